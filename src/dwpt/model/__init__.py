@@ -1,0 +1,1 @@
+"""The system model: parameters, channels, and the one evaluator of SINR and power."""

@@ -1,0 +1,86 @@
+"""The three channel vectors of one draw, or of a batch."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dwpt.errors import InputError
+from dwpt.model.parameters import MAX_ANTENNAS
+
+Array = NDArray[Any]
+LINKS = ("g", "h_p", "h_s")
+
+
+def complex_array(name: str, values: ArrayLike) -> Array:
+    """`values` as a new complex array, or an error that names them."""
+    try:
+        return np.array(values, dtype=complex, order="C")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of complex numbers: {error}") from None
+
+
+def _link(name: str, values: ArrayLike) -> Array:
+    array = complex_array(name, values)
+    if array.ndim not in (1, 2) or array.size == 0:
+        raise InputError(f"{name} must have shape (M,) or (draws, M), not {array.shape}")
+    if array.shape[-1] > MAX_ANTENNAS:
+        raise InputError(
+            f"{name} has {array.shape[-1]:,} antennas, and the limit is {MAX_ANTENNAS:,}; "
+            "are its axes (draws, antennas)?"
+        )
+    if not np.isfinite(array).all():
+        index = np.argwhere(~np.isfinite(array))[0].tolist()
+        raise InputError(f"{name} must be finite, but holds NaN or infinity at index {index}")
+    array.flags.writeable = False
+    return array
+
+
+class Channels:
+    """Channels to ST from PT (`g`), PR (`h_p`) and SR (`h_s`), path loss included.
+
+    Each is complex and read-only, with shape (M,) for one draw or (draws, M) for a batch.
+    With imperfect CSI, `h_p` and `h_s` are the estimates. Indexing selects draws.
+    """
+
+    def __init__(self, g: ArrayLike, h_p: ArrayLike, h_s: ArrayLike) -> None:
+        self.g, self.h_p, self.h_s = _link("g", g), _link("h_p", h_p), _link("h_s", h_s)
+        if not self.g.shape == self.h_p.shape == self.h_s.shape:
+            raise InputError(
+                "g, h_p and h_s must have one shape, not "
+                f"{self.g.shape}, {self.h_p.shape} and {self.h_s.shape}"
+            )
+
+    @property
+    def antennas(self) -> int:
+        return int(self.g.shape[-1])
+
+    @property
+    def draws(self) -> int:
+        return len(self.g) if self.g.ndim == 2 else 1
+
+    def __len__(self) -> int:
+        return self.draws
+
+    def __getitem__(self, draws: Any) -> "Channels":
+        return Channels(*(link[draws] for link in batched(self)))
+
+    def __iter__(self) -> Iterator["Channels"]:
+        return (self[draw] for draw in range(self.draws))
+
+    def __repr__(self) -> str:
+        return f"Channels(draws={self.draws}, antennas={self.antennas})"
+
+
+def batched(channels: Channels) -> tuple[Array, Array, Array]:
+    """(g, h_p, h_s), each with shape (draws, M)."""
+    if not isinstance(channels, Channels):
+        raise InputError(f"channels must be a dwpt.Channels, not {type(channels).__name__}")
+    return np.atleast_2d(channels.g), np.atleast_2d(channels.h_p), np.atleast_2d(channels.h_s)
+
+
+def chunks(start: int, stop: int, antennas: int) -> Iterator[slice]:
+    """Cut a range of draws into pieces whose working arrays take a few tens of MB at most."""
+    size = min(8192, 2**18 // antennas)
+    return (slice(first, min(first + size, stop)) for first in range(start, stop, size))

@@ -1,0 +1,78 @@
+"""A batch of designs (F, w, ρ), in the factored form of Proposition 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dwpt.errors import InputError
+from dwpt.model.channels import Array, Channels, batched, complex_array
+
+
+@dataclass(frozen=True)
+class Design:
+    """F = U A Uᴴ and w = U b, where U has orthonormal columns. A draw with no design is NaN.
+
+    Shapes: U (draws, M, k), or None for the identity; A (draws, k, k); b (draws, k); rho (draws,).
+    """
+
+    U: Array | None
+    A: Array
+    b: Array
+    rho: Array
+
+    def coordinates(self, vectors: Array) -> Array:
+        """Uᴴ v for each draw: (draws, M) to (draws, k)."""
+        return vectors if self.U is None else np.einsum("dmk,dm->dk", self.U.conj(), vectors)
+
+    def expand(self, coordinates: Array) -> Array:
+        """U v for each draw: (draws, k) to (draws, M)."""
+        return coordinates if self.U is None else np.einsum("dmk,dk->dm", self.U, coordinates)
+
+    def full_matrix(self) -> Array:
+        """F, with shape (draws, M, M)."""
+        return self.A if self.U is None else self.U @ self.A @ self.U.conj().swapaxes(1, 2)
+
+
+def as_design(
+    channels: Channels, F: "ArrayLike | Design", w: ArrayLike | None, rho: ArrayLike | None
+) -> Design:
+    """Check a design against its channels. One without a draws axis serves every draw."""
+    draws, M = batched(channels)[0].shape
+    if isinstance(F, Design):
+        size = (len(F.rho), F.b.shape[1] if F.U is None else F.U.shape[1])
+        if size != (draws, M):
+            raise InputError(f"the design is for (draws, M) = {size}, the channels {(draws, M)}")
+        return F
+    parts = []
+    for name, values, shape in (("F", F, (M, M)), ("w", w, (M,)), ("rho", rho, ())):
+        if values is None:
+            raise InputError(f"{name} is missing: a design is F, w and rho")
+        array = complex_array(name, values)
+        if array.shape not in (shape, (draws, *shape)):
+            raise InputError(
+                f"{name} must have shape {shape} or {(draws, *shape)}, not {array.shape}"
+            )
+        parts.append(np.broadcast_to(array, (draws, *shape)))
+    # In a batch, rho = NaN marks a draw with no design, as `solve` gives for an outage.
+    present = ~np.isnan(parts[2]) | (channels.g.ndim == 1)
+    for name, array in zip(("F", "w", "rho"), parts, strict=True):
+        if not np.isfinite(array[present]).all():
+            raise InputError(f"{name} must be finite, but holds NaN or infinity")
+    split = parts[2][present]
+    for bad in split[(split.imag != 0) | (split.real < 0) | (split.real > 1)]:
+        raise InputError(f"rho must be a real number from 0 to 1, not {np.real_if_close(bad)}")
+    return Design(None, parts[0], parts[1], parts[2].real)
+
+
+def span(channels: Channels) -> tuple[Array, Array]:
+    """Proposition 1's QR decomposition, [h_s, h_p, g] = U R.
+
+    Returns U, (draws, M, min(M, 3)), and the coordinates of h_s, h_p and g as the rows of an array
+    (draws, 3, 3), padded with zeros if M < 3.
+    """
+    g, h_p, h_s = batched(channels)
+    U, R = np.linalg.qr(np.stack([h_s, h_p, g], axis=-1))
+    coordinates = np.zeros((len(g), 3, 3), complex)
+    coordinates[:, :, : R.shape[1]] = R.swapaxes(1, 2)
+    return U, coordinates

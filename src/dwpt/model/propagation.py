@@ -1,0 +1,142 @@
+"""Geometry, fading, and the seeded draws that every study sees."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dwpt.errors import InputError, unknown
+from dwpt.model.channels import Array, Channels
+from dwpt.model.parameters import (
+    MAX_ANTENNAS,
+    MAX_DRAWS,
+    Checked,
+    Count,
+    Number,
+    Parameter,
+    Position,
+    declared,
+    parameter,
+)
+
+Point = tuple[float, float]
+
+DRAWS = Parameter(Count(1, MAX_DRAWS), "Channel draws at each point.")
+ST_RATIO = Parameter(
+    Number(0, 1),
+    "Puts ST on the line from the midpoint of PR and SR (0) to PT (1).",
+    r"ST position $d_{ST-D}\,/\,d_{PT-D}$",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Propagation(Checked):
+    """What decides the random channels. The defaults are those of Section V."""
+
+    seed: int = parameter(1, Count(0, 2**53 - 1), "Seed of the draws.", "Seed")
+    antennas: int = parameter(4, Count(1, MAX_ANTENNAS), "Antennas at ST.", "Antennas at ST, $M$")
+    pt_position: Point = parameter((-5.0, 0.0), Position(), "Where PT stands, in metres.")
+    st_position: Point = parameter((0.0, 0.0), Position(), "Where ST stands, in metres.")
+    pr_position: Point = parameter((5.0, -1.0), Position(), "Where PR stands, in metres.")
+    sr_position: Point = parameter((5.0, 1.0), Position(), "Where SR stands, in metres.")
+    path_loss_exponent: float = parameter(
+        2.0, Number(0, 10), "Mean gain falls as distance to this power.", "Path-loss exponent"
+    )
+    reference_loss_db: float = parameter(
+        0.0, Number(-100, 200), "Path loss at 1 m.", "Path loss at 1 m (dB)"
+    )
+    rician_k: float = parameter(
+        0.0,
+        Number(0, 1e12),
+        "Ratio of line-of-sight to scattered power, not in dB. 0 is Rayleigh fading.",
+        "Rician factor $K$",
+    )
+    antenna_correlation: float = parameter(
+        0.0,
+        Number(0, 1),
+        "Scattering at antennas i and j has this correlation to the power of their distance i − j.",
+        "Antenna correlation",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("pt_position", "pr_position", "sr_position"):
+            if math.dist(getattr(self, name), self.st_position) < 1e-6:
+                raise InputError(
+                    f"st_position (or st_ratio) puts ST on {name} {self.st_position}, "
+                    "where the path gain is infinite"
+                )
+
+
+def propagation(st_ratio: float | None = None, **values: Any) -> Propagation:
+    """Build a `Propagation`, placing ST by `st_ratio` unless `st_position` is given."""
+    known = declared(Propagation)
+    for name in values.keys() - known.keys():
+        raise InputError(unknown("parameter", name, [*known, "st_ratio"]))
+    if st_ratio is not None and "st_position" not in values:
+        pt, pr, sr = (
+            np.array(known[name].checked(name, values.get(name, getattr(Propagation, name))))
+            for name in ("pt_position", "pr_position", "sr_position")
+        )
+        middle = (pr + sr) / 2
+        position = middle + ST_RATIO.checked("st_ratio", st_ratio) * (pt - middle)
+        values["st_position"] = position.round(12)
+    return Propagation(**values)
+
+
+def scattering(seed: int, antennas: int, draws: slice) -> Array:
+    """Independent CN(0, 1) entries for a range of draws, with shape (3 links, draws, antennas).
+
+    Each (seed, link, antenna) has a PCG64 stream, and draw i takes its words 2i and 2i + 1 through
+    the Box-Muller transform. So a draw depends on the seed and i alone, and more antennas extend
+    fewer. NumPy keeps raw streams stable across versions, which it does not promise for normals.
+    """
+    count = draws.stop - draws.start
+    entries = np.empty((3, count, antennas), complex)
+    for link in range(3):
+        words = np.empty((antennas, 2 * count), np.uint64)
+        for antenna in range(antennas):
+            stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(link, antenna)))
+            words[antenna] = stream.advance(2 * draws.start).random_raw(2 * count)
+        uniform = (words.T >> np.uint64(11)) * 2.0**-53
+        entries[link] = np.sqrt(-np.log1p(-uniform[0::2])) * np.exp(2j * np.pi * uniform[1::2])
+    return entries
+
+
+def faded(model: Propagation, scattered: Array) -> Channels:
+    """Turn `scattering` into channels: correlation, then line of sight, then path loss.
+
+    ST's array is a line along the y axis, with half a wavelength between antennas.
+    """
+    scattered = scattered[..., : model.antennas].copy()
+    if r := model.antenna_correlation:
+        for m in range(1, model.antennas):
+            scattered[..., m] = r * scattered[..., m - 1] + math.sqrt(1 - r**2) * scattered[..., m]
+    links = []
+    nodes = (model.pt_position, model.pr_position, model.sr_position)
+    for node, fading in zip(nodes, scattered, strict=True):
+        distance = math.dist(node, model.st_position)
+        if k := model.rician_k:
+            sine = (node[1] - model.st_position[1]) / distance
+            line_of_sight = np.exp(1j * np.pi * sine * np.arange(model.antennas))
+            fading = math.sqrt(k / (k + 1)) * line_of_sight + math.sqrt(1 / (k + 1)) * fading
+        gain = 10 ** (-model.reference_loss_db / 10) * distance**-model.path_loss_exponent
+        links.append(math.sqrt(gain) * fading)
+    return Channels(*links)
+
+
+def draw_channels(draws: int = 500, seed: int = 1, antennas: int = 4, **model: Any) -> Channels:
+    """The very draws that a study sees, with shape (draws, antennas).
+
+    `model` takes a study's keys for geometry and fading: the four positions, `st_ratio`,
+    `path_loss_exponent`, `reference_loss_db`, `rician_k` and `antenna_correlation`.
+    """
+    draws = DRAWS.checked("draws", draws)
+    resolved = propagation(seed=seed, antennas=antennas, **model)
+    if draws * resolved.antennas > 10**8:
+        raise InputError(
+            f"draws × antennas is {draws * resolved.antennas:,}, and the limit in memory is "
+            "100,000,000; a study has no such limit"
+        )
+    return faded(resolved, scattering(resolved.seed, resolved.antennas, slice(0, draws)))

@@ -1,0 +1,1 @@
+"""The schemes: channels and system in, design out."""

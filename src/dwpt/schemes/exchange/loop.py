@@ -1,0 +1,250 @@
+"""The exchange: search for the worst errors, add them as scenarios, take a Newton step, repeat."""
+
+import math
+
+import numpy as np
+
+from dwpt.model.channels import Array
+from dwpt.model.error_search import ENERGY, PU, SU, Link, abs2, inner, norm2, times, worst_errors
+from dwpt.model.jit import kernel
+from dwpt.model.system import Constants
+from dwpt.schemes.exchange.newton import LOGIT, VARIABLES, newton_step
+from dwpt.schemes.exchange.scenarios import (
+    CAPACITY,
+    MARGIN,
+    RELAY,
+    SIZE,
+    UNUSED,
+    Scenarios,
+    add,
+    fit_powers,
+    lowest,
+    measure,
+    ratio,
+)
+from dwpt.schemes.split_search import HIGHEST, LOWEST
+
+GAP_TOLERANCE = 1e-4  # the rate, in nats, that a further step must promise
+MAX_ROUNDS = 600
+MAX_STALLS = 3  # line searches in a row that find nothing
+MAX_DAMPING = 0.1
+MAX_LOGIT_STEP = 2.0
+PATIENCE = 3  # steps for which an idle scenario is kept; it grows as the rounds go on
+
+
+@kernel
+def _link(estimates: Array, z: Array, rho: float) -> Link:
+    return Link(estimates[0], estimates[1], estimates[2], z[:RELAY].reshape(3, 3), z[RELAY:], rho)
+
+
+@kernel
+def _with_powers(directions: Array, relay: float, beam: float, z: Array) -> None:
+    for j in range(SIZE):
+        z[j] = directions[j] * math.sqrt(relay if j < RELAY else beam)
+
+
+@kernel
+def _headroom(h: Array, wanted: Array, radius: float) -> float:
+    """|hᴴ v| / ‖v‖ − ε. An error can cancel the signal unless this is positive."""
+    return math.sqrt(abs2(inner(h, wanted)) / norm2(wanted)) - radius
+
+
+@kernel
+def _headrooms(estimates: Array, z: Array, c: Constants) -> tuple[float, float]:
+    link = _link(estimates, z, 0.0)
+    return _headroom(link.h_p, times(link.K, link.g, 1.0), c.eps_p), _headroom(
+        link.h_s, link.w, c.eps_s
+    )
+
+
+@kernel
+def exchange_scenarios(
+    pool: Scenarios, kind: int, estimates: Array, z: Array, rho: float, c: Constants, starts: Array
+) -> float:
+    """Search from each active scenario, and from `starts` (2, count, 3); keep what is worse.
+
+    Returns the share by which the lowest ratio of this kind fell.
+    """
+    link, known = _link(estimates, z, rho), math.inf
+    origins, count = np.empty((CAPACITY, 2, 1, 3), np.complex128), 0
+    for s in range(CAPACITY):
+        if pool.kind[s] == kind:
+            measure(pool, s, z, rho, c)
+            known = min(known, ratio(pool, s, rho, c, 1.0, 1.0))
+            if pool.idle[s] == 0:
+                for i in range(3):
+                    origins[count, 0, 0, i] = pool.errors[s, 0, i] * (1 / max(c.eps_p, 1e-300))
+                    origins[count, 1, 0, i] = pool.errors[s, 1, i] * (1 / max(c.eps_s, 1e-300))
+                count += 1
+
+    fresh, kept = np.empty(count + 1, np.int64), 0
+    for n in range(count + 1):
+        errors = worst_errors(kind, link, c, origins[n] if n < count else starts)
+        repeated = False
+        for s in fresh[:kept]:
+            apart = 0.0
+            for i in range(3):
+                apart += abs2(errors[0, i] - pool.errors[s, 0, i]) / max(c.eps_p**2, 1e-300)
+                apart += abs2(errors[1, i] - pool.errors[s, 1, i]) / max(c.eps_s**2, 1e-300)
+            repeated |= apart < 1e-4
+        if repeated:
+            continue
+        s = add(pool, kind, errors, estimates, c)
+        measure(pool, s, z, rho, c)
+        if ratio(pool, s, rho, c, 1.0, 1.0) < known * (1 - MARGIN / 100):
+            fresh[kept], kept = s, kept + 1
+        else:
+            pool.kind[s] = UNUSED
+    return 1 - lowest(pool, kind, rho, c, 1.0, 1.0) / known
+
+
+@kernel
+def _reset(pool: Scenarios, estimates: Array, c: Constants) -> None:
+    """Leave each constraint with one scenario: no error."""
+    for s in range(CAPACITY):
+        pool.kind[s] = UNUSED
+    for kind in range(3):
+        add(pool, kind, np.zeros((2, 3), np.complex128), estimates, c)
+
+
+@kernel
+def adjust_powers(
+    pool: Scenarios,
+    estimates: Array,
+    directions: Array,
+    rho: float,
+    c: Constants,
+    starts: Array,
+    z: Array,
+) -> float:
+    """`optimise` over the two powers alone: fills z, and returns the merit."""
+    serve_su = norm2(estimates[2]) > c.eps_s**2
+    _reset(pool, estimates, c)
+    for _ in range(MAX_ROUNDS):
+        relay, beam, merit = fit_powers(pool, directions, rho, c, serve_su)
+        if not merit >= 0:
+            return merit
+        _with_powers(directions, relay, beam, z)
+        for s in range(CAPACITY):
+            pool.idle[s] += 1
+        breach = max(
+            exchange_scenarios(pool, PU, estimates, z, rho, c, starts),
+            exchange_scenarios(pool, ENERGY, estimates, z, rho, c, starts),
+        )
+        if breach < MARGIN / 4:
+            if beam == 0 or merit == 0:
+                return 0.0
+            return merit * (1 - exchange_scenarios(pool, SU, estimates, z, rho, c, starts))
+    return math.nan
+
+
+@kernel
+def _line_search(
+    pool: Scenarios,
+    estimates: Array,
+    directions: Array,
+    logit: float,
+    step: Array,
+    merit: float,
+    c: Constants,
+    serve_su: bool,
+) -> tuple[float, bool]:
+    """Move `directions` along the step, as far as the merit rises. Returns logit ρ, and success."""
+    trial = np.empty(SIZE, np.complex128)
+    pu_room, su_room = _headrooms(estimates, directions, c)
+    length = min(1.0, MAX_LOGIT_STEP / abs(step[LOGIT]))
+    for _ in range(25):
+        for j in range(SIZE):
+            trial[j] = directions[j] + length * complex(step[2 * j], step[2 * j + 1])
+        trial_logit = min(max(logit + length * step[LOGIT], LOWEST), HIGHEST)
+        pu_left, su_left = _headrooms(estimates, trial, c)
+        audible = pu_left > pu_room / 4 and (su_left > su_room / 4 or not serve_su)
+        if (
+            audible
+            and fit_powers(pool, trial, 1 / (1 + math.exp(-trial_logit)), c, serve_su)[2] > merit
+        ):
+            _with_powers(trial, 1.0, 1.0, directions)
+            return trial_logit, True
+        length /= 2
+    return logit, False
+
+
+@kernel
+def _negligible(gain: float, merit: float, goal: int) -> bool:
+    """Whether a step that promises this gain in log SINR is not worth taking."""
+    if goal == SU:
+        return gain * merit / (1 + merit) < GAP_TOLERANCE and gain < 0.01
+    return merit >= 0 or gain < max(-0.01 * merit, 1e-7)  # all that is asked, or out of reach
+
+
+@kernel
+def optimise(
+    pool: Scenarios,
+    estimates: Array,
+    directions: Array,
+    logit: float,
+    c: Constants,
+    starts: Array,
+    z: Array,
+) -> tuple[float, float]:
+    """Run the exchange from `directions` and logit ρ. Fills z with the design; returns ρ and merit.
+
+    The merit is the worst SU SINR. It is negative if the PU cannot be served, and NaN if the
+    exchange did not settle.
+    """
+    serve_su = norm2(estimates[2]) > c.eps_s**2
+    step, fresh = np.empty(VARIABLES), np.empty((2, 1, 3), np.complex128)
+    _reset(pool, estimates, c)
+    settled = verifying = False
+    damping, stalls = MAX_DAMPING, 0
+    for round_ in range(MAX_ROUNDS):
+        rho = 1 / (1 + math.exp(-logit))
+        relay, beam, merit = fit_powers(pool, directions, rho, c, serve_su)
+        if math.isnan(merit):
+            break
+        if settled and merit < 0:  # more scenarios could only make it worse
+            return rho, merit
+        _with_powers(directions, relay, beam, z)
+        for i in range(3):
+            fresh[0, 0, i] = fresh[1, 0, i] = starts[0, round_ % starts.shape[1], i]
+        origins = starts if verifying else fresh
+        breach = max(
+            exchange_scenarios(pool, PU, estimates, z, rho, c, origins),
+            exchange_scenarios(pool, ENERGY, estimates, z, rho, c, origins),
+        )
+        loss = exchange_scenarios(pool, SU, estimates, z, rho, c, origins) if beam > 0 else 0.0
+        if settled and breach < MARGIN / 4 and loss < GAP_TOLERANCE:
+            if verifying:
+                return rho, merit * (1 - loss) if serve_su else 0.0
+            verifying = True
+            continue
+        verifying = False
+
+        relay, beam, merit = fit_powers(pool, directions, rho, c, serve_su)
+        _with_powers(directions, relay, beam, z)
+        _with_powers(directions, relay, beam if beam > 0 else 1.0, directions)
+        for s in range(CAPACITY):
+            pool.terms[s, 0] *= beam if pool.kind[s] == SU else relay
+            pool.terms[s, 1] *= relay
+            pool.terms[s, 2] *= beam
+        goal = SU if beam > 0 else PU
+        gain = newton_step(pool, z, rho, c, goal, damping, step)
+        if _negligible(gain, merit, goal):  # damping shrinks the gain, so ask again without it
+            gain = newton_step(pool, z, rho, c, goal, 0.0, step)
+            damping /= 10
+        if math.isnan(gain):
+            break
+        damping = min(MAX_DAMPING, max(damping / 10, gain))
+        settled = _negligible(gain, merit, goal) or (merit >= 0 and round_ >= MAX_ROUNDS - 50)
+        if not settled:
+            logit, improved = _line_search(
+                pool, estimates, directions, logit, step, merit, c, serve_su
+            )
+            stalls = 0 if improved else stalls + 1
+            if stalls == MAX_STALLS and merit < 0:
+                break
+            settled = stalls >= MAX_STALLS
+            for s in range(CAPACITY):
+                if pool.idle[s] > PATIENCE + round_ // 8:
+                    pool.kind[s] = UNUSED
+    return math.nan, math.nan

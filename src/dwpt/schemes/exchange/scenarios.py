@@ -1,0 +1,201 @@
+"""P4's constraints at a finite set of channel errors, and the best powers for given directions.
+
+A design is z ∈ C¹²: K = √ρ F row by row, then w. At a fixed error, every term of (68) and
+(72)-(80) is |a · z|² for some row a, so a scenario is stored as its rows.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dwpt.model.channels import Array
+from dwpt.model.error_search import ENERGY, PU, SU, abs2
+from dwpt.model.jit import harvest, kernel, leaf
+from dwpt.model.system import Constants
+
+SIZE, RELAY = 12, 9  # entries of z, and those of them that belong to K
+CAPACITY = 64
+UNUSED = -1
+MARGIN = 1e-5  # designs beat both constraints by this share
+
+
+class Scenarios(NamedTuple):
+    """A pool of slots, each a constraint at one pair of errors."""
+
+    kind: Array  # (slots,) PU, SU, ENERGY or UNUSED
+    errors: Array  # (slots, 2, 3) Δh_p and Δh_s
+    signal: Array  # (slots, SIZE) the row of the wanted signal
+    rows: Array  # (slots, 21, SIZE) relay noise, then relayed signals, then w
+    received: Array  # (slots,) the bracket of (67)
+    terms: Array  # (slots, 3) from `measure`: signal; power due to K; power due to w
+    weight: Array  # (slots,) the multiplier in the last step
+    idle: Array  # (slots,) steps since the multiplier was positive
+
+
+@kernel
+def new_pool() -> Scenarios:
+    return Scenarios(
+        np.full(CAPACITY, UNUSED),
+        np.empty((CAPACITY, 2, 3), np.complex128),
+        np.empty((CAPACITY, SIZE), np.complex128),
+        np.empty((CAPACITY, 21, SIZE), np.complex128),
+        np.empty(CAPACITY),
+        np.empty((CAPACITY, 3)),
+        np.empty(CAPACITY),
+        np.empty(CAPACITY, np.int64),
+    )
+
+
+@kernel
+def layout(kind: int) -> tuple[int, int, int]:
+    """Where a scenario's rows of relay noise, of relayed signals and of w end."""
+    if kind == ENERGY:
+        return 9, 18, 21
+    return (3, 5, 6) if kind == PU else (3, 6, 6)
+
+
+@kernel
+def add(pool: Scenarios, kind: int, errors: Array, estimates: Array, c: Constants) -> int:
+    """Store a scenario in a free slot, or else the longest idle one. `estimates` is g, h̃_p, h̃_s."""
+    slot = 0
+    for s in range(CAPACITY):
+        if pool.kind[s] == UNUSED:
+            slot = s
+            break
+        if pool.idle[s] > pool.idle[slot]:
+            slot = s
+    pool.kind[slot], pool.weight[slot], pool.idle[slot] = kind, 0.0, 0
+    signal, rows = pool.signal[slot], pool.rows[slot]
+    for j in range(SIZE):
+        signal[j] = 0
+        for r in range(layout(kind)[2]):
+            rows[r, j] = 0
+
+    amplitude = math.sqrt(c.p_pt), math.sqrt(c.p_pr), math.sqrt(c.p_sr)
+    arriving = np.empty((3, 3), np.complex128)  # √P h for each true channel
+    pool.received[slot] = c.noise_antenna
+    for i in range(3):
+        pool.errors[slot, 0, i], pool.errors[slot, 1, i] = errors[0, i], errors[1, i]
+        for link in range(3):
+            error = errors[link - 1, i] if link else 0j
+            arriving[link, i] = amplitude[link] * (estimates[link, i] + error)
+            pool.received[slot] += abs2(arriving[link, i])
+
+    if kind == ENERGY:  # (68)
+        for i in range(3):
+            rows[18 + i, RELAY + i] = 1
+            for j in range(3):
+                rows[3 * i + j, 3 * i + j] = 1
+                for link in range(3):
+                    rows[9 + 3 * link + i, 3 * i + j] = arriving[link, j]
+        return slot
+
+    own, other = (1, 2) if kind == PU else (2, 1)
+    pu_stream, su_stream = (signal, rows[5]) if kind == PU else (rows[5], signal)
+    for i in range(3):
+        estimate, error = estimates[own, i].conjugate(), errors[own - 1, i].conjugate()
+        h = estimate + error
+        su_stream[RELAY + i] = h  # (74), (77)
+        for j in range(3):
+            rows[j, 3 * i + j] = h  # (75), (80)
+            rows[3, 3 * i + j] = (  # (73), (78)
+                error * arriving[own, j] + estimate * amplitude[own] * errors[own - 1, j]
+            )
+            rows[4, 3 * i + j] = h * arriving[other, j]  # (74), (79)
+            pu_stream[3 * i + j] = h * arriving[0, j]  # (72), (79)
+    return slot
+
+
+@leaf
+def apply(row: Array, z: Array) -> complex:
+    """a · z."""
+    total = 0j
+    for j in range(SIZE):
+        total += row[j] * z[j]
+    return total
+
+
+@kernel
+def relay_noise(rho: float, c: Constants) -> float:
+    return c.noise_antenna + c.noise_circuit / rho
+
+
+@leaf
+def budget(pool: Scenarios, s: int, rho: float, c: Constants) -> float:
+    """(67), less the margin."""
+    return harvest(c.harvester, (1 - rho) * pool.received[s]) * (1 - MARGIN)
+
+
+@leaf
+def measure(pool: Scenarios, s: int, z: Array, rho: float, c: Constants) -> None:
+    """Fill a scenario's `terms` at the design z."""
+    noisy, relayed, total = layout(pool.kind[s])
+    noise, from_relay, from_beam = relay_noise(rho, c), 0.0, 0.0
+    for r in range(relayed):
+        from_relay += abs2(apply(pool.rows[s, r], z)) * (noise if r < noisy else 1.0)
+    for r in range(relayed, total):
+        from_beam += abs2(apply(pool.rows[s, r], z))
+    pool.terms[s, 0] = abs2(apply(pool.signal[s], z))
+    pool.terms[s, 1], pool.terms[s, 2] = from_relay, from_beam
+
+
+@leaf
+def ratio(pool: Scenarios, s: int, rho: float, c: Constants, relay: float, beam: float) -> float:
+    """PU SINR / Γ, SU SINR, or harvested / spent power, with K and w at these power gains."""
+    signal, load = pool.terms[s, 0], relay * pool.terms[s, 1] + beam * pool.terms[s, 2]
+    if pool.kind[s] == PU:
+        return relay * signal / ((load + c.noise_pr) * c.min_pu_sinr * (1 + MARGIN))
+    if pool.kind[s] == SU:
+        return beam * signal / (load + c.noise_sr)
+    return budget(pool, s, rho, c) / load
+
+
+@leaf
+def lowest(
+    pool: Scenarios, kind: int, rho: float, c: Constants, relay: float, beam: float
+) -> float:
+    """The lowest `ratio` among the scenarios of one kind."""
+    least = math.inf
+    for s in range(CAPACITY):
+        if pool.kind[s] == kind:
+            value = ratio(pool, s, rho, c, relay, beam)
+            least = value if value < least or math.isnan(value) else least
+    return least
+
+
+@leaf
+def fit_powers(
+    pool: Scenarios, z: Array, rho: float, c: Constants, serve_su: bool
+) -> tuple[float, float, float]:
+    """The best power gains for K and for w, and the merit that they reach on the scenarios.
+
+    The constraints are linear in the two gains, so this is (64) for the tightest pair of
+    scenarios. The merit is the lowest SU SINR. If no power is left for w, its gain is 0, K takes
+    the whole budget, and the merit is (lowest PU SINR) / Γ − 1.
+    """
+    for s in range(CAPACITY):
+        if pool.kind[s] != UNUSED:
+            measure(pool, s, z, rho, c)
+    target, terms = c.min_pu_sinr * (1 + MARGIN), pool.terms
+    beam, most_relay = math.inf if serve_su else 0.0, math.inf
+    for e in range(CAPACITY):
+        if pool.kind[e] != ENERGY:
+            continue
+        available = budget(pool, e, rho, c)
+        most_relay = min(most_relay, available / terms[e, 1])
+        for p in range(CAPACITY):
+            if pool.kind[p] == PU:
+                surplus = terms[p, 0] / target - terms[p, 1]
+                left = available * surplus - c.noise_pr * terms[e, 1]
+                price = surplus * terms[e, 2] + terms[e, 1] * terms[p, 2]
+                beam = min(beam, left / price) if left > 0 else 0.0
+    if beam == 0:
+        return most_relay, 0.0, lowest(pool, PU, rho, c, most_relay, 0.0) - 1
+
+    relay = 0.0
+    for p in range(CAPACITY):
+        if pool.kind[p] == PU:
+            surplus = terms[p, 0] / target - terms[p, 1]
+            relay = max(relay, (c.noise_pr + beam * terms[p, 2]) / surplus)
+    return relay, beam, lowest(pool, SU, rho, c, relay, beam)

@@ -1,0 +1,86 @@
+"""The built-in schemes: what each needs and costs. Reading this table compiles nothing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dwpt.errors import InputError, unknown
+from dwpt.model.parameters import Count, Number, Parameter
+from dwpt.model.system import System
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """A module with `design(channels, system, **options) -> Proposal`."""
+
+    module: str
+    seconds: float  # the rough cost of a draw, which sizes jobs
+    min_antennas: int = 1
+    linear_harvester_only: bool = False
+    paper_algorithm: str | None = None  # what `method: paper` uses instead
+    options: Mapping[str, Parameter] = field(default_factory=dict)
+
+
+SCHEMES = {
+    "optimal": Scheme("dwpt.schemes.optimal", 1e-5, paper_algorithm="optimal-sdr"),
+    "zf": Scheme("dwpt.schemes.zf", 1e-5, min_antennas=3),
+    "optimal-sdr": Scheme(
+        "dwpt.schemes.optimal_sdr",
+        0.1,
+        linear_harvester_only=True,
+        options={
+            "rho_tolerance": Parameter(
+                Number(1e-9, 1), "Width in logit ρ at which the bisection stops (1e-3)."
+            ),
+        },
+    ),
+    "robust": Scheme("dwpt.schemes.robust", 2e-3, paper_algorithm="robust-sdr"),
+    "robust-sdr": Scheme(
+        "dwpt.schemes.robust_sdr",
+        3.0,
+        min_antennas=2,
+        linear_harvester_only=True,
+        options={
+            "rho_tolerance": Parameter(
+                Number(1e-4, 1), "Step in logit ρ at which the refinement stops (0.125)."
+            ),
+            "rate_tolerance": Parameter(
+                Number(1e-6, 1), "Width in bit/s/Hz at which the bisection on t stops (2e-3)."
+            ),
+            "randomisations": Parameter(
+                Count(0, 100_000), "Gaussian candidates, if a solution is not rank one (100)."
+            ),
+        },
+    ),
+}
+
+
+def lookup(name: Any) -> Scheme:
+    if not isinstance(name, str) or name not in SCHEMES:
+        raise InputError(unknown("scheme", name, SCHEMES))
+    return SCHEMES[name]
+
+
+def checked_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of a built-in scheme, in canonical form."""
+    known = lookup(name).options
+    for key in options.keys() - known.keys():
+        if not known:
+            raise InputError(f"scheme {name!r} takes no options, but got {key!r}")
+        raise InputError(unknown(f"{name} option", key, known))
+    return {key: known[key].checked(key, value) for key, value in options.items()}
+
+
+def check_compatible(name: str, antennas: int, system: System) -> None:
+    """Refuse what a built-in scheme cannot solve."""
+    scheme = lookup(name)
+    if antennas < scheme.min_antennas:
+        raise InputError(
+            f"scheme {name!r} needs at least {scheme.min_antennas} antennas to null the energy "
+            f"signals, but antennas is {antennas}"
+        )
+    if scheme.linear_harvester_only and system.harvester != "linear":
+        raise InputError(
+            f"scheme {name!r} is the paper's algorithm, which needs harvester: linear; "
+            "'optimal', 'zf' and 'robust' (method: fast) take the logistic one"
+        )

@@ -1,0 +1,75 @@
+"""Vectors of C³ as tuples, which compiled code keeps in registers."""
+
+from dwpt.model.channels import Array
+from dwpt.model.jit import kernel
+
+Vector = tuple[complex, complex, complex]
+
+
+@kernel
+def unpack(coordinates: Array) -> tuple[Vector, Vector, Vector]:
+    """(g, h_p, h_s) from one draw of `design.span`."""
+    s, p, g = coordinates[0], coordinates[1], coordinates[2]
+    return (g[0], g[1], g[2]), (p[0], p[1], p[2]), (s[0], s[1], s[2])
+
+
+@kernel
+def abs2(z: complex) -> float:
+    return z.real**2 + z.imag**2
+
+
+@kernel
+def norm2(v: Vector) -> float:
+    return abs2(v[0]) + abs2(v[1]) + abs2(v[2])
+
+
+@kernel
+def conj(v: Vector) -> Vector:
+    return v[0].conjugate(), v[1].conjugate(), v[2].conjugate()
+
+
+@kernel
+def inner(u: Vector, v: Vector) -> complex:
+    """uᴴ v."""
+    return u[0].conjugate() * v[0] + u[1].conjugate() * v[1] + u[2].conjugate() * v[2]
+
+
+@kernel
+def scaled(a: complex, v: Vector) -> Vector:
+    return a * v[0], a * v[1], a * v[2]
+
+
+@kernel
+def add(u: Vector, v: Vector) -> Vector:
+    return u[0] + v[0], u[1] + v[1], u[2] + v[2]
+
+
+@kernel
+def unit(v: Vector) -> Vector:
+    """v / ‖v‖, or zero for zero."""
+    size = norm2(v) ** 0.5
+    return scaled(complex(1 / size if size > 0 else 0.0), v)
+
+
+@kernel
+def cross(u: Vector, v: Vector) -> Vector:
+    """u × v. Its squared norm is the Gram determinant ‖u‖²‖v‖² − |uᴴv|², with no cancellation."""
+    return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
+
+
+@kernel
+def mmse(v: Vector, noise: float, p: float, x: Vector, q: float, y: Vector) -> Vector:
+    """(noise·I + p x xᴴ + q y yᴴ)⁻¹ v, through the adjugate, which stays exact at any SNR."""
+    normal = conj(cross(x, y))
+    determinant = noise * (noise * (noise + p * norm2(x) + q * norm2(y)) + p * q * norm2(normal))
+    off_x = scaled(complex(noise * p), cross(conj(x), cross(v, x)))
+    off_y = scaled(complex(noise * q), cross(conj(y), cross(v, y)))
+    off_both = scaled(p * q * inner(normal, v), normal)
+    adjugate = add(add(scaled(complex(noise**2), v), off_both), add(off_x, off_y))
+    return scaled(complex(1 / determinant), adjugate)
+
+
+@kernel
+def steer(v: Vector, weight: float, away_from: Vector) -> Vector:
+    """(I + weight · h hᴴ)⁻¹ v for h = `away_from`: the form of (62) and (63)."""
+    return mmse(v, 1.0, weight, away_from, 0.0, away_from)

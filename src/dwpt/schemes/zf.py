@@ -1,0 +1,87 @@
+"""`zf`: the closed form of Section III-B, F = f_t f_rᴴ with f_r deaf to both energy signals.
+
+The symbols are the paper's, with ρ divided out of b, c and d. `noise` is σ_r² + σ_c²/ρ, in mW.
+"""
+
+import math
+
+from dwpt.model.channels import Array, Channels
+from dwpt.model.jit import entry_point, kernel
+from dwpt.model.system import Constants, System
+from dwpt.schemes.duality import Gains, uplink_su_sinr
+from dwpt.schemes.perfect import batch_solver
+from dwpt.schemes.proposal import Proposal, compiled
+from dwpt.schemes.split_search import peak_finder
+from dwpt.schemes.vectors import Vector, conj, cross, inner, scaled, steer, unit
+
+COLLINEAR = 1e-26  # a squared sine below this is rounding
+
+
+@kernel
+def _unheard_gain(gains: Gains) -> float:
+    """|f_rᴴ g|²: the squared norm of the part of g that is orthogonal to h_p and h_s."""
+    if gains.ps > COLLINEAR * gains.p * gains.s:
+        return gains.gps / gains.ps
+    return gains.gp / gains.p
+
+
+@kernel
+def _dual_powers(
+    noise: float, budget: float, gains: Gains, c: Constants
+) -> tuple[float, float, float]:
+    """λ₁ and λ₂ by (56) and (58), and the largest PU SINR. Feasible is e > 0 and γ < 0."""
+    if gains.p == 0:
+        return 0.0, 0.0, 0.0
+    signal = c.p_pt * _unheard_gain(gains)
+    d = signal + noise  # (45), and b of (42) too
+    reachable = signal * budget * gains.p / (noise * budget * gains.p + d * c.noise_pr)
+    if reachable <= c.min_pu_sinr:
+        return budget / c.noise_pr, 0.0, reachable
+
+    e = (signal / c.min_pu_sinr - noise) / d
+    alpha = c.noise_sr * gains.ps  # (59)
+    beta = c.noise_sr * gains.p - budget * gains.ps + c.noise_pr * gains.s / e  # (60)
+    gamma = min(c.noise_pr / e - budget * gains.p, 0.0)  # (61)
+    # The positive root of (58), in the form that does not cancel, and that allows α = 0.
+    root = math.sqrt(beta**2 - 4 * alpha * gamma)
+    lambda_2 = -2 * gamma / (beta + root) if beta > 0 else (root - beta) / (2 * alpha)
+    lambda_1 = (1 + lambda_2 * gains.s) / (e * (gains.p + lambda_2 * gains.ps))
+    return lambda_1, lambda_2, reachable
+
+
+@kernel
+def zf_value(noise: float, budget: float, gains: Gains, c: Constants) -> float:
+    """Γ_st by (52); or the PU's shortfall, below 0, if its demand cannot be met."""
+    lambda_1, lambda_2, reachable = _dual_powers(noise, budget, gains, c)
+    if reachable < c.min_pu_sinr:
+        return reachable / c.min_pu_sinr - 1
+    return uplink_su_sinr(lambda_1, lambda_2, gains)
+
+
+@kernel
+def zf_directions(
+    g: Vector, h_p: Vector, h_s: Vector, noise: float, budget: float, gains: Gains, c: Constants
+) -> tuple[Vector, Vector, Vector, Vector, Vector]:
+    """f_t by (62), f_r by (40) and w by (63), each divided by its norm and not its square."""
+    lambda_1, lambda_2, _ = _dual_powers(noise, budget, gains, c)
+    if gains.ps > COLLINEAR * gains.p * gains.s:
+        normal = conj(cross(h_p, h_s))
+        f_r = unit(scaled(inner(normal, g), normal))
+    else:
+        f_r = unit(cross(conj(h_p), cross(g, h_p)))
+    nothing = (0j, 0j, 0j)
+    return unit(steer(h_p, lambda_2, h_s)), f_r, nothing, nothing, unit(steer(h_s, lambda_1, h_p))
+
+
+_solve = batch_solver(peak_finder(zf_value), zf_directions)
+
+
+@entry_point
+def _solve_batch(
+    coordinates: Array, c: Constants, A: Array, b: Array, rho: Array, failed: Array
+) -> None:
+    _solve(coordinates, c, A, b, rho, failed)
+
+
+def design(channels: Channels, system: System) -> Proposal:
+    return compiled(_solve_batch, channels, system)

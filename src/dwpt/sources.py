@@ -1,0 +1,40 @@
+"""Hashes of source code, by content, following imports. They decide what is out of date."""
+
+import functools
+import hashlib
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+PACKAGE_ROOT = Path(__file__).resolve().parent.parent
+
+_IMPORT = re.compile(
+    r"^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+(\([^)]*\)|(?:\\\n|[^\n#;])+)", re.MULTILINE
+)
+
+
+def _imported(text: str, file: Path, root: Path) -> Iterator[Path]:
+    """The files under `root` that the import statements of `text` can name."""
+    for package, names in _IMPORT.findall(text):
+        dots = len(package) - len(package.lstrip("."))
+        base = (file.parents[dots - 1] if dots else root).joinpath(*package[dots:].split("."))
+        stems = [base.joinpath(*name.split(".")) for name in re.findall(r"\w[\w.]*", names)]
+        for stem in [base, *stems] if package else stems:
+            yield from filter(Path.is_file, (Path(f"{stem}.py"), stem / "__init__.py"))
+
+
+def digest(file: Path, root: Path) -> str:
+    """Hash a file and all that it imports from under `root`. Line endings do not count."""
+    texts: dict[Path, str] = {}
+    waiting = [file]
+    while waiting:
+        if (path := waiting.pop()) not in texts:
+            texts[path] = path.read_text(encoding="latin-1")
+            waiting += _imported(texts[path], path, root)
+    return hashlib.sha256("\0".join(sorted(texts.values())).encode()).hexdigest()
+
+
+@functools.cache
+def package_digest(module: str) -> str:
+    """The `digest` of one of this package's modules, such as "dwpt.schemes.zf"."""
+    return digest(PACKAGE_ROOT.joinpath(*module.split(".")).with_suffix(".py"), PACKAGE_ROOT)
