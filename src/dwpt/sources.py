@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-PACKAGE_ROOT = Path(__file__).resolve().parent.parent
+PACKAGE = Path(__file__).resolve().parent
 
 _IMPORT = re.compile(
     r"^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+(\([^)]*\)|(?:\\\n|[^\n#;])+)", re.MULTILINE
@@ -23,12 +23,15 @@ def _imported(text: str, file: Path, root: Path) -> Iterator[Path]:
             yield from filter(Path.is_file, (Path(f"{stem}.py"), stem / "__init__.py"))
 
 
-def digest(file: Path, root: Path) -> str:
-    """Hash a file and all that it imports from under `root`. Line endings do not count."""
+def digest(file: Path, root: Path, folder: Path) -> str:
+    """Hash a file and all that it imports from `folder`, with `root` as the import path.
+
+    Line endings do not count.
+    """
     texts: dict[Path, str] = {}
     waiting = [file]
     while waiting:
-        if (path := waiting.pop()) not in texts:
+        if (path := waiting.pop()) not in texts and path.is_relative_to(folder):
             texts[path] = path.read_text(encoding="latin-1")
             waiting += _imported(texts[path], path, root)
     return hashlib.sha256("\0".join(sorted(texts.values())).encode()).hexdigest()
@@ -37,4 +40,5 @@ def digest(file: Path, root: Path) -> str:
 @functools.cache
 def package_digest(module: str) -> str:
     """The `digest` of one of this package's modules, such as "dwpt.schemes.zf"."""
-    return digest(PACKAGE_ROOT.joinpath(*module.split(".")).with_suffix(".py"), PACKAGE_ROOT)
+    file = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return digest(file, PACKAGE.parent, PACKAGE)

@@ -80,7 +80,7 @@ def batched(channels: Channels) -> tuple[Array, Array, Array]:
     return np.atleast_2d(channels.g), np.atleast_2d(channels.h_p), np.atleast_2d(channels.h_s)
 
 
-def chunks(start: int, stop: int, antennas: int) -> Iterator[slice]:
+def chunks(start: int, stop: int, antennas: int, full_matrices: bool = False) -> Iterator[slice]:
     """Cut a range of draws into pieces whose working arrays take a few tens of MB at most."""
-    size = min(8192, 2**18 // antennas)
+    size = max(1, min(4096, 2**18 // (antennas**2 if full_matrices else antennas)))
     return (slice(first, min(first + size, stop)) for first in range(start, stop, size))

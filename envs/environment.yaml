@@ -1,0 +1,12 @@
+# What the jobs need under `--sdm conda`. dwpt itself comes from beside the Snakefile.
+channels:
+  - conda-forge
+dependencies:
+  - python >=3.11
+  - clarabel >=0.11
+  - cvxpy-base >=1.9.2
+  - h5py >=3.12
+  - matplotlib-base >=3.10
+  - numba >=0.61
+  - numpy >=2.0
+  - scipy >=1.14

@@ -1,0 +1,8 @@
+# Snakemake reads this on every run; options on the command line override it.
+cores: all
+scheduler: greedy        # jobs are alike, so the exact scheduler would only cost time
+show-failed-logs: true
+# After a kill, the same command carries on: files are renamed only when complete, and the
+# Snakefile takes a lock that ends with its process.
+rerun-incomplete: true
+nolock: true

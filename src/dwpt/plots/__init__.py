@@ -1,0 +1,1 @@
+"""Style and drawing. This package reads results, and never solves."""

@@ -1,0 +1,186 @@
+"""Estimates from a figure's results, comparisons between them, and the verdict on a set of those.
+
+An estimate carries each draw's influence on it. Sums and differences combine those draw by draw,
+so a difference between curves on the same draws is paired without being told.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dwpt.model.channels import Array
+from dwpt.schemes.registry import SCHEMES
+from dwpt.study.results import Results, SeriesResults
+from dwpt.study.statistics import (
+    CONFIDENCE,
+    Interval,
+    Moments,
+    quantile,
+    samples,
+    share_interval,
+)
+
+HOLDS, FAILS, UNDECIDED, NOT_APPLICABLE = "holds", "fails", "undecided", "not applicable"
+
+
+class MissingError(LookupError):
+    """The results lack a series or a point that a claim is about."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean, or a difference of means.
+
+    `influence` maps each source of draws (a seed or a file) to what each draw adds to the error.
+    It is empty for an exact value. `shares` counts the outage shares that it is made of.
+    """
+
+    value: float
+    influence: dict[Any, Array]
+    shares: int = 0
+    draws: int = 0  # the fewest that any of its means has
+
+    def __sub__(self, other: "Estimate") -> "Estimate":
+        influence = dict(self.influence)
+        for source, theirs in other.influence.items():
+            ours = influence.get(source, np.zeros(0))
+            size = max(len(ours), len(theirs))
+            ours, theirs = (np.pad(each, (0, size - len(each))) for each in (ours, theirs))
+            influence[source] = ours - theirs
+        draws = min(self.draws, other.draws)
+        return Estimate(self.value - other.value, influence, self.shares + other.shares, draws)
+
+    def intervals(self) -> Callable[[float], Interval]:
+        """The interval at any confidence, as a function that no longer holds the draws."""
+        value, n = self.value, self.draws
+        if not self.influence:
+            return lambda _: Interval(value, value, value)
+        if n < 2:
+            return lambda _: Interval(value, math.nan, math.nan)
+        if self.shares == 1:
+            return functools.partial(share_interval, Moments(n, value, math.nan))
+        variance = sum(float(each @ each) for each in self.influence.values()) * n / (n - 1)
+        if self.shares:  # one more disagreement each way: agreement so far is not certainty
+            variance += 2 / n**2
+
+        def interval(confidence: float) -> Interval:
+            half = quantile(confidence, n - 1) * math.sqrt(variance)
+            return Interval(value, value - half, value + half)
+
+        return interval
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One measure of one series. Calling it with an x gives the `Estimate` there."""
+
+    series: SeriesResults
+    measure: str
+    exact: bool
+
+    def __call__(self, x: float) -> Estimate:
+        points = np.flatnonzero(np.isclose(self.series.x, x, rtol=1e-12, atol=1e-12))
+        if len(points) == 0:
+            raise MissingError(f"{self.series.label!r} has no point at {x:g}")
+        values = samples(self.series, self.measure, points[0])
+        if self.exact:
+            return Estimate(float(values[0]), {})
+        sample = Moments.of([values])
+        parameters = self.series.parameters[points[0]]
+        source = parameters["channels"] or parameters["seed"]
+        influence = np.nan_to_num(values - sample.mean) / max(sample.count, 1)
+        return Estimate(sample.mean, {source: influence}, self.measure == "outage", sample.count)
+
+
+def select(results: Results, scheme: str, measure: str = "su_rate", **parameters: Any) -> Curve:
+    """The first series of a scheme (or its paper's algorithm) with these resolved parameters."""
+    wanted = {"destination_aided": True, **parameters}
+    for series in results.series:
+        if series.scheme in (scheme, SCHEMES[scheme].paper_algorithm) and all(
+            series.parameters[0].get(key) == value for key, value in wanted.items()
+        ):
+            return Curve(series, measure, results.kind == "region")
+    settings = "".join(f", {key} = {value}" for key, value in parameters.items())
+    raise MissingError(f"{results.figure} has no series with {scheme}{settings}")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`what` lies above (side +1) or below (side −1) a threshold."""
+
+    what: str
+    intervals: Callable[[float], Interval]
+    side: int
+    threshold: float
+
+    def strength(self, confidence: float) -> float:
+        """Above 1 if the interval lies wholly on the claimed side, below −1 if on the other."""
+        value, low, high = self.intervals(confidence)
+        reach = value - low if value > self.threshold else high - value
+        if math.isnan(value + reach):
+            return 0.0
+        return self.side * (value - self.threshold) / max(reach, 1e-15)
+
+
+@dataclass(frozen=True)
+class Combination:
+    """All of several tests (`pick` is min), or any of them (max)."""
+
+    pick: Callable[..., Comparison]
+    tests: tuple["Test", ...]
+
+
+Test = Comparison | Combination
+
+
+def above(what: str, estimate: Estimate, threshold: float = 0.0) -> Comparison:
+    return Comparison(what, estimate.intervals(), +1, threshold)
+
+
+def below(what: str, estimate: Estimate, threshold: float = 0.0) -> Comparison:
+    return Comparison(what, estimate.intervals(), -1, threshold)
+
+
+def _combined(pick: Callable[..., Comparison], tests: Iterable[Test]) -> Test:
+    if not (parts := tuple(tests)):
+        raise MissingError("no point lies in the range of the claim")
+    return Combination(pick, parts)
+
+
+def all_of(tests: Iterable[Test]) -> Test:
+    return _combined(min, tests)
+
+
+def any_of(tests: Iterable[Test]) -> Test:
+    return _combined(max, tests)
+
+
+def _comparisons(test: Test) -> Iterator[Comparison]:
+    if isinstance(test, Comparison):
+        yield test
+    else:
+        for part in test.tests:
+            yield from _comparisons(part)
+
+
+def decide(test: Test) -> tuple[str, Comparison, Interval]:
+    """The verdict, the comparison that decides it, and that comparison's interval.
+
+    The intervals are widened (Bonferroni) to hold all together at 95%, so picking the decisive
+    one afterwards cannot turn noise into a verdict.
+    """
+    confidence = 1 - (1 - CONFIDENCE) / len({each.what for each in _comparisons(test)})
+
+    def decisive(part: Test) -> Comparison:
+        if isinstance(part, Comparison):
+            return part
+        return part.pick(map(decisive, part.tests), key=lambda each: each.strength(confidence))
+
+    comparison = decisive(test)
+    strength = comparison.strength(confidence)
+    verdict = HOLDS if strength > 1 else FAILS if strength < -1 else UNDECIDED
+    return verdict, comparison, comparison.intervals(confidence)

@@ -1,0 +1,113 @@
+"""Judge claims against stored results, and write the table."""
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from dwpt.files.atomic import write_text
+from dwpt.study.claims.evidence import NOT_APPLICABLE, MissingError, decide
+from dwpt.study.claims.paper import CLAIMS, X_PARAMETERS, Claim
+from dwpt.study.results import Results, open_results
+from dwpt.study.tables import Row, as_csv, as_html
+
+READING = (
+    "A claim is a set of comparisons, and the table shows the one that decides it. Brackets are "
+    "95% intervals that hold together for all comparisons of the claim, paired where draws are "
+    "shared. Rates are in bit/s/Hz. Rows marked ↳ are our own variations, and are not counted."
+)
+
+
+def judge(claim: Claim, results: Mapping[str, Results]) -> Row:
+    """One row of the table. A claim that fails is a finding, and raises nothing."""
+    row: Row = {"figure": claim.figure, "claim": claim.statement, "counted": int(not claim.aside)}
+    try:
+        figure = results.get(claim.source)
+        if figure is None or figure.x_parameter != X_PARAMETERS[claim.source]:
+            raise MissingError(
+                f"the config has no {claim.source} over {X_PARAMETERS[claim.source]}"
+            )
+        verdict, comparison, (value, low, high) = decide(claim.test(figure))
+    except MissingError as reason:
+        nothing = dict.fromkeys(("value", "low", "high"), math.nan)
+        return {
+            **row,
+            "verdict": NOT_APPLICABLE,
+            "measured": str(reason),
+            **nothing,
+            "needs": "",
+            "draws": 0,
+        }
+    return {
+        **row,
+        "verdict": verdict,
+        "measured": comparison.what,
+        "value": value,
+        "low": low,
+        "high": high,
+        "needs": f"{'>' if comparison.side > 0 else '<'} {comparison.threshold:g}",
+        "draws": min(series.status.shape[1] for series in figure.series),
+    }
+
+
+def judge_files(paths: Sequence[Path], figure: str | None = None) -> list[Row]:
+    """The rows for one figure's claims, or for all."""
+    with contextlib.ExitStack() as stack:
+        results = {path.stem: stack.enter_context(open_results(path)) for path in paths}
+        return [judge(claim, results) for claim in CLAIMS if figure in (None, claim.figure)]
+
+
+def tally(rows: Sequence[Row]) -> str:
+    """Such as "Of 22 claims: 17 holds, 3 fails, 2 undecided", in good grammar."""
+    counts = Counter(row["verdict"] for row in rows if row["counted"])
+    words = {
+        "holds": ("holds", "hold"),
+        "fails": ("fails", "fail"),
+        "undecided": ("is undecided", "are undecided"),
+        NOT_APPLICABLE: ("is not applicable", "are not applicable"),
+    }
+    parts = [f"{n} {words[verdict][n > 1]}" for verdict in words if (n := counts[verdict])]
+    return f"Of {counts.total()} claims, {', '.join(parts)}."
+
+
+def measurement(row: Row) -> str:
+    """The deciding comparison in words."""
+    if row["verdict"] == NOT_APPLICABLE:
+        return str(row["measured"])
+    interval = "" if row["low"] == row["high"] else f" [{row['low']:.3g}, {row['high']:.3g}]"
+    return f"{row['measured']} = {row['value']:.3g}{interval}; needs {row['needs']}"
+
+
+def readable(row: Row) -> Row:
+    return {
+        "Fig.": row["figure"].removeprefix("fig"),
+        "Claim": row["claim"] if row["counted"] else f"↳ {row['claim']}",
+        "Verdict": row["verdict"],
+        "Measured": measurement(row),
+        "Draws": row["draws"] or "",
+    }
+
+
+def as_markdown(rows: Sequence[Row]) -> str:
+    """A Markdown table, in which every cell stays text."""
+
+    def line(cells: list[str]) -> str:
+        escapes = str.maketrans({mark: f"\\{mark}" for mark in "\\|*`$"} | {"\n": " "})
+        texts = (cell.translate(escapes).replace("< ", "\0").replace("<", "&lt;") for cell in cells)
+        return "| " + " | ".join(texts).replace("\0", "< ").replace("](", "]\\(") + " |\n"
+
+    body = (line([str(cell) for cell in row.values()]) for row in rows)
+    return "".join([line(list(rows[0])), line(["---"] * len(rows[0])), *body])
+
+
+def write_claims(rows: Sequence[Row], outputs: Sequence[Path]) -> None:
+    """Write the table to each output, in the format of its suffix."""
+    shown = [readable(row) for row in rows]
+    texts = {
+        ".md": f"# The paper's claims\n\n{tally(rows)}\n\n{READING}\n\n{as_markdown(shown)}",
+        ".csv": as_csv(rows),
+        ".html": as_html(f"{tally(rows)} {READING}", shown),
+    }
+    for output in outputs:
+        write_text(output, texts[output.suffix])

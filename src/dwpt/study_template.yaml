@@ -1,0 +1,32 @@
+# A dwpt study. It is laid over the paper's parameters, so give only what differs.
+#
+#   dwpt run figures/noise.pdf --configfile study.yaml --cores 2
+#
+# Put the target before --configfile. `dwpt solve --help` lists the system's parameters.
+
+draws: 500                  # raise it later: finished draws are kept
+seed: 1
+# antennas: 4
+# p_dest_dbm: 30            # the power of both PR and SR
+# efficiency: 0.5
+# min_pu_rate: 2.5          # bit/s/Hz
+# eps: 0.01                 # CSI error radius; use it with `scheme: robust`
+# harvester: logistic       # see also harvester_saturation_mw
+# rician_k: 3
+# antenna_correlation: 0.5
+# reference_loss_db: 30
+# channels: measured.mat    # g, h_p and h_s, each (draws, antennas), in place of random draws
+
+figures:
+  noise:                    # builds figures/noise.pdf, .png, .svg, .csv and .wide.csv
+    caption: SU rate against the circuit noise at ST.
+    x: {parameter: noise_circuit_dbm, values: [-10, -5, 0, 5]}
+    y: su_rate              # or outage, pu_rate, rho, harvested_power, ...
+    set: {min_pu_rate: 2}   # for this figure; a series overrides it, and x overrides all
+    compare_to: Optimal     # the table then gives paired differences from this series
+    series:
+      - {label: Optimal, scheme: optimal}
+      - {label: ZF, scheme: zf}
+      - {label: Baseline, scheme: optimal, destination_aided: false}
+      # A function from (channels, system) to (F, w, rho), or to None for outage:
+      # - {label: Mine, scheme: "my_scheme.py:design"}
