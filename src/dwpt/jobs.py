@@ -11,7 +11,7 @@ from dwpt.errors import InputError
 
 
 def run_job(work: Callable[..., None], **arguments: dict[str, Any]) -> None:
-    """Call `work` with the command line's --NAME arguments, which are paths unless typed otherwise."""
+    """Call `work` with the command line's --NAME arguments, which are paths by default."""
     parser = argparse.ArgumentParser(description=work.__doc__)
     for name, settings in arguments.items():
         parser.add_argument(f"--{name}", **{"type": Path, "required": True, **settings})

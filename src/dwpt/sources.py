@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -13,14 +12,17 @@ _IMPORT = re.compile(
 )
 
 
-def _imported(text: str, file: Path, root: Path) -> Iterator[Path]:
+@functools.cache
+def _imported(text: str, file: Path, root: Path) -> list[Path]:
     """The files under `root` that the import statements of `text` can name."""
+    found: list[Path] = []
     for package, names in _IMPORT.findall(text):
         dots = len(package) - len(package.lstrip("."))
         base = (file.parents[dots - 1] if dots else root).joinpath(*package[dots:].split("."))
         stems = [base.joinpath(*name.split(".")) for name in re.findall(r"\w[\w.]*", names)]
         for stem in [base, *stems] if package else stems:
-            yield from filter(Path.is_file, (Path(f"{stem}.py"), stem / "__init__.py"))
+            found += filter(Path.is_file, (Path(f"{stem}.py"), stem / "__init__.py"))
+    return found
 
 
 def digest(file: Path, root: Path, folder: Path) -> str:

@@ -110,7 +110,7 @@ def check_size(path: Path) -> None:
 
 
 def _read(path: Path) -> tuple[dict[str, Array], bool]:
-    """The links as stored, and whether the file itself names their axes. Content picks the format."""
+    """The links as stored, and whether the file names their axes. Content picks the format."""
     with path.open("rb") as file:
         start = file.read(520)
     if b"\x89HDF" in (start[:4], start[512:516]):

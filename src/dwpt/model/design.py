@@ -23,7 +23,9 @@ class Design:
 
     def coordinates(self, vectors: Array) -> Array:
         """Uᴴ v for each draw: (draws, M) to (draws, k)."""
-        return vectors if self.U is None else np.einsum("dmk,dm->dk", self.U.conj(), vectors)
+        if self.U is None:
+            return vectors
+        return np.einsum("dmk,dm->dk", self.U, vectors.conj()).conj()  # no copy of U
 
     def expand(self, coordinates: Array) -> Array:
         """U v for each draw: (draws, k) to (draws, M)."""

@@ -4,20 +4,22 @@ Each search runs over one ball. A receiver's SINR depends on the other link's er
 |hᴴ K (h̃' + Δ')|, whose maximum is |hᴴ K h̃'| + ε' ‖Kᴴ h‖. The energy margin is a sum over the two
 balls if the harvester is linear, and is searched a ball at a time otherwise.
 
-The design is K = √ρ F, (k, k), and w, (k,). Gradients are ∂/∂conj(Δ). The search is local, from
-many starts: it finds real violations, and proves nothing about others.
+The search is local, from many starts: it finds real violations, and proves nothing about others.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from dwpt.model.arrays import abs2, inner, norm2, times
 from dwpt.model.channels import Array
-from dwpt.model.jit import entry_point, harvest, harvest_slopes, kernel, leaf
+from dwpt.model.error_objectives import Ball, energy_margin, log_sinr
+from dwpt.model.jit import entry_point, harvest, kernel, leaf
 from dwpt.model.system import Constants
 
-PU, SU, ENERGY = np.arange(3)  # numba would compile a function again for each plain int
+# NumPy integers, because numba would compile a function again for each plain int passed to it.
+PU, SU, ENERGY = cast(list[int], np.arange(3))
 STARTS = 32
 MAX_STEPS = 200
 FORGETTING = 0.15  # the weight of the newest value in a descent's running average
@@ -26,7 +28,7 @@ GAIN_TOLERANCE = 1e-10  # a descent stops when a full step promises less than th
 
 
 class Link(NamedTuple):
-    """One draw and one design."""
+    """One draw, and one design with K = √ρ F."""
 
     g: Array
     h_p: Array
@@ -36,136 +38,12 @@ class Link(NamedTuple):
     rho: float
 
 
-class Ball(NamedTuple):
-    """One ball's search: the quantity, and what it needs beside K."""
-
-    kind: int
-    centre: Array  # h̃
-    radius: float
-    power: float  # of the energy signal that this link carries
-    other: Array  # K h̃' of the other link
-    other_radius: float
-    other_power: float
-    wanted: Array  # the signal is |hᴴ wanted|²
-    unwanted: Array  # and the other user's stream |hᴴ unwanted|²
-    relay_noise: float  # σ_r² + σ_c²/ρ
-    floor: float  # SINR: the receiver's noise. ENERGY: the power received on other links.
-    kept: float  # 1 − ρ
-
-
-@kernel
-def abs2(z: complex) -> float:
-    return z.real**2 + z.imag**2
-
-
-@leaf
-def norm2(v: Array) -> float:
-    total = 0.0
-    for i in range(len(v)):
-        total += abs2(v[i])
-    return total
-
-
-@leaf
-def inner(u: Array, v: Array) -> complex:
-    total = 0j
-    for i in range(len(v)):
-        total += u[i].conjugate() * v[i]
-    return total
-
-
-@kernel
-def times(K: Array, v: Array, factor: float) -> Array:
-    """factor · K v."""
-    product = np.zeros(len(v), np.complex128)
-    for i in range(len(v)):
-        for j in range(len(v)):
-            product[i] += factor * K[i, j] * v[j]
-    return product
-
-
 def start_directions(size: int, count: int = STARTS) -> Array:
     """Fixed directions (count, size) in opposite pairs, so that every search is deterministic."""
     words = np.random.PCG64(size).random_raw((count // 2, size, 2)) / 2.0**64
     half = np.sqrt(-np.log1p(-words[..., 0])) * np.exp(2j * np.pi * words[..., 1])
     half /= np.linalg.norm(half, axis=1, keepdims=True)
     return np.concatenate([half, -half])
-
-
-@leaf
-def _log_sinr(ball: Ball, K: Array, delta: Array, gradient: Array, work: Array) -> float:
-    """log of (71) or (76) at h = h̃ + Δ, with the other error at its worst. Fills `gradient`."""
-    size = len(delta)
-    signal = leak = cross = residual = 0j
-    for i in range(size):
-        work[0, i] = ball.centre[i] + delta[i]
-    spread = 0.0  # ‖Kᴴ h‖²
-    for i in range(size):
-        K_h = Kh_h = 0j
-        for j in range(size):
-            K_h += K[i, j] * work[0, j]
-            Kh_h += K[j, i].conjugate() * work[0, j]
-        work[1, i], work[2, i] = K_h, Kh_h
-        h = work[0, i].conjugate()
-        signal += h * ball.wanted[i]
-        leak += h * ball.unwanted[i]
-        cross += h * ball.other[i]
-        spread += abs2(Kh_h)
-        # Δᴴ K h + h̃ᴴ K Δ, without the cancellation in hᴴ K h − h̃ᴴ K h̃
-        residual += delta[i].conjugate() * K_h + Kh_h.conjugate() * delta[i]
-        for j in range(size):
-            residual -= delta[i].conjugate() * K[i, j] * delta[j]
-    cross_size, spread_size = math.sqrt(abs2(cross)), math.sqrt(spread)
-    worst_cross = cross_size + ball.other_radius * spread_size
-    impairment = (
-        ball.power * abs2(residual)
-        + ball.other_power * worst_cross**2
-        + abs2(leak)
-        + ball.relay_noise * spread
-        + ball.floor
-    )
-
-    pull = ball.other_power * worst_cross
-    by_cross = cross.conjugate() * (pull / cross_size if cross_size > 0 else 0.0)
-    by_spread = ball.relay_noise + (pull * ball.other_radius / spread_size if spread > 0 else 0.0)
-    by_signal, by_impairment = signal.conjugate() * (1 / abs2(signal)), 1 / impairment
-    for i in range(size):
-        K_Kh_h = 0j
-        for j in range(size):
-            K_Kh_h += K[i, j] * work[2, j]
-        gradient[i] = by_signal * ball.wanted[i] - by_impairment * (
-            ball.power * (residual.conjugate() * work[1, i] + residual * work[2, i])
-            + by_cross * ball.other[i]
-            + leak.conjugate() * ball.unwanted[i]
-            + by_spread * K_Kh_h
-        )
-    return math.log(abs2(signal) * by_impairment)
-
-
-@leaf
-def _energy_margin(
-    ball: Ball, K: Array, c: Constants, delta: Array, gradient: Array, work: Array
-) -> float:
-    """(67), less the part of (68) that this ball changes, in mW. Fills `gradient`."""
-    size = len(delta)
-    gain = forwarded = 0.0
-    for i in range(size):
-        work[0, i] = ball.centre[i] + delta[i]
-        gain += abs2(work[0, i])
-    for i in range(size):
-        K_h = 0j
-        for j in range(size):
-            K_h += K[i, j] * work[0, j]
-        work[1, i] = K_h
-        forwarded += abs2(K_h)
-    rf_power = ball.kept * (ball.floor + ball.power * gain)
-    slope = ball.kept * harvest_slopes(c.harvester, rf_power)[0]
-    for i in range(size):
-        Kh_K_h = 0j
-        for j in range(size):
-            Kh_K_h += K[j, i].conjugate() * work[1, j]
-        gradient[i] = ball.power * (slope * work[0, i] - Kh_K_h)
-    return harvest(c.harvester, rf_power) - ball.power * forwarded
 
 
 @leaf
@@ -183,9 +61,9 @@ def _descend(
     ceiling, length, leading = math.inf, 0.0, False
     for step in range(MAX_STEPS):
         if ball.kind == ENERGY:
-            value = _energy_margin(ball, K, c, trial, trial_slope, work)
+            value = energy_margin(ball, K, c, trial, trial_slope, work)
         else:
-            value = _log_sinr(ball, K, trial, trial_slope, work)
+            value = log_sinr(ball, K, trial, trial_slope, work)
         if value < lowest:
             lowest, leading = value, True
             for i in range(size):
@@ -239,17 +117,20 @@ def _ball(kind: int, of_pr: bool, link: Link, c: Constants, floor: float) -> Bal
     """The search over the error in h_p if `of_pr`, and else in h_s."""
     K, stream = link.K, times(link.K, link.g, math.sqrt(c.p_pt))
     noise = c.noise_antenna + c.noise_circuit / link.rho if link.rho > 0 else 0.0
-    if of_pr:
-        other = times(K, link.h_s, 1.0)
-        return Ball(
-            kind, link.h_p, c.eps_p, c.p_pr, other, c.eps_s, c.p_sr, stream, link.w, noise, floor,
-            1 - link.rho,
-        )  # fmt: skip
-    other = times(K, link.h_p, 1.0)
     return Ball(
-        kind, link.h_s, c.eps_s, c.p_sr, other, c.eps_p, c.p_pr, link.w, stream, noise, floor,
-        1 - link.rho,
-    )  # fmt: skip
+        kind=kind,
+        centre=link.h_p if of_pr else link.h_s,
+        radius=c.eps_p if of_pr else c.eps_s,
+        power=c.p_pr if of_pr else c.p_sr,
+        other=times(K, link.h_s if of_pr else link.h_p, 1.0),
+        other_radius=c.eps_s if of_pr else c.eps_p,
+        other_power=c.p_sr if of_pr else c.p_pr,
+        wanted=stream if of_pr else link.w,
+        unwanted=link.w if of_pr else stream,
+        relay_noise=noise,
+        floor=floor,
+        harvested_share=1 - link.rho,
+    )
 
 
 @kernel

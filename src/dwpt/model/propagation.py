@@ -1,5 +1,6 @@
 """Geometry, fading, and the seeded draws that every study sees."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -85,6 +86,12 @@ def propagation(st_ratio: float | None = None, **values: Any) -> Propagation:
     return Propagation(**values)
 
 
+@functools.lru_cache(maxsize=3 * MAX_ANTENNAS)
+def _stream_start(seed: int, link: int, antenna: int) -> Any:
+    """The first state of a stream. Seeding costs as much as hundreds of draws, so it is kept."""
+    return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(link, antenna))).state
+
+
 def scattering(seed: int, antennas: int, draws: slice) -> Array:
     """Independent CN(0, 1) entries for a range of draws, with shape (3 links, draws, antennas).
 
@@ -94,13 +101,13 @@ def scattering(seed: int, antennas: int, draws: slice) -> Array:
     """
     count = draws.stop - draws.start
     entries = np.empty((3, count, antennas), complex)
+    stream, words = np.random.PCG64(0), np.empty((antennas, 2 * count), np.uint64)
     for link in range(3):
-        words = np.empty((antennas, 2 * count), np.uint64)
         for antenna in range(antennas):
-            stream = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(link, antenna)))
+            stream.state = _stream_start(seed, link, antenna)
             words[antenna] = stream.advance(2 * draws.start).random_raw(2 * count)
-        uniform = (words.T >> np.uint64(11)) * 2.0**-53
-        entries[link] = np.sqrt(-np.log1p(-uniform[0::2])) * np.exp(2j * np.pi * uniform[1::2])
+        first, second = ((words[:, word::2] >> np.uint64(11)) * 2.0**-53 for word in range(2))
+        entries[link] = (np.sqrt(-np.log1p(-first)) * np.exp(2j * np.pi * second)).T
     return entries
 
 

@@ -57,7 +57,7 @@ def _legend(figure: Figure, handles: list[Line2D], labels: list[str]) -> None:
     """Put the legend above the axes, where it can cover no curve, in as many columns as fit."""
     for columns in (3, 2, 1):
         legend = figure.legend(handles, labels, loc="outside upper center", ncols=columns)
-        width, height = legend.get_window_extent().size / figure.dpi
+        width, height = np.array(legend.get_window_extent().size) / figure.dpi
         if columns == 1 or width < COLUMN_WIDTH - 0.1:
             break
         legend.remove()

@@ -54,7 +54,7 @@ def _arrow(axes: Axes, source: str, target: str, flow: str, symbol: str) -> None
 
 
 def phases() -> Figure:
-    figure = Figure(figsize=(COLUMN_WIDTH, 1.85), layout="constrained")
+    figure = Figure(figsize=(COLUMN_WIDTH, 2.0), layout="constrained")
     for axes, (title, action, arrows) in zip(figure.subplots(1, 2), PHASES, strict=True):
         axes.set(xlim=(-0.32, 2.82), ylim=(-1.6, 0.95), aspect="equal")
         axes.set_title(title, fontsize=8.5)

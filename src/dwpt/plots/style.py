@@ -64,8 +64,10 @@ FILLS = ("full", "none", "left", "top")
 
 def styled() -> Any:
     """A context with our settings on matplotlib's defaults, whatever the user's own are."""
-    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    return matplotlib.rc_context({**defaults, **SETTINGS})
+    defaults: Any = {
+        key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"
+    }
+    return matplotlib.rc_context(defaults | SETTINGS)
 
 
 def line_styles(schemes: Sequence[tuple[str, bool]]) -> list[dict[str, Any]]:

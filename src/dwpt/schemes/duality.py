@@ -7,11 +7,11 @@ docs/methods.md derives the formulas, in these symbols. The design is K = √ρ 
 import math
 from typing import NamedTuple
 
+from dwpt.model.arrays import abs2
 from dwpt.model.jit import kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.vectors import (
     Vector,
-    abs2,
     conj,
     cross,
     inner,
@@ -68,7 +68,7 @@ def sr_visibility(noise: float, gains: Gains, c: Constants) -> float:
 
 @kernel
 def uplink_weights(lambda_p: float, lambda_s: float, m: float, gains: Gains) -> tuple[float, float]:
-    """(κ, q): the PU's transmit gain λ_p h_pᴴ (I + λ_s H_s)⁻¹ h_p, and the weight of SR's signal."""
+    """(κ, q): the PU's transmit gain λ_p h_pᴴ (I + λ_s H_s)⁻¹ h_p, and SR's weight."""
     stretch = 1 + lambda_s * gains.s
     reach = gains.p + lambda_s * gains.ps
     kappa = lambda_p * reach / stretch
@@ -143,6 +143,30 @@ def optimal_value(noise: float, budget: float, gains: Gains, c: Constants) -> fl
     if reachable < c.min_pu_sinr:
         return reachable / c.min_pu_sinr - 1
     return uplink_su_sinr(lambda_p, spare(lambda_p, budget, c), gains)
+
+
+@kernel
+def positive_root(alpha: float, beta: float, gamma: float) -> float:
+    """The root of α x² + β x + γ with α ≥ 0 ≥ γ that is not negative, without cancellation."""
+    root = math.sqrt(beta**2 - 4 * alpha * gamma)
+    return -2 * gamma / (beta + root) if beta > 0 else (root - beta) / (2 * alpha)
+
+
+@kernel
+def optimal_surplus(level: float, noise: float, budget: float, gains: Gains, c: Constants) -> float:
+    """(PU SINR) / Γ − 1 when the SU's SINR is `level`. That fixes λ_p, with no iteration."""
+    lambda_p, lambda_s = budget / c.noise_pr, 0.0
+    if gains.p == 0 or level * c.noise_sr >= budget * gains.s:
+        return -1.0
+    if level > 0:
+        lambda_p = positive_root(
+            c.noise_pr * gains.ps,
+            c.noise_pr * gains.s + level * c.noise_sr * gains.p - budget * gains.ps,
+            level * c.noise_sr - budget * gains.s,
+        )
+        lambda_s = level / uplink_su_sinr(lambda_p, 1.0, gains)
+    m = sr_visibility(noise, gains, c)
+    return uplink_pu_sinr(lambda_p, lambda_s, noise, m, gains, c) / c.min_pu_sinr - 1
 
 
 @kernel

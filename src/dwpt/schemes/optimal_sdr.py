@@ -155,22 +155,20 @@ def algorithm_1(channels: Channels, c: Constants, rho_tolerance: float) -> OneDe
         return _expand(m, np.zeros(len(m.C)), np.linalg.eigh(m.H_s)[1][:, -1])
 
     low, high = LOGIT_RANGE
-    best: tuple[Matrices, Relaxation] | None = None
+    last: tuple[Matrices, Relaxation] | None = None
     barely: OneDesign = None
     # Until a feasible ρ turns up, go on to the maximum of (24): only that can declare outage.
-    while high - low > (rho_tolerance if best else 1e-7):
+    while high - low > (rho_tolerance if last else 1e-7):
         middle = (low + high) / 2
         m = matrices(channels, c, float(expit(middle)))
         reachable, slope, a = feasibility(m)
         if reachable > target * (1 + NO_INTERIOR) and m.H_s.any():
             solution = p25(len(m.C), len(m.H_p)).solve(m, target)
-            slope = solution.slope
-            if best is None or solution.value > best[1].value:
-                best = m, solution
+            slope, last = solution.slope, (m, solution)
         elif reachable >= target:
             barely = _expand(m, a, np.zeros(len(m.H_p)))
         low, high = (middle, high) if slope >= 0 else (low, middle)
-    return barely if best is None else _expand(best[0], *_rank_one(*best, target))
+    return barely if last is None else _expand(last[0], *_rank_one(*last, target))
 
 
 def design(channels: Channels, system: System, rho_tolerance: float = 1e-3) -> Proposal:

@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
 from dwpt.model.jit import harvest, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.duality import gains_of, received_power
 from dwpt.schemes.split_search import Split, split_at
-from dwpt.schemes.vectors import Vector, abs2, add, inner, norm2, scaled, unit, unpack
+from dwpt.schemes.vectors import Vector, add, inner, norm2, scaled, unit, unpack
 
 
 @kernel

@@ -1,5 +1,6 @@
 """`robust`: P4 on the exact model, by scenario exchange from each perfect-CSI peak."""
 
+import functools
 import math
 
 import numpy as np
@@ -105,4 +106,4 @@ def design(channels: Channels, system: System) -> Proposal:
     if system.eps_p == system.eps_s == 0:
         return optimal.design(channels, system)
     starts = verifying_starts(channels.antennas)
-    return compiled(lambda *arrays: _solve_batch(*arrays, starts), channels, system)
+    return compiled(functools.partial(_solve_batch, starts=starts), channels, system)

@@ -41,11 +41,14 @@ def split_at(logit: float, received: float, c: Constants) -> Split:
     return Split(rho, c.noise_antenna + c.noise_circuit / rho, budget)
 
 
-def peak_finder(value: Callable[..., float]) -> Callable[..., Array]:
+def peak_finder(value: Callable[..., float], surplus: Callable[..., float]) -> Callable[..., Array]:
     """Compile the search for one scheme.
 
     `value(noise, budget, gains, c)` is the SU SINR where the PU's demand can be met. Elsewhere it
     is the shortfall (best PU SINR) / Γ − 1, so that it is continuous and leads to feasibility.
+
+    `surplus(level, noise, budget, gains, c)` is at least 0 just where the PU's demand can be met
+    with an SU SINR above `level`. The bounds need only this, and it can be much cheaper.
     """
 
     def refine(
@@ -94,7 +97,7 @@ def peak_finder(value: Callable[..., float]) -> Callable[..., Array]:
             _, noise[node], budget[node] = split_at(logit[node], received, c)
             height[node] = value(noise[node], budget[node], gains, c)
             following[node], promising[node] = 1, node == 0
-        count, best, halving = 2, max(height[0], height[1], 0.0), True
+        count, best, halving = 2, max(height[0], height[1]), True
 
         while halving:
             halving = False
@@ -102,10 +105,11 @@ def peak_finder(value: Callable[..., float]) -> Callable[..., Array]:
                 if not promising[left]:
                     continue
                 right = following[left]
-                bound = value(noise[right], budget[left], gains, c)
-                if math.isnan(bound) or count == MAX_NODES:
+                level = share * best * (1 + PRUNING_TOLERANCE)
+                hope = surplus(level, noise[right], budget[left], gains, c)
+                if math.isnan(hope + height[left] + height[right]) or count == MAX_NODES:
                     return np.full((1, 2), np.nan)
-                promising[left] = bound > share * best * (1 + PRUNING_TOLERANCE)
+                promising[left] = hope >= 0
                 width = logit[right] - logit[left]
                 steep = budget[left] > budget[right] * math.exp(RESOLUTION * 1.001)
                 if promising[left] and (width > RESOLUTION or (steep and width > 1e-9)):
@@ -121,7 +125,7 @@ def peak_finder(value: Callable[..., float]) -> Callable[..., Array]:
         for _ in range(count):
             right = following[node]
             summit = (left == node or height[node] > height[left]) and height[node] >= height[right]
-            if summit and (promising[left] or promising[node] or height[node] == best):
+            if summit and (promising[left] or promising[node] or height[node] == best >= 0):
                 x, fx = refine(
                     logit[left], logit[node], logit[right], height[node], received, gains, c
                 )

@@ -1,5 +1,6 @@
 """Vectors of C³ as tuples, which compiled code keeps in registers."""
 
+from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
 from dwpt.model.jit import kernel
 
@@ -11,11 +12,6 @@ def unpack(coordinates: Array) -> tuple[Vector, Vector, Vector]:
     """(g, h_p, h_s) from one draw of `design.span`."""
     s, p, g = coordinates[0], coordinates[1], coordinates[2]
     return (g[0], g[1], g[2]), (p[0], p[1], p[2]), (s[0], s[1], s[2])
-
-
-@kernel
-def abs2(z: complex) -> float:
-    return z.real**2 + z.imag**2
 
 
 @kernel

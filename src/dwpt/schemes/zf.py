@@ -3,12 +3,10 @@
 The symbols are the paper's, with ρ divided out of b, c and d. `noise` is σ_r² + σ_c²/ρ, in mW.
 """
 
-import math
-
 from dwpt.model.channels import Array, Channels
 from dwpt.model.jit import entry_point, kernel
 from dwpt.model.system import Constants, System
-from dwpt.schemes.duality import Gains, uplink_su_sinr
+from dwpt.schemes.duality import Gains, positive_root, uplink_su_sinr
 from dwpt.schemes.perfect import batch_solver
 from dwpt.schemes.proposal import Proposal, compiled
 from dwpt.schemes.split_search import peak_finder
@@ -42,9 +40,7 @@ def _dual_powers(
     alpha = c.noise_sr * gains.ps  # (59)
     beta = c.noise_sr * gains.p - budget * gains.ps + c.noise_pr * gains.s / e  # (60)
     gamma = min(c.noise_pr / e - budget * gains.p, 0.0)  # (61)
-    # The positive root of (58), in the form that does not cancel, and that allows α = 0.
-    root = math.sqrt(beta**2 - 4 * alpha * gamma)
-    lambda_2 = -2 * gamma / (beta + root) if beta > 0 else (root - beta) / (2 * alpha)
+    lambda_2 = positive_root(alpha, beta, gamma)  # (58), which is linear for collinear channels
     lambda_1 = (1 + lambda_2 * gains.s) / (e * (gains.p + lambda_2 * gains.ps))
     return lambda_1, lambda_2, reachable
 
@@ -56,6 +52,12 @@ def zf_value(noise: float, budget: float, gains: Gains, c: Constants) -> float:
     if reachable < c.min_pu_sinr:
         return reachable / c.min_pu_sinr - 1
     return uplink_su_sinr(lambda_1, lambda_2, gains)
+
+
+@kernel
+def zf_surplus(level: float, noise: float, budget: float, gains: Gains, c: Constants) -> float:
+    value = zf_value(noise, budget, gains, c)
+    return -1.0 if value <= level else value
 
 
 @kernel
@@ -73,7 +75,7 @@ def zf_directions(
     return unit(steer(h_p, lambda_2, h_s)), f_r, nothing, nothing, unit(steer(h_s, lambda_1, h_p))
 
 
-_solve = batch_solver(peak_finder(zf_value), zf_directions)
+_solve = batch_solver(peak_finder(zf_value, zf_surplus), zf_directions)
 
 
 @entry_point

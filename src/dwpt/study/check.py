@@ -67,7 +67,8 @@ def differences(table: Path, reference: Path) -> Iterator[str]:
         return
     built, expected = _read(table), _read(reference)
     for label in sorted(built.keys() ^ expected.keys()):
-        yield f"{figure}, series {label!r}: only in the {'build' if label in built else 'reference'}"
+        side = "build" if label in built else "reference"
+        yield f"{figure}, series {label!r}: only in the {side}"
     for label in filter(built.__contains__, expected):
         if len(built[label]) != len(expected[label]):
             counts = f"{len(built[label])} points, and the reference {len(expected[label])}"

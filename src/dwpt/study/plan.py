@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,11 +20,11 @@ class Plan:
     """A dataclass of plain values, stored as a file."""
 
     def text(self) -> str:
-        return json.dumps(asdict(self), indent=1, sort_keys=True) + "\n"
+        return json.dumps(vars(self), indent=1, sort_keys=True) + "\n"
 
     @property
     def key(self) -> str:
-        return fingerprint(asdict(self))
+        return fingerprint(vars(self))
 
     @classmethod
     def read(cls, path: Path, key: str | None = None) -> Self:
@@ -53,7 +53,7 @@ class Task(Plan):
     def key(self) -> str:
         # A user's file counts by its content, in `code`, and not by where it lies.
         kind = "user" if self.scheme_file else self.scheme
-        return f"{kind}-{fingerprint({**asdict(self), 'scheme_file': None})}"
+        return f"{kind}-{fingerprint({**vars(self), 'scheme_file': None})}"
 
 
 def solver_code(scheme: str, scheme_file: str | None) -> str:

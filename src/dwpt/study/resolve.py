@@ -1,4 +1,4 @@
-"""From a figure's config entry to its plans. Compatibility is checked here, for that figure only."""
+"""From a figure's config entry to its plans. Compatibility is checked here, for it alone."""
 
 import contextlib
 import functools

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from dwpt.model.arrays import abs2, inner, norm2, times
 from dwpt.model.channels import Array
-from dwpt.model.error_search import ENERGY, PU, SU, Link, abs2, inner, norm2, times, worst_errors
+from dwpt.model.error_search import ENERGY, PU, SU, Link, worst_errors
 from dwpt.model.jit import kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.newton import LOGIT, VARIABLES, newton_step

@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
+from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
-from dwpt.model.error_search import ENERGY, PU, SU, abs2
+from dwpt.model.error_search import ENERGY, PU, SU
 from dwpt.model.jit import harvest_slopes, kernel, leaf
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.dense import (
@@ -159,7 +160,8 @@ def newton_step(
     A step can null a few scenarios and still leak at the errors between them. So each D also gets
     `damping` times the curvature of errors in all directions, which keeps the step within reach.
     """
-    slots, count = np.empty(CAPACITY, np.int64), 0
+    slots: Array = np.empty(CAPACITY, np.int64)
+    count = 0
     for s in range(CAPACITY):
         if pool.kind[s] != UNUSED and (goal == SU or pool.kind[s] != SU):
             slots[count], count = s, count + 1

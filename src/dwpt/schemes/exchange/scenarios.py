@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
-from dwpt.model.error_search import ENERGY, PU, SU, abs2
+from dwpt.model.error_search import ENERGY, PU, SU
 from dwpt.model.jit import harvest, kernel, leaf
 from dwpt.model.system import Constants
 

@@ -80,7 +80,7 @@ def gap(upper: Function, lower: Function) -> Function:
 
 
 def exceeds(what: str, curve: Function, x: float, other: float, by: float = 0.0) -> Test:
-    return above(f"{what}: at {x:g} less at {other:g}", curve(x) - curve(other), by)
+    return above(f"{what}: y({x:g}) − y({other:g})", curve(x) - curve(other), by)
 
 
 def rises(what: str, curve: Function, xs: Sequence[float]) -> Test:
@@ -114,23 +114,23 @@ def _(r: Results) -> Test:
     for scheme in SCHEMES:
         outer = select(r, scheme)
         reach = Estimate(outer.series.x[-1] - inner.series.x[-1], {})
-        tests.append(above(f"largest R_p, {scheme} less baseline", reach))
+        tests.append(above(f"largest R_p, {scheme} − baseline", reach))
         for x in inner.series.x[:-1] if reach.value > 0 else ():
-            tests.append(above(f"{scheme} less baseline at R_p = {x:g}", outer(x) - inner(x)))
+            tests.append(above(f"{scheme} − baseline at R_p = {x:g}", outer(x) - inner(x)))
     return all_of(tests)
 
 
 @claim("fig3", "Optimal is never below ZF.")
 def _(r: Results) -> Test:
     return all_of(
-        above(f"optimal less ZF at R_p = {x:g}", zf_gap(r)(x), -ROUNDING) for x in demands(r, 1e3)
+        above(f"optimal − ZF at R_p = {x:g}", zf_gap(r)(x), -ROUNDING) for x in demands(r, 1e3)
     )
 
 
 @claim("fig3", "ZF is close to optimal for R_p up to 1.5.")
 def _(r: Results) -> Test:
     return all_of(
-        below(f"optimal less ZF at R_p = {x:g}", zf_gap(r)(x), VISIBLE) for x in demands(r, 1.5)
+        below(f"optimal − ZF at R_p = {x:g}", zf_gap(r)(x), VISIBLE) for x in demands(r, 1.5)
     )
 
 
@@ -163,7 +163,7 @@ def _(r: Results) -> Test:
 
 def clearly_above_zf(r: Results, measure: str) -> Test:
     return all_of(
-        above(f"optimal less ZF, ξ = {xi}, {x} dBm", zf_gap(r, measure, efficiency=xi)(x), VISIBLE)
+        above(f"optimal − ZF, ξ = {xi}, {x} dBm", zf_gap(r, measure, efficiency=xi)(x), VISIBLE)
         for xi in EFFICIENCIES
         for x in POWERS[:5]
     )
@@ -180,7 +180,7 @@ claim("fig4", "The same, if outages are left out instead of counted as 0.", asid
 @claim("fig4", "That gap narrows as the power rises to 50 dBm.")
 def _(r: Results) -> Test:
     return all_of(
-        exceeds(f"gap, ξ = {xi}", zf_gap(r, efficiency=xi), x, 50)
+        exceeds(f"optimal − ZF, ξ = {xi}", zf_gap(r, efficiency=xi), x, 50)
         for xi in EFFICIENCIES
         for x in (10, 30)
     )
@@ -194,15 +194,15 @@ def _(r: Results) -> Test:
 
 @claim("fig5", "ZF approaches optimal as M grows, and is close from M = 8.")
 def _(r: Results) -> Test:
-    close = [below(f"optimal less ZF at M = {M}", zf_gap(r)(M), VISIBLE) for M in range(8, 13)]
-    return all_of([exceeds("gap", zf_gap(r), 4, 8), *close])
+    close = [below(f"optimal − ZF at M = {M}", zf_gap(r)(M), VISIBLE) for M in range(8, 13)]
+    return all_of([exceeds("optimal − ZF", zf_gap(r), 4, 8), *close])
 
 
 @claim("fig6", "DWPT gains most over the baseline near the destinations (ratio 0.1 or 0.2).")
 def _(r: Results) -> Test:
     losses = {x: gap(baseline(r), select(r, "optimal", p_pr_dbm=x)) for x in (30, 40)}
     return all_of(
-        lowest_among(f"baseline less DWPT, {x} dBm", loss, RATIOS[:2]) for x, loss in losses.items()
+        lowest_among(f"baseline − DWPT, {x} dBm", loss, RATIOS[:2]) for x, loss in losses.items()
     )
 
 
@@ -264,7 +264,7 @@ def _(r: Results) -> Test:
 def _(r: Results) -> Test:
     tests: list[Test] = []
     for at in (CENTRE, NEAR_DESTINATIONS):
-        what = f"ZF less optimal, ST at x = {at[0]:g}"
+        what = f"ZF − optimal, ST at x = {at[0]:g}"
         excess = gap(outage(r, "zf", at), outage(r, "optimal", at))
         tests += [above(f"{what}, {x} dBm", excess(x), 0 if x <= 30 else -SLACK) for x in POWERS]
         tests.append(exceeds(what, excess, 10, 50))
@@ -274,7 +274,7 @@ def _(r: Results) -> Test:
 def centre_is_better(r: Results, start: int) -> Test:
     return all_of(
         above(
-            f"{scheme} at {x} dBm: outage at (3, 0) less at (0, 0)",
+            f"{scheme} at {x} dBm: outage at (3, 0) − at (0, 0)",
             outage(r, scheme, NEAR_DESTINATIONS)(x) - outage(r, scheme, CENTRE)(x),
         )
         for scheme in SCHEMES
@@ -312,7 +312,7 @@ def _(r: Results) -> Test:
 def _(r: Results) -> Test:
     return all_of(
         above(
-            f"ε = {less} less ε = {more}, {x} dBm",
+            f"rate at ε = {less} − rate at ε = {more}, {x} dBm",
             with_radius(r, less)(x) - with_radius(r, more)(x),
         )
         for less, more in pairwise((0, 0.005, 0.01, 0.02))
@@ -322,7 +322,7 @@ def _(r: Results) -> Test:
 
 def dwpt_gain(r: Results, eps: float, x: float) -> tuple[str, Estimate]:
     gain = with_radius(r, eps)(x) - with_radius(r, eps, aided=False)(x)
-    return f"DWPT less baseline, ε = {eps}, ratio {x}", gain
+    return f"DWPT − baseline, ε = {eps}, ratio {x}", gain
 
 
 @claim("fig9", "Near the destinations, robust DWPT is clearly above its baseline, at each ε.")

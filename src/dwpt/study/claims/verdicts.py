@@ -15,7 +15,8 @@ from dwpt.study.tables import Row, as_csv, as_html
 READING = (
     "A claim is a set of comparisons, and the table shows the one that decides it. Brackets are "
     "95% intervals that hold together for all comparisons of the claim, paired where draws are "
-    "shared. Rates are in bit/s/Hz. Rows marked ↳ are our own variations, and are not counted."
+    "shared. Rates are in bit/s/Hz, and y(x) is a curve at x. "
+    "Rows marked ↳ are our own variations, and are not counted."
 )
 
 
@@ -34,7 +35,7 @@ def judge(claim: Claim, results: Mapping[str, Results]) -> Row:
         return {
             **row,
             "verdict": NOT_APPLICABLE,
-            "measured": str(reason),
+            "comparison": str(reason),
             **nothing,
             "needs": "",
             "draws": 0,
@@ -42,7 +43,7 @@ def judge(claim: Claim, results: Mapping[str, Results]) -> Row:
     return {
         **row,
         "verdict": verdict,
-        "measured": comparison.what,
+        "comparison": comparison.what,
         "value": value,
         "low": low,
         "high": high,
@@ -59,7 +60,7 @@ def judge_files(paths: Sequence[Path], figure: str | None = None) -> list[Row]:
 
 
 def tally(rows: Sequence[Row]) -> str:
-    """Such as "Of 22 claims: 17 holds, 3 fails, 2 undecided", in good grammar."""
+    """How many of the paper's claims have each verdict, as a sentence."""
     counts = Counter(row["verdict"] for row in rows if row["counted"])
     words = {
         "holds": ("holds", "hold"),
@@ -72,11 +73,11 @@ def tally(rows: Sequence[Row]) -> str:
 
 
 def measurement(row: Row) -> str:
-    """The deciding comparison in words."""
+    """The value of the deciding comparison, with its interval."""
     if row["verdict"] == NOT_APPLICABLE:
-        return str(row["measured"])
+        return ""
     interval = "" if row["low"] == row["high"] else f" [{row['low']:.3g}, {row['high']:.3g}]"
-    return f"{row['measured']} = {row['value']:.3g}{interval}; needs {row['needs']}"
+    return f"{row['value']:.3g}{interval}"
 
 
 def readable(row: Row) -> Row:
@@ -84,7 +85,9 @@ def readable(row: Row) -> Row:
         "Fig.": row["figure"].removeprefix("fig"),
         "Claim": row["claim"] if row["counted"] else f"↳ {row['claim']}",
         "Verdict": row["verdict"],
+        "Deciding comparison": row["comparison"],
         "Measured": measurement(row),
+        "Needs": row["needs"],
         "Draws": row["draws"] or "",
     }
 

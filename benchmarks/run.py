@@ -1,0 +1,40 @@
+"""The benchmark. It prints Markdown, and `make benchmark` puts that in docs/performance.md."""
+
+import contextlib
+import os
+import platform
+import re
+from importlib import metadata
+from pathlib import Path
+
+for pool in ("OMP", "OPENBLAS", "MKL", "RAYON"):
+    os.environ[f"{pool}_NUM_THREADS"] = "1"
+
+import builds  # noqa: E402
+
+
+def machine() -> str:
+    processor = platform.processor()
+    with contextlib.suppress(OSError, IndexError):
+        processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[0]
+    versions = (
+        f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "cvxpy", "clarabel")
+    )
+    return (
+        f"Measured on {processor}, {os.cpu_count()} cores, {platform.system()}, with Python "
+        f"{platform.python_version()}, {', '.join(versions)}."
+    )
+
+
+def main() -> None:
+    # Builds go first: a child process starts with its parent's peak memory.
+    whole_builds = builds.report()
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    import solvers
+
+    print(machine(), solvers.report(), whole_builds, sep="\n\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,33 @@
+"""A scheme of your own: matched filters, and a fixed power split."""
+
+import numpy as np
+
+import dwpt
+
+
+def design(
+    channels: dwpt.Channels, system: dwpt.System, rho: float = 0.2
+) -> tuple[np.ndarray, np.ndarray, float] | None:
+    """One draw in; (F, w, rho) out, or None if the PU cannot be served."""
+    g, h_p, h_s = channels.g, channels.h_p, channels.h_s  # each has shape (M,)
+
+    # Listen along the part of g that SR's energy signal does not reach, and aim at PR.
+    listen = g - h_s * np.vdot(h_s, g) / np.vdot(h_s, h_s)
+    F = np.outer(h_p, listen.conj())
+    # Send the SU's data where PR cannot hear it.
+    w = h_s - h_p * np.vdot(h_p, h_s) / np.vdot(h_p, h_p)
+
+    # Amplify just enough for the PU's demand, which is (9) solved for the gain of F.
+    signal = rho * system.p_pt_mw * abs(h_p.conj() @ F @ g) ** 2
+    relay_noise = rho * system.noise_antenna_mw + system.noise_circuit_mw
+    surplus = signal - system.min_pu_sinr * relay_noise * np.linalg.norm(h_p.conj() @ F) ** 2
+    if surplus <= 0:
+        return None
+    F *= np.sqrt(system.min_pu_sinr * system.noise_pr_mw / surplus)
+
+    # The SU gets the power that is left.
+    relaying = dwpt.evaluate(channels, system, F, 0 * w, rho)
+    spare = relaying.harvested_power - relaying.spent_power
+    if spare < 0:
+        return None
+    return F, w * np.sqrt(spare) / np.linalg.norm(w), rho

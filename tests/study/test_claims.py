@@ -1,0 +1,115 @@
+import made_up
+import numpy as np
+import pytest
+from scipy import stats
+
+from dwpt.study.claims import paper
+from dwpt.study.claims.evidence import above, all_of, any_of, below, select
+from dwpt.study.claims.verdicts import as_markdown, judge, readable, tally
+
+DRAWS = 400
+
+
+def verdict(test, *curves, **figure):
+    claim = paper.Claim("fig4", "Made up.", test, "fig4", aside=False)
+    return judge(claim, {"fig4": made_up.results(*curves, **figure)})
+
+
+def pair(shift, seed=0, other_seed=1):
+    """Two noisy curves on the same draws, `shift` apart."""
+    rng = np.random.default_rng(seed)
+    shared = 10 + 2 * rng.normal(size=(1, DRAWS))
+    upper = shared + shift + 0.05 * rng.normal(size=(1, DRAWS))
+    return made_up.series("A", upper), made_up.series("B", shared, "zf", seed=other_seed)
+
+
+def optimal_wins(results):
+    return above("gap", paper.zf_gap(results)(0))
+
+
+@pytest.mark.parametrize(
+    ("shift", "expected"), [(0.02, "holds"), (-0.02, "fails"), (0, "undecided")]
+)
+def test_each_verdict_with_the_paired_interval(shift, expected):
+    upper, lower = pair(shift)
+    row = verdict(optimal_wins, upper, lower)
+    assert row["verdict"] == expected
+    interval = stats.ttest_rel(upper.su_rate[0], lower.su_rate[0]).confidence_interval()
+    assert [row["low"], row["high"]] == pytest.approx(list(interval))
+
+
+def test_draws_of_another_seed_are_not_paired():
+    assert verdict(optimal_wins, *pair(0.02, other_seed=2))["verdict"] == "undecided"
+
+
+def test_removed_points_series_and_figures_are_not_applicable():
+    claim = paper.Claim("fig4", "Made up.", optimal_wins, "fig4", aside=False)
+    rows = [
+        verdict(lambda r: above("gap", paper.zf_gap(r)(7)), *pair(1)),
+        verdict(optimal_wins, pair(1)[0]),
+        verdict(optimal_wins, *pair(1), x_parameter="antennas"),
+        judge(claim, {}),
+    ]
+    assert tally(rows) == "Of 4 claims, 4 are not applicable."
+    assert "'A' has no point at 7" in as_markdown([readable(row) for row in rows])
+
+
+def test_a_curve_that_always_failed_decides_nothing():
+    broken = made_up.series("A", np.full((1, DRAWS), np.nan))
+    assert verdict(optimal_wins, broken, pair(1)[1])["verdict"] == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("combine", "thresholds", "expected"),
+    [
+        (all_of, (0, 0.5), "holds"),
+        (all_of, (0, 1), "undecided"),
+        (all_of, (1, 2), "fails"),
+        (any_of, (0, 2), "holds"),
+        (any_of, (1, 2), "undecided"),
+        (any_of, (2, 3), "fails"),
+    ],
+)
+def test_three_valued_logic(combine, thresholds, expected):
+    def test(results):
+        return combine(above(f"over {t}", paper.zf_gap(results)(0), t) for t in thresholds)
+
+    assert verdict(test, *pair(1))["verdict"] == expected
+
+
+def test_noise_rarely_becomes_a_verdict_however_many_comparisons():
+    def test(results):
+        return all_of(above(f"at {x}", paper.zf_gap(results)(x)) for x in range(20))
+
+    rng = np.random.default_rng(0)
+    verdicts = [
+        verdict(test, *(made_up.series(s, 9 + rng.normal(size=(20, 50)), s) for s in paper.SCHEMES))
+        for _ in range(200)
+    ]
+    assert np.mean([row["verdict"] != "undecided" for row in verdicts]) <= 0.05
+
+
+def test_seeing_no_outage_is_not_proof_of_none():
+    def near_zero(results):
+        return below("outage", select(results, "optimal", "outage")(0), 0.01)
+
+    def no_worse(results):
+        return below("excess", paper.zf_gap(results, "outage")(0), 0.01)
+
+    for draws, expected in ((50, "undecided"), (5000, "holds")):
+        curves = [made_up.series(s, np.ones((1, draws)), s) for s in paper.SCHEMES]
+        assert [verdict(test, *curves)["verdict"] for test in (near_zero, no_worse)] == [
+            expected
+        ] * 2
+
+
+@pytest.mark.parametrize(
+    ("means", "expected"), [((1, 2, 3), "holds"), ((1, 3, 2), "fails"), ((2, 2, 2), "undecided")]
+)
+def test_a_trend(means, expected):
+    noise = 0.1 * np.random.default_rng(0).normal(size=(3, DRAWS))
+    curve = made_up.series("A", np.array(means)[:, None] + noise)
+    assert (
+        verdict(lambda r: paper.rises("A", select(r, "optimal"), range(3)), curve)["verdict"]
+        == expected
+    )

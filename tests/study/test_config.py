@@ -1,0 +1,148 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from support import PRINTED, ROOT
+
+import dwpt
+from dwpt.study.config import load_study
+from dwpt.study.resolve import resolve, resolve_diagram
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def study(file=None, **overrides):
+
+    path = Path("mine.yaml")
+    path.write_text(file if isinstance(file, str) else yaml.safe_dump(file or {}))
+    return load_study(ROOT / "config.yaml", [path], overrides)
+
+
+def mine(top=None, series=None, **figure):
+    entry = {"x": {"parameter": "p_pt_dbm", "values": [30]}, "series": [series or {}], **figure}
+    return {**(top or {}), "figures": {"mine": entry}}
+
+
+def first_point(file, **overrides):
+    point = resolve(study(file, **overrides), "mine").work[0].task.points[0]
+    return {**point["system"], **point.get("propagation", {})}
+
+
+def test_the_shipped_config_has_the_librarys_defaults_and_no_notes():
+    expected = {**vars(dwpt.System()), "antennas": 4, "seed": 1, "pr_position": [5, -1]}
+    assert first_point(mine()).items() >= expected.items()
+    shipped = study()
+    for name, figure in shipped.figures.items():
+        assert figure.kind == "diagram" or resolve(shipped, name).notes == []
+
+
+def test_fig3_has_the_printed_channel():
+    stored = np.load(resolve(study(), "fig3").work[0].task.points[0]["channels"])
+    np.testing.assert_array_equal(stored[:, 0], [PRINTED.g, PRINTED.h_p, PRINTED.h_s])
+
+
+@pytest.mark.parametrize(
+    ("file", "overrides", "powers"),
+    [
+        (mine({"p_dest_dbm": 40}), {}, (40, 40)),
+        (mine({"p_pr_dbm": 35}), {}, (35, 30)),
+        (mine({"p_pr_dbm": 35, "p_dest_dbm": 40}), {}, (35, 40)),
+        (mine({"p_pr_dbm": 35}), {"p_dest_dbm": 20}, (20, 20)),
+        (mine({"p_pr_dbm": 35}, set={"p_dest_dbm": 25}), {}, (25, 25)),
+        (mine(series={"p_sr_dbm": 10}, set={"p_dest_dbm": 25}), {}, (25, 10)),
+        (mine(series={"p_sr_dbm": 1}, x={"parameter": "p_dest_dbm", "values": [5]}), {}, (5, 5)),
+    ],
+)
+def test_the_later_layer_wins_and_within_one_the_specific_key(file, overrides, powers):
+    point = first_point(file, **overrides)
+    assert (point["p_pr_dbm"], point["p_sr_dbm"]) == powers
+
+
+def test_st_ratio_follows_the_same_rule_and_the_final_geometry():
+    assert first_point(mine({"st_ratio": 0.2}))["st_position"] == [3, 0]
+    assert first_point(mine({"st_ratio": 0.2}, {"st_position": [1, 1]}))["st_position"] == [1, 1]
+    assert first_point(mine({"st_ratio": 0.5}, {"pt_position": [-15, 0]}))["st_position"] == [-5, 0]
+    assert resolve_diagram(study(st_ratio=0.2), "fig2").positions["ST"] == [3, 0]
+
+
+def test_spellings_of_a_number_share_one_key():
+    def key(text):
+        return resolve(study(text), "fig5").data.key
+
+    assert len({key(f"min_pu_rate: {value}") for value in ("1e-3", "0.001", '"0.001"')}) == 1
+    assert key("p_pt_dbm: 30.0\ndraws: 5e2") == key("") != key("p_pt_dbm: 31")
+    assert resolve(study(pr_position=["5", "-1"]), "fig5").data.key == key("\ufeffseed: 1\r\n")
+
+
+def test_method_paper_swaps_both_schemes():
+    schemes = [work.task.scheme for work in resolve(study(method="paper"), "fig8").work]
+    assert schemes == ["optimal-sdr", "robust-sdr", "robust-sdr", "robust-sdr"]
+
+
+def test_a_masked_or_unused_value_is_reported():
+    assert "your efficiency is overridden" in resolve(study(efficiency=0.7), "fig4").notes[0]
+    assert resolve(study(efficiency=0.7), "fig5").notes == []
+    assert "p_pr_dbm" in resolve(study(p_pr_dbm=20), "fig4").notes[0]
+    assert "without harvester: logistic" in resolve(study(harvester_midpoint_mw=9), "fig5").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [
+        ("efficency: 0.5", "mine.yaml: unknown key 'efficency'; did you mean 'efficiency'"),
+        ("efficiency: 50", "mine.yaml: efficiency: must be a number above 0, up to 1, not 50"),
+        ("efficiency: 0,5", "efficiency: must be a number"),
+        ("draws: 1e12", "draws: must be a whole number from 1 to 100,000,000"),
+        ("antennas: 5000", "antennas: must be a whole number from 1 to 4,096"),
+        ("seed: 1\nseed: 2", "line 2 repeats the key 'seed'"),
+        ("- 1", "must be a mapping"),
+        ("figures: {../up: {}}", "cannot name a figure"),
+        ("figures: {fig4: {antennas: 5}}", "belongs in `set`"),
+        (mine(series={"scheme": "zff"}), r"mine.series\[0\].scheme: .*did you mean 'zf'"),
+        (mine(series={"scheme": "a.py"}), "FILE.py:FUNCTION"),
+        (mine(series={"lable": "A"}), "did you mean 'label'"),
+        (mine(y="rate"), "mine.y: unknown value 'rate'"),
+        (mine(x={"parameter": "efficiency", "values": [2]}), "each value of efficiency"),
+        (mine(x={"parameter": "draws", "values": [2]}), "cannot be an x axis"),
+        (mine(x={"parameter": "eps", "values": list(range(1001))}), "at most 1000"),
+        (mine(x={"parameter": "eps", "values": [1, 1.0]}), "twice"),
+        (mine(x=None), "a sweep needs `x`"),
+        (mine(compare_to="optimul"), "did you mean 'optimal'"),
+        ({"channels": {"g": [[1, 0]], "h_p": [[1, 0]], "h_s": [[1, 0]]}}, r"\[re, im\]"),
+    ],
+)
+def test_bad_keys_and_values_stop_the_load(file, message):
+    with pytest.raises(dwpt.InputError, match=message):
+        study(file)
+
+
+def test_compatibility_is_checked_only_for_the_figure_asked_for():
+    two_antennas = study(mine({"antennas": 2}))
+    assert resolve(two_antennas, "mine").work
+    with pytest.raises(dwpt.InputError, match=r"fig4, series 'ZF.*at least 3 antennas"):
+        resolve(two_antennas, "fig4")
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [
+        (mine({"channels": "a.npz"}, x={"parameter": "st_ratio", "values": [0.5]}), "path loss"),
+        (mine({"channels": "a.npz"}, {"reference_loss_db": 30}), "reference_loss_db describes"),
+        (mine({"channels": "b.npz"}), "b.npz: no such file"),
+        (mine({"channels": "a.npz"}, kind="region", x=None), "one draw, not 5"),
+        (mine(series={"scheme": "a.py:desing"}), "did you mean 'design'"),
+        (mine(series={"scheme": "a.py:design", "options": {"k": 1}}), "unexpected keyword"),
+        (mine(series={"scheme": "b.py:design"}), "b.py: cannot be imported: SyntaxError"),
+        (mine({"draws": 1e8}, {"scheme": "robust-sdr"}), "the limits are"),
+    ],
+)
+def test_incompatible_figures_are_refused(tmp_path, file, message):
+    np.savez("a.npz", **vars(dwpt.draw_channels(5)))
+    (tmp_path / "a.py").write_text("def design(channels, system): pass")
+    (tmp_path / "b.py").write_text("def design(")
+    with pytest.raises(dwpt.InputError, match=message):
+        resolve(study(file), "mine")

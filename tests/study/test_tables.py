@@ -1,0 +1,113 @@
+import csv
+import io
+import shutil
+
+import h5py
+import made_up
+import numpy as np
+import pytest
+from scipy import stats
+from support import DATA
+
+import dwpt
+from dwpt.study import tables
+from dwpt.study.statistics import Moments, share_difference_interval
+
+rng = np.random.default_rng(0)
+RATES = rng.exponential(size=200) * (rng.random(200) > 0.2)
+
+
+def test_a_failure_is_left_out_of_every_denominator(monkeypatch):
+    monkeypatch.setattr(tables, "PIECE", 7)
+    results = made_up.results(made_up.series("A", [[np.nan] * 9 + list(RATES)]))
+    (row,) = tables.tabulate(results, "su_rate")
+    assert (row["draws"], row["failed"]) == (209, 9)
+    expected = [RATES.mean(), *stats.ttest_1samp(RATES, 0).confidence_interval()]
+    assert [row["y"], row["y_low"], row["y_high"]] == pytest.approx(expected)
+    assert row["su_rate_served"] == pytest.approx(RATES[RATES > 0].mean())
+    assert row["outage"] == pytest.approx(np.mean(RATES == 0))
+
+
+@pytest.mark.parametrize("outages", [0, 3, 50])
+def test_outage_has_wilsons_interval(outages):
+    results = made_up.results(made_up.series("A", [np.arange(50) >= outages]))
+    (row,) = tables.tabulate(results, "outage")
+    expected = stats.binomtest(outages, 50).proportion_ci(method="wilson")
+    assert [row["y_low"], row["y_high"]] == pytest.approx(list(expected))
+
+
+def test_differences_are_paired():
+    other = RATES + rng.normal(0.1, 0.01, 200)
+    results = made_up.results(made_up.series("A", [RATES]), made_up.series("B", [other]))
+    _, row = tables.tabulate(results, "su_rate", compare_to="A")
+    expected = stats.ttest_rel(other, RATES).confidence_interval()
+    assert [row["difference_low"], row["difference_high"]] == pytest.approx(list(expected))
+
+
+def test_outage_differences_cover_the_truth_even_when_rare():
+    samples = np.random.default_rng(1).choice([1.0, 0.0], size=(500, 300), p=[0.004, 0.996])
+    intervals = [share_difference_interval(Moments.of([each])) for each in samples]
+    assert np.mean([low <= 0.004 <= high for _, low, high in intervals]) >= 0.95
+
+
+LABELS = [
+    "=1+1",
+    "_a & 5%",
+    'a, "b"',
+    "<b>x</b>",
+    "a b",
+    "a b low",
+    "x",
+    "ξ = 0.5",
+    "$\\rho$",
+    "雨",
+]
+
+
+def test_labels_stay_text_in_every_table():
+    curves = [made_up.series(label, [[n + 1, n + 1]], x=[n % 2]) for n, label in enumerate(LABELS)]
+    rows = tables.tabulate(made_up.results(*curves), "su_rate")
+    read = [row["series"] for row in csv.DictReader(io.StringIO(tables.as_csv(rows)))]
+    assert read == ["'=1+1", *LABELS[1:]]
+    assert "<b>" not in tables.as_html("<b>", rows)
+
+    text = tables.as_csv(tables.widened(rows))
+    names = text.splitlines()[0].split(",")
+    assert len(set(names)) == 1 + 3 * len(LABELS)
+    assert all(name.isascii() and name.isidentifier() and name[0] != "_" for name in names)
+    values = np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1)
+    np.testing.assert_array_equal(values[:, :3], [[0, 1, np.nan], [1, np.nan, 2]])
+
+
+def test_format_version_1_opens_whole():
+    results = dwpt.load_results(DATA / "results_v1.h5")
+    assert (results.x_parameter, list(results)) == ("p_dest_dbm", ["Optimal", "Baseline"])
+    assert results.versions["dwpt"] == "0.1.0"
+    for series in results.values():
+        for point, parameters in enumerate(series.parameters):
+            assert parameters["p_pr_dbm"] == series.x[point]
+            system = dwpt.System(**{k: v for k, v in parameters.items() if hasattr(dwpt.System, k)})
+            solved = dwpt.solve(dwpt.draw_channels(8, parameters["seed"]), system, series.scheme)
+            assert list(series.status[point]) == list(solved.status)
+            for name in (
+                "su_rate",
+                "pu_rate",
+                "rho",
+                "relay_power",
+                "spent_power",
+                "harvested_power",
+            ):
+                np.testing.assert_allclose(
+                    getattr(series, name)[point], getattr(solved, name), 1e-4
+                )
+
+
+def test_unreadable_results_are_named(tmp_path):
+    path = shutil.copy(DATA / "results_v1.h5", tmp_path / "a.h5")
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(dwpt.InputError, match="needs a newer dwpt"):
+        dwpt.load_results(path)
+    path.write_bytes(path.read_bytes()[:1000])
+    with pytest.raises(dwpt.InputError, match=r"a\.h5: is damaged"):
+        dwpt.load_results(path)

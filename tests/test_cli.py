@@ -1,0 +1,62 @@
+import h5py
+import numpy as np
+import pytest
+from scipy.io import loadmat
+from support import ROOT, system
+
+import dwpt
+from dwpt.cli import main
+
+CHANNELS = str(ROOT / "examples" / "channels.csv")
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "read"), [("a.mat", loadmat), ("a.npz", np.load), ("a.h5", h5py.File)]
+)
+def test_solve_saves_the_librarys_designs(name, read, capsys):
+    flags = ["--p-dest-dbm", "35", "--p_sr_dbm=20", "--noise-pr-dbm", "-3", "--scheme", "zf"]
+    for _ in range(2):  # it may replace its own output
+        assert main(["solve", CHANNELS, "-o", name, *flags]) == 0
+    expected = dwpt.solve(
+        dwpt.load_channels(CHANNELS), system(35, p_sr_dbm=20, noise_pr_dbm=-3), "zf"
+    )
+    for key in ("F", "w", "rho"):
+        np.testing.assert_array_equal(np.squeeze(read(name)[key]), getattr(expected, key))
+    assert f"{expected.su_rate.mean():.5g}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "missing.mat"], "missing.mat: no such file"),
+        (["solve", CHANNELS, "--efficiency", "50"], "efficiency: must be"),
+        (["solve", CHANNELS, "--efficency", "1"], "did you mean '--efficiency'"),
+        (["solve", CHANNELS, "--scheme", "best"], "unknown scheme"),
+        (["solve", CHANNELS, "-o", "a.txt"], "must end in"),
+        (["solve", CHANNELS, "-o", "mine.npz"], "dwpt did not write it"),
+        (["solve", "mine.npz", "-o", "mine.npz", "--force"], "the channel file itself"),
+        (["init", "mine.npz"], "exists"),
+    ],
+)
+def test_errors_are_one_line_and_nothing_is_lost(tmp_path, arguments, message, capsys):
+    np.savez("mine.npz", **vars(dwpt.draw_channels(3)))
+    before = (tmp_path / "mine.npz").read_bytes()
+    assert main(arguments) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert (tmp_path / "mine.npz").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "shown"),
+    [(["--version"], dwpt.__version__), (["solve", "-h"], "--min-pu-rate"), ([], "init")],
+)
+def test_help_and_version(arguments, shown, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(arguments)
+    assert shown in capsys.readouterr().out
