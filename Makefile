@@ -3,7 +3,7 @@ CORES ?= all
 RUN := .venv/bin/python -m
 READY := .venv/.installed
 
-.PHONY: figures setup test lint check docs benchmark lock
+.PHONY: figures setup test lint check docs benchmark report lock
 
 figures: $(READY)
 	$(RUN) snakemake --cores $(CORES)
@@ -31,7 +31,18 @@ check: $(READY)
 	$(RUN) snakemake check --cores $(CORES)
 
 benchmark: $(READY)
-	.venv/bin/python benchmarks/run.py
+	mkdir -p build
+	.venv/bin/python benchmarks/run.py > build/benchmark.md
+	cat build/benchmark.md
+	.venv/bin/python docs/generate.py benchmark
+
+docs: figures
+	$(RUN) snakemake figures/robust_vs_sdr.png figures/pu_protection.png figures/large_eps.png --cores $(CORES)
+	$(RUN) snakemake $(foreach n,4 5 6 7,results/fig$(n).h5) --cores $(CORES) --directory build/large --config draws=20000
+	.venv/bin/python docs/generate.py config choices claims headline evidence rules
+
+report: figures
+	$(RUN) snakemake --report report.html
 
 # Needs uv. Its requirements format holds hashes, and no registry address.
 lock:

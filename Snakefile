@@ -1,4 +1,4 @@
-"""Every figure of the paper, from config.yaml:  snakemake figures/fig4.pdf --cores 8"""
+# Every figure of the paper, from config.yaml:  snakemake figures/fig4.pdf --cores 8
 
 import sys
 from pathlib import Path

@@ -153,6 +153,7 @@ def test_spellings_of_a_complex_number(text):
         (CLEAN + "1,2,x,4,5,6\n", "line 5, column 3: 'x'"),
         (HEADINGS + "#VALUE!,2,3,4,5,6\n" + BODY, "line 2, column 1"),
         (CLEAN + "1,2,NaN,4,5,6\n", "line 5, column 3: 'NaN' is not a finite"),
+        (CLEAN + "1,(0.5),3,4,5,6\n", "line 5, column 2"),
         (CLEAN + "1,,3,4,5,6\n", "line 5, column 2"),
         (CLEAN.replace(",", ";") + "1,234;2;3;4;5;6\n", "one decimal mark"),
         (HEADINGS + BODY.replace(".", ","), "line 2 has 18 cells"),

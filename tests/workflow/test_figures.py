@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from printed import P21
+from scipy.linalg import null_space
 from scipy.optimize import minimize_scalar
 from support import PRINTED, ROOT, copy_project, edit, snakemake, system, table
 
@@ -31,7 +32,13 @@ def test_regions_end_where_24_says():
             lambda rho, s=s: -P21(PRINTED, s, rho).largest_pu_sinr(), bounds=(0, 1)
         )
         assert float(ends[label]["x"]) == pytest.approx(np.log2(1 - best.fun), abs=1e-7)
-    assert [round(float(row["x"]), 2) for row in ends.values()] == [4.64, 4.56, 4.00]
+    # ZF's limit: (41b) with w = 0, and the whole budget on f_t along h_p.
+    heard = np.linalg.norm(null_space(np.conj([PRINTED.h_s, PRINTED.h_p])).conj().T @ PRINTED.g)
+    rho = np.linspace(0, 1, 100_001)
+    signal, noise = rho * 1000 * heard**2, rho + 1
+    gain = (1 - rho) * P21(PRINTED, system(), 0).P * np.linalg.norm(PRINTED.h_p) ** 2
+    sinr = signal * gain / (noise * gain + signal + noise)
+    assert float(ends["ZF"]["x"]) == pytest.approx(np.log2(1 + sinr.max()), abs=1e-7)
     assert all(float(row["y"]) < 1e-6 for row in ends.values())
 
 

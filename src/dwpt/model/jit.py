@@ -20,13 +20,9 @@ from dwpt.sources import package_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Division by zero gives inf or NaN, as in NumPy. Sums may be reordered and fused, but NaN and inf
-# keep their meaning, so that a numerical failure still shows.
-OPTIONS = {
-    "error_model": "numpy",
-    "fastmath": {"contract", "reassoc", "nsz"},
-    "no_cfunc_wrapper": True,
-}
+# Division by zero gives inf or NaN, as in NumPy. There is no fastmath: with it, freshly compiled
+# and cached code round differently, and results would depend on the state of the cache.
+OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
