@@ -88,9 +88,10 @@ def choices() -> str:
                 axis = f"`{figure.x.parameter}`: {shown(figure.x.values)[1:-1]}"
             rows.append([name[3:], axis, "; ".join(series.name for series in figure.series)])
     thresholds = (
-        f"A gap is *close* below {paper.VISIBLE:g} bit/s/Hz, and *clear* above it. A *tiny* share is "
-        f"below {paper.TINY_SHARE:.0%}, and an outage *close to zero* below {paper.NEAR_ZERO:.0%}. "
-        f"A curve *rises* if it ends above its start and no step falls by more than {paper.SLACK:g}."
+        f"A gap is *close* below {paper.VISIBLE:g} bit/s/Hz, and *clear* above it. A *tiny* "
+        f"share is below {paper.TINY_SHARE:.0%}, and an outage *close to zero* below "
+        f"{paper.NEAR_ZERO:.0%}. A curve *rises* if it ends above its start and no step falls by "
+        f"more than {paper.SLACK:g}."
     )
     seed = f"The seed is {study.parameters['seed']}."
     return "\n\n".join([table(["Fig.", "Points", "Curves"], rows), f"{seed} {thresholds}"])
@@ -113,7 +114,7 @@ def claims() -> str:
 def headline() -> str:
     rows = judged(ROOT / "results")
     lines = [
-        f"- Fig. {row['figure'][3:]}: {row['claim']} *This {row['verdict'].replace('undecided', 'is undecided')}:* "
+        f"- Fig. {row['figure'][3:]}: {row['claim']} **{row['verdict'].capitalize()}**: "
         f"{row['comparison']} is {verdicts.measurement(row)}, and would have to be {row['needs']}."
         for row in rows
         if row["counted"] and row["verdict"] != "holds"
@@ -132,15 +133,15 @@ def evidence() -> str:
     (large,) = dwpt.load_results(ROOT / "results/large_eps.h5").values()
     outage = dict(zip(large.x, np.mean(large.status != "ok", axis=1), strict=True))
     return (
-        f"- On {gains.shape[1]} draws at {len(gains)} radii, `robust` gains {mean:.3f} bit/s/Hz over "
-        f"`robust-sdr` on average (95% interval {low:.3f} to {high:.3f}). Single gains run from "
-        f"{gains.min():.4f} to {gains.max():.2f}.\n"
+        f"- On {gains.shape[1]} draws at {len(gains)} radii, `robust` gains {mean:.3f} bit/s/Hz "
+        f"over `robust-sdr` on average (95% interval {low:.3f} to {high:.3f}). Single gains run "
+        f"from {gains.min():.4f} to {gains.max():.2f}.\n"
         f"- Of {designed.sum():,} designs of `optimal` under errors, "
         f"{(nominal.status[1:] == 'violated').sum():,} can break a constraint. At ε = "
-        f"{nominal.x[-1]:g} the PU's worst-case rate averages {np.nanmean(nominal.pu_rate[-1]):.2f} "
-        "bit/s/Hz.\n"
-        f"- At ε = {large.parameters[0]['eps_p']:g}, outage goes from {outage[30]:.0%} at 30 dBm to "
-        f"{outage[40]:.0%} at 40 dBm: residual interference grows as P ε²."
+        f"{nominal.x[-1]:g} the PU's worst-case rate averages "
+        f"{np.nanmean(nominal.pu_rate[-1]):.2f} bit/s/Hz.\n"
+        f"- At ε = {large.parameters[0]['eps_p']:g}, outage goes from {outage[30]:.0%} at 30 dBm "
+        f"to {outage[40]:.0%} at 40 dBm: residual interference grows as P ε²."
     )
 
 

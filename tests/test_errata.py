@@ -125,7 +125,7 @@ def test_null_97_makes_p42_infeasible():
 
 
 def test_the_residual_is_no_hermitian_form():
-    """A Hermitian form has one value at Δ and at iΔ. The residual does not; the real LMI fits it."""
+    """A Hermitian form has one value at Δ and at iΔ. The residual does not; our LMI fits it."""
     channels, s = in_span(PRINTED), system(eps=1e-4, noise_dbm=-120)
     forms = lmi.forms(channels, constants(s), 0.5)
     rng = np.random.default_rng(1)

@@ -121,10 +121,8 @@ def _assemble(columns: list[Column], values: Array) -> dict[str, Array]:
         for number in numbers:
             parts = sorted((c.part, i) for i, c in enumerate(columns) if c[:2] == (link, number))
             if [part for part, _ in parts] not in ([""], ["im", "re"]):
-                raise InputError(
-                    f"{link}{'' if number is None else f'_{number}'} needs one complex column, or one _re and one _im, "
-                    f"but has {len(parts)}"
-                )
+                name = link if number is None else f"{link}_{number}"
+                raise InputError(f"{name} needs one complex column, or one _re and one _im")
             entries.append(sum(values[:, i] * (1j if part == "im" else 1) for part, i in parts))
         links[link] = np.stack(entries, axis=1)
     return links
