@@ -41,8 +41,8 @@ docs: figures
 	$(RUN) snakemake $(foreach n,4 5 6 7,results/fig$(n).h5) --cores $(CORES) --directory build/large --config draws=20000
 	.venv/bin/python docs/generate.py config choices claims headline evidence rules
 
-report: figures
-	$(RUN) snakemake --report report.html
+report: $(READY)
+	$(RUN) snakemake --report report.html --cores $(CORES)
 
 # Needs uv. Its requirements format holds hashes, and no registry address.
 lock:

@@ -12,6 +12,9 @@ from dwpt.pipeline import Pipeline
 # Loads config.yaml, lays --configfile and --config over it, and validates the result.
 pipeline = Pipeline(workflow, logger.warning)
 
+# Snakemake clears PYTHONPATH for conda, so each job gets it back here.
+shell.prefix('set -euo pipefail; export PYTHONPATH="$DWPT_PATH"; ')
+
 
 report: "workflow/report/workflow.rst"
 

@@ -23,7 +23,7 @@ from dwpt.sources import PACKAGE, package_digest
 from dwpt.study import blocks
 from dwpt.study.claims import paper
 from dwpt.study.config import load_study
-from dwpt.study.plan import Task
+from dwpt.study.plan import Task, fingerprint
 from dwpt.study.resolve import Resolved, resolve, resolve_diagram
 from dwpt.study.results import look_path
 from dwpt.study.schema import FIGURE_NAME
@@ -49,10 +49,20 @@ def _keep(path: Path, text: str) -> str:
     return str(path)
 
 
+def _build_before_reporting(workflow: Any) -> None:
+    """`--report` alone packs whatever files exist, even stale ones. Start again, building first."""
+    options = {word.partition("=")[0] for word in sys.argv}
+    if "--report" in options and "--report-after-run" not in options:
+        os.chdir(workflow.workdir_init)
+        command = [sys.executable, "-m", "snakemake", "--report-after-run", *sys.argv[1:]]
+        os.execv(sys.executable, command)
+
+
 class Pipeline:
     """A study, as Snakemake sees it. Each method takes wildcards, or nothing."""
 
     def __init__(self, workflow: Any, warn: Callable[[str], None]) -> None:
+        _build_before_reporting(workflow)
         self.root = Path(workflow.basedir)
         self.warn = warn if workflow.is_main_process else lambda _: None
         self.resolved = functools.cache(self._resolve)
@@ -82,16 +92,16 @@ class Pipeline:
         os.environ["DWPT_PYTHON"] = "python" if in_conda else sys.executable
         os.environ["DWPT_ROOT"] = str(self.root)
         os.environ["RAYON_NUM_THREADS"] = "1"  # Snakemake limits the other thread pools
-        library = PACKAGE.parent
-        if library != self.root.resolve() / "src":  # installed, among packages that conda replaces
-            if not in_conda:
-                return
-            library = Path(".snakemake/library", package_digest("dwpt.pipeline")[:16]).resolve()
+        paths = [] if in_conda else [os.environ.get("PYTHONPATH", "")]
+        if PACKAGE.parent == self.root.resolve() / "src":
+            paths.insert(0, str(PACKAGE.parent))
+        elif in_conda:  # offer the installed dwpt, without the packages beside it
+            library = Path(".snakemake/library", fingerprint(str(PACKAGE))).resolve()
             library.mkdir(parents=True, exist_ok=True)
             with contextlib.suppress(FileExistsError):
                 (library / "dwpt").symlink_to(PACKAGE)
-        paths = [str(library), *os.environ.get("PYTHONPATH", "").split(os.pathsep)]
-        os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, paths)))
+            paths.append(str(library))
+        os.environ["DWPT_PATH"] = os.pathsep.join(filter(None, paths))
 
     def _resolve(self, name: str) -> tuple[Resolved, list[str]]:
         """Check one figure, write its plans, and list its blocks."""

@@ -4,7 +4,8 @@ import pytest
 
 import dwpt
 from dwpt.plots.curves import draw
-from dwpt.plots.style import LOOKS, check_drawable, line_styles, save, styled
+from dwpt.plots.saving import rendered
+from dwpt.plots.style import LOOKS, check_drawable, line_styles, styled
 from dwpt.study.plan import Look
 from dwpt.study.tables import tabulate
 
@@ -67,11 +68,10 @@ def test_series_differ_without_colour():
     assert len({(style["marker"], style["linestyle"]) for style in styles}) == 5
 
 
-def test_pdfs_embed_truetype_and_repeat_byte_for_byte(tmp_path):
-    for name in ("a.pdf", "b.pdf"):
-        with styled():
-            save(drawn([made_up.series(r"ξ, $\rho$", [[1, 2], [2, 3]])]), tmp_path / name)
-    pdf = (tmp_path / "a.pdf").read_bytes()
+def test_pdfs_embed_truetype_and_repeat_byte_for_byte():
+    curves = [made_up.series(r"ξ, $\rho$", [[1, 2], [2, 3]])]
+    with styled():
+        pdf, again = (rendered(drawn(curves), ".pdf") for _ in range(2))
     assert b"/FontFile2" in pdf
     assert b"/Type3" not in pdf
-    assert pdf == (tmp_path / "b.pdf").read_bytes()
+    assert pdf == again

@@ -11,6 +11,7 @@ from support import DATA
 
 import dwpt
 from dwpt.study import tables
+from dwpt.study.pages import page
 from dwpt.study.statistics import Moments, share_difference_interval
 
 rng = np.random.default_rng(0)
@@ -69,7 +70,7 @@ def test_labels_stay_text_in_every_table():
     rows = tables.tabulate(made_up.results(*curves), "su_rate")
     read = [row["series"] for row in csv.DictReader(io.StringIO(tables.as_csv(rows)))]
     assert read == ["'=1+1", *LABELS[1:]]
-    assert "<b>" not in tables.as_html("<b>", rows)
+    assert "<b>" not in page("<b>", rows)
 
     text = tables.as_csv(tables.widened(rows))
     names = text.splitlines()[0].split(",")

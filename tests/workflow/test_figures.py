@@ -1,5 +1,6 @@
 """The paper's figures, their claims, the report and the check."""
 
+import base64
 import re
 
 import numpy as np
@@ -81,11 +82,16 @@ def test_the_bare_build_its_claims_and_its_report(tmp_path):
     assert {row["figure"] for row in claims if row["verdict"] == "not applicable"} == {"fig5"}
     assert snakemake(tmp_path, "claims", *options).rules == []
 
-    snakemake(tmp_path, "--report", "report.html", *options)
+    # A report never shows a stale figure: it builds what has changed first.
+    changed = options[-1].replace("a <b>", "new <b>")
+    snakemake(tmp_path, "--report", "report.html", *options[:-1], changed)
     report = (tmp_path / "report.html").read_text()
-    assert report.count("data:image/png") >= 9
-    assert "Optimal is never below ZF." in report
-    assert "a &lt;b&gt; *c*" in report
+    encoded = re.findall(r"data:text/html[^,]*;base64,([\w+/=]+)", report)
+    pages = [base64.b64decode(each).decode() for each in encoded]
+    assert sum("data:image/png" in page for page in pages) == 9
+    assert sum("<th>su_rate</th>" in page for page in pages) == 7
+    assert any("Optimal is never below ZF." in page for page in pages)
+    assert any("new &lt;b&gt; *c*" in page for page in pages)
     assert not re.search(r'<(script|link|img)[^>]+(src|href)="http', report)
 
 

@@ -6,13 +6,13 @@ rule plot_figure:
     output:
         table=report("figures/{name}.csv", category="Tables", labels={"figure": "{name}"}),
         wide="figures/{name}.wide.csv",
-        caption="results/captions/{name}.html",
-        png=report(
-            "figures/{name}.png",
-            caption="../report/caption.rst",
+        page=report(
+            "results/pages/{name}.html",
+            caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{name}"},
         ),
+        png="figures/{name}.png",
         svg="figures/{name}.svg",
         pdf="figures/{name}.pdf",
     log:
@@ -38,13 +38,13 @@ rule draw_diagram:
     input:
         plan=pipeline.diagram_plan,
     output:
-        caption="results/captions/{name}.html",
-        png=report(
-            "figures/{name}.png",
-            caption="../report/caption.rst",
+        page=report(
+            "results/pages/{name}.html",
+            caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{name}"},
         ),
+        png="figures/{name}.png",
         svg="figures/{name}.svg",
         pdf="figures/{name}.pdf",
     log:

@@ -4,14 +4,9 @@ rule judge_claims:
         results=pipeline.claim_results,
         plan=pipeline.claims_plan,
     output:
-        page="figures/claims.md",
-        table=report(
-            "figures/claims.csv",
-            caption="../report/caption.rst",
-            category="Claims",
-            labels={"table": "verdicts"},
-        ),
-        caption="results/captions/claims.html",
+        text="figures/claims.md",
+        table=report("figures/claims.csv", category="Tables", labels={"figure": "claims"}),
+        page=report("results/pages/claims.html", category="Claims", labels={"page": "verdicts"}),
     log:
         "logs/claims/all.log",
     conda:
@@ -28,7 +23,7 @@ rule judge_claims:
 
 use rule judge_claims as judge_figure with:
     output:
-        page="figures/{name}.claims.md",
+        text="figures/{name}.claims.md",
         table="figures/{name}.claims.csv",
     log:
         "logs/claims/{name}.log",

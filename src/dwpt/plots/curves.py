@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from dwpt.files.atomic import write_text
-from dwpt.plots.style import COLUMN_WIDTH, GREY, line_styles, save, styled
+from dwpt.plots.saving import save
+from dwpt.plots.style import COLUMN_WIDTH, GREY, line_styles, styled
 from dwpt.study.plan import Look
 from dwpt.study.results import Results, open_results
-from dwpt.study.tables import Row, as_csv, as_html, tabulate, widened
+from dwpt.study.tables import Row, tabulate
 
 AXES_HEIGHT = 2.45  # inches, labels included
 MOST_MARKERS = 12
@@ -99,16 +99,6 @@ def draw(results: Results, rows: Sequence[Row], look: Look) -> Figure:
 
 
 def plot(source: Path, look: Look, outputs: Sequence[Path]) -> None:
-    """Write each output, in the format that its name ends with."""
     with open_results(source) as results, styled():
         rows = tabulate(results, look.y, look.compare_to)
-        figure = draw(results, rows, look)
-        for output in outputs:
-            if output.name.endswith(".wide.csv"):
-                write_text(output, as_csv(widened(rows)))
-            elif output.suffix == ".csv":
-                write_text(output, as_csv(rows))
-            elif output.suffix == ".html":
-                write_text(output, as_html(look.caption, rows))
-            else:
-                save(figure, output)
+        save(draw(results, rows, look), look.caption, rows, outputs)

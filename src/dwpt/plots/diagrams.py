@@ -9,10 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from dwpt.files.atomic import write_text
-from dwpt.plots.style import BLUE, COLUMN_WIDTH, GREEN, GREY, VERMILION, save, styled
+from dwpt.plots.saving import save
+from dwpt.plots.style import BLUE, COLUMN_WIDTH, GREEN, GREY, VERMILION, styled
 from dwpt.study.plan import Diagram
-from dwpt.study.tables import as_html
 
 NODES = {"PT": (0.0, 0.0), "ST": (1.25, 0.0), "PR": (2.5, 0.62), "SR": (2.5, -0.62)}
 FLOWS: dict[str, dict[str, Any]] = {
@@ -97,11 +96,6 @@ def geometry(positions: dict[str, list[float]]) -> Figure:
 
 
 def plot(diagram: Diagram, outputs: Sequence[Path]) -> None:
-    """Write each output, in the format of its suffix."""
     with styled():
         figure = phases() if diagram.diagram == "phases" else geometry(diagram.positions)
-        for output in outputs:
-            if output.suffix == ".html":
-                write_text(output, as_html(diagram.caption, []))
-            else:
-                save(figure, output)
+        save(figure, diagram.caption, [], outputs)

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -11,7 +10,6 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from dwpt.errors import InputError
-from dwpt.files.atomic import atomic
 
 COLUMN_WIDTH = 3.5  # inches
 
@@ -102,10 +100,3 @@ def check_drawable(texts: Sequence[str], styles: Sequence[dict[str, Any]]) -> No
             Line2D([], [], **style)
         except ValueError as error:
             raise InputError(f"style {style}: {error}") from None
-
-
-def save(figure: Figure, path: Path) -> None:
-    """Write a PDF, PNG or SVG that is the same, byte for byte, on every run."""
-    undated: Any = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(path.suffix)
-    with atomic(path) as partial:
-        figure.savefig(partial, format=path.suffix[1:], metadata=undated)

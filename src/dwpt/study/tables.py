@@ -1,7 +1,6 @@
-"""A figure's table: a row for each point, as long CSV, wide CSV and HTML."""
+"""A figure's table: a row for each point, in long and wide form."""
 
 import csv
-import html
 import io
 import math
 import re
@@ -123,20 +122,3 @@ def widened(rows: Sequence[Row]) -> list[Row]:
         }
         for x in sorted({row["x"] for row in rows})
     ]
-
-
-def as_html(caption: str, rows: Sequence[Row]) -> str:
-    """A caption and a table, for the report. All text is escaped."""
-
-    def line(tag: str, values: Iterable[Any]) -> str:
-        texts = (f"{value:.4g}" if isinstance(value, float) else str(value) for value in values)
-        style = "padding:0.15em 0.6em;text-align:left;border-bottom:1px solid #8884"
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="{style}">{html.escape(t)}</{tag}>' for t in texts)
-            + "</tr>"
-        )
-
-    lines = [line("th", rows[0]), *(line("td", row.values()) for row in rows)] if rows else []
-    table = "\n".join(['<div style="overflow-x:auto"><table>', *lines, "</table></div>"])
-    return f'<meta charset="utf-8"><p>{html.escape(caption)}</p>\n{table}\n'

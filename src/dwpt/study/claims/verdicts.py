@@ -9,8 +9,9 @@ from pathlib import Path
 from dwpt.files.atomic import write_text
 from dwpt.study.claims.evidence import NOT_APPLICABLE, MissingError, decide
 from dwpt.study.claims.paper import CLAIMS, X_PARAMETERS, Claim
+from dwpt.study.pages import page
 from dwpt.study.results import Results, open_results
-from dwpt.study.tables import Row, as_csv, as_html
+from dwpt.study.tables import Row, as_csv
 
 READING = (
     "A claim is a set of comparisons, and the table shows the one that decides it. Brackets are "
@@ -110,7 +111,7 @@ def write_claims(rows: Sequence[Row], outputs: Sequence[Path]) -> None:
     texts = {
         ".md": f"# The paper's claims\n\n{tally(rows)}\n\n{READING}\n\n{as_markdown(shown)}",
         ".csv": as_csv(rows),
-        ".html": as_html(f"{tally(rows)} {READING}", shown),
+        ".html": page(f"{tally(rows)} {READING}", shown),
     }
     for output in outputs:
         write_text(output, texts[output.suffix])
