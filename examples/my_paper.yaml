@@ -5,4 +5,4 @@ figures:
     y: rho                 # or pu_rate, harvested_power, ...
     series:
       - {label: Optimal, scheme: optimal}
-      - {label: "ZF, $\\xi$ = 80%", scheme: zf, efficiency: 0.8}
+      - {label: 'ZF, $\xi$ = 80%', scheme: zf, efficiency: 0.8}

@@ -1,10 +1,13 @@
+import sys
+
 import h5py
 import numpy as np
 import pytest
 from scipy.io import loadmat
-from support import ROOT, system
+from support import ROOT, Run, system
 
 import dwpt
+from dwpt import launch
 from dwpt.cli import main
 
 CHANNELS = str(ROOT / "examples" / "channels.csv")
@@ -19,7 +22,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     ("name", "read"), [("a.mat", loadmat), ("a.npz", np.load), ("a.h5", h5py.File)]
 )
 def test_solve_saves_the_librarys_designs(name, read, capsys):
-    flags = ["--p-dest-dbm", "35", "--p_sr_dbm=20", "--noise-pr-dbm", "-3", "--scheme", "zf"]
+    flags = ["--p-dest-dbm", "35", "--p_sr_dbm=20", "--noise-pr-dbm", "-3e0", "--scheme", "zf"]
     for _ in range(2):  # it may replace its own output
         assert main(["solve", CHANNELS, "-o", name, *flags]) == 0
     expected = dwpt.solve(
@@ -40,6 +43,7 @@ def test_solve_saves_the_librarys_designs(name, read, capsys):
         (["solve", CHANNELS, "-o", "a.txt"], "must end in"),
         (["solve", CHANNELS, "-o", "mine.npz"], "dwpt did not write it"),
         (["solve", "mine.npz", "-o", "mine.npz", "--force"], "the channel file itself"),
+        (["solve", CHANNELS, "mine.npz"], "an output goes after -o"),
         (["init", "mine.npz"], "exists"),
     ],
 )
@@ -50,6 +54,34 @@ def test_errors_are_one_line_and_nothing_is_lost(tmp_path, arguments, message, c
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert (tmp_path / "mine.npz").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--configfile good.yaml figures/a.pdf", "swallow the target figures/a.pdf"),
+        ("--config draws=5 claims", "swallow the target claims"),
+        ("claims --configfile=missing.yaml", "missing.yaml: No such file"),
+        ("claims --configfile good.yaml bad.yaml", "(?s)bad.yaml: .*line 2.*single quotes"),
+        ("claims --config good.yaml", "a file needs --configfile"),
+        ("claims --min-pu-rate 2", "write --config min_pu_rate=2"),
+        ("fig4", "did you mean 'figures/fig4.pdf'"),
+        ("noise.svg", "did you mean 'figures/noise.svg'"),
+    ],
+)
+def test_run_names_a_slip_before_snakemake_starts(tmp_path, arguments, message):
+    (tmp_path / "good.yaml").write_text("draws: 5")
+    (tmp_path / "bad.yaml").write_text('draws: 5\nlabel: "$\\xi$"')
+    launch.check(
+        ["figures/a.pdf", "-C", "channels=a.csv", "--configfile", "good.yaml", "-c", "2", "claims"]
+    )
+    with pytest.raises(dwpt.InputError, match=message):
+        launch.check(arguments.split())
+
+
+def test_solve_says_when_a_flag_has_no_effect():
+    done = Run([sys.executable, "-m", "dwpt", "solve", CHANNELS, "--harvester-midpoint-mw=9"], ".")
+    assert "harvester_midpoint_mw has no effect without harvester: logistic" in done.output
 
 
 @pytest.mark.parametrize(

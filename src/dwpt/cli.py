@@ -1,15 +1,16 @@
 """The `dwpt` command: run the workflow anywhere, start a study, or solve a channel file."""
 
 import argparse
-import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
+from dwpt import launch
 from dwpt.errors import InputError, unknown
 from dwpt.files.channels import ANTENNAS_FIRST, DRAWS_FIRST, load_channels
 from dwpt.files.designs import check_output, save_designs
@@ -23,38 +24,6 @@ from dwpt.study.statistics import Moments, mean_interval
 from dwpt.version import __version__
 
 FLAGS = {**keys.SYSTEM, **{key: keys.SHORTHANDS[key] for key in ("p_dest_dbm", "eps")}}
-
-RUN_HELP = """\
-usage: dwpt run [TARGET ...] [SNAKEMAKE OPTION ...]
-
-Run the workflow in the current folder. Give targets first; every option goes to Snakemake.
-
-  dwpt run --cores 2                                 all nine figures, and the claims
-  dwpt run figures/fig4.pdf --cores 2                one figure, with its PNG, SVG and tables
-  dwpt run figures/fig4.pdf --config draws=100       with other parameters
-  dwpt run figures/noise.pdf --configfile study.yaml a figure of your own (see dwpt init)
-  dwpt run claims                                    the verdicts, in figures/claims.md
-  dwpt run figures/fig4.pdf --profile slurm          on a cluster
-
-`snakemake --help` lists the options, such as --dry-run and --directory.
-"""
-
-
-def workflow_root() -> Path:
-    """The folder of the Snakefile: inside a wheel, or the checkout of an editable install."""
-    packaged = PACKAGE / "bundle"
-    return packaged if packaged.is_dir() else PACKAGE.parent.parent
-
-
-def run(arguments: Sequence[str]) -> NoReturn:
-    """Become Snakemake. A bare --profile name may be one of the shipped profiles."""
-    root, passed = workflow_root(), list(arguments)
-    for index, name in enumerate(passed[1:], start=1):
-        shipped = root / "profiles" / name
-        if passed[index - 1] == "--profile" and not Path(name).exists() and shipped.is_dir():
-            passed[index] = str(shipped)
-    snakefile = ["--snakefile", str(root / "Snakefile")]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakefile, *passed])
 
 
 def init(arguments: argparse.Namespace) -> None:
@@ -105,6 +74,8 @@ def solve(arguments: argparse.Namespace) -> None:
     given = {key: value for key in FLAGS if (value := getattr(arguments, key)) is not None}
     values = keys.expanded({key: FLAGS[key].checked(key, value) for key, value in given.items()})
     system = System(**{key: values[key] for key in values.keys() & keys.SYSTEM.keys()})
+    for note in keys.idle(given, {system.harvester}):
+        warnings.warn(note, stacklevel=1)
     design = designer(arguments.scheme, None)
     channels = load_channels(arguments.file, arguments.axes)
     output = arguments.output or Path(f"{arguments.file.stem}_designs.npz")
@@ -166,18 +137,30 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
     print(f"dwpt: warning: {message}", file=sys.stderr)
 
 
+def _parsed(words: list[str]) -> argparse.Namespace:
+    # argparse takes -1e1 for an option, unless it is joined to its own.
+    for index in reversed(range(1, len(words))):
+        if re.match(r"-\.?\d", words[index]) and re.fullmatch(r"--[\w-]+", words[index - 1]):
+            words[index - 1] += f"={words.pop(index)}"
+    arguments, extra = parser().parse_known_args(words or ["--help"])
+    for word in extra:
+        if not word.startswith("-"):
+            hint = "; an output goes after -o" if arguments.action is solve else ""
+            raise InputError(f"{word!r} is one argument too many{hint}")
+        flags = [f"--{key.replace('_', '-')}" for key in (*FLAGS, "scheme", "output", "axes")]
+        raise InputError(unknown("argument", word.partition("=")[0], flags))
+    return arguments
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if words[:1] == ["run"]:
-        if not {"-h", "--help"} & set(words):
-            run(words[1:])
-        print(RUN_HELP, end="")
-        return 0
-    arguments, extra = parser().parse_known_args(words or ["--help"])
     try:
-        for word in extra:
-            flags = [f"--{key.replace('_', '-')}" for key in (*FLAGS, "scheme", "output", "axes")]
-            raise InputError(unknown("argument", word.partition("=")[0], flags))
+        if words[:1] == ["run"]:
+            if not {"-h", "--help"} & set(words):
+                launch.run(words[1:])
+            print(launch.HELP, end="")
+            return 0
+        arguments = _parsed(words)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             arguments.action(arguments)

@@ -63,6 +63,7 @@ class Pipeline:
 
     def __init__(self, workflow: Any, warn: Callable[[str], None]) -> None:
         _build_before_reporting(workflow)
+        self.workflow = workflow
         self.root = Path(workflow.basedir)
         self.warn = warn if workflow.is_main_process else lambda _: None
         self.resolved = functools.cache(self._resolve)
@@ -103,9 +104,14 @@ class Pipeline:
             paths.append(str(library))
         os.environ["DWPT_PATH"] = os.pathsep.join(filter(None, paths))
 
+    def _planning(self) -> contextlib.AbstractContextManager[None]:
+        """A context for writing plans. Snakemake would miss them in a folder that it has listed."""
+        self.workflow.iocache.deactivate()
+        return _stopping_on_bad_input()
+
     def _resolve(self, name: str) -> tuple[Resolved, list[str]]:
         """Check one figure, write its plans, and list its blocks."""
-        with _stopping_on_bad_input(), warnings.catch_warnings(record=True) as caught:
+        with self._planning(), warnings.catch_warnings(record=True) as caught:
             if name not in self.study.figures:
                 raise InputError(
                     f"{unknown('figure', name, self.study.figures)} (a figure of your own needs "
@@ -164,7 +170,7 @@ class Pipeline:
         return str(look_path(Path(f"results/{wildcards.name}.h5")))
 
     def diagram_plan(self, wildcards: Any) -> str:
-        with _stopping_on_bad_input():
+        with self._planning():
             diagram = resolve_diagram(self.study, wildcards.name)
             return _keep(PLANS / f"{wildcards.name}.diagram.json", diagram.text())
 
@@ -185,7 +191,7 @@ class Pipeline:
         text = "\n".join(
             [package_digest("dwpt.study.claims.verdicts"), *self.claim_results(wildcards)]
         )
-        with _stopping_on_bad_input():
+        with self._planning():
             return _keep(PLANS / f"{wildcards.get('name', 'all')}.claims.txt", text)
 
     def bare_build(self, _: Any) -> list[str]:

@@ -54,13 +54,21 @@ def assert_reads(path, expected, **options):
 
 
 @pytest.mark.parametrize("name", SAVERS)
-@pytest.mark.parametrize("shape", [(4, 4), (7, 3), (1, 4)])
+@pytest.mark.parametrize("shape", [(4, 4), (7, 2), (1, 4)])
 def test_every_format_in_either_axis_order(tmp_path, name, shape):
     expected = links(*shape)
     SAVERS[name](tmp_path / name, expected)
     assert_reads(tmp_path / name, expected)
     SAVERS[name](tmp_path / name, {link: values.T for link, values in expected.items()})
     assert_reads(tmp_path / name, expected, axes="antennas,draws")
+
+
+def test_a_transposed_table_is_read_whole_or_refused(tmp_path):
+    np.savetxt(tmp_path / "a.csv", np.hstack(list(links(5, 4).values())).T)
+    assert_reads(tmp_path / "a.csv", links(5, 4), axes="antennas,draws")
+    np.savetxt(tmp_path / "a.csv", np.hstack(list(links(6, 4).values())).T)
+    with pytest.raises(dwpt.InputError, match="side by side or one under another"):
+        dwpt.load_channels(tmp_path / "a.csv", axes="antennas,draws")
 
 
 def test_a_file_that_octave_wrote():
@@ -127,6 +135,9 @@ TEXTS = {
     "pandas index": "".join(
         f"{i - 1 if i else ''},{line}\n" for i, line in enumerate(CLEAN.split())
     ),
+    "numbered columns": "0,1,2,3,4,5\n" + BODY,
+    "numbered columns and rows": ",0,1,2,3,4,5\n"
+    + "".join(f"{i},{line}\n" for i, line in enumerate(BODY.split())),
     "other column order": "\n".join(",".join(line.split(",")[::-1]) for line in CLEAN.split()),
     "long form": long_form(),
 }

@@ -60,6 +60,15 @@ def test_bad_maths_and_styles_are_found_without_drawing():
         check_drawable([r"$\nosuch$"], [])
     with pytest.raises(dwpt.InputError, match="bleu"):
         check_drawable([], [{"color": "bleu"}])
+    with pytest.raises(dwpt.InputError, match="single quotes"):
+        check_drawable(["$\rho$"], [])
+    with pytest.warns(UserWarning, match="fonts lack some characters of '最优'"):
+        check_drawable(["Two\nlines, $5", "最优"], [])
+
+
+def test_a_gap_in_a_curve_is_explained():
+    figure = drawn([made_up.series("A", [[0, 0], [1, 2]])], "su_rate_served")
+    assert legend_texts(figure) == ["A (all outage at 1 of 2 points)"]
 
 
 def test_series_differ_without_colour():

@@ -16,7 +16,6 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 
 def study(file=None, **overrides):
-
     path = Path("mine.yaml")
     path.write_text(file if isinstance(file, str) else yaml.safe_dump(file or {}))
     return load_study(ROOT / "config.yaml", [path], overrides)
@@ -86,6 +85,7 @@ def test_method_paper_swaps_both_schemes():
 def test_a_masked_or_unused_value_is_reported():
     assert "your efficiency is overridden" in resolve(study(efficiency=0.7), "fig4").notes[0]
     assert resolve(study(efficiency=0.7), "fig5").notes == []
+    assert resolve(study(draws=9), "fig3").notes == ["your draws has no effect on fixed `channels`"]
     assert "p_pr_dbm" in resolve(study(p_pr_dbm=20), "fig4").notes[0]
     assert "without harvester: logistic" in resolve(study(harvester_midpoint_mw=9), "fig5").notes[0]
 
@@ -105,6 +105,7 @@ def test_a_masked_or_unused_value_is_reported():
         (mine(series={"scheme": "zff"}), r"mine.series\[0\].scheme: .*did you mean 'zf'"),
         (mine(series={"scheme": "a.py"}), "FILE.py:FUNCTION"),
         (mine(series={"lable": "A"}), "did you mean 'label'"),
+        (mine(series={"weight": 2}), "go under `options`"),
         (mine(y="rate"), "mine.y: unknown value 'rate'"),
         (mine(x={"parameter": "efficiency", "values": [2]}), "each value of efficiency"),
         (mine(x={"parameter": "draws", "values": [2]}), "cannot be an x axis"),

@@ -26,6 +26,12 @@ def test_each_figure_builds_alone_from_nothing(tmp_path, number):
         assert (tmp_path / f"figures/fig{number}.csv").read_text().startswith(COLUMNS)
 
 
+def test_several_results_build_together_from_nothing(tmp_path):
+    targets = [f"results/fig{number}.h5" for number in range(4, 8)]
+    snakemake(tmp_path, *targets, "--config", "draws=5")
+    assert all((tmp_path / target).exists() for target in targets)
+
+
 def test_regions_end_where_24_says():
     ends = {row["series"]: row for row in table(ROOT / "figures/reference/fig3.csv")}
     for label, s in (("Optimal", system()), ("Baseline", system(destination_aided=False))):

@@ -141,7 +141,31 @@ def _by_index(links: dict[str, Array], indices: dict[str, Array]) -> dict[str, A
     return {link: values[np.argsort(place), 0].reshape(shape) for link, values in links.items()}
 
 
-def read_table(data: bytes) -> tuple[dict[str, Array], bool]:
+def _unheaded(rows: list[Row], antennas_first: bool) -> dict[str, Array]:
+    """The links of a bare matrix: side by side, or, if antennas come first, perhaps stacked."""
+    width, top = len(rows[0][1]), rows[0][1]
+    first = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
+    counted = [cell for cell in top if cell]
+    if len(rows) > 1 and counted in ([str(n + k) for n in range(len(counted))] for k in (0, 1)):
+        rows, first = rows[1:], width - len(counted)  # pandas numbers the columns, and its index
+    beside, stacked = (width - first) % 3 == 0, antennas_first and len(rows) % 3 == 0
+    if beside and stacked:
+        raise InputError(
+            "has no headings, and g, h_p and h_s could be side by side or one under another; "
+            f"{_LAYOUT}"
+        )
+    if not (beside or stacked):
+        raise InputError(f"has no headings, and its {width} columns are not 3 × M; {_LAYOUT}")
+    values = _values(rows, list(range(first, width)), width)
+    if not values.imag.any():
+        raise InputError(
+            "has no headings and only real numbers, which could be real and imaginary parts; "
+            f"{_LAYOUT}, adding _re and _im if so"
+        )
+    return dict(zip(LINKS, np.split(values, 3, axis=0 if stacked else 1), strict=True))
+
+
+def read_table(data: bytes, antennas_first: bool) -> tuple[dict[str, Array], bool]:
     """Each link as a matrix, and whether the headings already say that it is (draws, antennas)."""
     text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     delimiter = _delimiter(text)
@@ -162,17 +186,7 @@ def read_table(data: bytes) -> tuple[dict[str, Array], bool]:
     if not rows:
         raise InputError(f"has no row of numbers; {_LAYOUT}")
     if not headings:
-        width = len(rows[0][1])
-        first = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
-        if (width - first) % 3:
-            raise InputError(f"has no headings, and its {width} columns are not 3 × M; {_LAYOUT}")
-        values = _values(rows, list(range(first, width)), width)
-        if not values.imag.any():
-            raise InputError(
-                "has no headings and only real numbers, which could be real and imaginary parts; "
-                f"{_LAYOUT}, adding _re and _im if so"
-            )
-        return dict(zip(LINKS, np.split(values, 3, axis=1), strict=True)), False
+        return _unheaded(rows, antennas_first), False
 
     columns = {i: column for i, name in enumerate(headings) if (column := _column(name))}
     if not columns:

@@ -55,7 +55,9 @@ def _read_hdf5(path: Path, matlab: bool) -> dict[str, Array]:
                 raise InputError(f"{link} is a link to another file; store the array itself")
             dataset = file[link]
             if not isinstance(dataset, h5py.Dataset) or dataset.external or dataset.is_virtual:
-                raise InputError(f"{link} must be a numeric array, stored in this file")
+                raise InputError(
+                    f"{link} must be a numeric array, stored in this file (in Octave, use save -v7)"
+                )
             kind = dataset.attrs.get("MATLAB_class")
             if "MATLAB_empty" in dataset.attrs or kind in (b"char", b"cell"):
                 raise InputError(f"{link} must be a numeric array that is not empty")
@@ -109,7 +111,7 @@ def check_size(path: Path) -> None:
         raise InputError(f"{path}: has {size:,} bytes, and the limit is {MAX_BYTES:,}")
 
 
-def _read(path: Path) -> tuple[dict[str, Array], bool]:
+def _read(path: Path, axes: str | None) -> tuple[dict[str, Array], bool]:
     """The links as stored, and whether the file names their axes. Content picks the format."""
     with path.open("rb") as file:
         start = file.read(520)
@@ -126,7 +128,7 @@ def _read(path: Path) -> tuple[dict[str, Array], bool]:
         )
     if (size := path.stat().st_size) > MAX_TEXT_BYTES:
         raise InputError(f"has {size:,} bytes, and the limit for text is {MAX_TEXT_BYTES:,}")
-    return read_table(path.read_bytes())
+    return read_table(path.read_bytes(), axes == ANTENNAS_FIRST)
 
 
 def _oriented(link: str, values: Array, axes: str | None) -> Array:
@@ -153,7 +155,7 @@ def load_channels(path: str | os.PathLike[str], axes: str | None = None) -> Chan
         raise InputError(f"axes: {error}") from None
     check_size(path)
     try:
-        links, named = _read(path)
+        links, named = _read(path, axes)
         if named and axes == ANTENNAS_FIRST:
             raise InputError(f"its headings already name the axes, so {axes} cannot apply")
         channels = Channels(

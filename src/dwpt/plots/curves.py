@@ -49,8 +49,17 @@ def _curve(
     axes.fill_between(x, low, high, color=style["color"], alpha=0.15, linewidth=0)
     every = math.ceil(len(x) / MOST_MARKERS) if len(x) > 2 * MOST_MARKERS else 1
     marked = sorted({*range(0, len(x) - every // 2, every), len(x) - 1})
-    (line,) = axes.plot(x, y, markevery=marked, clip_on=False, zorder=3, in_layout=False, **style)
+    (line,) = axes.plot(x, y, markevery=marked, clip_on=False, in_layout=False, **style)
     return line, bool(bounded.any())
+
+
+def _remark(rows: Sequence[Row]) -> str:
+    """What a curve cannot show, for its legend entry."""
+    counts = {status: sum(row[status] for row in rows) for status in ("violated", "failed")}
+    remarks = [f"{count:,} {status}" for status, count in counts.items() if count]
+    if gaps := sum(math.isnan(row["y"]) and row["outage"] == 1 for row in rows):
+        remarks.append(f"all outage at {gaps} of {len(rows)} points")
+    return f" ({', '.join(remarks)})" if remarks else ""
 
 
 def _legend(figure: Figure, handles: list[Line2D], labels: list[str]) -> None:
@@ -73,14 +82,15 @@ def draw(results: Results, rows: Sequence[Row], look: Look) -> Figure:
     axes.grid()
     styles = line_styles([(s.scheme, s.parameters[0]["destination_aided"]) for s in results.series])
     handles, labels, any_bound = [], [], False
-    for series, style in zip(look.series, styles, strict=True):
+    for index, (series, style) in enumerate(zip(look.series, styles, strict=True)):
         own = [row for row in rows if row["series"] == series["label"]]
-        line, bounded = _curve(axes, own, {**style, **series["style"]}, log)
+        # Where curves coincide, the first is on top: a circle leaves a square's corners in view.
+        line, bounded = _curve(
+            axes, own, {**style, **series["style"], "zorder": 4 - index / 99}, log
+        )
         any_bound |= bounded
-        counts = {status: sum(row[status] for row in own) for status in ("violated", "failed")}
-        remark = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
         handles.append(line)
-        labels.append(series["label"] + (f" ({remark})" if remark else ""))
+        labels.append(series["label"] + _remark(own))
     if any_bound:
         handles.append(Line2D([], [], color=GREY, **BOUND))
         labels.append("None seen: 95% bound")

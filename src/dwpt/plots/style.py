@@ -54,7 +54,7 @@ LOOKS = {
     ("robust-sdr", True): (ORANGE, "X"),
     ("robust-sdr", False): ("#882255", "P"),
 }
-USERS_LOOKS = (("#882255", "*"), ("#999933", "p"), ("#332288", "d"), ("#44AA99", "8"))
+USERS_LOOKS = (("#882255", "*"), ("#999933", "p"), ("#44AA99", "d"), ("#332288", "8"))
 # Series of one scheme in one figure differ in these.
 LINES: Any = ("-", (0, (4, 2)), (0, (1, 1.3)), (0, (5, 1.5, 1, 1.5)), (0, (8, 2)))
 FILLS = ("full", "none", "left", "top")
@@ -84,17 +84,23 @@ def check_drawable(texts: Sequence[str], styles: Sequence[dict[str, Any]]) -> No
     """Raise now what drawing would raise later: bad maths in a label, or a bad style."""
     figure = Figure()
     for text in texts:
+        if not all(maths.isprintable() for maths in text.split("$")[1:-1:2]):
+            raise InputError(
+                f"label {text!r}: YAML took a backslash for an escape; use single quotes"
+            )
         label = Text(text=text)
         label.set_figure(figure)
         try:
-            with styled(), warnings.catch_warnings():
-                warnings.simplefilter("ignore")
+            with styled(), warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
                 label.get_window_extent()
         except (ValueError, RecursionError) as error:
             cause = str(error).strip().splitlines()[-1]
             raise InputError(
                 f"label {text!r}: bad maths between its $ signs (write \\$ for a dollar): {cause}"
             ) from None
+        if any("missing from" in str(each.message) for each in caught):
+            warnings.warn(f"the figures' fonts lack some characters of {text!r}", stacklevel=1)
     for style in styles:
         try:
             Line2D([], [], **style)

@@ -59,7 +59,11 @@ def read_layer(path: Path) -> Layer:
             raise InputError(f"is over {MAX_BYTES:,} bytes; put channels in a file of their own")
         values = yaml.load(path.read_bytes(), _Loader)
     except (InputError, OSError, yaml.YAMLError) as error:
-        raise InputError(f"{path}: {error}") from None
+        cause = error.strerror if isinstance(error, OSError) else str(error)
+        cause = str(cause).replace('in "<byte string>", ', "at ")
+        if "double-quoted scalar" in cause and "escape" in cause:
+            cause += "\nPut single quotes around text with a backslash."
+        raise InputError(f"{path}: {cause}") from None
     if not isinstance(values, dict | None):
         raise InputError(f"{path}: must be a mapping of keys to values")
     return path.name, values or {}

@@ -1,6 +1,6 @@
 """Every parameter that a config can set, and how its layers combine."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -96,6 +96,14 @@ PARAMETERS: dict[str, Parameter] = {**SYSTEM, **PROPAGATION, **STUDY, **SHORTHAN
 def touched(keys: Any) -> set[str]:
     """The specific parameters that these keys set."""
     return {target for key in keys for target in STANDS_FOR.get(key, (key,))}
+
+
+def idle(keys: Iterable[str], harvesters: set[str]) -> Iterator[str]:
+    """A note for each of these keys that belongs to a harvester not in use."""
+    for key in dict.fromkeys(keys):
+        needs = "linear" if key == "efficiency" else "logistic" if "harvester_" in key else None
+        if needs and needs not in harvesters:
+            yield f"{key} has no effect without harvester: {needs}"
 
 
 def overlay(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:

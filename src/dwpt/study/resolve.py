@@ -149,21 +149,18 @@ def _notes(study: Study, figure: Figure, work: list[Work]) -> Iterator[str]:
     for key in study.chosen:
         if key in keys.STANDS_FOR and keys.touched([key]) <= set(study.parameters):
             yield f"{key} has no effect beside {' and '.join(keys.STANDS_FOR[key])}"
-        masked = [
-            series.name
-            for series, from_file in zip(figure.series, fixed, strict=True)
-            if keys.touched([key])
-            & keys.touched([*swept, *figure.set.parameters(), *series.parameters()])
-            or (from_file and key in {*OF_RANDOM_DRAWS, "draws"})
-        ]
-        if masked:
-            where = "" if len(masked) == len(work) else f" in {', '.join(map(repr, masked))}"
-            yield f"your {key} is overridden by the figure's own{where}"
+        masked: dict[str, list[str]] = {}
+        for series, from_file in zip(figure.series, fixed, strict=True):
+            own = keys.touched([*swept, *figure.set.parameters(), *series.parameters()])
+            if from_file and key in {*OF_RANDOM_DRAWS, "draws"}:
+                masked.setdefault("has no effect on fixed `channels`", []).append(series.name)
+            elif keys.touched([key]) & own:
+                masked.setdefault("is overridden by the figure's own", []).append(series.name)
+        for cause, names in masked.items():
+            where = "" if len(names) == len(work) else f" in {', '.join(map(repr, names))}"
+            yield f"your {key} {cause}{where}"
     in_series = (key for series in figure.series for key in series.parameters())
-    for key in dict.fromkeys([*study.chosen, *swept, *figure.set.parameters(), *in_series]):
-        needs = "linear" if key == "efficiency" else "logistic" if "harvester_" in key else None
-        if needs and needs not in harvesters:
-            yield f"{key} has no effect without harvester: {needs}"
+    yield from keys.idle([*study.chosen, *swept, *figure.set.parameters(), *in_series], harvesters)
 
 
 def resolve(study: Study, name: str) -> Resolved:

@@ -1,7 +1,7 @@
 """The config's schema. It checks keys and ranges everywhere; docs/config.md is made from it."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -39,6 +39,7 @@ class Strict(BaseModel):
     """A mapping that knows all its keys."""
 
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, defer_build=True)
+    hint: ClassVar[str] = ""  # for a key that is near no known one
 
     @model_validator(mode="before")
     @classmethod
@@ -49,7 +50,7 @@ class Strict(BaseModel):
             if key in PARAMETERS and key not in cls.model_fields:
                 raise InputError(f"{key!r} is a parameter: it belongs in `set` or in a series")
             if key not in cls.model_fields:
-                raise InputError(unknown("key", key, cls.model_fields))
+                raise InputError(unknown("key", key, cls.model_fields, cls.hint))
         return values
 
     def parameters(self) -> dict[str, Any]:
@@ -71,6 +72,10 @@ class Style(Strict):
 
 
 class Series(Parameters):
+    hint: ClassVar[str] = (
+        "a scheme's own arguments go under `options`, and a label with a comma needs quotes"
+    )
+
     label: str | None = Field(
         None, max_length=200, description="Plain text, with `$...$` for maths. The scheme if unset."
     )
