@@ -1,12 +1,11 @@
 """What the Snakefile asks: which files each rule needs, for the figures that were asked for.
 
 Each figure's plans are files under results/plans/, rewritten only when their text changes, and the
-rules take them as inputs. So a stale result shows even if .snakemake/ has been deleted.
+rules take them as inputs. A finished job copies its plan to PLAN.built, so a stale result shows
+whatever has happened to .snakemake/ and to the files' times.
 """
 
 import contextlib
-import errno
-import fcntl
 import functools
 import math
 import os
@@ -19,6 +18,7 @@ from typing import Any
 
 from dwpt.errors import InputError, unknown
 from dwpt.files.atomic import holds, write_text
+from dwpt.files.lock import hold
 from dwpt.sources import PACKAGE, package_digest
 from dwpt.study import blocks
 from dwpt.study.claims import paper
@@ -29,7 +29,7 @@ from dwpt.study.results import look_path
 from dwpt.study.schema import FIGURE_NAME
 
 PLANS = Path("results/plans")
-PICTURES = (".png", ".svg", ".pdf")
+LOCK = PLANS / "lock"
 
 
 @contextlib.contextmanager
@@ -43,10 +43,16 @@ def _stopping_on_bad_input() -> Iterator[None]:
         os._exit(2)
 
 
-def _keep(path: Path, text: str) -> str:
+def _figure_files(stem: str) -> list[Path]:
+    """Every name that a plot, a diagram or a table of claims can have."""
+    return [Path(f"figures/{stem}.{end}") for end in ("png", "svg", "pdf", "csv", "wide.csv", "md")]
+
+
+def _keep(path: Path, text: str) -> None:
     if not holds(path, text):
+        if path.exists():
+            hold(LOCK)  # a running build may be reading it
         write_text(path, text)
-    return str(path)
 
 
 def _build_before_reporting(workflow: Any) -> None:
@@ -109,6 +115,13 @@ class Pipeline:
         self.workflow.iocache.deactivate()
         return _stopping_on_bad_input()
 
+    def _plan(self, path: Path, text: str, outputs: list[Path]) -> str:
+        """Write a plan. If its outputs were built from another, have them built again."""
+        _keep(path, text)
+        if not holds(Path(f"{path}.built"), text):
+            self.workflow.dag.forcefiles.update(str(file) for file in outputs if file.exists())
+        return str(path)
+
     def _resolve(self, name: str) -> tuple[Resolved, list[str]]:
         """Check one figure, write its plans, and list its blocks."""
         with self._planning(), warnings.catch_warnings(record=True) as caught:
@@ -127,8 +140,8 @@ class Pipeline:
                     check_drawable(labels, [each["style"] for each in look.series])
                 except InputError as error:
                     raise InputError(f"figures.{name}: {error}") from None
-                write_text(look_path(results), look.text())
-            _keep(PLANS / f"{name}.data.json", figure.data.text())
+            self._plan(look_path(results), look.text(), _figure_files(name))
+            self._plan(PLANS / f"{name}.data.json", figure.data.text(), [results])
             if results.exists() and not blocks.is_whole(results):
                 self._discard(results, name)
             needed = []
@@ -148,8 +161,7 @@ class Pipeline:
     def _discard(self, damaged: Path, name: str) -> None:
         """Remove a truncated file and what follows from it, so that Snakemake builds them again."""
         self.warn(f"Note: {damaged} is damaged, and will be built again.")
-        built = (Path(f"figures/{name}{end}") for end in (*PICTURES, ".csv", ".wide.csv"))
-        for path in (damaged, Path(f"results/{name}.h5"), *built):
+        for path in (damaged, Path(f"results/{name}.h5"), *_figure_files(name)):
             path.unlink(missing_ok=True)
 
     def blocks(self, wildcards: Any) -> list[str]:
@@ -170,9 +182,10 @@ class Pipeline:
         return str(look_path(Path(f"results/{wildcards.name}.h5")))
 
     def diagram_plan(self, wildcards: Any) -> str:
+        name = wildcards.name
         with self._planning():
-            diagram = resolve_diagram(self.study, wildcards.name)
-            return _keep(PLANS / f"{wildcards.name}.diagram.json", diagram.text())
+            text = resolve_diagram(self.study, name).text()
+            return self._plan(PLANS / f"{name}.diagram.json", text, _figure_files(name))
 
     def minutes(self, wildcards: Any) -> int:
         """A solve job's time limit: ten times its expected cost, and time to compile."""
@@ -188,11 +201,12 @@ class Pipeline:
         return [f"results/{n}.h5" for n in names if n in figures and figures[n].kind != "diagram"]
 
     def claims_plan(self, wildcards: Any) -> str:
-        text = "\n".join(
-            [package_digest("dwpt.study.claims.verdicts"), *self.claim_results(wildcards)]
-        )
+        stem = f"{wildcards.name}.claims" if wildcards.get("name") else "claims"
+        sources = [self.resolved(Path(file).stem)[0] for file in self.claim_results(wildcards)]
+        code = package_digest("dwpt.study.claims.verdicts")
+        text = "\n".join([code, *(each.data.key for each in sources)])
         with self._planning():
-            return _keep(PLANS / f"{wildcards.get('name', 'all')}.claims.txt", text)
+            return self._plan(PLANS / f"{stem}.txt", text, _figure_files(stem))
 
     def bare_build(self, _: Any) -> list[str]:
         """The default figures, and the claims unless they would bring in a figure kept out."""
@@ -209,16 +223,5 @@ class Pipeline:
         return [*tables, *(f"figures/{name}.png" for name in self.defaults)]
 
     def lock(self) -> None:
-        """Keep a second run out of this folder. Unlike Snakemake's, this lock dies with us."""
         with _stopping_on_bad_input():
-            PLANS.mkdir(parents=True, exist_ok=True)
-            try:
-                fcntl.flock(
-                    os.open(PLANS / "lock", os.O_CREAT | os.O_RDWR, 0o666),
-                    fcntl.LOCK_EX | fcntl.LOCK_NB,
-                )
-            except BlockingIOError:
-                raise InputError(f"another build is running in {Path.cwd()}") from None
-            except OSError as error:  # some shared file systems have no locks
-                if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
-                    raise
+            hold(LOCK)

@@ -7,9 +7,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 
-_IMPORT = re.compile(
-    r"^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+(\([^)]*\)|(?:\\\n|[^\n#;])+)", re.MULTILINE
-)
+_IMPORT = re.compile(r"\b(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+(\([^)]*\)|(?:\\\n|[^\n#;])+)")
 
 
 @functools.cache
@@ -18,6 +16,8 @@ def _imported(text: str, file: Path, root: Path) -> list[Path]:
     found: list[Path] = []
     for package, names in _IMPORT.findall(text):
         dots = len(package) - len(package.lstrip("."))
+        if dots > len(file.parents):
+            continue  # prose, not code
         base = (file.parents[dots - 1] if dots else root).joinpath(*package[dots:].split("."))
         stems = [base.joinpath(*name.split(".")) for name in re.findall(r"\w[\w.]*", names)]
         for stem in [base, *stems] if package else stems:
@@ -36,6 +36,8 @@ def digest(file: Path, root: Path, folder: Path) -> str:
         if (path := waiting.pop()) not in texts and path.is_relative_to(folder):
             texts[path] = path.read_text(encoding="latin-1")
             waiting += _imported(texts[path], path, root)
+            packages = (each / "__init__.py" for each in path.parents if folder in each.parents)
+            waiting += filter(Path.is_file, packages)
     return hashlib.sha256("\0".join(sorted(texts.values())).encode()).hexdigest()
 
 

@@ -23,6 +23,14 @@ def test_overspending_is_never_credited():
     assert result.spent_power > result.harvested_power
 
 
+@pytest.mark.parametrize("eps", [0, 0.01])
+@pytest.mark.parametrize(("rho", "status"), [(-0.2, "violated"), (1, "ok"), (1.2, "violated")])
+def test_a_split_out_of_range_is_a_broken_constraint(rho, status, eps):
+    silent = (np.zeros((4, 4)), np.zeros(4), rho)
+    result = dwpt.solve(PRINTED, system(min_pu_rate=0, eps=eps), lambda *_: silent)
+    assert (result.status, result.su_rate, result.rho) == (status, 0, rho)
+
+
 def test_an_exception_fails_one_draw_and_logs_its_traceback(caplog):
     channels = dwpt.draw_channels(3, antennas=8)
 
@@ -38,7 +46,7 @@ def test_an_exception_fails_one_draw_and_logs_its_traceback(caplog):
     ("returned", "message"),
     [
         ((np.eye(3), np.ones(4), 0.5), "F must have shape"),
-        ((np.eye(4), np.ones(4), -0.5), "rho must be"),
+        ((np.eye(4), np.ones(4), 0.5j), "rho must be"),
         ((np.eye(4) * np.nan, np.ones(4), 0.5), "F must be finite"),
         (4.2, "returns (F, w, rho) or None"),
     ],

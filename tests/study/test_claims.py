@@ -1,10 +1,12 @@
+import dataclasses
+
 import made_up
 import numpy as np
 import pytest
 from scipy import stats
 
 from dwpt.study.claims import paper
-from dwpt.study.claims.evidence import above, all_of, any_of, below, select
+from dwpt.study.claims.evidence import above, all_of, any_of, below, decide, select
 from dwpt.study.claims.verdicts import as_markdown, judge, readable, tally
 
 DRAWS = 400
@@ -57,6 +59,21 @@ def test_removed_points_series_and_figures_are_not_applicable():
 def test_a_curve_that_always_failed_decides_nothing():
     broken = made_up.series("A", np.full((1, DRAWS), np.nan))
     assert verdict(optimal_wins, broken, pair(1)[1])["verdict"] == "undecided"
+
+
+def test_failures_on_the_worst_draws_do_not_win_a_claim():
+    _, lower = pair(0)
+    survivors = np.where(lower.su_rate > np.median(lower.su_rate), lower.su_rate, np.nan)
+    row = verdict(optimal_wins, made_up.series("A", survivors), lower)
+    assert row["low"] > 0
+    assert (row["verdict"], row["comparison"]) == ("undecided", "gap, leaving out 200 failed")
+
+
+@pytest.mark.parametrize(("last", "expected"), [(0.1, "holds"), (np.nan, "undecided")])
+def test_a_region_reaches_only_as_far_as_it_was_solved(last, expected):
+    region = made_up.results(made_up.series("A", [[3], [2], [last]]))
+    limit = select(dataclasses.replace(region, kind="region"), "optimal").limit()
+    assert decide(above("reach", limit, 1.5))[0] == expected
 
 
 @pytest.mark.parametrize(

@@ -82,6 +82,26 @@ def test_method_paper_swaps_both_schemes():
     assert schemes == ["optimal-sdr", "robust-sdr", "robust-sdr", "robust-sdr"]
 
 
+def test_a_value_that_the_axis_overrides_is_reported():
+    entry = mine(
+        series={"label": "SR off", "p_sr_dbm": -100}, x={"parameter": "p_dest_dbm", "values": [30]}
+    )
+    assert resolve(study(entry), "mine").notes == [
+        "p_sr_dbm of series 'SR off' is overridden by the x axis, p_dest_dbm"
+    ]
+
+
+def test_copies_of_a_scheme_in_two_folders_are_two_tasks():
+    for folder in map(Path, "ab"):  # each may read the data beside it
+        folder.mkdir()
+        (folder / "s.py").write_text("def design(channels, system): pass")
+
+    def key(file):
+        return resolve(study(mine(series={"scheme": f"{file}:design"})), "mine").work[0].task.key
+
+    assert key("b/s.py") != key("a/s.py") == key(Path("a/s.py").resolve())
+
+
 def test_a_masked_or_unused_value_is_reported():
     assert "your efficiency is overridden" in resolve(study(efficiency=0.7), "fig4").notes[0]
     assert resolve(study(efficiency=0.7), "fig5").notes == []

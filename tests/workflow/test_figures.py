@@ -12,6 +12,7 @@ from scipy.optimize import minimize_scalar
 from support import PRINTED, ROOT, copy_project, edit, snakemake, system, table
 
 from dwpt.study.check import differences
+from dwpt.study.claims.paper import CLAIMS
 
 COLUMNS = "series,scheme,x,y,y_low,y_high,draws,su_rate,su_rate_served,outage,violated,failed"
 
@@ -101,10 +102,21 @@ def test_the_bare_build_its_claims_and_its_report(tmp_path):
     assert not re.search(r'<(script|link|img)[^>]+(src|href)="http', report)
 
 
+def test_the_verdicts_at_full_size_are_those_of_the_docs(tmp_path):
+    snakemake(tmp_path, "claims")
+    built = (tmp_path / "figures/claims.md").read_text(encoding="utf-8")
+    verdicts = re.findall(r"^\| \d \|[^|]+\|[^|]+\|", built, re.MULTILINE)
+    assert len(verdicts) == len(CLAIMS)
+    documented = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8").split("\n### ")[1]
+    assert [verdict for verdict in verdicts if verdict not in documented] == []
+    assert built.splitlines()[2] in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
 def test_one_figures_claims_build_alone(tmp_path):
     snakemake(tmp_path, "figures/fig3.claims.md")
     assert [path.name for path in tmp_path.glob("results/*.h5")] == ["fig3.h5"]
     assert "Of 4 claims" in (tmp_path / "figures/fig3.claims.md").read_text()
+    assert snakemake(tmp_path, "figures/fig3.claims.md").rules == []
 
 
 def test_the_check_passes_and_can_fail(tmp_path):

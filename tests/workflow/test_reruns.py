@@ -68,6 +68,28 @@ def test_config_changes_rerun_exactly_what_they_affect(project):
     assert build(project).solves == 1
 
 
+def test_a_stale_result_shows_whatever_the_file_times(tmp_path):
+    targets = ("figures/fig2.pdf", "figures/fig5.pdf", "figures/fig5.claims.md")
+
+    def run(x, *options, targets=targets):
+        settings = ("--config", "draws=5", f"st_position=[{x},0]")
+        return snakemake(tmp_path, *targets, *options, *settings).rules
+
+    def reset_times():
+        shutil.rmtree(tmp_path / ".snakemake")
+        for path in tmp_path.rglob("*"):
+            os.utime(path, (1e9, 1e9))
+
+    run(1)
+    run(2, "--dry-run")
+    reset_times()
+    assert run(2, targets=["results/fig5.h5"]) == ["collect_results", *["solve_block"] * 3]
+    run(2, "--dry-run")
+    reset_times()
+    assert run(2) == ["draw_diagram", "judge_figure", "plot_figure"]
+    assert run(2) == []
+
+
 def test_source_changes_rerun_exactly_what_they_affect(project):
     build(project)
     before = table(project / "figures/noise.csv")

@@ -99,7 +99,11 @@ def test_a_killed_job(folder, undisturbed):
 
 def test_snakemake_killed_and_a_second_build_kept_out(folder, undisturbed):
     with stalled_build(folder) as (build, _):
-        assert "another build is running" in snakemake(folder, *BUILD, succeeds=False).output
+        plans = {path: path.read_bytes() for path in folder.glob("results/plans/*")}
+        for other in ([], ["--config", "seed=2"], ["--dry-run", "--config", "seed=2"]):
+            refused = snakemake(folder, *BUILD, *other, succeeds=False)
+            assert "another build is running" in refused.output
+        assert {path: path.read_bytes() for path in plans} == plans
         build.kill()
     assert_resumes(folder, undisturbed, blocks(folder))
 

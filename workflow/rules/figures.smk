@@ -31,6 +31,7 @@ rule plot_figure:
     shell:
         '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/plot.py" --results {input.results} --plan {input.plan}'
         " --key {params.key} --outputs {output} 2> {log}"
+        " && cp {input.plan} {input.plan}.built"
 
 
 rule draw_diagram:
@@ -60,3 +61,4 @@ rule draw_diagram:
         "Drawing {output.pdf}"
     shell:
         '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/draw.py" --plan {input.plan} --outputs {output} 2> {log}'
+        " && cp {input.plan} {input.plan}.built"

@@ -45,3 +45,4 @@ rule collect_results:
     shell:
         '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/collect.py" --plan {input.plan} --key {params.key}'
         " --output {output.results} 2> {log}"
+        " && cp {input.plan} {input.plan}.built"

@@ -19,6 +19,7 @@ rule judge_claims:
     shell:
         '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/judge.py" --results {input.results}'
         " --outputs {output} 2> {log}"
+        " && cp {input.plan} {input.plan}.built"
 
 
 use rule judge_claims as judge_figure with:

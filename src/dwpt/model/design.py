@@ -37,7 +37,11 @@ class Design:
 
 
 def as_design(
-    channels: Channels, F: "ArrayLike | Design", w: ArrayLike | None, rho: ArrayLike | None
+    channels: Channels,
+    F: "ArrayLike | Design",
+    w: ArrayLike | None,
+    rho: ArrayLike | None,
+    any_real_rho: bool = False,
 ) -> Design:
     """Check a design against its channels. One without a draws axis serves every draw."""
     draws, M = batched(channels)[0].shape
@@ -62,7 +66,8 @@ def as_design(
         if not np.isfinite(array[present]).all():
             raise InputError(f"{name} must be finite, but holds NaN or infinity")
     split = parts[2][present]
-    for bad in split[(split.imag != 0) | (split.real < 0) | (split.real > 1)]:
+    in_range = any_real_rho | (split.real >= 0) & (split.real <= 1)
+    for bad in split[(split.imag != 0) | ~in_range]:
         raise InputError(f"rho must be a real number from 0 to 1, not {np.real_if_close(bad)}")
     return Design(None, parts[0], parts[1], parts[2].real)
 

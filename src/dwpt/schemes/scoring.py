@@ -4,7 +4,7 @@ import functools
 import importlib
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -93,7 +93,9 @@ def designer(scheme: str | user.UserScheme, options: Mapping[str, Any] | None) -
 
 def score(channels: Channels, system: System, proposal: Proposal) -> dict[str, Array]:
     """The status code and the `QUANTITIES` of each draw of a batch."""
-    design = proposal.design
+    rho = proposal.design.rho
+    design = replace(proposal.design, rho=np.clip(rho, 0, 1))
+    splits = abs(rho - design.rho) <= CONSTRAINT_TOLERANCE
     with np.errstate(all="ignore"):  # a draw with no design is NaN throughout
         nominal = evaluate(channels, system, design)
         worst: Any = nominal
@@ -105,14 +107,14 @@ def score(channels: Channels, system: System, proposal: Proposal) -> dict[str, A
         affordable = margin >= -CONSTRAINT_TOLERANCE * nominal.harvested_power
         finite = np.isfinite(worst.pu_sinr + worst.su_sinr + margin)
     status = np.select(
-        [proposal.failed, np.isnan(design.rho), ~finite, serves_pu & affordable],
+        [proposal.failed, np.isnan(rho), ~finite, splits & serves_pu & affordable],
         [FAILED, OUTAGE, FAILED, OK],
         VIOLATED,
     ).astype(np.uint8)
     designed = (status == OK) | (status == VIOLATED)
     of_design = {
         "pu_rate": worst.pu_rate,
-        "rho": design.rho,
+        "rho": rho,
         "relay_power": nominal.relay_power,
         "spent_power": nominal.spent_power,
         "harvested_power": nominal.harvested_power,

@@ -53,7 +53,7 @@ def design(function: UserScheme, channels: Channels, system: System, /, **option
             return None
         if not isinstance(returned, tuple | list) or len(returned) != 3:
             raise InputError(f"a scheme returns (F, w, rho) or None, not {returned!r}")
-        checked = as_design(one, *returned)
+        checked = as_design(one, returned[0], returned[1], returned[2], any_real_rho=True)
         return checked.A[0], checked.b[0], checked.rho[0]
 
     return draw_by_draw(solve, channels.draws, channels.antennas)

@@ -43,7 +43,7 @@ class Task(Plan):
     """
 
     scheme: str  # a built-in scheme, or the name of a user's function
-    scheme_file: str | None
+    scheme_file: str | None  # relative, so that the study can move
     options: dict[str, Any]
     points: list[dict[str, Any]]
     region_step: float | None  # if set, the one point is swept from R_p = 0 to its limit
@@ -51,9 +51,8 @@ class Task(Plan):
 
     @property
     def key(self) -> str:
-        # A user's file counts by its content, in `code`, and not by where it lies.
         kind = "user" if self.scheme_file else self.scheme
-        return f"{kind}-{fingerprint({**vars(self), 'scheme_file': None})}"
+        return f"{kind}-{fingerprint(vars(self))}"
 
 
 def solver_code(scheme: str, scheme_file: str | None) -> str:

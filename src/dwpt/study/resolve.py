@@ -4,6 +4,7 @@ import contextlib
 import functools
 import hashlib
 import json
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -115,7 +116,8 @@ def _work(study: Study, figure: Figure, series: Series) -> Work:
 
     scheme, file = series.scheme, None
     if reference := parse_reference(scheme):
-        scheme, file = reference[1], str(study.locate(reference[0]))
+        found = study.locate(reference[0])
+        scheme, file = reference[1], os.path.relpath(found.parent.resolve() / found.name)
         options = _plain(series.options)
         designer(f"{file}:{scheme}", options)
     else:
@@ -159,6 +161,11 @@ def _notes(study: Study, figure: Figure, work: list[Work]) -> Iterator[str]:
         for cause, names in masked.items():
             where = "" if len(names) == len(work) else f" in {', '.join(map(repr, names))}"
             yield f"your {key} {cause}{where}"
+    layers = {"`set`": figure.set, **{f"series {each.name!r}": each for each in figure.series}}
+    for place, layer in layers.items():
+        for key in layer.parameters():
+            if keys.touched([key]) & keys.touched(swept):
+                yield f"{key} of {place} is overridden by the x axis, {swept[0]}"
     in_series = (key for series in figure.series for key in series.parameters())
     yield from keys.idle([*study.chosen, *swept, *figure.set.parameters(), *in_series], harvesters)
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from dwpt.model.channels import Array
 from dwpt.schemes.registry import SCHEMES
+from dwpt.schemes.scoring import FAILED
 from dwpt.study.results import Results, SeriesResults
 from dwpt.study.statistics import (
     CONFIDENCE,
@@ -43,6 +44,7 @@ class Estimate:
     influence: dict[Any, Array]
     shares: int = 0
     draws: int = 0  # the fewest that any of its means has
+    failed: int = 0  # solves that its means leave out
 
     def __sub__(self, other: "Estimate") -> "Estimate":
         influence = dict(self.influence)
@@ -51,8 +53,9 @@ class Estimate:
             size = max(len(ours), len(theirs))
             ours, theirs = (np.pad(each, (0, size - len(each))) for each in (ours, theirs))
             influence[source] = ours - theirs
+        shares, failed = self.shares + other.shares, self.failed + other.failed
         draws = min(self.draws, other.draws)
-        return Estimate(self.value - other.value, influence, self.shares + other.shares, draws)
+        return Estimate(self.value - other.value, influence, shares, draws, failed)
 
     def intervals(self) -> Callable[[float], Interval]:
         """The interval at any confidence, as a function that no longer holds the draws."""
@@ -87,13 +90,20 @@ class Curve:
         if len(points) == 0:
             raise MissingError(f"{self.series.label!r} has no point at {x:g}")
         values = samples(self.series, self.measure, points[0])
+        failed = int(np.sum(self.series.status[points[0]] == FAILED))
         if self.exact:
-            return Estimate(float(values[0]), {})
+            return Estimate(float(values[0]), {}, failed=failed)
         sample = Moments.of([values])
         parameters = self.series.parameters[points[0]]
         source = parameters["channels"] or parameters["seed"]
         influence = np.nan_to_num(values - sample.mean) / max(sample.count, 1)
-        return Estimate(sample.mean, {source: influence}, self.measure == "outage", sample.count)
+        shares = self.measure == "outage"
+        return Estimate(sample.mean, {source: influence}, shares, sample.count, failed)
+
+    def limit(self) -> Estimate:
+        """A region's largest R_p."""
+        x = float(self.series.x[-1])
+        return Estimate(x, {}, failed=self(x).failed)
 
 
 def select(results: Results, scheme: str, measure: str = "su_rate", **parameters: Any) -> Curve:
@@ -116,12 +126,16 @@ class Comparison:
     intervals: Callable[[float], Interval]
     side: int
     threshold: float
+    failed: int
 
     def strength(self, confidence: float) -> float:
-        """Above 1 if the interval lies wholly on the claimed side, below −1 if on the other."""
+        """Above 1 if the interval lies wholly on the claimed side, below −1 if on the other.
+
+        Failed solves make it 0: they need not be typical, so the other draws decide nothing.
+        """
         value, low, high = self.intervals(confidence)
         reach = value - low if value > self.threshold else high - value
-        if math.isnan(value + reach):
+        if self.failed or math.isnan(value + reach):
             return 0.0
         return self.side * (value - self.threshold) / max(reach, 1e-15)
 
@@ -138,11 +152,11 @@ Test = Comparison | Combination
 
 
 def above(what: str, estimate: Estimate, threshold: float = 0.0) -> Comparison:
-    return Comparison(what, estimate.intervals(), +1, threshold)
+    return Comparison(what, estimate.intervals(), +1, threshold, estimate.failed)
 
 
 def below(what: str, estimate: Estimate, threshold: float = 0.0) -> Comparison:
-    return Comparison(what, estimate.intervals(), -1, threshold)
+    return Comparison(what, estimate.intervals(), -1, threshold, estimate.failed)
 
 
 def _combined(pick: Callable[..., Comparison], tests: Iterable[Test]) -> Test:

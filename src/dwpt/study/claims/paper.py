@@ -113,7 +113,7 @@ def _(r: Results) -> Test:
     inner, tests = baseline(r), []
     for scheme in SCHEMES:
         outer = select(r, scheme)
-        reach = Estimate(outer.series.x[-1] - inner.series.x[-1], {})
+        reach = outer.limit() - inner.limit()
         tests.append(above(f"largest R_p, {scheme} − baseline", reach))
         for x in inner.series.x[:-1] if reach.value > 0 else ():
             tests.append(above(f"{scheme} − baseline at R_p = {x:g}", outer(x) - inner(x)))
@@ -260,7 +260,7 @@ def _(r: Results) -> Test:
     return all_of(below(f"outage of optimal at {x} dBm", curve(x), NEAR_ZERO) for x in POWERS[4:])
 
 
-@claim("fig7", "Optimal has less outage than ZF, and the gap narrows as the power rises.")
+@claim("fig7", "Optimal has less outage than ZF up to 30 dBm, and the gap narrows as power rises.")
 def _(r: Results) -> Test:
     tests: list[Test] = []
     for at in (CENTRE, NEAR_DESTINATIONS):

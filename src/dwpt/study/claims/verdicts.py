@@ -41,10 +41,11 @@ def judge(claim: Claim, results: Mapping[str, Results]) -> Row:
             "needs": "",
             "draws": 0,
         }
+    failures = f", leaving out {comparison.failed:,} failed" if comparison.failed else ""
     return {
         **row,
         "verdict": verdict,
-        "comparison": comparison.what,
+        "comparison": comparison.what + failures,
         "value": value,
         "low": low,
         "high": high,
