@@ -77,6 +77,21 @@ def test_spellings_of_a_number_share_one_key():
     assert resolve(study(pr_position=["5", "-1"]), "fig5").data.key == key("\ufeffseed: 1\r\n")
 
 
+def test_numbers_mean_what_was_typed():
+    typed = study(
+        """
+        seed: 010
+        figures:
+          mine:
+            x: {parameter: p_pt_dbm, values: [-015, 05, 10.50]}
+            series: [{label: 0.10}, {label: 0.1}, {label: 1:30}]
+        """
+    )
+    assert typed.parameters["seed"] == 10
+    assert typed.figures["mine"].x.values == [-15, 5, 10.5]
+    assert [series.name for series in typed.figures["mine"].series] == ["0.10", "0.1", "1:30"]
+
+
 def test_method_paper_swaps_both_schemes():
     schemes = [work.task.scheme for work in resolve(study(method="paper"), "fig8").work]
     assert schemes == ["optimal-sdr", "robust-sdr", "robust-sdr", "robust-sdr"]
@@ -119,6 +134,7 @@ def test_a_masked_or_unused_value_is_reported():
         ("draws: 1e12", "draws: must be a whole number from 1 to 100,000,000"),
         ("antennas: 5000", "antennas: must be a whole number from 1 to 4,096"),
         ("seed: 1\nseed: 2", "line 2 repeats the key 'seed'"),
+        ("figures: {fig5: {x: {values: [3:12]}}}", "antennas: must be a whole number.*not '3:12'"),
         ("- 1", "must be a mapping"),
         ("figures: {../up: {}}", "cannot name a figure"),
         ("figures: {fig4: {antennas: 5}}", "belongs in `set`"),

@@ -42,7 +42,16 @@ class Study:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, where YAML silently keeps the last."""
+    """YAML without two of its silent surprises: repeated keys, and numbers in other bases."""
+
+    def construct_number(self, node: yaml.ScalarNode) -> Any:
+        """A number, if it prints as it was typed. Else the text, for its key's reader to judge.
+
+        YAML takes 010 for 8 and MATLAB's range 3:12 for 192, and would shorten the label 0.10.
+        """
+        number = yaml.SafeLoader.yaml_constructors[node.tag](self, node)
+        as_typed = str(number) == node.value or str(number) in ("inf", "-inf", "nan")
+        return number if as_typed else node.value
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -51,6 +60,10 @@ class _Loader(yaml.SafeLoader):
                 raise InputError(f"line {key.start_mark.line + 1} repeats the key {key.value!r}")
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_number)
+_Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_number)
 
 
 def read_layer(path: Path) -> Layer:
