@@ -64,6 +64,8 @@ def test_errors_are_one_line_and_nothing_is_lost(tmp_path, arguments, message, c
         ("claims --configfile=missing.yaml", "missing.yaml: No such file"),
         ("claims --configfile good.yaml bad.yaml", "(?s)bad.yaml: .*line 2.*single quotes"),
         ("claims --config good.yaml", "a file needs --configfile"),
+        ("claims --config draws=5 M=8", "--config: unknown key 'M'.*antennas"),
+        ("claims --config figures.fig4.y=rho", "--config: unknown key 'figures.fig4.y'"),
         ("claims --min-pu-rate 2", "write --config min_pu_rate=2"),
         ("fig4", "did you mean 'figures/fig4.pdf'"),
         ("noise.svg", "did you mean 'figures/noise.svg'"),

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from dwpt.errors import InputError
+from dwpt.errors import InputError, unknown
 from dwpt.sources import PACKAGE
 from dwpt.study.config import read_layer
 from dwpt.study.keys import PARAMETERS
+from dwpt.study.schema import Config
 
 HELP = """\
 usage: dwpt run [TARGET ...] [SNAKEMAKE OPTION ...]
@@ -60,6 +61,8 @@ def check(arguments: Sequence[str]) -> None:
             raise InputError(
                 f"{option} takes KEY=VALUE with no spaces, not {word!r}; a file needs --configfile"
             )
+        elif option in CONFIG and (key := word.partition("=")[0]) not in Config.model_fields:
+            raise InputError(f"{option}: {unknown('key', key, Config.model_fields)}")
         elif (key := option.lstrip("-").replace("-", "_")) in PARAMETERS:
             raise InputError(f"{option} is no option of run; write --config {key}={word}")
         elif not option and re.fullmatch(r"[\w.-]+\.(pdf|png|svg|csv)|fig\d", word):
