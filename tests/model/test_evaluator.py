@@ -59,6 +59,16 @@ def test_factored_and_full_designs_agree_under_any_error():
         np.testing.assert_allclose(getattr(factored, name), values, rtol=1e-10)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("harvester", ["linear", "logistic"])
+def test_an_outage_in_a_batch_is_nan_without_a_warning(harvester):
+    channels, s = dwpt.draw_channels(20), system(20, harvester=harvester)
+    result = dwpt.solve(channels, s)
+    harvested = dwpt.evaluate(channels, s, result.F, result.w, result.rho).harvested_power
+    assert set(result.status) == {"ok", "outage"}
+    np.testing.assert_array_equal(np.isnan(harvested), result.status == "outage")
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -89,7 +89,8 @@ def evaluate(
     h_s = h_s if delta_s is None else h_s + delta_s
 
     received = c.p_pt * _energy(g) + c.p_pr * _energy(h_p) + c.p_sr * _energy(h_s)
-    harvested = harvest(c.harvester, (1 - split) * (received + c.noise_antenna))  # (3), (67)
+    with np.errstate(invalid="ignore"):  # ρ is NaN in a draw with no design
+        harvested = harvest(c.harvester, (1 - split) * (received + c.noise_antenna))  # (3), (67)
 
     def relayed(vectors: Array) -> Array:
         return np.einsum("djk,dk->dj", A, vectors)
