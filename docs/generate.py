@@ -17,7 +17,7 @@ import dwpt
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study import keys, schema
 from dwpt.study.claims import paper, verdicts
-from dwpt.study.config import STUDY_DEFAULTS, load_study
+from dwpt.study.config import DEFAULTS, load_study
 from dwpt.study.statistics import Moments, mean_interval
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -37,7 +37,6 @@ def shown(value: Any) -> str:
 
 
 def config() -> str:
-    defaults = {**vars(dwpt.System()), **vars(keys.Propagation()), **STUDY_DEFAULTS}
     parts = []
     for title, group in (
         ("System", keys.SYSTEM),
@@ -46,7 +45,7 @@ def config() -> str:
         ("Shorthands", keys.SHORTHANDS),
     ):
         rows = [
-            [f"`{key}`", shown(defaults.get(key, "")), each.read, each.meaning]
+            [f"`{key}`", shown(DEFAULTS.get(key, "")), each.read, each.meaning]
             for key, each in group.items()
         ]
         parts += [f"## {title}", table(["Key", "Default", "Values", "Meaning"], rows)]

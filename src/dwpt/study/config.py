@@ -17,6 +17,7 @@ from dwpt.study.schema import Config, Figure
 
 MAX_BYTES = 2**20
 STUDY_DEFAULTS = {"draws": 500, "method": "fast"}
+DEFAULTS = {**vars(System()), **vars(Propagation()), **STUDY_DEFAULTS}
 
 Layer = tuple[str, dict[str, Any]]  # where it came from, and its values
 
@@ -121,7 +122,6 @@ def load_study(
         raise InputError(_explain(error, layers, merged)) from None
 
     # A value is the user's if a layer of theirs has it, or if they edited it in config.yaml.
-    shipped = {**vars(System()), **vars(Propagation()), **STUDY_DEFAULTS}
     parameters = config.parameters()
     chosen = tuple(
         key
@@ -129,7 +129,7 @@ def load_study(
         if key in parameters
         and (
             any(key in values for _, values in layers[1:])
-            or parameters[key] != shipped.get(STANDS_FOR.get(key, (key,))[0])
+            or parameters[key] != DEFAULTS.get(STANDS_FOR.get(key, (key,))[0])
         )
     )
     return Study(parameters, config.figures, chosen, tuple(file.parent for file in files))
