@@ -126,3 +126,11 @@ def test_means_agree_within_sampling_error(row):
     assert np.mean(result.status == "outage") == pytest.approx(
         outage, abs=errors * np.sqrt(outage * (1 - outage)) + 1e-4
     )
+
+
+def test_algorithm_1_holds_at_high_power_near_the_destinations():
+    """Draw 7 is barely feasible, and an unbalanced P2.5 gave it 34 times its true SINR."""
+    channels, s = dwpt.draw_channels(12, st_position=(3, 0)), system(50)
+    exact, paper = (dwpt.solve(channels, s, scheme) for scheme in ("optimal", "optimal-sdr"))
+    assert list(paper.status) == list(exact.status)
+    np.testing.assert_allclose(paper.su_rate, exact.su_rate, atol=1e-5)

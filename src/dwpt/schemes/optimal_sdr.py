@@ -83,39 +83,53 @@ class Relaxation:
     B: Array
 
 
+def _balancer(load: Array) -> Array:
+    """(I + load)^(−1/2), for a positive semidefinite load."""
+    values, vectors = np.linalg.eigh(load)
+    return (vectors / np.sqrt(1 + values.clip(0))) @ vectors.conj().T
+
+
 class P25:
-    """P2.5 with every matrix a parameter, so that cvxpy compiles it once."""
+    """P2.5 with every matrix a parameter, so that cvxpy compiles it once.
+
+    At high power, B, D and H_p reach 1e5, and would magnify the solver's tolerance on Ā ⪰ 0 into
+    a false solution. So the variables are balanced: a = S_a a′ and b = S_b b′, which leaves every
+    matrix of the constraints near 1 or below.
+    """
 
     def __init__(self, a_size: int, b_size: int) -> None:
         self.A = cp.Variable((2 * a_size, 2 * a_size), PSD=True)
         self.B = cp.Variable((2 * b_size, 2 * b_size), PSD=True)
         self.q = cp.Variable(nonneg=True)
-        self.B_rho, self.pu_relay = cp.Parameter(self.A.shape), cp.Parameter(self.A.shape)
-        self.H_s, self.pu_beam = cp.Parameter(self.B.shape), cp.Parameter(self.B.shape)
-        self.pu_noise = cp.Parameter(nonneg=True)
+        self.of_A = B_rho, pu_relay, relay_power = [cp.Parameter(self.A.shape) for _ in range(3)]
+        self.of_B = H_s, pu_beam, beam_power = [cp.Parameter(self.B.shape) for _ in range(3)]
 
         def trace(left: cp.Expression, right: cp.Expression) -> cp.Expression:
             return cp.sum(cp.multiply(left, right))
 
         self.constraints = [
-            trace(self.B_rho, self.A) + self.q == 1,
-            trace(self.pu_relay, self.A) - trace(self.pu_beam, self.B) >= self.pu_noise * self.q,
-            cp.trace(self.A) + cp.trace(self.B) <= self.q,
+            trace(B_rho, self.A) + self.q == 1,
+            trace(pu_relay, self.A) - trace(pu_beam, self.B) >= self.q,
+            trace(relay_power, self.A) + trace(beam_power, self.B) <= self.q,
         ]
-        self.problem = cp.Problem(cp.Maximize(trace(self.H_s, self.B)), self.constraints)
+        self.problem = cp.Problem(cp.Maximize(trace(H_s, self.B)), self.constraints)
 
     def solve(self, m: Matrices, target: float) -> Relaxation:
         """Solve at one ρ. The slope is (32), with E_ρ1 in its right place."""
-        gain = float(np.trace(m.H_s).real)
-        self.B_rho.value, self.H_s.value = embed(m.B), embed(m.H_s / gain)
-        self.pu_relay.value = embed(m.C - target * m.D)
-        self.pu_beam.value, self.pu_noise.value = embed(target * m.H_p), target
+        S_a, S_b = _balancer(m.B + m.D), _balancer(m.H_p)
+        gain = float(np.trace(S_b @ m.H_s @ S_b).real)
+        for parameters, S, forms in (
+            (self.of_A, S_a, (m.B, m.C / target - m.D, np.eye(len(S_a)))),
+            (self.of_B, S_b, (m.H_s / gain, m.H_p, np.eye(len(S_b)))),
+        ):
+            for parameter, form in zip(parameters, forms, strict=True):
+                parameter.value = embed(S @ form @ S)
         sdp.run(self.problem)
-        A, B, q = sdp.unembed(self.A.value), sdp.unembed(self.B.value), float(self.q.value)
-        if not q > 0:
+        A, B = S_a @ sdp.unembed(self.A.value) @ S_a, S_b @ sdp.unembed(self.B.value) @ S_b
+        if not (q := float(self.q.value)) > 0:
             raise SolverError("P2.5 ended with q = 0")
         theta_1, theta_2, theta_3 = (float(each.dual_value) for each in self.constraints)
-        Q_1 = -theta_1 * m.B_1 + theta_2 * (m.C / m.rho - target * m.D_1) - theta_3 * m.E_1
+        Q_1 = -theta_1 * m.B_1 + theta_2 * (m.C / (m.rho * target) - m.D_1) - theta_3 * m.E_1
         slope = np.trace(Q_1 @ A).real - theta_3 * q / (1 - m.rho)
         return Relaxation(gain * self.problem.value, gain * slope, A / q, B / q)
 

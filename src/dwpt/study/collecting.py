@@ -51,9 +51,11 @@ def _join(group: h5py.Group, key: str, draws: int, x: list[float]) -> int:
         group.create_dataset(name, (len(x), draws), float).attrs["units"] = unit
 
     failures = covered = 0
+    group.attrs["seconds"] = 0.0
     for held in blocks:
         stop = min(held.stop, draws)
         with h5py.File(block_path(key, held), "r", locking=False) as block:
+            group.attrs["seconds"] += block.attrs["seconds"] * (stop - covered) / len(held)
             for name in ("status", *QUANTITIES):
                 source, target = block[name], group[name]
                 for point in range(len(x)):

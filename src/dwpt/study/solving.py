@@ -14,7 +14,7 @@ from dwpt.errors import InputError
 from dwpt.files.atomic import atomic, remove_leftovers
 from dwpt.model.channels import Array, Channels, chunks
 from dwpt.model.propagation import Propagation, faded, scattering
-from dwpt.model.system import System
+from dwpt.model.system import System, constants
 from dwpt.schemes.scoring import FAILED, OK, QUANTITIES, Designer, designer, score
 from dwpt.study.plan import Task, solver_code
 
@@ -84,13 +84,20 @@ def solve_block(task: Task, start: int, stop: int, output: Path) -> None:
         datasets = {name: file.create_dataset(name, shape, float) for name in QUANTITIES}
         datasets["status"] = file.create_dataset("status", shape, np.uint8)
 
-        began = time.monotonic()
+        began, seconds = time.monotonic(), 0.0
         for draws in chunks(start, stop, max(map(_antennas, sources)), bool(task.scheme_file)):
+            solved = None
             for point, channels in enumerate(_channels(sources, draws)):
                 log.info(
                     "%7.1f s: point %d of %d, draws %d to %d",
                     *(time.monotonic() - began, point + 1, shape[0], draws.start, draws.stop - 1),
                 )
-                scores = score(channels, systems[point], design(channels, systems[point]))
+                before = time.process_time()
+                # A baseline is the same problem at every destination power.
+                if (problem := (channels, constants(systems[point]))) != solved or task.scheme_file:
+                    scores = score(channels, systems[point], design(channels, systems[point]))
+                    solved = problem
+                seconds += time.process_time() - before
                 for name, values in scores.items():
                     datasets[name][point, draws.start - start : draws.stop - start] = values
+        file.attrs["seconds"] = seconds
