@@ -4,36 +4,44 @@ import sys
 from pathlib import Path
 
 # In a checkout, the library beside this file is the one that runs.
-if (library := Path(workflow.basedir) / "src").is_dir():
-    sys.path.insert(0, str(library))
-
-from dwpt.pipeline import Pipeline
-
-# Loads config.yaml, lays --configfile and --config over it, and validates the result.
-pipeline = Pipeline(workflow, logger.warning)
-
-# Snakemake clears PYTHONPATH for conda, so each job gets it back here.
-shell.prefix('set -euo pipefail; export PYTHONPATH="$DWPT_PATH"; ')
+HERE = Path(workflow.snakefile).resolve().parent
+if (HERE / "src/dwpt").is_dir():
+    sys.path.insert(0, str(HERE / "src"))
 
 
 report: "workflow/report/workflow.rst"
 
 
-onstart:
-    pipeline.lock()
-
-
+include: "workflow/rules/common.smk"
 include: "workflow/rules/results.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/trust.smk"
 
 
+onstart:
+    begin()
+
+
+onsuccess:
+    finish()
+
+
 rule all:
     default_target: True
     input:
-        pipeline.bare_build,
+        bare_build,
 
 
 rule claims:
     input:
         "figures/claims.md",
+
+
+rule readings:
+    input:
+        report_target("readings"),
+
+
+rule methods:
+    input:
+        report_target("methods"),

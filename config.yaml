@@ -23,6 +23,31 @@ noise_sr_dbm: 0            # paper
 efficiency: 0.5            # paper
 min_pu_rate: 2.5           # paper, in bit/s/Hz
 
+# Where the paper's set-up can be read in more than one way. `--config reading=NAME` builds under
+# one, beneath your own keys, and `snakemake readings` judges the claims under each.
+reading: as_printed
+readings:
+  as_printed:
+    reason: Every number as Section V prints it, with fading of variance 1.
+  variance_2:
+    reason: Fading drawn as randn + 1i*randn, without the 1/√2, makes every link 3.01 dB stronger.
+    reference_loss_db: -3.0103
+  lower_noise:
+    reason: Noise that is 3 dB lower is the other simple way to a better SNR.
+    noise_antenna_dbm: -3
+    noise_circuit_dbm: -3
+    noise_pr_dbm: -3
+    noise_sr_dbm: -3
+  efficiency_1:
+    reason: The harvester may have been simulated without loss.
+    efficiency: 1
+  demand_as_sinr:
+    reason: The demand of 2.5 may have been used as an SINR, which is 1.81 bit/s/Hz.
+    min_pu_rate: 1.807354922
+  demand_in_nats:
+    reason: The demand of 2.5 may have been in nats, which is 3.61 bit/s/Hz.
+    min_pu_rate: 3.606737602
+
 figures:
   fig1:
     kind: diagram

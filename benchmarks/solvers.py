@@ -13,14 +13,14 @@ import dwpt
 from dwpt.model.channels import chunks
 from dwpt.model.design import span
 from dwpt.model.propagation import Propagation, faded, scattering
-from dwpt.schemes import sdp
+from dwpt.schemes.paper import sdp
 
 Point = tuple[dwpt.System, dict[str, Any]]  # a system, and its geometry
 
 
 def point(dbm: float = 30, eps: float = 0, aided: bool = True, **geometry: Any) -> Point:
     radii = {"eps_p": eps, "eps_s": eps}
-    return dwpt.System(p_pr_dbm=dbm, p_sr_dbm=dbm, destination_aided=aided, **radii), geometry  # type: ignore[arg-type]
+    return dwpt.System(p_pr_dbm=dbm, p_sr_dbm=dbm, destination_aided=aided, **radii), geometry
 
 
 FIG4 = [point(dbm) for dbm in range(10, 55, 5)]
@@ -59,7 +59,7 @@ def at_size(antennas: int, draws: int, solving: bool) -> float:
     model = Propagation(antennas=antennas)
 
     def work() -> None:
-        for piece in chunks(0, draws, antennas):
+        for piece in chunks(range(draws), antennas):
             channels = faded(model, scattering(1, antennas, piece))
             dwpt.solve(channels) if solving else span(channels)
 

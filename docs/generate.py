@@ -3,10 +3,12 @@
 A part stands between `<!-- SECTION -->` and `<!-- end -->`. The Makefile builds what each reads.
 """
 
+import csv
 import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,25 +16,46 @@ from typing import Any
 import numpy as np
 
 import dwpt
+from dwpt.claims import methods as comparison
+from dwpt.claims import paper, verdicts
 from dwpt.schemes.registry import SCHEMES
-from dwpt.study import keys, schema
-from dwpt.study.claims import paper, verdicts
-from dwpt.study.config import DEFAULTS, load_study
+from dwpt.study import kinds
+from dwpt.study.config import keys, schema
+from dwpt.study.config.loading import DEFAULTS, Config, load_study
+from dwpt.study.pages import as_markdown
 from dwpt.study.statistics import Moments, mean_interval
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LARGE = ROOT / "build/large/results"  # Figs. 4-7 at 20,000 draws
 
 
 def table(headings: list[str], rows: list[list[Any]]) -> str:
     lines = [headings, ["---"] * len(headings), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    return "\n".join("|" + "|".join(map(str, line)) + "|" for line in lines)
+
+
+def built(name: str) -> list[dict[str, Any]]:
+    """The rows of figures/NAME.csv."""
+
+    def value(text: str) -> Any:
+        try:
+            return int(text) if text.isdigit() else float(text)
+        except ValueError:
+            return text
+
+    with (ROOT / f"figures/{name}.csv").open(encoding="utf-8", newline="") as file:
+        return [{key: value(text) for key, text in row.items()} for row in csv.DictReader(file)]
+
+
+def markdown(rows: list[dict[str, Any]]) -> str:
+    return as_markdown(rows).strip().replace("| ", "|").replace(" |", "|")
 
 
 def shown(value: Any) -> str:
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(shown, value))}]"
+    if value is None:
+        return ""
     return f"{value:g}" if isinstance(value, float) else str(value).lower()
 
 
@@ -45,26 +68,42 @@ def config() -> str:
         ("Shorthands", keys.SHORTHANDS),
     ):
         rows = [
-            [f"`{key}`", shown(DEFAULTS.get(key, "")), each.read, each.meaning]
+            [
+                f"`{key}`",
+                shown(DEFAULTS.get(key)),
+                str(each.read).removeprefix("a number "),
+                each.meaning,
+            ]
             for key, each in group.items()
         ]
         parts += [f"## {title}", table(["Key", "Default", "Values", "Meaning"], rows)]
+    described: set[Any] = set()
+    model: Any
     for title, model in (
-        ("A figure", schema.Figure),
-        ("A figure's `x`", schema.Axis),
+        ("Other top-level keys", Config),
+        ("Every figure", kinds.Figure),
+        ("A figure with series", kinds.Plot),
+        *((f"`kind: {name}`", kinds.kind(name)) for name in kinds.KINDS),
+        ("An axis", schema.Axis),
+        ("A `style`", schema.Style),
         ("A series, beside any parameter", schema.Series),
-        ("A series' `style`", schema.Style),
+        ("A series' `style`", schema.LineStyle),
     ):
+        fields = model.model_fields.items()
+        fields = [
+            (key, f) for key, f in fields if f.description and (key, f.description) not in described
+        ]
+        described.update((key, field.description) for key, field in fields)
         rows = [
             [
                 f"`{key}`",
-                shown(field.default) if isinstance(field.default, str | float | bool) else "",
-                field.description,
+                shown(f.default) if isinstance(f.default, str | float | bool) else "",
+                f.description,
             ]
-            for key, field in model.model_fields.items()
-            if key not in keys.PARAMETERS
+            for key, f in fields
         ]
-        parts += [f"## {title}", table(["Key", "Default", "Meaning"], rows)]
+        parts += [f"## {title}", *[model.__doc__] * title.startswith("`kind")]
+        parts += [table(["Key", "Default", "Meaning"], rows)] * bool(rows)
     options = [
         [f"`{name}`", f"`{key}`", each.read, each.meaning]
         for name, scheme in SCHEMES.items()
@@ -81,10 +120,11 @@ def choices() -> str:
     study = load_study(ROOT / "config.yaml")
     rows = []
     for name, figure in study.figures.items():
-        if figure.default and figure.series:
-            axis = f"`min_pu_rate` from 0 to the limit, in steps of {figure.step:g}"
-            if figure.x:
-                axis = f"`{figure.x.parameter}`: {shown(figure.x.values)[1:-1]}"
+        if figure.default and isinstance(figure, kinds.Plot):
+            axis = f"`min_pu_rate` from 0 to the limit, in steps of {figure.demand_step}"
+            for each in figure.axes:
+                first, second, *_, last = each.values
+                axis = f"`{each.parameter}`: {first:g}, {second:g}, …, {last:g}"
             rows.append([name[3:], axis, "; ".join(series.name for series in figure.series)])
     thresholds = (
         f"A gap is *close* below {paper.VISIBLE:g} bit/s/Hz, and *clear* above it. A *tiny* "
@@ -96,29 +136,73 @@ def choices() -> str:
     return "\n\n".join([table(["Fig.", "Points", "Curves"], rows), f"{seed} {thresholds}"])
 
 
-def judged(folder: Path) -> list[dict[str, Any]]:
-    return verdicts.judge_files([p for n in paper.sources() if (p := folder / f"{n}.h5").exists()])
-
-
 def claims() -> str:
-    rows = judged(ROOT / "results")
-    large = [row for row in judged(LARGE) if row["draws"]]
-    parts = [verdicts.READING]
-    for title, part in (("At the paper's size", rows), ("Figs. 4-7 with more draws", large)):
-        readable = [verdicts.readable(row) for row in part]
-        parts += [f"### {title}", verdicts.tally(part), verdicts.as_markdown(readable).strip()]
-    return "\n\n".join(parts)
+    rows = built("claims")
+    more = [row for row in built("readings") if row["reading"] == "as_printed"]
+    same = [row for row in rows if row["figure"] in {each["figure"] for each in more}]
+    changed = [new for old, new in zip(same, more, strict=True) if old["verdict"] != new["verdict"]]
+
+    def rendered(part: list[dict[str, Any]]) -> str:
+        return markdown(
+            [{k: v for k, v in verdicts.readable(r).items() if k != "Draws"} for r in part]
+        )
+
+    return "\n\n".join(
+        [
+            verdicts.KEY,
+            "### At the paper's size",
+            verdicts.tally(rows),
+            rendered(rows),
+            f"### What changes at {more[0]['draws']:,} draws",
+            rendered(changed),
+        ]
+    )
+
+
+def readings() -> str:
+    images = ROOT / "docs/images"
+    for name in ("readings", "readings.margins"):
+        shutil.copy(ROOT / f"figures/{name}.png", images)
+    for number in (4, 6, 7):
+        shutil.copy(
+            ROOT / f"build/variance_2/figures/fig{number}.png",
+            images / f"fig{number}_variance_2.png",
+        )
+    rows = [row for row in built("readings") if row["counted"]]
+    lines = []
+    for name, reading in load_study(ROOT / "config.yaml").config.readings.items():
+        counts = Counter(row["verdict"] for row in rows if row["reading"] == name)
+        lines.append(
+            [f"`{name}`", reading.reason, *(counts[v] for v in ("holds", "fails", "undecided"))]
+        )
+    return table(["Reading", "Reason", "Hold", "Fail", "Undecided"], lines)
 
 
 def headline() -> str:
-    rows = judged(ROOT / "results")
-    lines = [
-        f"- Fig. {row['figure'][3:]}: {row['claim']} **{row['verdict'].capitalize()}**: "
-        f"{row['comparison']} is {verdicts.measurement(row)}, and would have to be {row['needs']}."
-        for row in rows
-        if row["counted"] and row["verdict"] != "holds"
+    """It says what the verdicts are, so it stops if they are no longer of this pattern."""
+    rows = [row for row in built("claims") if row["counted"]]
+    stronger = [
+        row for row in built("readings") if row["counted"] and row["reading"] == "variance_2"
     ]
-    return "\n".join([f"**{verdicts.tally(rows)}**", "", *lines])
+    mended = {row["claim"] for row in stronger if row["verdict"] == "holds"}
+    failing = [row for row in rows if row["verdict"] != "holds"]
+    turned = [row for row in failing if row["claim"] in mended]
+    (ours,) = (row for row in failing if row["claim"] not in mended)
+    figures = " and ".join(dict.fromkeys(row["figure"][3:] for row in turned))
+    word, threshold = ours["threshold"].split(" = ")
+    return (
+        f"- **As printed,** {len(rows) - len(failing)} of the paper's {len(rows)} claims hold.\n"
+        f"- **With every link 3 dB stronger,** as under fading of variance 2, {len(turned)} more "
+        f"do, on Figs. {figures}: then {len(mended)} of the {len(stronger)} claims on Figs. 4-7 "
+        "hold. If you cannot match the paper's curves, try `--config reading=variance_2`. "
+        "This is our [inference](docs/reproduction.md#readings-of-the-set-up).\n"
+        f"- **The last rests on our threshold** for a *{word}*, {float(threshold):.0%}: in Fig. "
+        f"{ours['figure'][3:]}, relaying takes up to {ours['turns_at']:.1%} of the power."
+    )
+
+
+def methods() -> str:
+    return f"{comparison.KEY}\n\n{markdown([comparison.readable(row) for row in built('methods')])}"
 
 
 def evidence() -> str:
@@ -148,7 +232,11 @@ def rules() -> str:
     command = [sys.executable, "-m", "snakemake", "all", "check", "--rulegraph", "dot"]
     dot = subprocess.check_output(command, cwd=ROOT, text=True)
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
-    edges = sorted(f"    {names[a]} --> {names[b]}" for a, b in re.findall(r"(\d+) -> (\d+)", dot))
+    edges = sorted(
+        f"    {names[a]} --> {names[b]}"
+        for a, b in re.findall(r"(\d+) -> (\d+)", dot)
+        if names[a] != "write_plan"
+    )
     return "\n".join(["```mermaid", "flowchart LR", *edges, "```"])
 
 
@@ -157,7 +245,8 @@ def benchmark() -> str:
 
 
 SECTIONS: dict[str, Callable[[], str]] = {
-    each.__name__: each for each in (config, choices, claims, headline, evidence, rules, benchmark)
+    each.__name__: each
+    for each in (config, choices, claims, readings, headline, methods, evidence, rules, benchmark)
 }
 
 

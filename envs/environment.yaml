@@ -9,4 +9,5 @@ dependencies:
   - matplotlib-base >=3.10
   - numba >=0.61
   - numpy >=2.0
+  - pydantic >=2.9
   - scipy >=1.14

@@ -10,10 +10,12 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import dwpt
 
 ROOT = Path(__file__).resolve().parent.parent
+LOGS = ".snakemake/log/*.log"
 DATA = ROOT / "tests" / "data"
 
 
@@ -58,14 +60,27 @@ def table(path):
         return list(csv.DictReader(file))
 
 
-def copy_project(folder):
-    """A checkout of the project that a test may edit."""
+def copy_project(folder, with_source=False):
+    """A checkout that a test may edit. Without the source it uses ours, which is compiled."""
     ignored = shutil.ignore_patterns("__pycache__")
-    for name in ("src", "scripts", "workflow", "envs", "profiles", "figures/reference"):
+    for name in (
+        "scripts",
+        "workflow",
+        "envs",
+        "profiles",
+        "figures/reference",
+        *["src"] * with_source,
+    ):
         shutil.copytree(ROOT / name, folder / name, ignore=ignored)
     for name in ("Snakefile", "config.yaml", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, folder / name)
     return folder
+
+
+def snapshot(folder, *patterns):
+    """The content and time of each file, by default of those under results/ and figures/."""
+    paths = (p for each in patterns or ("results/**/*", "figures/**/*") for p in folder.glob(each))
+    return {p: (p.read_bytes(), p.stat().st_mtime_ns) for p in paths if p.is_file()}
 
 
 def edit(path, old, new):
@@ -83,6 +98,7 @@ class Run:
     """Run a command in a folder, and keep what it printed."""
 
     def __init__(self, command, folder, succeeds=True, **environment):
+        old_logs = set(Path(folder).glob(LOGS))
         done = subprocess.run(
             list(map(str, command)),
             cwd=folder,
@@ -94,10 +110,25 @@ class Run:
             timeout=900,
         )
         self.output = done.stdout
+        new_logs = sorted(set(Path(folder).glob(LOGS)) - old_logs)
         assert (done.returncode == 0) == succeeds, self.output
-        self.rules = sorted(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", self.output))
+        log = "".join(each.read_text() for each in new_logs)
+        self.rules = sorted(
+            re.findall(r"Finished jobid: \d+ \(Rule: (?!\w*write_plan)(\w+)\)", log)
+        )
         self.solves = self.rules.count("solve_block")
 
 
 def snakemake(folder, *arguments, project=ROOT, cores=2, **options):
     return Run(snakemake_command(*arguments, project=project, cores=cores), folder, **options)
+
+
+def with_own_mounts(script, folder, **environment):
+    """Run a shell script in a mount namespace of its own."""
+    unshare = ["unshare", "--mount"] + ["--map-root-user"] * (os.geteuid() != 0)
+    try:
+        trial = [*unshare, "mount", "-t", "tmpfs", "tmpfs", folder]
+        subprocess.run(trial, check=True, capture_output=True)
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip("needs Linux mount namespaces")
+    return Run([*unshare, "sh", "-ec", script], folder, **environment)

@@ -1,3 +1,7 @@
+import errno
+import fcntl
+import os
+import subprocess
 import sys
 
 import h5py
@@ -7,8 +11,7 @@ from scipy.io import loadmat
 from support import ROOT, Run, system
 
 import dwpt
-from dwpt import launch
-from dwpt.cli import main
+from dwpt.cli import main, run
 
 CHANNELS = str(ROOT / "examples" / "channels.csv")
 
@@ -67,6 +70,8 @@ def test_errors_are_one_line_and_nothing_is_lost(tmp_path, arguments, message, c
         ("claims --config draws=5 M=8", "--config: unknown key 'M'.*antennas"),
         ("claims --config figures.fig4.y=rho", "--config: unknown key 'figures.fig4.y'"),
         ("claims --min-pu-rate 2", "write --config min_pu_rate=2"),
+        ("claims --config draws=5 -C seed=2", "--config is given more than once"),
+        ("claims --configfile good.yaml --configfile=good.yaml", "--configfile is given more"),
         ("fig4", "did you mean 'figures/fig4.pdf'"),
         ("noise.svg", "did you mean 'figures/noise.svg'"),
     ],
@@ -74,11 +79,11 @@ def test_errors_are_one_line_and_nothing_is_lost(tmp_path, arguments, message, c
 def test_run_names_a_slip_before_snakemake_starts(tmp_path, arguments, message):
     (tmp_path / "good.yaml").write_text("draws: 5")
     (tmp_path / "bad.yaml").write_text('draws: 5\nlabel: "$\\xi$"')
-    launch.check(
+    run.check(
         ["figures/a.pdf", "-C", "channels=a.csv", "--configfile", "good.yaml", "-c", "2", "claims"]
     )
     with pytest.raises(dwpt.InputError, match=message):
-        launch.check(arguments.split())
+        run.check(arguments.split())
 
 
 def test_solve_says_when_a_flag_has_no_effect():
@@ -94,3 +99,22 @@ def test_help_and_version(arguments, shown, capsys):
     with pytest.raises(SystemExit, match="0"):
         main(arguments)
     assert shown in capsys.readouterr().out
+
+
+def test_it_works_under_what_windows_demands(monkeypatch):
+    """A simulation: a console in cp1252, and a flush that refuses a read-only handle."""
+    command = [sys.executable, "-m", "dwpt", "solve", "--help"]
+    code = (
+        f"import sys; sys.modules['fcntl'] = None; from dwpt.cli import main; main({command[3:]})"
+    )
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    assert b"Circuit noise" in subprocess.check_output(
+        [sys.executable, "-c", code], env=environment
+    )
+
+    def fsync(descriptor):
+        if fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE == os.O_RDONLY:
+            raise OSError(errno.EBADF, "Bad file descriptor")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    assert main(["solve", CHANNELS]) == 0

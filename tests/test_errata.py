@@ -11,7 +11,8 @@ from support import PRINTED, TWO_PEAKS, gaussian, system
 import dwpt
 from dwpt.model.design import span
 from dwpt.model.system import constants
-from dwpt.schemes import lmi, optimal_sdr, sdp
+from dwpt.schemes import optimal_sdr
+from dwpt.schemes.paper import lmi, sdp
 
 S = system()
 g, h_p, h_s = PRINTED.g, PRINTED.h_p, PRINTED.h_s

@@ -3,6 +3,9 @@
 The names below are the whole public interface; the submodules may change.
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from dwpt.errors import InputError
 from dwpt.files.channels import load_channels
 from dwpt.model.channels import Channels
@@ -10,9 +13,12 @@ from dwpt.model.evaluator import evaluate
 from dwpt.model.propagation import draw_channels
 from dwpt.model.system import System
 from dwpt.model.worst_case import worst_case
-from dwpt.schemes.scoring import solve
+from dwpt.schemes.solve import solve
 from dwpt.study.results import load_results
 from dwpt.version import __version__
+
+if TYPE_CHECKING:
+    from dwpt.study.sweep import sweep
 
 __all__ = [
     "Channels",
@@ -24,5 +30,16 @@ __all__ = [
     "load_channels",
     "load_results",
     "solve",
+    "sweep",
     "worst_case",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "sweep":  # it needs pydantic, which is slow to import
+        return importlib.import_module("dwpt.study.sweep").sweep
+    raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

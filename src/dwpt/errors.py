@@ -1,7 +1,12 @@
-"""The error that bad input raises, and the wording that its messages share."""
+"""The error that bad input raises, the wording that its messages share, and the loggers."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
+
+log = logging.getLogger("dwpt")
+news = logging.getLogger("dwpt.news")  # for the person who waits, even from inside a job
 
 
 class InputError(ValueError):
@@ -14,3 +19,12 @@ def unknown(kind: str, name: object, known: Iterable[str], otherwise: str = "") 
     near = difflib.get_close_matches(str(name).lower(), names, n=1)
     hint = f"did you mean {near[0]!r}?" if near else otherwise or f"choose from {', '.join(names)}"
     return f"unknown {kind} {name!r}; {hint}"
+
+
+@contextlib.contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put a key or a file's name in front of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,48 +1,81 @@
-"""Hashes of source code, by content, following imports. They decide what is out of date."""
+"""Hashes of source code, by what it means. They decide what is out of date."""
 
+import ast
 import functools
 import hashlib
-import re
+import json
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 PACKAGE = Path(__file__).resolve().parent
+# The folder of the Snakefile: inside a wheel, or the checkout of an editable install.
+WORKFLOW = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parent.parent
 
-_IMPORT = re.compile(r"\b(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+(\([^)]*\)|(?:\\\n|[^\n#;])+)")
+
+def fingerprint(value: Any) -> str:
+    """A short hash of plain values."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _words(node: Any, words: list[str], imports: list[str]) -> None:
+    """Spell out a syntax tree, less its docstrings, the same in every version of Python."""
+    if isinstance(node, list):
+        for each in node:
+            if not (isinstance(each, ast.Expr) and isinstance(each.value, ast.Constant)):
+                _words(each, words, imports)
+    elif isinstance(node, ast.AST):
+        if isinstance(node, ast.Import):
+            imports += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            imports += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
+        words.append(type(node).__name__)
+        for field in node._fields:
+            if field != "ctx" and (value := getattr(node, field)) not in (None, []):
+                words.append(field)
+                _words(value, words, imports)
+        words.append(")")
+    else:
+        words.append(repr(node))
 
 
 @functools.cache
-def _imported(text: str, file: Path, root: Path) -> list[Path]:
-    """The files under `root` that the import statements of `text` can name."""
-    found: list[Path] = []
-    for package, names in _IMPORT.findall(text):
-        dots = len(package) - len(package.lstrip("."))
-        if dots > len(file.parents):
-            continue  # prose, not code
-        base = (file.parents[dots - 1] if dots else root).joinpath(*package[dots:].split("."))
-        stems = [base.joinpath(*name.split(".")) for name in re.findall(r"\w[\w.]*", names)]
-        for stem in [base, *stems] if package else stems:
-            found += filter(Path.is_file, (Path(f"{stem}.py"), stem / "__init__.py"))
-    return found
+def _parsed(source: bytes) -> tuple[str, list[str]]:
+    """The hash of Python source, and the names that it imports."""
+    words: list[str] = []
+    imports: list[str] = []
+    _words(ast.parse(source), words, imports)
+    return fingerprint(words), imports
 
 
-def digest(file: Path, root: Path, folder: Path) -> str:
-    """Hash a file and all that it imports from `folder`, with `root` as the import path.
+def file_digest(file: Path) -> str:
+    """The hash of a file, or "" if it is missing. In Python, only the code counts."""
+    try:
+        if file.suffix == ".py":
+            return _parsed(file.read_bytes())[0]
+        with file.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+    except (FileNotFoundError, SyntaxError, ValueError):
+        return ""
 
-    Line endings do not count.
-    """
-    texts: dict[Path, str] = {}
-    waiting = [file]
+
+def _files(module: str, package: Path) -> Iterator[Path]:
+    """A module's file and those of its subpackages. The top `__init__` only lists names."""
+    top, *parts = module.split(".")
+    for depth in range(len(parts) if top == "dwpt" else 0):
+        stem = package.joinpath(*parts[: depth + 1])
+        yield from filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py"))
+
+
+@functools.cache
+def package_digest(*modules: str, package: Path = PACKAGE) -> str:
+    """The hash of some of our modules, such as "dwpt.schemes.zf", and of all that they import."""
+    digests: dict[Path, str] = {}
+    waiting, seen = list(modules), set(modules)
     while waiting:
-        if (path := waiting.pop()) not in texts and path.is_relative_to(folder):
-            texts[path] = path.read_text(encoding="latin-1")
-            waiting += _imported(texts[path], path, root)
-            packages = (each / "__init__.py" for each in path.parents if folder in each.parents)
-            waiting += filter(Path.is_file, packages)
-    return hashlib.sha256("\0".join(sorted(texts.values())).encode()).hexdigest()
-
-
-@functools.cache
-def package_digest(module: str) -> str:
-    """The `digest` of one of this package's modules, such as "dwpt.schemes.zf"."""
-    file = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
-    return digest(file, PACKAGE.parent, PACKAGE)
+        for file in _files(waiting.pop(), package):
+            if file not in digests:
+                digests[file], imports = _parsed(file.read_bytes())
+                waiting += set(imports) - seen
+                seen.update(imports)
+    return fingerprint(sorted(digests.values()))

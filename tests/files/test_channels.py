@@ -1,5 +1,6 @@
 import io
 import pickle
+import re
 
 import h5py
 import numpy as np
@@ -9,7 +10,10 @@ from support import DATA
 
 import dwpt
 from dwpt.files import channels as reader
-from dwpt.files.numbers import parse_complex
+from dwpt.files import containers
+from dwpt.text.numbers import parse_complex
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 NAMES = ("g", "h_p", "h_s")
 
@@ -140,6 +144,16 @@ TEXTS = {
     + "".join(f"{i},{line}\n" for i, line in enumerate(BODY.split())),
     "other column order": "\n".join(",".join(line.split(",")[::-1]) for line in CLEAN.split()),
     "long form": long_form(),
+    "links named in a comment": numpy_text(delimiter=",", header="g, h_p, h_s"),
+    "links named in another order": "# h_s, h_p, g\n"
+    + "".join(
+        ",".join(np.array(line.split(","))[[4, 5, 2, 3, 0, 1]]) + "\n" for line in BODY.split()
+    ),
+    "a space between the parts": numpy_text(fmt=["%.4f %+.4fj"] * 6),
+    "as MATLAB shows it": re.sub(r"(?<=\d)([+-])", r" \1 ", BODY).replace(",", "   "),
+    "columns numbered for each link": "0,1,0,1,0,1\n" + BODY,
+    "a comment and other columns": HEADINGS.replace("\n", ",time,snr_db\n# seed 1\n")
+    + BODY.replace("\n", ",12:00,3.5\n"),
 }
 
 
@@ -147,7 +161,7 @@ TEXTS = {
 def test_text_as_people_save_it(tmp_path, form):
     text = TEXTS[form]
     (tmp_path / "a.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
-    assert_reads(tmp_path / "a.csv", SMALL)
+    assert_reads(tmp_path / "a.csv", SMALL, axes="draws,antennas")
 
 
 @pytest.mark.parametrize("text", ["1-2i", "(1-2j)", " 1 - 2*I", "1+-2j", "1-j2", "1.0E+0-.2e1i"])
@@ -160,6 +174,12 @@ def test_spellings_of_a_complex_number(text):
     [
         ("", "no row of numbers"),
         (HEADINGS, "no row of numbers"),
+        (CLEAN + "#####,2,3,4,5,6\n", "line 5, column 1: '#####'"),
+        (BODY + "###,###,###,###,###,###\n", "line 4, column 1"),
+        ("1i,x,y,z,u,v\n" + BODY, "line 1, column 2"),
+        ("g_1,g_1_phase,h_p_1,h_p_1_phase,h_s_1,h_s_1_phase\n1,2,3,4,5,6", "g_1_phase.* no phase"),
+        ("g1,angleG1,hp1,angleHp1,hs1,angleHs1\n1,2,3,4,5,6", "angleG1.* no phase"),
+        ("g_1,,h_p_1,,h_s_1,,t\n.1,.2,.3,.4,.5,.6,7", "column 2 has numbers but no heading"),
         (CLEAN + "1,2,3\n", "line 5 has 3 cells, where 6"),
         (CLEAN + "1,2,x,4,5,6\n", "line 5, column 3: 'x'"),
         (HEADINGS + "#VALUE!,2,3,4,5,6\n" + BODY, "line 2, column 1"),
@@ -207,10 +227,12 @@ def test_missing_truncated_and_oversized(tmp_path, name, monkeypatch):
     with pytest.raises(dwpt.InputError, match="no such file"):
         dwpt.load_channels(path)
     SAVERS[name](path, {"g": links()["g"], "hp": links()["g"]})
-    with pytest.raises(dwpt.InputError, match="has no h_p, h_s; it holds g, hp"):
+    with pytest.raises(
+        dwpt.InputError, match=r"together; it holds g \(4 × 4\), hp \(4 × 4\). Write"
+    ):
         dwpt.load_channels(path)
     SAVERS[name](path, links())
-    monkeypatch.setattr(reader, "MAX_ENTRIES", 15)
+    monkeypatch.setattr(containers, "MAX_ENTRIES", 15)
     with pytest.raises(dwpt.InputError, match="limit is 15 entries"):
         dwpt.load_channels(path)
     monkeypatch.undo()
@@ -221,3 +243,100 @@ def test_missing_truncated_and_oversized(tmp_path, name, monkeypatch):
         file.truncate(reader.MAX_BYTES + 1)
     with pytest.raises(dwpt.InputError, match="bytes, and the limit is"):
         dwpt.load_channels(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (BODY, "3 draws of 2 antennas, with the links side by side; stacked .* 1 draws of 6"),
+        (HEADINGS + "V,V,V,V,V,V\n" + BODY, "line 2 is below the headings"),
+        (CLEAN + "# 1,2,3,4,5,6\n", "line 5 is commented out"),
+        (HEADINGS.replace("\n", ",g_norm\n") + BODY.replace("\n", ",1\n"), r"7 \(g_norm\) seems"),
+        (HEADINGS.replace("\n", ",direct\n") + BODY.replace("\n", ",1i\n"), "has complex numbers"),
+    ],
+)
+def test_what_is_passed_over_or_could_be_read_otherwise_is_named(tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.warns(UserWarning, match=message):
+        assert_reads(tmp_path / "a.csv", SMALL)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in SAVERS if "csv" not in name and "73" not in name]
+)
+def test_doubts_about_shape_and_phase(tmp_path, name):
+    SAVERS[name](path := tmp_path / name, wide := links(5, 6))
+    with pytest.warns(UserWarning, match="read as 5 draws of 6 antennas.*antennas,draws"):
+        dwpt.load_channels(path)
+    assert_reads(path, wide, axes="draws,antennas")
+    SAVERS[name](path, {link: abs(values) for link, values in wide.items()})
+    with pytest.warns(UserWarning, match="no imaginary part in g, h_p, h_s"):
+        dwpt.load_channels(path, "draws,antennas")
+
+
+def cell(values):
+    held = np.empty(len(values), object)
+    held[:] = [row[:, None] for row in values]
+    return held
+
+
+TALL = links(5, 3)
+ARRANGED = {
+    "short names": {"G": TALL["g"], "Hp": TALL["h_p"], "hs": TALL["h_s"], "note": np.arange(3)},
+    "trailing axis": {link: values[:, :, None] for link, values in TALL.items()},
+    "middle axis": {link: values[:, None, :] for link, values in TALL.items()},
+}
+
+
+@pytest.mark.parametrize("name", ["v7.mat", "a.npz", "a.h5"])
+@pytest.mark.parametrize("form", ARRANGED)
+def test_near_names_and_idle_axes(tmp_path, name, form):
+    SAVERS[name](tmp_path / name, ARRANGED[form])
+    assert_reads(tmp_path / name, TALL)
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"run": {"seed": 1, "ch": TALL}, "g": 9.81, "title": "text"},
+        {link: cell(values) for link, values in TALL.items()},
+        {"ch": np.rec.fromarrays([cell(values) for values in TALL.values()], names=NAMES)},
+    ],
+)
+def test_matlabs_structs_and_cells(tmp_path, variables):
+    savemat(tmp_path / "a.mat", variables)
+    assert_reads(tmp_path / "a.mat", TALL)
+
+
+def test_a_workspace_with_an_object_that_scipy_cannot_list(tmp_path):
+    savemat(path := tmp_path / "a.mat", TALL)
+
+    def element(kind, data):
+        return np.array([kind, len(data)], "<u4").tobytes() + data + bytes(-len(data) % 8)
+
+    flags = element(6, np.array([17, 0], "<u4").tobytes())  # of the class "opaque"
+    words = b"".join(element(1, word) for word in (b"title", b"MCOS", b"string"))
+    path.write_bytes(path.read_bytes() + element(14, flags + words + element(14, b"")))
+    assert_reads(path, TALL)
+
+
+def test_one_group_loads_even_while_open_and_two_are_refused(tmp_path):
+    with h5py.File(path := tmp_path / "a.h5", "w") as file:
+        file.create_group("run/1").update(TALL)
+        file.flush()
+        assert_reads(path, TALL)
+        file.create_group("run/2").update(TALL)
+    with pytest.raises(dwpt.InputError, match=r"more than one way; it holds run/1/g \(5 × 3\)"):
+        dwpt.load_channels(path)
+
+
+def test_a_cell_in_matlab_73(tmp_path):
+    save_v73(
+        path := tmp_path / "a.mat",
+        {f"#refs#/{n}{d}": TALL[n][d, :, None] for n in NAMES for d in range(5)},
+    )
+    with h5py.File(path, "r+") as file:
+        for name in NAMES:
+            references = [[file[f"#refs#/{name}{draw}"].ref] for draw in range(5)]
+            file.create_dataset(name, data=references, dtype=h5py.ref_dtype)
+    assert_reads(path, TALL)

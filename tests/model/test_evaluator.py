@@ -84,3 +84,17 @@ def test_an_outage_in_a_batch_is_nan_without_a_warning(harvester):
 def test_bad_designs_are_named(change, message):
     with pytest.raises(dwpt.InputError, match=message):
         dwpt.evaluate(PRINTED, system(), **{"F": np.eye(4), "w": np.ones(4), "rho": 0.5, **change})
+
+
+def test_it_takes_solves_own_output_with_a_scalar_split_and_a_column():
+    channels = dwpt.draw_channels(30)
+    result = dwpt.solve(channels)
+    served = result.status == "ok"
+    rates = dwpt.evaluate(channels, system(), result.F, result.w, 0.5).su_rate
+    assert 0 < served.sum() < 30
+    np.testing.assert_array_equal(np.isfinite(rates), served)
+    first = served.argmax()
+    one = dwpt.evaluate(
+        channels[first], system(), result.F[first], result.w[first, :, None], [[0.5]]
+    )
+    assert one.su_rate == rates[first]

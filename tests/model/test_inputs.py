@@ -73,3 +73,21 @@ def test_import_loads_no_heavy_package():
     heavy = {"cvxpy", "matplotlib", "snakemake", "numba", "pydantic"}
     code = f"import dwpt, sys; print(sorted({heavy} & sys.modules.keys()))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_system_takes_its_shorthands_and_names_an_unknown_key():
+    assert dwpt.System(p_dest_dbm=20, p_sr_dbm=5, eps=0.1) == dwpt.System(
+        p_pr_dbm=20, p_sr_dbm=5, eps_p=0.1, eps_s=0.1
+    )
+    with pytest.raises(dwpt.InputError, match="unknown key 'efficency'; did you mean 'efficiency'"):
+        dwpt.System(efficency=1)
+    with pytest.warns(UserWarning, match="eps has no effect beside eps_p and eps_s"):
+        dataclasses.replace(dwpt.System(), eps=0.1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_harvester_that_makes_energy_warns():
+    dwpt.System(harvester="logistic")
+    shape = {"saturation_mw": 20, "midpoint_mw": 3, "steepness_per_mw": 6.4}
+    with pytest.warns(UserWarning, match="peaks at 549%"):
+        dwpt.System(harvester="logistic", **{f"harvester_{k}": v for k, v in shape.items()})

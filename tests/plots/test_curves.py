@@ -1,26 +1,29 @@
 import made_up
+import matplotlib
 import numpy as np
 import pytest
 
 import dwpt
-from dwpt.plots.curves import draw
-from dwpt.plots.saving import rendered
-from dwpt.plots.style import LOOKS, check_drawable, line_styles, styled
-from dwpt.study.plan import Look
+from dwpt.plots import curves
+from dwpt.plots.canvas import drawing
+from dwpt.plots.look import Look, Pen
+from dwpt.plots.style import check_drawable, line_styles
+from dwpt.schemes.registry import SCHEMES
 from dwpt.study.tables import tabulate
 
 
-def drawn(curves, y="su_rate", y_scale="linear"):
-    results = made_up.results(*curves)
-    series = [{"label": curve.label, "style": {}} for curve in curves]
-    with styled():
-        figure = draw(
-            results,
-            tabulate(results, y),
-            Look("", "", "x", "linear", y, "y", y_scale, None, series, ""),
-        )
-        figure.canvas.draw()
-    return figure
+def drawn(series, y="su_rate", y_scale="linear", suffix=None):
+    results = made_up.results(*series)
+    look = Look(y=y, y_scale=y_scale)
+    with drawing({}) as canvas:
+        rows = tabulate(results, y)
+        curves.draw(canvas, look, "p_dest_dbm", results.pens(), rows)
+        canvas.figure.canvas.draw()
+        return canvas.rendered(suffix) if suffix else canvas.figure
+
+
+def check(*labels, style=None):
+    check_drawable(Look(series=[{"label": label, "style": style or {}} for label in labels]))
 
 
 def legend_texts(figure):
@@ -31,7 +34,7 @@ def test_zero_outage_is_an_arrow_at_its_bound_and_not_a_point():
     figure = drawn(
         [made_up.series("A", [np.arange(100) >= n for n in (30, 5, 0)])], "outage", "log"
     )
-    arrow, curve = figure.axes[0].lines
+    arrow, _, curve = figure.axes[0].lines
     np.testing.assert_allclose(curve.get_ydata(), [0.3, 0.05, np.nan])
     np.testing.assert_allclose(arrow.get_xydata(), [[2, 3.8415 / 103.8415]], rtol=1e-4)
     assert "95% bound" in legend_texts(figure)[-1]
@@ -50,20 +53,20 @@ def test_the_legend_is_whole_and_covers_nothing(count):
 
 def test_labels_stay_as_typed_and_failures_are_shown():
     labels = ["_first", "=A1 & 5%", "costs $5", r"$\rho_1$"]
-    curves = [made_up.series(label, [[1, 2]]) for label in labels]
-    figure = drawn([*curves, made_up.series("B", [[1, np.nan]])])
+    series = [made_up.series(label, [[1, 2]]) for label in labels]
+    figure = drawn([*series, made_up.series("B", [[1, np.nan]])])
     assert legend_texts(figure) == [*labels, "B (1 failed)"]
 
 
 def test_bad_maths_and_styles_are_found_without_drawing():
     with pytest.raises(dwpt.InputError, match="bad maths"):
-        check_drawable([r"$\nosuch$"], [])
+        check(r"$\nosuch$")
     with pytest.raises(dwpt.InputError, match="bleu"):
-        check_drawable([], [{"color": "bleu"}])
+        check("A", style={"color": "bleu"})
     with pytest.raises(dwpt.InputError, match="single quotes"):
-        check_drawable(["$\rho$"], [])
+        check("$\rho$")
     with pytest.warns(UserWarning, match="fonts lack some characters of '最优'"):
-        check_drawable(["Two\nlines, $5", "最优"], [])
+        check("Two\nlines, $5", "最优")
 
 
 def test_a_gap_in_a_curve_is_explained():
@@ -71,16 +74,29 @@ def test_a_gap_in_a_curve_is_explained():
     assert legend_texts(figure) == ["A (all outage at 1 of 2 points)"]
 
 
-def test_series_differ_without_colour():
-    assert len({marker for _, marker in LOOKS.values()}) == len(LOOKS)
-    styles = line_styles([("zf", True)] * 3 + [("a.py:f", True), ("b.py:f", True)])
-    assert len({(style["marker"], style["linestyle"]) for style in styles}) == 5
+@pytest.mark.parametrize("monochrome", [False, True])
+def test_series_differ_without_colour(monochrome):
+    markers = [look.split()[1] for scheme in SCHEMES.values() for look in scheme.look]
+    assert len(set(markers)) == len(markers)
+    pens = [Pen("", "zf", True, SCHEMES["zf"].look[0], {})] * 25
+    pens += [Pen("", f"{n}.py:f", True, None, {}) for n in range(25)]
+    styles = line_styles(pens, monochrome)
+    assert len({(s["marker"], s["linestyle"], s["fillstyle"]) for s in styles}) == 50
+    assert len({(s["marker"], s["linestyle"]) for s in styles[22:27]}) == 5
 
 
 def test_pdfs_embed_truetype_and_repeat_byte_for_byte():
-    curves = [made_up.series(r"ξ, $\rho$", [[1, 2], [2, 3]])]
-    with styled():
-        pdf, again = (rendered(drawn(curves), ".pdf") for _ in range(2))
+    series = [made_up.series(r"ξ, $\rho$", [[1, 2], [2, 3]])]
+    pdf, again = (drawn(series, suffix=".pdf") for _ in range(2))
     assert b"/FontFile2" in pdf
     assert b"/Type3" not in pdf
     assert pdf == again
+
+
+def test_the_users_matplotlibrc_plays_no_part(monkeypatch):
+    series = [made_up.series("$x$", [[1, 2], [2, 3]])]
+    usual = drawn(series, suffix=".png")
+    monkeypatch.setenv("PATH", "")  # no LaTeX
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 30}):
+        check("$x$")
+        assert drawn(series, suffix=".png") == usual

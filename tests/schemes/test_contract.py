@@ -13,7 +13,7 @@ every_scheme = pytest.mark.parametrize("scheme", SCHEMES)
 
 
 def system_for(scheme, **changes):
-    return system(**{"eps": 0.01 * scheme.startswith("robust"), **changes})
+    return system(**{"eps": 0.01 * SCHEMES[scheme].robust, **changes})
 
 
 def accuracy(scheme):
@@ -34,13 +34,15 @@ def assert_served(channels, s, result):
 
 @every_scheme
 def test_a_batch_is_its_draws(scheme):
-    channels, s = (
-        dwpt.draw_channels(3 if scheme == "robust-sdr" else 25, seed=4),
-        system_for(scheme),
-    )
+    channels, s = dwpt.draw_channels(25, seed=4), system_for(scheme)
+    if not SCHEMES[scheme].compiled:  # a few draws, of which one is an outage
+        statuses = dwpt.solve(channels, s, "robust").status
+        channels = channels[
+            [*np.flatnonzero(statuses == "ok")[:2], np.argmax(statuses == "outage")]
+        ]
     batch = dwpt.solve(channels, s, scheme)
     assert batch.F.shape == (channels.draws, 4, 4)
-    assert set(batch.status) == {"ok", "outage"} or channels.draws == 3
+    assert set(batch.status) == {"ok", "outage"}
     for draw in reversed(range(channels.draws)):
         one = dwpt.solve(channels[draw], s, scheme)
         assert (one.status, one.su_rate) == (batch.status[draw], batch.su_rate[draw])
@@ -93,7 +95,7 @@ def test_collinear_channels_are_the_limit_of_nearby_ones(scheme, collinear):
     nearby = dwpt.Channels(**{**vars(channels), name: getattr(channels, name) + 1e-9})
     best = dwpt.solve(nearby, system(min_pu_rate=0.3)).su_rate
     assert 0 < result.su_rate <= best + 1e-5
-    if scheme.startswith("optimal"):
+    if scheme in ("optimal", "optimal-sdr"):
         assert result.su_rate == pytest.approx(best, abs=1e-4)
 
 

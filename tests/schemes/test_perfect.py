@@ -1,3 +1,5 @@
+import errno
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,7 +11,7 @@ from support import DATA, PERFECT, PRINTED, system, table
 import dwpt
 from dwpt.model.harvester import harvest
 from dwpt.model.system import constants
-from dwpt.schemes import sdp
+from dwpt.schemes.paper import sdp
 from dwpt.schemes.proposal import SolverError
 
 
@@ -23,7 +25,7 @@ def test_matches_the_reference(scheme):
 
 
 @pytest.mark.parametrize("number", range(len(PERFECT)))
-def test_algorithm_1_matches_the_reference_or_a_local_optimum(number):
+def test_algorithm_1_matches_the_reference_or_a_local_optimum(number, caplog):
     channels, s, expected = (PERFECT[number][key] for key in ("channels", "system", "optimal"))
     result = dwpt.solve(channels, s, "optimal-sdr")
     one_peak, papers_noise = number < len(PERFECT) - 8, s.noise_pr_dbm > -50
@@ -31,7 +33,11 @@ def test_algorithm_1_matches_the_reference_or_a_local_optimum(number):
         assert result.status == "outage"
     elif one_peak and papers_noise:
         assert result.su_rate == pytest.approx(expected["su_rate"], abs=1e-3)
-    elif result.status != "failed" and abs(result.su_rate - expected["su_rate"]) > 1e-3:
+    elif result.status == "failed":  # a known limit, which must say why and lose nothing else
+        assert not papers_noise
+        assert "SolverError" in caplog.text
+        assert np.isnan(result.su_rate)
+    elif abs(result.su_rate - expected["su_rate"]) > 1e-3:
         around = [P21(channels, s, expit(logit(result.rho) + d)).h() for d in (-0.05, 0, 0.05)]
         assert result.su_rate == pytest.approx(np.log2(1 + around[1]), abs=1e-3)
         assert np.argmax(around) == 1
@@ -45,6 +51,16 @@ def test_a_solver_failure_is_not_an_outage(monkeypatch, caplog):
     for scheme in ("optimal-sdr", "robust-sdr"):
         assert dwpt.solve(PRINTED, system(eps=0.01), scheme).status == "failed"
     assert "numerical trouble" in caplog.text
+
+
+@pytest.mark.parametrize("fault", [OSError(errno.ENOSPC, "No space"), MemoryError()])
+def test_a_fault_of_the_machine_is_no_status(monkeypatch, fault):
+    def breaks(problem):
+        raise fault
+
+    monkeypatch.setattr(sdp, "run", breaks)
+    with pytest.raises(type(fault)):
+        dwpt.solve(PRINTED, system(), "optimal-sdr")
 
 
 def grid_rates(channels, s, rhos):

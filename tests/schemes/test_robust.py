@@ -7,7 +7,8 @@ from support import PERFECT, PRINTED, ROBUST, gaussian, system
 import dwpt
 from dwpt.model import error_search
 from dwpt.model.system import constants
-from dwpt.schemes import lmi, robust_sdr, sdp
+from dwpt.schemes import robust_sdr
+from dwpt.schemes.paper import lmi, sdp
 
 
 @pytest.mark.parametrize("number", range(len(ROBUST)))

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from dwpt.study.claims import paper
-from dwpt.study.claims.evidence import above, all_of, any_of, below, decide, select
-from dwpt.study.claims.verdicts import as_markdown, judge, readable, tally
+from dwpt.claims import paper
+from dwpt.claims.evidence import above, all_of, any_of, below, decide, select
+from dwpt.claims.verdicts import judge, readable, tally
+from dwpt.study.pages import as_markdown
 
 DRAWS = 400
 
@@ -130,3 +131,15 @@ def test_a_trend(means, expected):
         verdict(lambda r: paper.rises("A", select(r, "optimal"), range(3)), curve)["verdict"]
         == expected
     )
+
+
+@pytest.mark.parametrize(("shift", "expected"), [(0.05, "holds"), (0.3, "fails")])
+def test_a_threshold_of_ours_says_where_it_turns(shift, expected):
+    def close(threshold):
+        return verdict(lambda r: below("gap", paper.zf_gap(r)(0), threshold), *pair(shift))
+
+    row = close(paper.VISIBLE)
+    assert (row["verdict"], row["threshold"]) == (expected, "visible gap = 0.1")
+    assert close(row["turns_at"] * 1.001)["verdict"] == "holds"
+    assert close(row["turns_at"] * 0.999)["verdict"] != "holds"
+    assert close(0.1)["threshold"] == ""  # a plain number is none of ours

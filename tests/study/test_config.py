@@ -6,13 +6,13 @@ import yaml
 from support import PRINTED, ROOT
 
 import dwpt
-from dwpt.study.config import load_study
-from dwpt.study.resolve import resolve, resolve_diagram
+from dwpt.pipeline.keys import task_key
+from dwpt.study.config.loading import load_study
+from dwpt.study.planning import plan_figure as resolve
 
+pytestmark = pytest.mark.usefixtures("here")
 
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+ALIASES = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9))
 
 
 def study(file=None, **overrides):
@@ -26,6 +26,10 @@ def mine(top=None, series=None, **figure):
     return {**(top or {}), "figures": {"mine": entry}}
 
 
+def keys_of(loaded, name="fig5"):
+    return tuple((task_key(work.task), work.draws) for work in resolve(loaded, name).work)
+
+
 def first_point(file, **overrides):
     point = resolve(study(file, **overrides), "mine").work[0].task.points[0]
     return {**point["system"], **point.get("propagation", {})}
@@ -35,12 +39,12 @@ def test_the_shipped_config_has_the_librarys_defaults_and_no_notes():
     expected = {**vars(dwpt.System()), "antennas": 4, "seed": 1, "pr_position": [5, -1]}
     assert first_point(mine()).items() >= expected.items()
     shipped = study()
-    for name, figure in shipped.figures.items():
-        assert figure.kind == "diagram" or resolve(shipped, name).notes == []
+    for name in shipped.figures:
+        assert resolve(shipped, name).notes == []
 
 
 def test_fig3_has_the_printed_channel():
-    stored = np.load(resolve(study(), "fig3").work[0].task.points[0]["channels"])
+    stored = resolve(study(), "fig3").work[0].given.loaded[0]
     np.testing.assert_array_equal(stored[:, 0], [PRINTED.g, PRINTED.h_p, PRINTED.h_s])
 
 
@@ -65,16 +69,16 @@ def test_st_ratio_follows_the_same_rule_and_the_final_geometry():
     assert first_point(mine({"st_ratio": 0.2}))["st_position"] == [3, 0]
     assert first_point(mine({"st_ratio": 0.2}, {"st_position": [1, 1]}))["st_position"] == [1, 1]
     assert first_point(mine({"st_ratio": 0.5}, {"pt_position": [-15, 0]}))["st_position"] == [-5, 0]
-    assert resolve_diagram(study(st_ratio=0.2), "fig2").positions["ST"] == [3, 0]
+    assert resolve(study(st_ratio=0.2), "fig2").look.nodes["ST"] == [3, 0]
 
 
 def test_spellings_of_a_number_share_one_key():
     def key(text):
-        return resolve(study(text), "fig5").data.key
+        return keys_of(study(text))
 
     assert len({key(f"min_pu_rate: {value}") for value in ("1e-3", "0.001", '"0.001"')}) == 1
     assert key("p_pt_dbm: 30.0\ndraws: 5e2") == key("") != key("p_pt_dbm: 31")
-    assert resolve(study(pr_position=["5", "-1"]), "fig5").data.key == key("\ufeffseed: 1\r\n")
+    assert keys_of(study(pr_position=["5", "-1"])) == key("\ufeffseed: 1\r\n")
 
 
 def test_numbers_mean_what_was_typed():
@@ -93,7 +97,7 @@ def test_numbers_mean_what_was_typed():
 
 
 def test_method_paper_swaps_both_schemes():
-    schemes = [work.task.scheme for work in resolve(study(method="paper"), "fig8").work]
+    schemes = [work.task.solver.name for work in resolve(study(method="paper"), "fig8").work]
     assert schemes == ["optimal-sdr", "robust-sdr", "robust-sdr", "robust-sdr"]
 
 
@@ -112,7 +116,7 @@ def test_copies_of_a_scheme_in_two_folders_are_two_tasks():
         (folder / "s.py").write_text("def design(channels, system): pass")
 
     def key(file):
-        return resolve(study(mine(series={"scheme": f"{file}:design"})), "mine").work[0].task.key
+        return keys_of(study(mine(series={"scheme": f"{file}:design"})), "mine")
 
     assert key("b/s.py") != key("a/s.py") == key(Path("a/s.py").resolve())
 
@@ -135,6 +139,10 @@ def test_a_masked_or_unused_value_is_reported():
         ("antennas: 5000", "antennas: must be a whole number from 1 to 4,096"),
         ("seed: 1\nseed: 2", "line 2 repeats the key 'seed'"),
         ("figures: {fig5: {x: {values: [3:12]}}}", "antennas: must be a whole number.*not '3:12'"),
+        (ALIASES, "aliases expand to over 1,000,000 values"),
+        ("a: &a [*a]", "aliases expand"),
+        (mine(kind="region"), "a region takes no `x`"),
+        (mine(kind="curve"), "kind: unknown value 'curve'"),
         ("- 1", "must be a mapping"),
         ("figures: {../up: {}}", "cannot name a figure"),
         ("figures: {fig4: {antennas: 5}}", "belongs in `set`"),
@@ -183,3 +191,18 @@ def test_incompatible_figures_are_refused(tmp_path, file, message):
     (tmp_path / "b.py").write_text("def design(")
     with pytest.raises(dwpt.InputError, match=message):
         resolve(study(file), "mine")
+
+
+def test_null_on_the_command_line_is_null():
+    loaded = study("channels: a.npz", channels="null", figures={"fig8": "null", "fig9": "~"})
+    assert not {"fig8", "fig9"} & loaded.figures.keys()
+    assert resolve(loaded, "fig5").work[0].given is None
+
+
+def test_a_key_of_another_kind_of_figure_is_named():
+    assert resolve(study(mine(step=0.5)), "mine").notes == ["step has no effect in a sweep"]
+
+
+def test_one_coordinate_of_st_keeps_the_other():
+    assert first_point(mine({"st_position": [1, 2]}, {"st_x": 3}))["st_position"] == [3, 2]
+    assert first_point(mine({"st_y": 2}, {"st_position": [1, 1]}))["st_position"] == [1, 1]

@@ -11,6 +11,7 @@ from support import DATA
 
 import dwpt
 from dwpt.study import tables
+from dwpt.study.headings import column_names
 from dwpt.study.pages import page
 from dwpt.study.statistics import Moments, share_difference_interval
 
@@ -78,6 +79,45 @@ def test_labels_stay_text_in_every_table():
     assert all(name.isascii() and name.isidentifier() and name[0] != "_" for name in names)
     values = np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1)
     np.testing.assert_array_equal(values[:, :3], [[0, 1, np.nan], [1, np.nan, 2]])
+
+
+@pytest.mark.parametrize(
+    ("labels", "names"),
+    [
+        (
+            ["Noise -10 dBm", "Noise 10 dBm", "P=−5"],
+            ["Noise_minus_10_dBm", "Noise_10_dBm", "P_minus_5"],
+        ),
+        (
+            ["ε = 1e-3", "ε = .5", "10⁻³"],
+            ["epsilon_1e_minus_3", "epsilon_0_5", "series_10_pow_minus_3"],
+        ),
+        (["ρ < 0.5", "ρ > 0.5", "ρ = 1/2"], ["rho_lt_0_5", "rho_gt_0_5", "rho_1_over_2"]),
+        (
+            ["K 10–20", "5 µs", "M = 4", "M = 4*"],
+            ["K_10_to_20", "series_5_mu_s", "M_4", "M_4_copy2"],
+        ),
+        (["ZF", "ZF*", "ZF 2"], ["ZF", "ZF_copy2", "ZF_2"]),
+        (["A" * 47 + " 1000"], ["A" * 47]),
+        # These mislead nobody.
+        (
+            ["ZF, ξ = 0.5", "optimal-sdr", "Alg-2", "ZF", "ZF*"],
+            ["ZF_xi_0_5", "optimal_sdr", "Alg_2", "ZF", "ZF_2"],
+        ),
+    ],
+)
+def test_a_heading_never_reads_as_another_value(labels, names):
+    assert column_names(labels) == names
+
+
+def test_the_interval_of_a_rate_stops_at_zero():
+    (row,) = tables.tabulate(made_up.results(made_up.series("A", [[0, 0, 3]])), "su_rate")
+    assert (row["y_low"], row["y"]) == (0, 1)
+
+
+def test_results_that_this_process_has_open_load(tmp_path):
+    with h5py.File(path := shutil.copy(DATA / "results_v1.h5", tmp_path), "r+"):
+        assert list(dwpt.load_results(path).table()["series"])[-1] == "Baseline"
 
 
 def test_format_version_1_opens_whole():

@@ -1,30 +1,34 @@
 """The examples, and the two ways to install."""
 
+import contextlib
 import os
 import re
 import shutil
 import sys
-import sysconfig
 import venv
+import zipfile
+from importlib import metadata
 
 import numpy as np
 import pytest
 import yaml
-from support import ROOT, Run, copy_project, snakemake, table
+from in_process import Build
+from packaging.requirements import Requirement
+from support import ROOT, Run, copy_project, table
 
 EXAMPLES = ROOT / "examples"
 
 
-def build(folder, study, *options):
+def build(folder, study, **config):
     names = yaml.safe_load((EXAMPLES / study).read_text())["figures"]
-    targets = [f"figures/{name}.svg" for name in names]
-    snakemake(folder, *targets, "--configfile", EXAMPLES / study, *options)
+    with contextlib.chdir(folder):
+        Build(*names, study=EXAMPLES / study, endings=("csv", "wide.csv", "svg"), **config)
     return {name: table(folder / f"figures/{name}.csv") for name in names}
 
 
 @pytest.mark.parametrize("study", sorted(path.name for path in EXAMPLES.glob("*.yaml")))
 def test_each_study_builds_and_its_axis_matters(tmp_path, study):
-    for rows in build(tmp_path, study, "--config", "draws=100").values():
+    for rows in build(tmp_path, study, draws=100).values():
         assert {(row["failed"], row["violated"]) for row in rows} == {("0", "0")}
         first = [float(row["y"]) for row in rows if row["series"] == rows[0]["series"]]
         assert abs(first[-1] - first[0]) > 0.05
@@ -63,37 +67,54 @@ def test_relay_selection_beats_every_single_relay(tmp_path):
     assert all(best[0] > rate and best[1] < outage for rate, outage in singles)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_outside_the_checkout(tmp_path, source):
-    project, environment, work = (
-        copy_project(tmp_path / "dwpt"),
-        tmp_path / "my env",
-        tmp_path / "work",
-    )
+def lend_declared_dependencies(requirements, site, extras=("",), lent=None):
+    """Link into `site` just the packages that the requirements bring in, from this environment."""
+    lent = set() if lent is None else lent
+    for each in map(Requirement, requirements or ()):
+        needed = not each.marker or any(each.marker.evaluate({"extra": e}) for e in extras)
+        if needed and (name := (each.name.lower(), *each.extras)) not in lent:
+            lent.add(name)
+            package = metadata.distribution(each.name)
+            for top in {file.parts[0] for file in package.files} - {"..", "__pycache__"}:
+                with contextlib.suppress(FileExistsError):
+                    (site / top).symlink_to(package.locate_file(top))
+            lend_declared_dependencies(package.requires, site, ("", *each.extras), lent)
+
+
+def test_installed_outside_the_checkout_with_only_its_declared_dependencies(tmp_path):
+    project, environment = copy_project(tmp_path / "dwpt", with_source=True), tmp_path / "my env"
     shutil.copy(ROOT / ".gitignore", project)
-    pip = [sys.executable, "-m", "pip"]
-    offline = ["--no-deps", "--no-build-isolation", "--no-index"]
-    if source == "wheel":
-        Run([*pip, "wheel", *offline, "--wheel-dir", tmp_path, project], tmp_path)
-        (requirement,) = tmp_path.glob("*.whl")
-    else:
-        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
-            Run(["git", *command], project)
-        requirement = f"git+{project.as_uri()}"
-
-    # A new environment that borrows this one's dependencies, but not its dwpt.
-    venv.create(environment, symlinks=True)
-    (site,) = environment.glob("lib/*/site-packages")
-    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    python = environment / "bin/python"
-    Run([python, "-m", "pip", "install", *offline, "--ignore-installed", requirement], tmp_path)
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
+        Run(["git", *command], project)
+    pip, offline = (
+        [sys.executable, "-m", "pip"],
+        ["--no-deps", "--no-build-isolation", "--no-index"],
+    )
+    for folder, source in (("a", project), ("b", f"git+{project.as_uri()}")):
+        Run([*pip, "wheel", *offline, "--wheel-dir", tmp_path / folder, source], tmp_path)
+    wheel, from_git = sorted(tmp_path.glob("[ab]/*.whl"))
+    contents = [
+        {(f.filename, f.CRC) for f in zipfile.ZipFile(w).filelist} for w in (wheel, from_git)
+    ]
+    assert contents[0] == contents[1]
     shutil.rmtree(project)
-    work.mkdir()
-    assert str(site) in Run([python, "-c", "import dwpt; print(dwpt.__file__)"], work).output
 
+    venv.create(environment, symlinks=True)
+    (site,), python = environment.glob("lib/*/site-packages"), environment / "bin/python"
+    Run([*pip, "--python", python, "install", *offline, wheel], tmp_path)
+    (installed,) = metadata.distributions(name="dwpt", path=[str(site)])
+    lend_declared_dependencies(installed.requires, site)
+    assert not (site / "pytest").exists()
+
+    (work := tmp_path / "work").mkdir()
+    assert str(site) in Run([python, "-c", "import dwpt; print(dwpt.__file__)"], work).output
     path = f"{environment / 'bin'}{os.pathsep}{os.environ['PATH']}"
-    Run(["sh", EXAMPLES / "anywhere.sh"], work, PATH=path)
+    output = Run(["sh", EXAMPLES / "anywhere.sh"], work, PATH=path, NUMBA_CACHE_DIR=tmp_path).output
+    assert output.count("Compiling optimal") == 1
     assert table(work / "figures/fig4.csv")[0]["draws"] == "100"
-    assert (work / "figures/noise.pdf").exists()
-    assert (work / "designs.mat").exists()
+    assert (work / "figures/noise.pdf").read_bytes().startswith(b"%PDF")
+    assert (work / "designs.mat").read_bytes().startswith(b"MATLAB")
+    report = (work / "report.html").read_text()
+    assert "noise" in report
+    assert "problematic" not in report  # how docutils marks a broken link

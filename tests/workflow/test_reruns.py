@@ -1,20 +1,25 @@
-"""What reruns, in a copy of the project under a path with a space."""
+"""What reruns, asked of the planner in this process. test_snakemake.py runs the rules."""
 
 import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, copy_project, edit, snakemake, table
+from in_process import Build
+from support import ROOT, edit, snapshot, table
 
 import dwpt
+from dwpt.schemes.registry import SCHEMES
+from dwpt.sources import PACKAGE, package_digest
+
+pytestmark = pytest.mark.usefixtures("here")
 
 STUDY = """\
 draws: 40
 figures:
   noise:
     x: {parameter: noise_circuit_dbm, values: [-10, -5, 0, 5]}
-    y: su_rate
     set: {antennas: 6}
     series:
       - {label: Optimal, scheme: optimal}
@@ -23,150 +28,177 @@ figures:
 """
 
 
-@pytest.fixture
-def project(tmp_path):
-    folder = copy_project(tmp_path / "My Papers" / "dwpt")
-    (folder / "mine.yaml").write_text(STUDY)
-    return folder
+def build(*changes, **options):
+    study = STUDY
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        assert old in study
+        study = study.replace(old, new)
+    return Build("noise", study=study, **options)
 
 
-def build(project, *options, **settings):
-    arguments = ("figures/noise.pdf", "--configfile", "mine.yaml", *options)
-    return snakemake(project, *arguments, project=project, **settings)
-
-
-def test_config_changes_rerun_exactly_what_they_affect(project):
-    study, csv = project / "mine.yaml", project / "figures/noise.csv"
-    assert build(project).solves == 3
-    original = csv.read_bytes()
-    expected = dwpt.solve(
-        dwpt.draw_channels(40, antennas=6), dwpt.System(noise_circuit_dbm=-5), "zf"
-    )
-    stored = dwpt.load_results(project / "results/noise.h5")["ZF"]
-    np.testing.assert_array_equal(stored.su_rate[1], expected.su_rate)
-    assert float(table(csv)[5]["y"]) == pytest.approx(expected.su_rate.mean())
-
-    for path in [study, *project.glob("s*/**/*.py"), project / "config.yaml"]:
-        os.utime(path)
-    build(project, "--dry-run", "--config", "seed=2")
-    assert build(project).rules == []
-
-    edit(study, "label: ZF", "label: '$(touch x) `ZF`', style: {color: black}")
-    assert build(project).rules == ["plot_figure"]
-    assert list(dwpt.load_results(project / "results/noise.h5"))[1] == "$(touch x) `ZF`"
-    assert not (project / "x").exists()
-
-    edit(study, "aided: false", "aided: false, efficiency: 0.9")
-    assert build(project).solves == 1
-
-    study.write_text(STUDY)
-    shutil.rmtree(project / ".snakemake")
-    assert build(project).rules == ["collect_results", "plot_figure"]
-    assert csv.read_bytes() == original
-
-    study.write_text(STUDY + "      - {label: Fourth, min_pu_rate: 1}\n")
-    assert build(project).solves == 1
-
-
-def test_a_stale_result_shows_whatever_the_file_times(tmp_path):
-    targets = ("figures/fig2.pdf", "figures/fig5.pdf", "figures/fig5.claims.md")
-
-    def run(x, *options, targets=targets):
-        settings = ("--config", "draws=5", f"st_position=[{x},0]")
-        return snakemake(tmp_path, *targets, *options, *settings).rules
-
-    def reset_times():
-        shutil.rmtree(tmp_path / ".snakemake")
-        for path in tmp_path.rglob("*"):
-            os.utime(path, (1e9, 1e9))
-
-    run(1)
-    run(2, "--dry-run")
-    reset_times()
-    assert run(2, targets=["results/fig5.h5"]) == ["collect_results", *["solve_block"] * 3]
-    run(2, "--dry-run")
-    reset_times()
-    assert run(2) == ["draw_diagram", "judge_figure", "plot_figure"]
-    assert run(2) == []
-
-
-def test_source_changes_rerun_exactly_what_they_affect(project):
-    build(project)
-    before = table(project / "figures/noise.csv")
-    edit(project / "src/dwpt/plots/style.py", '"font.size": 8', '"font.size": 7')
-    assert build(project).rules == ["plot_figure"]
-
-    # Only `zf` imports this file. Its value must change too, and not come from numba's cache.
-    edit(
-        project / "src/dwpt/schemes/zf.py",
-        "/ c.min_pu_sinr - noise) / d",
-        "/ c.min_pu_sinr - noise) / d / 9",
-    )
-    assert build(project, NUMBA_CACHE_DIR=project / "cache").solves == 1
-    after = table(project / "figures/noise.csv")
-    assert [old == new for old, new in zip(before, after, strict=True)] == [True] * 4 + [
-        False
-    ] * 4 + [True] * 4
-
-
-def test_numbers_do_not_depend_on_cores_job_size_or_history(project, tmp_path):
-    build(project, "--config", "draws=25", cores=1)
-    kept = {path: path.stat().st_mtime_ns for path in project.glob("results/blocks/*/*.h5")}
-    assert build(project, "--config", "draws_per_job=17", cores=4).solves == 6
-    assert all(path.stat().st_mtime_ns == time for path, time in kept.items())
-
-    build(project, "--directory", tmp_path / "at once")
-    for name in ("noise.csv", "noise.pdf"):
-        assert (project / "figures" / name).read_bytes() == (
-            tmp_path / "at once/figures" / name
-        ).read_bytes()
-    assert build(project, "--config", "draws=30").solves == 0
-    assert table(project / "figures/noise.csv")[0]["draws"] == "30"
-
-
-def test_users_files_rerun_what_depends_on_them(project):
-    shutil.copy(ROOT / "examples/my_scheme.py", project / "helper.py")
-    scheme = project / "my $cheme.py"
-    scheme.write_text("from helper import design\n")
-    np.savez(project / "a.npz", **vars(dwpt.draw_channels(7)))
-    edit(project / "mine.yaml", "set: {antennas: 6}", "compare_to: Optimal")
-    edit(project / "mine.yaml", "scheme: zf", "scheme: 'my $cheme.py:design'")
-    edit(project / "mine.yaml", "destination_aided: false", "channels: a.npz")
-    edit(project / "mine.yaml", "draws: 40", "draws: 7")
-    build(project)
-    rows = table(project / "figures/noise.csv")
-    assert all(float(row["difference"]) < 0 for row in rows[4:8])
-    assert all(float(row["difference"]) == 0 for row in rows[8:])  # the file holds the same draws
-
-    np.savez(project / "a.npz", **vars(dwpt.draw_channels(7, seed=2)))
-    assert build(project).solves == 1
-    edit(
-        project / "helper.py",
-        "    g, h_p, h_s =",
-        "    assert channels.g[0].real > 0, 'oh'\n    g, h_p, h_s =",
-    )
-    run = build(project)
-    assert run.solves == 1
-    failures = (dwpt.draw_channels(7).g[:, 0].real <= 0).sum()
-    assert table(project / "figures/noise.csv")[4]["failed"] == str(failures)
-    assert f"{4 * failures} solves of 'ZF' failed" in run.output
-    assert any(
-        "AssertionError: oh" in log.read_text() for log in project.glob("logs/solve/*/*.log")
-    )
+def test_the_numbers_are_the_librarys_and_cheap_series_share_a_job():
+    first = build()
+    assert (first.done, first.solved) == (["solve", "solve", "collect", "plot"], 3)
+    system = dwpt.System(noise_circuit_dbm=-5)
+    expected = dwpt.solve(dwpt.draw_channels(40, antennas=6), system, "zf").su_rate
+    np.testing.assert_array_equal(dwpt.load_results("results/noise.h5")["ZF"].su_rate[1], expected)
+    assert float(table("figures/noise.csv")[5]["y"]) == pytest.approx(expected.mean())
+    assert build().done == []
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("old", "new", "solved", "collects"),
     [
-        (["figures/fig4.pdf", "--config", "efficency=1"], "did you mean 'efficiency'"),
-        (["--config", "antennas=2"], "at least 3 antennas"),
-        (["figures/fig44.pdf"], "did you mean 'fig4'"),
-        (["figures/fig5.pdf", "--config", "figures={fig5: {y_label: $x^$}}"], "bad maths"),
-        (["accept", "--config", "draws=5"], "stores the default build"),
+        ("label: ZF", "label: Other, style: {color: black}", 0, False),
+        ("draws: 40", "draws: 40\nstyle: {monochrome: true}", 0, False),
+        ("    set:", "    y: outage\n    set:", 0, False),
+        ("aided: false", "aided: false, efficiency: 0.9", 1, True),
+        ("series:", "series:\n      - {label: Fourth, min_pu_rate: 1}", 1, True),
+        ("      - {label: ZF, scheme: zf}\n", "", 0, True),
+        ("draws: 40", "draws: 30", 0, True),
+        ("draws: 40", "draws: 50", 3, True),
+        ("draws: 40", "draws: 40\nseed: 2", 3, True),
     ],
 )
-def test_bad_input_stops_before_any_job(tmp_path, arguments, message):
-    run = snakemake(tmp_path, *arguments, succeeds=False)
-    assert message in run.output
-    assert "Traceback" not in run.output
-    assert not (tmp_path / "logs").exists()
+def test_a_change_reruns_just_what_it_affects_and_going_back_solves_nothing(
+    here, old, new, solved, collects
+):
+    build()
+    original, blocks = (
+        Path("figures/noise.csv").read_bytes(),
+        snapshot(here, "results/blocks/*/*.h5"),
+    )
+    changed = build(old, new)
+    assert changed.solved == solved
+    assert [job for job in changed.done if job != "solve"] == ["collect"] * collects + ["plot"]
+    assert snapshot(here, "results/blocks/*/*.h5").items() >= blocks.items()
+    assert build().solved == 0
+    assert Path("figures/noise.csv").read_bytes() == original
+
+
+def test_a_new_label_reaches_load_results_without_collecting():
+    build()
+    assert build("label: ZF", "label: Other").done == ["plot"]
+    assert list(dwpt.load_results("results/noise.h5")) == ["Optimal", "Other", "Baseline"]
+
+
+def test_figures_share_work():
+    assert Build("fig4", "fig7", draws=5).solved == 6 + 4 - 2
+    assert Build("fig6", draws=5).solved == 5
+    assert Build("fig9", draws=5).solved == 6 - 2
+
+
+def test_numbers_do_not_depend_on_job_size_or_history(here):
+    build(endings=("csv", "pdf"))
+    at_once = [Path(f"figures/noise.{end}").read_bytes() for end in ("csv", "pdf")]
+    shutil.rmtree("results")
+    build(draws=25)
+    assert build(draws_per_job=17, endings=("csv", "pdf")).solved == 6
+    assert [Path(f"figures/noise.{end}").read_bytes() for end in ("csv", "pdf")] == at_once
+
+
+@pytest.mark.parametrize(
+    ("pattern", "first_job"),
+    [
+        ("results/blocks/zf-*/*.h5", "solve"),
+        ("results/noise.h5", "collect"),
+        ("figures/noise.csv", "plot"),
+        ("results/stamps/noise.json", "plot"),
+    ],
+)
+@pytest.mark.parametrize("kept", [0, 0.99])
+def test_a_truncated_file_is_built_again(here, pattern, first_job, kept):
+    build()
+    whole, (path,) = Path("figures/noise.csv").read_bytes(), here.glob(pattern)
+    os.truncate(path, int(kept * path.stat().st_size))
+    before = snapshot(here)
+    Build(study=STUDY).planner.blocks("noise")
+    assert snapshot(here) == before  # planning repairs nothing
+    again = build()
+    assert again.done[0] == first_job
+    assert again.solved == (first_job == "solve")
+    assert Path("figures/noise.csv").read_bytes() == whole
+
+
+def test_users_files_rerun_what_depends_on_them(caplog):
+    shutil.copy(ROOT / "examples/my_scheme.py", helper := Path("helper.py"))
+    Path("my $cheme.py").write_text("from helper import design\n")
+    np.savez("a.npz", **vars(dwpt.draw_channels(7)))
+    mine = (
+        *("set: {antennas: 6}", "compare_to: Optimal", "draws: 40", "draws: 7"),
+        *(
+            "scheme: zf",
+            "scheme: 'my $cheme.py:design'",
+            "destination_aided: false",
+            "channels: a.npz",
+        ),
+    )
+    assert "a.npz: read as 7 draws of 4 antennas" in build(*mine).notes
+    rows = table("figures/noise.csv")
+    assert all(float(row["difference"]) < 0 for row in rows[4:8])
+    assert all(float(row["difference"]) == 0 for row in rows[8:])  # the file holds the same draws
+
+    np.savez("a.npz", **vars(dwpt.draw_channels(7, seed=2)))
+    assert build(*mine).solved == 1
+    edit(helper, "# each has shape (M,)", "# a comment")
+    Path("unrelated.py").write_text("A = 1")
+    assert build(*mine).done == []
+    edit(helper, "    g, h_p, h_s =", "    assert channels.g[0].real > 0, 'oh'\n    g, h_p, h_s =")
+    assert build(*mine).solved == 1
+    failures = (dwpt.draw_channels(7).g[:, 0].real <= 0).sum()
+    assert table("figures/noise.csv")[4]["failed"] == str(failures)
+    assert f"{4 * failures} solves of 'ZF' failed" in caplog.text
+    assert "AssertionError: oh" in caplog.text
+
+
+def test_a_module_that_is_loaded_only_while_solving_counts_too():
+    Path("late.py").write_text("RHO = 0.25")
+    Path("s.py").write_text(
+        "import importlib, numpy\ndef design(channels, system):\n"
+        "    return numpy.eye(6), channels.g, importlib.import_module('la' + 'te').RHO\n"
+    )
+    mine = ("scheme: zf", "scheme: 's.py:design'")
+    build(*mine)
+    assert build(*mine).done == []
+    Path("late.py").write_text("RHO = 0.75")
+    assert build(*mine).done == ["solve", "collect", "plot"]
+    assert (dwpt.load_results("results/noise.h5")["ZF"].rho == 0.75).all()
+
+
+def test_a_channel_files_doubts_are_notes_on_every_run():
+    np.savez("a.npz", **vars(dwpt.draw_channels(3, antennas=5)))
+    for _ in range(2):
+        notes = build("set: {antennas: 6}", "set: {channels: a.npz}").notes
+        assert any("If it is 5 draws of 3" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "solved_again"),
+    [
+        ("version.py", '"0.', '"9.', set()),
+        ("model/worst_case.py", "import numpy as np", "import numpy as np  # import dwpt", set()),
+        ("model/evaluator.py", '"""The one evaluator', '"""Our evaluator', set()),
+        ("plots/labels.py", "PT power", "Power of PT", set()),
+        ("schemes/registry.py", "#0072B2", "#000000", set()),
+        ("schemes/zf.py", "COLLINEAR = 1e-26", "COLLINEAR = 1e-25", {"zf"}),
+        ("schemes/paper/sdp.py", "max_threads=1", "max_threads=2", {"optimal-sdr", "robust-sdr"}),
+        ("model/harvester.py", "efficiency * power", "efficiency * power * 2", set(SCHEMES)),
+        ("schemes/paper/__init__.py", '."""\n', '."""\nA = 1\n', {"optimal-sdr", "robust-sdr"}),
+    ],
+)
+def test_a_source_edit_solves_again_just_what_it_can_change(here, file, old, new, solved_again):
+    copy = Path(shutil.copytree(PACKAGE, here / "dwpt", ignore=shutil.ignore_patterns("*.pyc")))
+    edit(copy / file, old, new)
+    modules = {name: ("dwpt.study.solving", scheme.module) for name, scheme in SCHEMES.items()}
+    changed = {
+        n for n, m in modules.items() if package_digest(*m) != package_digest(*m, package=copy)
+    }
+    assert changed == solved_again
+
+
+def test_what_is_drawn_follows_the_drawing_source(here):
+    copy = Path(shutil.copytree(PACKAGE, here / "dwpt", ignore=shutil.ignore_patterns("*.pyc")))
+    edit(copy / "plots/labels.py", "PT power", "Power of PT")
+    assert package_digest("dwpt.study.outputs") != package_digest(
+        "dwpt.study.outputs", package=copy
+    )

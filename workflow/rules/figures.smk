@@ -1,64 +1,55 @@
 rule plot_figure:
-    """A figure's tables and pictures, from its results."""
+    """A figure's pictures and tables, from its results."""
     input:
-        results="results/{name}.h5",
-        plan=pipeline.look_plan,
+        unpack(figure_inputs("{name}")),
     output:
+        expand("figures/{{name}}.{end}", end=["png", "svg", "pdf", "wide.csv"]),
         table=report("figures/{name}.csv", category="Tables", labels={"figure": "{name}"}),
-        wide="figures/{name}.wide.csv",
         page=report(
             "results/pages/{name}.html",
             caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{name}"},
         ),
-        png="figures/{name}.png",
-        svg="figures/{name}.svg",
-        pdf="figures/{name}.pdf",
+        stamp="results/stamps/{name}.json",
     log:
         "logs/plot/{name}.log",
     wildcard_constraints:
-        name=pipeline.plot_names,
+        name=PLOTS,
     conda:
         "../../envs/environment.yaml"
     resources:
         mem_mb=500,
         runtime=60,
     params:
-        key=pipeline.look_key,
+        key=figure_key,
     message:
-        "Plotting {output.pdf}"
+        "Plotting {wildcards.name}"
     shell:
-        '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/plot.py" --results {input.results} --plan {input.plan}'
-        " --key {params.key} --outputs {output} 2> {log}"
-        " && cp {input.plan} {input.plan}.built"
+        job("plot {input.plan:q} {input.results:q} --stamp {output.stamp:q} {params.key}")
 
 
-rule draw_diagram:
-    """A drawing, from the config alone."""
-    input:
-        plan=pipeline.diagram_plan,
+use rule plot_figure as draw_diagram with:
     output:
+        expand("figures/{{name}}.{end}", end=["png", "svg", "pdf"]),
         page=report(
             "results/pages/{name}.html",
             caption="../report/figure.rst",
             category="Figures",
             labels={"figure": "{name}"},
         ),
-        png="figures/{name}.png",
-        svg="figures/{name}.svg",
-        pdf="figures/{name}.pdf",
-    log:
-        "logs/plot/{name}.log",
+        stamp="results/stamps/{name}.json",
     wildcard_constraints:
-        name=pipeline.diagram_names,
-    conda:
-        "../../envs/environment.yaml"
-    resources:
-        mem_mb=500,
-        runtime=10,
-    message:
-        "Drawing {output.pdf}"
-    shell:
-        '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/draw.py" --plan {input.plan} --outputs {output} 2> {log}'
-        " && cp {input.plan} {input.plan}.built"
+        name=DIAGRAMS or "(?!)",
+
+
+use rule plot_figure as export_eps with:
+    input:
+        unpack(figure_inputs("{name}.eps")),
+    output:
+        "figures/{name}.eps",
+        stamp="results/stamps/{name}.eps.json",
+    log:
+        "logs/plot/{name}.eps.log",
+    wildcard_constraints:
+        name=f"{DIAGRAMS or '(?!)'}|{PLOTS}",

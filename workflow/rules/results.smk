@@ -1,48 +1,84 @@
-rule solve_block:
-    """One series over one block of draws. The path holds a hash of all that decides its numbers."""
+rule write_plan:
+    """What a job is to do, as JSON."""
     input:
-        task=ancient("results/blocks/{task}/task.json"),
+        unpack(plan_inputs),
     output:
-        block="results/blocks/{task}/{start}-{stop}.h5",
+        "results/{plan}.json",
     log:
-        "logs/solve/{task}/{start}-{stop}.log",
+        "logs/plans/{plan}.log",
     wildcard_constraints:
-        task=r"[\w-]+",
+        plan=r"(.+/)?plans/[^/]+|blocks/[^/]+/plan",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        text=plan_text,
+    message:
+        "Writing {output}"
+    shell:
+        "printf %s {params.text:q} > {output:q} 2> {log:q}"
+
+
+rule store_channels:
+    """A copy of the user's channels, which jobs can read a piece of."""
+    input:
+        unpack(channel_inputs),
+    output:
+        "results/channels/{key}.h5",
+    log:
+        "logs/channels/{key}.log",
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=lambda _, input: 500 + 12 * int(input.size_mb),
+        runtime=60,
+    message:
+        "Storing channels"
+    shell:
+        job("store {input.plan:q}")
+
+
+rule solve_block:
+    """Some series over a block of draws. The path holds hashes of all that decides the numbers."""
+    input:
+        unpack(block_inputs),
+    output:
+        "results/blocks/{tasks}/{start}-{stop}.h5",
+    log:
+        "logs/solve/{tasks}/{start}-{stop}.log",
+    wildcard_constraints:
+        tasks=r"[\w+-]+",
         start=r"\d+",
         stop=r"\d+",
     conda:
         "../../envs/environment.yaml"
     resources:
         mem_mb=1000,
-        runtime=pipeline.minutes,
+        runtime=block_minutes,
     message:
-        "Solving {wildcards.task}, draws {wildcards.start}-{wildcards.stop}"
+        "Solving {wildcards.tasks}, draws {wildcards.start}-{wildcards.stop}"
     shell:
-        '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/solve.py" --task {input.task}'
-        " --start {wildcards.start} --stop {wildcards.stop} --output {output.block} > {log} 2>&1"
+        job("solve {input.plan:q} {input.channels:q}")
 
 
 rule collect_results:
-    """A figure's blocks, joined into one file."""
+    """A figure's blocks, joined into one file. There can be too many for a command line."""
     input:
-        plan=pipeline.data_plan,
-        blocks=pipeline.blocks,
+        unpack(results_inputs),
     output:
-        results="results/{name}.h5",
+        "results/{name}.h5",
     log:
         "logs/collect/{name}.log",
     wildcard_constraints:
-        name=pipeline.plot_names,
+        name=PLOTS,
     conda:
         "../../envs/environment.yaml"
     resources:
         mem_mb=500,
         runtime=60,
     params:
-        key=pipeline.data_key,
+        key=data_key,
     message:
-        "Collecting {output.results}"
+        "Collecting {output}"
     shell:
-        '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/collect.py" --plan {input.plan} --key {params.key}'
-        " --output {output.results} 2> {log}"
-        " && cp {input.plan} {input.plan}.built"
+        "printf '%s\\n' {input.blocks:q} | " + job("collect {input.data:q} @/dev/stdin")

@@ -1,41 +1,76 @@
 rule judge_claims:
     """A verdict on each of the paper's claims. A claim that fails is no error."""
     input:
-        results=pipeline.claim_results,
-        plan=pipeline.claims_plan,
+        unpack(report_inputs("claims")),
     output:
-        text="figures/claims.md",
-        table=report("figures/claims.csv", category="Tables", labels={"figure": "claims"}),
-        page=report("results/pages/claims.html", category="Claims", labels={"page": "verdicts"}),
+        "figures/claims.md",
+        report("figures/claims.csv", category="Tables", labels={"figure": "claims"}),
+        report("results/pages/claims.html", category="Claims", labels={"page": "verdicts"}),
+        stamp="results/stamps/claims.report.json",
     log:
-        "logs/claims/all.log",
+        "logs/reports/claims.log",
     conda:
         "../../envs/environment.yaml"
     resources:
-        mem_mb=500,
+        mem_mb=1000,
         runtime=60,
+    params:
+        key=report_key("claims"),
     message:
-        "Judging the paper's claims"
+        "Writing {output[0]}"
     shell:
-        '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/judge.py" --results {input.results}'
-        " --outputs {output} 2> {log}"
-        " && cp {input.plan} {input.plan}.built"
+        job("report {input.plan:q} {input.results:q} --stamp {output.stamp:q} {params.key}")
 
 
 use rule judge_claims as judge_figure with:
+    input:
+        unpack(report_inputs("{name}.claims")),
     output:
-        text="figures/{name}.claims.md",
-        table="figures/{name}.claims.csv",
+        "figures/{name}.claims.md",
+        "figures/{name}.claims.csv",
+        stamp="results/stamps/{name}.claims.report.json",
     log:
-        "logs/claims/{name}.log",
+        "logs/reports/{name}.claims.log",
     wildcard_constraints:
-        name=pipeline.claim_names,
+        name=JUDGED,
+    params:
+        key=report_key("{name}.claims"),
+
+
+use rule judge_claims as judge_readings with:
+    input:
+        unpack(report_inputs("readings")),
+    output:
+        expand("figures/readings.{end}", end=["md", "csv", "png", "svg", "pdf"]),
+        expand("figures/readings.margins.{end}", end=["csv", "png", "svg", "pdf"]),
+        report("results/pages/readings.html", category="Claims", labels={"page": "readings"}),
+        stamp="results/stamps/readings.report.json",
+    log:
+        "logs/reports/readings.log",
+    params:
+        key=report_key("readings"),
+
+
+use rule judge_claims as compare_methods with:
+    input:
+        unpack(report_inputs("methods")),
+    output:
+        expand("figures/methods.{end}", end=["md", "csv"]),
+        stamp="results/stamps/methods.report.json",
+    log:
+        "logs/reports/methods.log",
+    params:
+        key=report_key("methods"),
+
+
+# A figure of the user's may have one of those names.
+ruleorder: plot_figure > draw_diagram > judge_readings > compare_methods
 
 
 rule check:
     """Compare the default build's tables with figures/reference/."""
     input:
-        tables=expand("figures/{name}.csv", name=pipeline.tabulated),
+        tables=default_tables,
     log:
         "logs/check.log",
     localrule: True
@@ -47,14 +82,13 @@ rule check:
     message:
         "Comparing with the reference tables"
     shell:
-        '"$DWPT_PYTHON" "$DWPT_ROOT/scripts/check.py" --tables {input.tables}'
-        ' --reference "$DWPT_ROOT/figures/reference" 2> {log}'
+        job('check "$DWPT_ROOT/figures/reference" {input.tables:q}')
 
 
 rule accept:
     """Make the default build the new reference."""
     input:
-        built=pipeline.references,
+        built=references,
     log:
         "logs/accept.log",
     localrule: True

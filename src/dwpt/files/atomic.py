@@ -12,27 +12,18 @@ from pathlib import Path
 def atomic(path: Path) -> Iterator[Path]:
     """Give a temporary path beside `path`, and rename it once it is complete and on disk."""
     path.parent.mkdir(parents=True, exist_ok=True)
+    for leftover in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):  # of killed writers
+        leftover.unlink(missing_ok=True)
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
         yield partial
-        with partial.open("rb") as file:
+        with partial.open("r+b") as file:  # Windows flushes only what it may write
             os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
 
 
-def remove_leftovers(path: Path) -> None:
-    """Delete what killed writers of `path` left behind."""
-    for partial in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
-        partial.unlink(missing_ok=True)
-
-
-def write_text(path: Path, text: str) -> None:
+def write(path: Path, content: str | bytes) -> None:
     with atomic(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="")
-
-
-def holds(path: Path, text: str) -> bool:
-    """Whether the file exists with just this text."""
-    return path.is_file() and path.read_bytes() == text.encode()
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)

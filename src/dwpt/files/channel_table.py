@@ -1,74 +1,30 @@
-"""Channels from CSV and other delimited text. docs/files.md shows the layouts."""
+"""Channels from a table. Each column is read, or plainly no channel, or named in a message."""
 
-import codecs
-import csv
-import io
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from dwpt.errors import InputError
-from dwpt.files.numbers import parse_complex
 from dwpt.model.channels import LINKS, Array
+from dwpt.text.numbers import parse_many
+from dwpt.text.table import Table, read_table
 
 _HEADING = re.compile(r"(re|real|im|imag)?(g|hp|hs)(re|real|im|imag)?(\d*)(re|real|im|imag)?")
+_PARTS = "phase|angle|ang|arg|abs|mag|magnitude|amp|amplitude|db|deg|rad|re|real|im|imag|imaginary"
+_MENTION = re.compile(
+    rf"(?<![a-z])(({_PARTS})?(g|h[\W_]*[ps])({_PARTS})?|{_PARTS})(?<!db)(?![a-z])|(?<![a-z])(g|h[ps])db"
+)
 _INDICES = ("draw", "antenna")
 _LAYOUT = "name the columns g_1 … g_M, h_p_1 … h_p_M, h_s_1 … h_s_M, with a row for each draw"
 
-Row = tuple[int, list[str]]  # a line number, and its cells
+Links = dict[str, Array]
 
 
 class Column(NamedTuple):
     link: str
     antenna: int | None
     part: str  # "re", "im", or "" for a complex column
-
-
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    if b"\0" in data:
-        raise InputError("is not text; give CSV, .mat, .npz or HDF5")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
-
-
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows that are not blank, without the empty cells at their ends."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    for row in reader:
-        cells = [cell.strip() for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield reader.line_num, cells
-
-
-def _is_number(cell: str) -> bool:
-    try:
-        parse_complex(cell, decimal_comma=True)
-    except ValueError:
-        return False
-    return True
-
-
-def _delimiter(text: str) -> str:
-    """The first of ; tab , | and space that cuts some early line into three or more numbers."""
-    start = "\n".join(text[:2_000_000].splitlines()[:200])
-    for delimiter in ";\t,| ":
-        for _, cells in _rows(start, delimiter):
-            numbers = sum(map(_is_number, cells))
-            if (
-                numbers >= 3
-                and 2 * numbers > sum(map(bool, cells))
-                and cells[0][:1] not in ("#", "%")
-            ):
-                return delimiter
-    raise InputError(f"has no row of numbers; {_LAYOUT}")
 
 
 def _plain(heading: str) -> str:
@@ -83,32 +39,7 @@ def _column(heading: str) -> Column | None:
     return Column(link.replace("h", "h_"), int(antenna) if antenna else None, part)
 
 
-def _values(rows: list[Row], wanted: list[int], width: int) -> Array:
-    """The wanted columns as numbers, (rows, columns)."""
-    values = np.empty((len(rows), len(wanted)), complex)
-    marks: dict[str, str] = {}
-    for r, (line, cells) in enumerate(rows):
-        if not max(wanted) < len(cells) <= width:
-            raise InputError(f"line {line} has {len(cells)} cells, where {width} are expected")
-        for c, index in enumerate(wanted):
-            cell = cells[index]
-            try:
-                values[r, c] = parse_complex(cell, decimal_comma=True)
-            except ValueError:
-                values[r, c] = np.nan
-            if not np.isfinite(values[r, c]):
-                raise InputError(
-                    f"line {line}, column {index + 1}: {cell!r} is not a finite number such as 1+2i"
-                )
-            for mark in ",.":
-                if mark in cell and mark not in marks:
-                    marks[mark] = f"line {line} has {cell!r}"
-    if len(marks) == 2:
-        raise InputError(f"{' and '.join(marks.values())}; use one decimal mark, and no grouping")
-    return values
-
-
-def _assemble(columns: list[Column], values: Array) -> dict[str, Array]:
+def _assemble(columns: list[Column], values: Array) -> Links:
     """Join parts and antennas: each link as (rows, antennas)."""
     links = {}
     for link in LINKS:
@@ -128,7 +59,7 @@ def _assemble(columns: list[Column], values: Array) -> dict[str, Array]:
     return links
 
 
-def _by_index(links: dict[str, Array], indices: dict[str, Array]) -> dict[str, Array]:
+def _by_index(links: Links, indices: Links) -> Links:
     """Arrange a table with a row for each (draw, antenna)."""
     rows = len(links["g"])
     draw, antenna = (
@@ -141,62 +72,117 @@ def _by_index(links: dict[str, Array], indices: dict[str, Array]) -> dict[str, A
     return {link: values[np.argsort(place), 0].reshape(shape) for link, values in links.items()}
 
 
-def _unheaded(rows: list[Row], antennas_first: bool) -> dict[str, Array]:
-    """The links of a bare matrix: side by side, or, if antennas come first, perhaps stacked."""
-    width, top = len(rows[0][1]), rows[0][1]
-    first = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
-    counted = [cell for cell in top if cell]
-    if len(rows) > 1 and counted in ([str(n + k) for n in range(len(counted))] for k in (0, 1)):
-        rows, first = rows[1:], width - len(counted)  # pandas numbers the columns, and its index
-    beside, stacked = (width - first) % 3 == 0, antennas_first and len(rows) % 3 == 0
-    if beside and stacked:
-        raise InputError(
-            "has no headings, and g, h_p and h_s could be side by side or one under another; "
-            f"{_LAYOUT}"
-        )
-    if not (beside or stacked):
-        raise InputError(f"has no headings, and its {width} columns are not 3 × M; {_LAYOUT}")
-    values = _values(rows, list(range(first, width)), width)
+def _counts(cells: list[str]) -> bool:
+    """Whether these are column numbers: from 0 or 1, perhaps starting again for each link."""
+    numbers = [int(m[1]) for cell in cells if (m := re.fullmatch(r"(\d+)(\.[012])?", cell))]
+    third = len(cells) // 3
+    return any(
+        numbers in ([*range(k, k + len(cells))], [*range(k, k + third)] * 3) for k in (0, 1)
+    ) and len(numbers) == len(cells)
+
+
+def _matrix(table: Table) -> Array:
+    """The numbers of a table with no headings, less the row and column numbers that pandas adds."""
+    top = table.rows[0][1]
+    width, counted = len(top), [cell for cell in top if cell]
+    first = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in table.rows)
+    if len(table.rows) > 1 and _counts(counted):
+        table.rows, first = [row for row in table.rows if row[1] != top], width - len(counted)
+    values = table.numbers(range(first, width), width)
     if not values.imag.any():
         raise InputError(
             "has no headings and only real numbers, which could be real and imaginary parts; "
             f"{_LAYOUT}, adding _re and _im if so"
         )
-    return dict(zip(LINKS, np.split(values, 3, axis=0 if stacked else 1), strict=True))
+    if values.shape[1] % 2 == 0 and not (values[:, ::2].imag.any() or values[:, 1::2].real.any()):
+        return values[:, ::2] + values[:, 1::2]  # a space stands between the two parts
+    for name, axis, places in (
+        ("line", 1, [line for line, _ in table.rows]),
+        ("column", 0, range(first + 1, width + 1)),
+    ):
+        real = np.flatnonzero(~values.imag.any(axis) & values.real.any(axis))
+        if len(real) and values.shape[axis] > 1:
+            table.doubts.append(
+                f"{name} {', '.join(str(places[i]) for i in real[:6])} has only real numbers, "
+                "and is read as channel data; if it is not, remove it, or name the columns"
+            )
+    return values
 
 
-def read_table(data: bytes, antennas_first: bool) -> tuple[dict[str, Array], bool]:
-    """Each link as a matrix, and whether the headings already say that it is (draws, antennas)."""
-    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
-    delimiter = _delimiter(text)
-    headings: list[str] = []
-    rows: list[Row] = []
-    for line, cells in _rows(text, delimiter):
-        numbers, named = sum(map(_is_number, cells)), sum(_column(c) is not None for c in cells)
-        if named >= 3 and not rows and not numbers:
-            headings = cells[1:] if delimiter == " " and cells[0] in ("#", "%") else cells
-        elif cells[0].startswith(("#", "%")) and not cells[0].endswith(("!", "?", "/A")):
-            continue  # a comment, and not a spreadsheet's #VALUE!
-        elif rows or numbers >= 3 or (numbers and (headings or numbers == len(cells))):
-            if cells != headings:  # files that were joined repeat their headings
-                rows.append((line, cells))
-        elif len(cells) >= 3 and delimiter != " " and not headings and all(cells[1:]):
-            headings = cells  # unless better ones follow
+def _unheaded(table: Table, order: list[str], axes_stated: bool, antennas_first: bool) -> Links:
+    """The links of a bare matrix: side by side, or one under another."""
+    values = _matrix(table)
+    rows, columns = values.shape
+    beside, stacked = columns % 3 == 0, rows % 3 == 0
+    if beside and stacked and antennas_first:
+        raise InputError(
+            "has no headings, and g, h_p and h_s could be side by side or one under another; "
+            f"{_LAYOUT}"
+        )
+    if beside and stacked and not axes_stated:
+        table.doubts.append(
+            f"read as {rows} draws of {columns // 3} antennas, with the links side by side; "
+            f"stacked one under another, they would be {rows // 3} draws of {columns} antennas. "
+            f"If so, {_LAYOUT}; if not, state the axes as draws,antennas"
+        )
+    if not (beside or (stacked and axes_stated)):
+        hint = "; or, if the links are stacked one under another, state the axes" * stacked
+        raise InputError(
+            f"has no headings, and its {columns} columns are not 3 × M; {_LAYOUT}{hint}"
+        )
+    return dict(zip(order, np.split(values, 3, axis=1 if beside else 0), strict=True))
 
-    if not rows:
+
+def _account_for(table: Table, index: int, after_link: bool, links: Links) -> None:
+    """A column that is not read must plainly be something else."""
+    heading, cells = table.headings[index], table.column(index)
+    sample = parse_many([cell for cell in cells[:50] if cell])
+    place = f"column {index + 1}{f' ({heading})' if heading else ''}"
+    if _MENTION.search(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", heading).lower()):
+        if not all(values.imag.any() for values in links.values()):
+            raise InputError(
+                f"{place} seems to be part of a link, but is not understood, and the links have no "
+                "phase without it; give each entry as one complex column, or as _re and _im"
+            )
+        table.doubts.append(f"{place} seems to belong to a link, but is not read")
+    elif not heading and (sample.imag.any() or (after_link and np.nansum(sample.real % 1))):
+        raise InputError(f"{place} has numbers but no heading; {_LAYOUT}")
+    elif sample.imag.any():
+        table.doubts.append(f"{place} has complex numbers, but is not read")
+    elif index == 0 and len(cells) > 2 and all(map(str.isdigit, cells[:2])):
+        for (line, _), cell in zip(table.rows, cells, strict=True):
+            if not cell.isdigit():
+                table.doubts.append(f"line {line} is read as a draw, but is numbered {cell!r}")
+                break
+
+
+def _headed(table: Table, columns: dict[int, Column]) -> tuple[Links, bool]:
+    width = len(table.headings)
+    links = _assemble(list(columns.values()), table.numbers(list(columns), width))
+    wide = any(column.antenna is not None for column in columns.values())
+    indices = {}
+    for index, heading in enumerate(table.headings):
+        if _plain(heading) in _INDICES and not wide:
+            indices[_plain(heading)] = table.numbers([index], width, "1")[:, 0].real
+        elif index not in columns:
+            _account_for(table, index, index - 1 in columns, links)
+    return (_by_index(links, indices), True) if indices else (links, wide)
+
+
+def table_links(
+    data: bytes, axes_stated: bool, antennas_first: bool
+) -> tuple[Links, bool, list[str]]:
+    """Each link as a matrix; whether the headings say that it is (draws, antennas); and doubts."""
+    table = read_table(data, 3, _column)
+    if not table.rows:
         raise InputError(f"has no row of numbers; {_LAYOUT}")
-    if not headings:
-        return _unheaded(rows, antennas_first), False
-
-    columns = {i: column for i, name in enumerate(headings) if (column := _column(name))}
+    columns = {i: column for i, name in enumerate(table.headings) if (column := _column(name))}
+    order = [column.link for column in columns.values() if column[1:] == (None, "")]
+    # "g, h_p, h_s" above a wider matrix gives only the order of the links.
+    only_order = len(order) == len(set(order)) == sum(map(bool, table.headings)) == 3
+    if not table.headings or (only_order and sum(map(bool, table.rows[0][1])) > 4):
+        links = _unheaded(table, order or list(LINKS), axes_stated, antennas_first)
+        return links, False, table.doubts
     if not columns:
-        raise InputError(f"has the headings {', '.join(headings[:6])}; {_LAYOUT}")
-    links = _assemble(list(columns.values()), _values(rows, list(columns), len(headings)))
-    if any(column.antenna is not None for column in columns.values()):
-        return links, True
-    indices = {
-        _plain(name): _values(rows, [i], len(headings))[:, 0].real
-        for i, name in enumerate(headings)
-        if _plain(name) in _INDICES
-    }
-    return (_by_index(links, indices), True) if indices else (links, False)
+        raise InputError(f"has the headings {', '.join(table.headings[:6])}; {_LAYOUT}")
+    return (*_headed(table, columns), table.doubts)

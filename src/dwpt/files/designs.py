@@ -10,7 +10,6 @@ import numpy as np
 from dwpt.errors import InputError
 from dwpt.files.atomic import atomic
 from dwpt.model.channels import Array, Channels
-from dwpt.schemes.scoring import STATUSES
 from dwpt.version import __version__
 
 MAX_BYTES = 2 * 2**30  # of F, which is also MATLAB v7's limit for one variable
@@ -49,8 +48,8 @@ def check_output(path: Path, source: Path, channels: Channels, force: bool) -> N
 
 def save_designs(path: Path, solved: dict[str, Array]) -> None:
     """Write F (draws, M, M), w (draws, M), and rho, status and the scores (draws,)."""
-    status = np.array(STATUSES)[solved["status"]]
-    arrays: dict[str, Any] = {**solved, "status": status, SIGNATURE: __version__}
+    status = solved["status"]
+    arrays: dict[str, Any] = {**solved, SIGNATURE: __version__}
     with atomic(path) as partial, partial.open("w+b") as file:
         if path.suffix.lower() == ".npz":
             np.savez(file, **arrays)

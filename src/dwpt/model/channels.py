@@ -1,5 +1,6 @@
 """The three channel vectors of one draw, or of a batch."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -28,7 +29,7 @@ def _link(name: str, values: ArrayLike) -> Array:
     if array.shape[-1] > MAX_ANTENNAS:
         raise InputError(
             f"{name} has {array.shape[-1]:,} antennas, and the limit is {MAX_ANTENNAS:,}; "
-            "are its axes (draws, antennas)?"
+            "its axes must be (draws, antennas), unless a file's are stated as antennas,draws"
         )
     if not np.isfinite(array).all():
         index = np.argwhere(~np.isfinite(array))[0].tolist()
@@ -80,7 +81,11 @@ def batched(channels: Channels) -> tuple[Array, Array, Array]:
     return np.atleast_2d(channels.g), np.atleast_2d(channels.h_p), np.atleast_2d(channels.h_s)
 
 
-def chunks(start: int, stop: int, antennas: int, full_matrices: bool = False) -> Iterator[slice]:
-    """Cut a range of draws into pieces whose working arrays take a few tens of MB at most."""
-    size = max(1, min(4096, 2**18 // (antennas**2 if full_matrices else antennas)))
-    return (slice(first, min(first + size, stop)) for first in range(start, stop, size))
+def chunks(draws: range, entries: int, most: int = 4096, probe: bool = False) -> Iterator[slice]:
+    """Cut draws of so many `entries` each into pieces whose arrays take a few tens of MB at most.
+
+    With `probe`, the first piece is a single draw.
+    """
+    size = max(1, min(most, 4096, 2**18 // entries))
+    edges = [draws.start] * probe + [*range(draws.start + probe, draws.stop, size), draws.stop]
+    return (slice(*pair) for pair in itertools.pairwise(edges))

@@ -1,5 +1,6 @@
 """A batch of designs (F, w, ρ), in the factored form of Proposition 1."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,10 @@ class Design:
     b: Array
     rho: Array
 
+    def __getitem__(self, draws: Array | slice) -> "Design":
+        U = None if self.U is None else self.U[draws]
+        return Design(U, self.A[draws], self.b[draws], self.rho[draws])
+
     def coordinates(self, vectors: Array) -> Array:
         """Uᴴ v for each draw: (draws, M) to (draws, k)."""
         if self.U is None:
@@ -34,6 +39,15 @@ class Design:
     def full_matrix(self) -> Array:
         """F, with shape (draws, M, M)."""
         return self.A if self.U is None else self.U @ self.A @ self.U.conj().swapaxes(1, 2)
+
+
+def joined(designs: Sequence[Design]) -> Design:
+    """The draws of several designs of one form, in order."""
+    parts = zip(*(vars(design).values() for design in designs), strict=True)
+    U, A, b, rho = (
+        part[0] if part[0] is None or len(part) == 1 else np.concatenate(part) for part in parts
+    )
+    return Design(U, A, b, rho)
 
 
 def as_design(
@@ -55,13 +69,21 @@ def as_design(
         if values is None:
             raise InputError(f"{name} is missing: a design is F, w and rho")
         array = complex_array(name, values)
+        if name != "F" and array.shape not in (shape, (draws, *shape)):  # MATLAB's columns and rows
+            fits = [
+                s
+                for s in (shape, (draws, *shape))
+                if array.squeeze().shape == np.empty(s).squeeze().shape
+            ]
+            array = array.reshape(fits[0]) if fits else array
         if array.shape not in (shape, (draws, *shape)):
             raise InputError(
                 f"{name} must have shape {shape} or {(draws, *shape)}, not {array.shape}"
             )
         parts.append(np.broadcast_to(array, (draws, *shape)))
-    # In a batch, rho = NaN marks a draw with no design, as `solve` gives for an outage.
-    present = ~np.isnan(parts[2]) | (channels.g.ndim == 1)
+    # A draw has no design where rho is NaN, or all of F is, as `solve` gives for an outage.
+    present = ~(np.isnan(parts[2]) | np.isnan(parts[0]).all(axis=(1, 2)))
+    parts[2] = np.where(present, parts[2], np.nan)
     for name, array in zip(("F", "w", "rho"), parts, strict=True):
         if not np.isfinite(array[present]).all():
             raise InputError(f"{name} must be finite, but holds NaN or infinity")

@@ -3,6 +3,7 @@
 These functions run as they are on NumPy arrays, and compiled on scalars.
 """
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,3 +40,12 @@ def harvest_slopes(harvester: Harvester, power: float) -> tuple[float, float]:
     sigmoid = np.exp(-np.logaddexp(0.0, -a * (power - b)))
     slope = harvester.saturation * (1 + np.exp(-a * b)) * a * sigmoid * (1 - sigmoid)
     return slope, slope * a * (1 - 2 * sigmoid)
+
+
+@functools.lru_cache
+def peak_efficiency(harvester: Harvester) -> float:
+    """The largest ratio of output to input. The logistic one peaks at 0, or just past b."""
+    if not harvester.logistic:
+        return harvester.efficiency
+    power = harvester.midpoint + np.geomspace(1e-4, 100, 2000) / harvester.steepness
+    return float(max(harvest_slopes(harvester, 0.0)[0], np.max(harvest(harvester, power) / power)))

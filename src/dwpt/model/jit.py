@@ -1,13 +1,15 @@
-"""Compilation with numba, and a disk cache that cannot go stale.
+"""Compilation with numba, and a disk cache that cannot go stale or do harm.
 
 numba's own cache checks only the file that defines a function, so it misses an edit to a helper in
 another file. Here each entry point is cached in a folder named by the hash of all the source that
 it imports. The folder is outside the package, which may be read-only.
 """
 
-import hashlib
+import contextlib
+import functools
 import os
-import tempfile
+import shutil
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,8 +17,10 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 
+from dwpt.errors import news
+from dwpt.locks import locked
 from dwpt.model import harvester
-from dwpt.sources import package_digest
+from dwpt.sources import file_digest, fingerprint, package_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,31 +39,64 @@ def leaf(function: Function) -> Function:
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, _nrt=False, **OPTIONS))
 
 
-def _cache_folder(module: str) -> Path | None:
-    """A writable folder for this source on this processor, if there is one."""
+def _cache_folder(function: Callable[..., Any], signature: tuple[Any, ...]) -> Path:
+    """The folder for this source on this processor. numba also asks for the same file and time."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or home) / "dwpt"
-    target = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
-    identity = f"{package_digest(module)} {numba.__version__} {target}"
-    folder = root / hashlib.sha256(identity.encode()).hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+    file = Path(function.__code__.co_filename)
+    source = package_digest(function.__module__), str(file), file.stat().st_mtime, function.__name__
+    target = numba.__version__, numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    identity = fingerprint([source, target, str(signature), function.__code__.co_code.hex()])
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or home, "dwpt", identity)
+
+
+def _seal(folder: Path) -> Path:
+    """An empty file, named by the folder's content, says that the content is complete."""
+    return folder / fingerprint([file_digest(file) for file in sorted(folder.glob("*/*"))])
+
+
+def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    """Load a function, or compile it while other processes wait. A bad cache costs only time."""
+    folder, dispatcher = _cache_folder(function, signature), None
+    name = function.__module__.rpartition(".")[2]
+    announce = functools.cache(lambda: news.warning("Compiling %s, for its first use.", name))
+    with contextlib.suppress(OSError), contextlib.ExitStack() as stack:
+        if not _seal(folder).exists():
+            stack.enter_context(locked(folder.with_suffix(".lock"), wait=True))
+        if _seal(folder).exists():
+            stack.close()
+        else:
+            announce()
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+        stack.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
+        numba.config.CACHE_DIR = str(folder)
+        with contextlib.suppress(RuntimeError):  # numba finds no folder that it can write
+            dispatcher = numba.njit(function, cache=True, nogil=True, **OPTIONS)
+        if dispatcher is not None:
+            dispatcher.compile(signature)
+            _seal(folder).touch()
+    if dispatcher is None or not dispatcher.signatures:
+        announce()
+        dispatcher = numba.njit(signature, nogil=True, **OPTIONS)(function)
+    return dispatcher
+
+
+_compiling = threading.Lock()
 
 
 def entry_point(function: Function) -> Function:
-    """Compile a function that Python calls, and cache it on disk where that is possible."""
-    compiled = cast(Function, numba.njit(function, **OPTIONS))
-    if not numba.config.DISABLE_JIT and (folder := _cache_folder(function.__module__)):
-        users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            cast(Any, compiled).enable_caching()
-        finally:
-            numba.config.CACHE_DIR = users_setting
-    return compiled
+    """Compile a function that Python calls, on its first call. It releases the GIL."""
+    ready: list[Any] = [function] if numba.config.DISABLE_JIT else []
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if not ready:
+            with _compiling:
+                if not ready:
+                    ready.append(_compiled(function, tuple(map(numba.typeof, arguments))))
+        return ready[0](*arguments)
+
+    return cast(Function, call)
 
 
 harvest = kernel(harvester.harvest)

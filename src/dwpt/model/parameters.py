@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError, unknown
+from dwpt.errors import InputError, at, unknown
 
 MAX_ANTENNAS = 4096
 MAX_DRAWS = 100_000_000
@@ -82,6 +82,9 @@ class Choice:
         return str(value)
 
 
+COORDINATE = Number(-1e7, 1e7)
+
+
 class Position:
     """A point of the plane, in metres."""
 
@@ -89,43 +92,44 @@ class Position:
         return "a pair [x, y]"
 
     def __call__(self, value: Any) -> tuple[float, float]:
-        coordinate = Number(-1e7, 1e7)
         try:
             x, y = value.strip("()[] ").split(",") if isinstance(value, str) else value
-            return coordinate(x), coordinate(y)
+            return COORDINATE(x), COORDINATE(y)
         except (TypeError, ValueError):
             raise InputError(f"must be {self} in metres, not {value!r}") from None
 
 
 @dataclass(frozen=True)
+class OrNull:
+    """Another reader's values, or null for "not set"."""
+
+    read: Any
+
+    def __str__(self) -> str:
+        return str(self.read)
+
+    def __call__(self, value: Any) -> Any:
+        return None if value is None else self.read(value)
+
+
+@dataclass(frozen=True)
 class Parameter:
-    """What a parameter accepts (`read`), what it means, and its axis label."""
+    """What a parameter accepts (`read`), and what it means."""
 
     read: Callable[[Any], Any]
     meaning: str
-    axis: str = ""
 
     def checked(self, name: str, value: Any) -> Any:
         """Return the value in its one canonical form, or raise an error that names it."""
-        try:
+        with at(name):
             return self.read(value)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
 
 
-def parameter(default: Any, read: Callable[[Any], Any], meaning: str, axis: str = "") -> Any:
+def parameter(default: Any, read: Callable[[Any], Any], meaning: str) -> Any:
     """Declare a dataclass field as a parameter."""
-    return dataclasses.field(default=default, metadata={Parameter: Parameter(read, meaning, axis)})
+    return dataclasses.field(default=default, metadata={Parameter: Parameter(read, meaning)})
 
 
 def declared(owner: Any) -> dict[str, Parameter]:
     """The parameters of a dataclass, by name."""
     return {field.name: field.metadata[Parameter] for field in dataclasses.fields(owner)}
-
-
-class Checked:
-    """A base for frozen dataclasses of parameters: checks each, and stores its canonical form."""
-
-    def __post_init__(self) -> None:
-        for name, declaration in declared(self).items():
-            object.__setattr__(self, name, declaration.checked(name, getattr(self, name)))

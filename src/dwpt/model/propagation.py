@@ -2,7 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,9 @@ import numpy as np
 from dwpt.errors import InputError, unknown
 from dwpt.model.channels import Array, Channels
 from dwpt.model.parameters import (
+    COORDINATE,
     MAX_ANTENNAS,
     MAX_DRAWS,
-    Checked,
     Count,
     Number,
     Parameter,
@@ -24,66 +24,77 @@ from dwpt.model.parameters import (
 Point = tuple[float, float]
 
 DRAWS = Parameter(Count(1, MAX_DRAWS), "Channel draws at each point.")
-ST_RATIO = Parameter(
-    Number(0, 1),
-    "Puts ST on the line from the midpoint of PR and SR (0) to PT (1).",
-    r"ST position $d_{ST-D}\,/\,d_{PT-D}$",
-)
+# Other ways to place ST.
+PLACEMENTS = {
+    "st_ratio": Parameter(
+        Number(0, 1), "Puts ST on the line from the midpoint of PR and SR (0) to PT (1)."
+    ),
+    "st_x": Parameter(COORDINATE, "Replaces the first coordinate of ST, in metres."),
+    "st_y": Parameter(COORDINATE, "Replaces the second coordinate of ST, in metres."),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Propagation(Checked):
+class Propagation:
     """What decides the random channels. The defaults are those of Section V."""
 
-    seed: int = parameter(1, Count(0, 2**53 - 1), "Seed of the draws.", "Seed")
-    antennas: int = parameter(4, Count(1, MAX_ANTENNAS), "Antennas at ST.", "Antennas at ST, $M$")
+    seed: int = parameter(1, Count(0, 2**53 - 1), "Seed of the draws.")
+    antennas: int = parameter(4, Count(1, MAX_ANTENNAS), "Antennas at ST.")
     pt_position: Point = parameter((-5.0, 0.0), Position(), "Where PT stands, in metres.")
     st_position: Point = parameter((0.0, 0.0), Position(), "Where ST stands, in metres.")
     pr_position: Point = parameter((5.0, -1.0), Position(), "Where PR stands, in metres.")
     sr_position: Point = parameter((5.0, 1.0), Position(), "Where SR stands, in metres.")
     path_loss_exponent: float = parameter(
-        2.0, Number(0, 10), "Mean gain falls as distance to this power.", "Path-loss exponent"
+        2.0, Number(0, 10), "Mean gain falls as distance to this power."
     )
-    reference_loss_db: float = parameter(
-        0.0, Number(-100, 200), "Path loss at 1 m.", "Path loss at 1 m (dB)"
-    )
+    reference_loss_db: float = parameter(0.0, Number(-100, 200), "Path loss at 1 m.")
     rician_k: float = parameter(
         0.0,
         Number(0, 1e12),
         "Ratio of line-of-sight to scattered power, not in dB. 0 is Rayleigh fading.",
-        "Rician factor $K$",
     )
     antenna_correlation: float = parameter(
         0.0,
         Number(0, 1),
         "Scattering at antennas i and j has this correlation to the power of their distance i − j.",
-        "Antenna correlation",
     )
 
     def __post_init__(self) -> None:
-        super().__post_init__()
-        for name in ("pt_position", "pr_position", "sr_position"):
-            if math.dist(getattr(self, name), self.st_position) < 1e-6:
-                raise InputError(
-                    f"st_position (or st_ratio) puts ST on {name} {self.st_position}, "
-                    "where the path gain is infinite"
-                )
+        for name, declaration in declared(self).items():
+            object.__setattr__(self, name, declaration.checked(name, getattr(self, name)))
 
-
-def propagation(st_ratio: float | None = None, **values: Any) -> Propagation:
-    """Build a `Propagation`, placing ST by `st_ratio` unless `st_position` is given."""
-    known = declared(Propagation)
-    for name in values.keys() - known.keys():
-        raise InputError(unknown("parameter", name, [*known, "st_ratio"]))
-    if st_ratio is not None and "st_position" not in values:
-        pt, pr, sr = (
-            np.array(known[name].checked(name, values.get(name, getattr(Propagation, name))))
-            for name in ("pt_position", "pr_position", "sr_position")
+    @property
+    def occupied(self) -> str | None:
+        """The position that ST shares with another node, if any: the path gain is infinite."""
+        names = ("pt_position", "pr_position", "sr_position")
+        return next(
+            (n for n in names if math.dist(getattr(self, n), self.st_position) < 1e-6), None
         )
-        middle = (pr + sr) / 2
-        position = middle + ST_RATIO.checked("st_ratio", st_ratio) * (pt - middle)
-        values["st_position"] = position.round(12)
-    return Propagation(**values)
+
+    def check_apart(self) -> None:
+        if self.occupied:
+            raise InputError(
+                f"st_position (or st_ratio) puts ST on {self.occupied} {self.st_position}, "
+                "where the path gain is infinite"
+            )
+
+
+def propagation(**values: Any) -> Propagation:
+    """Build a `Propagation`. `st_position` beats `st_ratio`, and `st_x` and `st_y` beat both."""
+    known = [*declared(Propagation), *PLACEMENTS]
+    for name in values.keys() - known:
+        raise InputError(unknown("parameter", name, known))
+    placed = {
+        name: each.checked(name, value)
+        for name, each in PLACEMENTS.items()
+        if (value := values.pop(name, None)) is not None
+    }
+    model = Propagation(**values)
+    x, y = model.st_position
+    if "st_ratio" in placed and "st_position" not in values:
+        middle = np.add(model.pr_position, model.sr_position) / 2
+        x, y = (middle + placed["st_ratio"] * (model.pt_position - middle)).round(12)
+    return replace(model, st_position=(placed.get("st_x", x), placed.get("st_y", y)))
 
 
 @functools.lru_cache(maxsize=3 * MAX_ANTENNAS)
@@ -136,11 +147,12 @@ def faded(model: Propagation, scattered: Array) -> Channels:
 def draw_channels(draws: int = 500, seed: int = 1, antennas: int = 4, **model: Any) -> Channels:
     """The very draws that a study sees, with shape (draws, antennas).
 
-    `model` takes a study's keys for geometry and fading: the four positions, `st_ratio`,
-    `path_loss_exponent`, `reference_loss_db`, `rician_k` and `antenna_correlation`.
+    `model` takes a study's keys for geometry and fading: the four positions, `st_ratio`, `st_x`,
+    `st_y`, `path_loss_exponent`, `reference_loss_db`, `rician_k` and `antenna_correlation`.
     """
     draws = DRAWS.checked("draws", draws)
     resolved = propagation(seed=seed, antennas=antennas, **model)
+    resolved.check_apart()
     if draws * resolved.antennas > 10**8:
         raise InputError(
             f"draws × antennas is {draws * resolved.antennas:,}, and the limit in memory is "

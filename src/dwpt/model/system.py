@@ -1,15 +1,22 @@
 """The powers, noises and demands of one system."""
 
 import math
+import warnings
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from dwpt.model.harvester import Harvester
-from dwpt.model.parameters import Checked, Choice, Flag, Number, parameter
+from dwpt.errors import InputError, unknown
+from dwpt.model.harvester import Harvester, peak_efficiency
+from dwpt.model.parameters import Choice, Flag, Number, Parameter, declared, parameter
 
 DBM = Number(-300, 300)
 RADIUS = Number(0, 1e12)
 POSITIVE = Number(0, 1e30, open_low=True)
+SHORTHANDS = {
+    "p_dest_dbm": Parameter(DBM, "Sets `p_pr_dbm` and `p_sr_dbm`."),
+    "eps": Parameter(RADIUS, "Sets `eps_p` and `eps_s`."),
+}
+STANDS_FOR = {"p_dest_dbm": ("p_pr_dbm", "p_sr_dbm"), "eps": ("eps_p", "eps_s")}
 
 
 def _mw(dbm: float) -> float:
@@ -32,42 +39,28 @@ class Constants(NamedTuple):
     harvester: Harvester
 
 
-@dataclass(frozen=True, kw_only=True)
-class System(Checked):
+@dataclass(frozen=True, kw_only=True, init=False, repr=False)
+class System:
     """Everything about the link but its channels. The defaults are those of Section V.
 
-    The `*_mw` properties give the effective linear values.
+    It also takes the `SHORTHANDS`. The `*_mw` properties give the effective linear values.
     """
 
-    p_pt_dbm: float = parameter(30.0, DBM, "Transmit power of PT.", "PT power (dBm)")
-    p_pr_dbm: float = parameter(30.0, DBM, "Power of PR's energy signal.", "PR power (dBm)")
-    p_sr_dbm: float = parameter(30.0, DBM, "Power of SR's energy signal.", "SR power (dBm)")
-    noise_antenna_dbm: float = parameter(
-        0.0, DBM, "Antenna noise at ST, σ_r².", r"Antenna noise $\sigma_r^2$ (dBm)"
-    )
-    noise_circuit_dbm: float = parameter(
-        0.0, DBM, "Circuit noise at ST, σ_c².", r"Circuit noise $\sigma_c^2$ (dBm)"
-    )
-    noise_pr_dbm: float = parameter(0.0, DBM, "Noise at PR, σ_p².", r"PR noise $\sigma_p^2$ (dBm)")
-    noise_sr_dbm: float = parameter(0.0, DBM, "Noise at SR, σ_s².", r"SR noise $\sigma_s^2$ (dBm)")
+    p_pt_dbm: float = parameter(30.0, DBM, "Transmit power of PT.")
+    p_pr_dbm: float = parameter(30.0, DBM, "Power of PR's energy signal.")
+    p_sr_dbm: float = parameter(30.0, DBM, "Power of SR's energy signal.")
+    noise_antenna_dbm: float = parameter(0.0, DBM, "Antenna noise at ST, σ_r².")
+    noise_circuit_dbm: float = parameter(0.0, DBM, "Circuit noise at ST, σ_c².")
+    noise_pr_dbm: float = parameter(0.0, DBM, "Noise at PR, σ_p².")
+    noise_sr_dbm: float = parameter(0.0, DBM, "Noise at SR, σ_s².")
     efficiency: float = parameter(
-        0.5,
-        Number(0, 1, open_low=True),
-        "Conversion efficiency ξ of the linear harvester.",
-        r"Conversion efficiency $\xi$",
+        0.5, Number(0, 1, open_low=True), "Conversion efficiency ξ of the linear harvester."
     )
     min_pu_rate: float = parameter(
-        2.5,
-        Number(0, 1000),
-        "Rate that the primary user demands, in bit/s/Hz.",
-        r"PU rate demand $R_p^{\min}$ (bit/s/Hz)",
+        2.5, Number(0, 1000), "Rate that the primary user demands, in bit/s/Hz."
     )
-    eps_p: float = parameter(
-        0.0, RADIUS, "Absolute radius of the error in h_p.", r"CSI error radius $\varepsilon_p$"
-    )
-    eps_s: float = parameter(
-        0.0, RADIUS, "Absolute radius of the error in h_s.", r"CSI error radius $\varepsilon_s$"
-    )
+    eps_p: float = parameter(0.0, RADIUS, "Absolute radius of the error in h_p.")
+    eps_s: float = parameter(0.0, RADIUS, "Absolute radius of the error in h_s.")
     destination_aided: bool = parameter(
         True, Flag(), "False silences PR and SR, whatever their powers say."
     )
@@ -75,17 +68,40 @@ class System(Checked):
         "linear", Choice(("linear", "logistic")), "The harvester: (3), or one that saturates."
     )
     harvester_saturation_mw: float = parameter(
-        250.0, POSITIVE, "Largest output of the logistic harvester.", "Harvester saturation (mW)"
+        250.0, POSITIVE, "Largest output of the logistic harvester."
     )
     harvester_midpoint_mw: float = parameter(
-        200.0,
-        Number(0, 1e30),
-        "Input at which the logistic harvester is steepest.",
-        "Harvester midpoint (mW)",
+        200.0, Number(0, 1e30), "Input at which the logistic harvester is steepest."
     )
     harvester_steepness_per_mw: float = parameter(
-        0.01, POSITIVE, "Steepness of the logistic harvester.", "Harvester steepness (1/mW)"
+        0.01, POSITIVE, "Steepness of the logistic harvester."
     )
+
+    def __init__(self, **parameters: Any) -> None:
+        known = declared(self)
+        for key in parameters.keys() - known.keys() - SHORTHANDS.keys():
+            raise InputError(unknown("key", key, [*known, *SHORTHANDS]))
+        for key in parameters.keys() & SHORTHANDS.keys():
+            value = SHORTHANDS[key].checked(key, parameters.pop(key))
+            if parameters.keys() >= set(STANDS_FOR[key]):  # as `dataclasses.replace` gives them
+                warnings.warn(
+                    f"{key} has no effect beside {' and '.join(STANDS_FOR[key])}", stacklevel=2
+                )
+            parameters = dict.fromkeys(STANDS_FOR[key], value) | parameters
+        for key, declaration in known.items():
+            value = parameters.get(key, getattr(System, key))
+            object.__setattr__(self, key, declaration.checked(key, value))
+        if (peak := peak_efficiency(constants(self).harvester)) > 1:
+            warnings.warn(
+                "the logistic harvester gives out more than it takes in: its efficiency peaks at "
+                f"{peak:.0%}; lower harvester_saturation_mw, or raise harvester_midpoint_mw",
+                stacklevel=2,
+            )
+
+    def __repr__(self) -> str:
+        """Only what differs from the defaults."""
+        changed = (f"{k}={v!r}" for k, v in vars(self).items() if v != getattr(System, k))
+        return f"System({', '.join(changed)})"
 
     @property
     def p_pt_mw(self) -> float:

@@ -1,1 +1,1 @@
-"""Style and drawing. This package reads results, and never solves."""
+"""Tables in, pictures out. This package knows nothing of studies."""

@@ -1,25 +1,24 @@
-"""A plot job: from a figure's results to its tables, and from the table to its curves."""
+"""Curves with their intervals, from the rows of a table."""
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
-from dwpt.plots.saving import save
-from dwpt.plots.style import COLUMN_WIDTH, GREY, line_styles, styled
-from dwpt.study.plan import Look
-from dwpt.study.results import Results, open_results
-from dwpt.study.tables import Row, tabulate
+from dwpt.plots.canvas import Canvas
+from dwpt.plots.labels import AXES
+from dwpt.plots.look import Look, Pen, Row
+from dwpt.plots.style import GREY
 
-AXES_HEIGHT = 2.45  # inches, labels included
 MOST_MARKERS = 12
+TINT = 0.15  # of a band
+SIDESTEP = 3.0  # points between the bars, and the arrows, of two series
 BOUND: Any = {
     "marker": r"$\downarrow$",
     "markersize": 6,
@@ -28,87 +27,105 @@ BOUND: Any = {
 }
 
 
-def _curve(
-    axes: Axes, rows: Sequence[Row], style: dict[str, Any], log: bool
-) -> tuple[Line2D, bool]:
-    """Draw one series with its 95% band. Returns its line, and whether it has a bound for a zero.
+def columns(rows: Sequence[Row], label: str, *names: str) -> list[Any]:
+    return [np.array([row[name] for row in rows if row["series"] == label]) for name in names]
 
-    A log axis has no place for 0. Such a point is left off the curve, and an arrow stands at the
-    upper end of its interval.
+
+def band(canvas: Canvas, axes: Axes, x: Any, low: Any, high: Any, color: Any, **step: Any) -> None:
+    """A pale band. Opaque ones hide each other, so those also get their edges drawn."""
+    if not canvas.bands:
+        return
+    if not canvas.opaque:
+        axes.fill_between(x, low, high, color=color, alpha=TINT, linewidth=0, **step)
+        return
+    fill, edge = (tuple(1 - tint * (1 - np.array(to_rgb(color)))) for tint in (TINT, 3 * TINT))
+    axes.fill_between(x, low, high, color=fill, linewidth=0, zorder=0.3, **step)
+    axes.fill_between(x, low, high, facecolor="none", edgecolor=edge, linewidth=0.25, **step)
+
+
+def _curve(
+    canvas: Canvas, axes: Axes, points: list[Any], style: dict[str, Any], aside: float
+) -> tuple[Line2D, bool]:
+    """Draw one series with its 95% intervals. Returns its line, and whether it has an arrow.
+
+    On a log axis intervals are wide, so they are bars, each series' a little `aside`. That axis has
+    no place for 0: such a point is left off the curve, and an arrow stands at its upper bound.
     """
-    x, y, low, high = (
-        np.array([row[key] for row in rows]) for key in ("x", "y", "y_low", "y_high")
-    )
+    (x, y, low, high), log, color = points, axes.get_yscale() == "log", style["color"]
     hidden = (y <= 0) & log
     bounded = hidden & (high > 0)
-    axes.plot(x[bounded], high[bounded], color=style["color"], **BOUND)
+    marks = axes.plot(x[bounded], high[bounded], color=color, **BOUND)
     y, low, high = (np.where(hidden, np.nan, values) for values in (y, low, high))
-    low = np.maximum(low, y / 100) if log else low  # the band then runs off toward 0
-    if np.isfinite(y).sum() == 1:
-        axes.vlines(x, low, high, color=style["color"], alpha=0.4)
-    axes.fill_between(x, low, high, color=style["color"], alpha=0.15, linewidth=0)
+    if not log and np.isfinite(y).sum() > 1:
+        band(canvas, axes, x, low, high, color)
+    elif canvas.bands:
+        low = np.maximum(low, y / 100) if log else low  # the bar then runs off toward 0
+        ends = np.c_[low, high, np.full(len(x), np.nan)].ravel()
+        marks += axes.plot(x.repeat(3), ends, color=color, linestyle="-", linewidth=0.45, marker="")
+    for mark in marks:
+        mark.set(
+            transform=offset_copy(axes.transData, axes.get_figure(root=True), aside, 0, "points")
+        )
     every = math.ceil(len(x) / MOST_MARKERS) if len(x) > 2 * MOST_MARKERS else 1
     marked = sorted({*range(0, len(x) - every // 2, every), len(x) - 1})
     (line,) = axes.plot(x, y, markevery=marked, clip_on=False, in_layout=False, **style)
     return line, bool(bounded.any())
 
 
-def _remark(rows: Sequence[Row]) -> str:
-    """What a curve cannot show, for its legend entry."""
+def remark(rows: Sequence[Row]) -> str:
+    """What a series' picture cannot show, to follow its label."""
     counts = {status: sum(row[status] for row in rows) for status in ("violated", "failed")}
     remarks = [f"{count:,} {status}" for status, count in counts.items() if count]
-    if gaps := sum(math.isnan(row["y"]) and row["outage"] == 1 for row in rows):
+    if gaps := sum(math.isnan(row["y"]) and row.get("outage") == 1 for row in rows):
         remarks.append(f"all outage at {gaps} of {len(rows)} points")
     return f" ({', '.join(remarks)})" if remarks else ""
 
 
-def _legend(figure: Figure, handles: list[Line2D], labels: list[str]) -> None:
-    """Put the legend above the axes, where it can cover no curve, in as many columns as fit."""
-    for columns in (3, 2, 1):
-        legend = figure.legend(handles, labels, loc="outside upper center", ncols=columns)
-        width, height = np.array(legend.get_window_extent().size) / figure.dpi
-        if columns == 1 or width < COLUMN_WIDTH - 0.1:
-            break
-        legend.remove()
-    figure.set_size_inches(max(COLUMN_WIDTH, width + 0.1), AXES_HEIGHT + height + 0.1)
+def unsaid(pen: Pen) -> bool:
+    """Whether a series has no destination power, and its label does not say so."""
+    return not pen.aided and "destination" not in pen.label.lower()
 
 
-def draw(results: Results, rows: Sequence[Row], look: Look) -> Figure:
-    figure = Figure(figsize=(COLUMN_WIDTH, AXES_HEIGHT), layout="constrained")
-    FigureCanvasAgg(figure)
-    axes = figure.subplots()
-    log = look.y_scale == "log"
-    axes.set(xlabel=look.x_label, ylabel=look.y_label, xscale=look.x_scale, yscale=look.y_scale)
-    axes.grid()
-    styles = line_styles([(s.scheme, s.parameters[0]["destination_aided"]) for s in results.series])
-    handles, labels, any_bound = [], [], False
-    for index, (series, style) in enumerate(zip(look.series, styles, strict=True)):
-        own = [row for row in rows if row["series"] == series["label"]]
+def legend(
+    canvas: Canvas,
+    pens: Sequence[Pen],
+    lines: Sequence[Any],
+    remarks: Sequence[str],
+    *keys: tuple[Any, str],
+) -> None:
+    """The legend of some series, followed by `keys` to other marks."""
+    labels = [p.label + " †" * unsaid(p) + each for p, each in zip(pens, remarks, strict=True)]
+    entries = [*zip(lines, labels, strict=True), *keys]
+    handles, texts = zip(*entries, strict=True)
+    canvas.legend(handles, texts, note="† no destination power" * any(map(unsaid, pens)))
+
+
+def draw(
+    canvas: Canvas, look: Look, parameter: str, pens: Sequence[Pen], rows: Sequence[Row]
+) -> Any:
+    (axes,) = canvas.panels()
+    x_label = AXES[parameter] if look.x_label is None else look.x_label
+    axes.set(xlabel=x_label, ylabel=look.measure, xscale=look.x_scale, yscale=look.y_scale)
+    lines, any_bound = [], False
+    for index, (pen, style) in enumerate(zip(pens, canvas.line_styles(pens), strict=True)):
+        points = columns(rows, pen.label, "x", "y", "y_low", "y_high")
+        aside = (index - (len(pens) - 1) / 2) * SIDESTEP * min(1, 6 / len(pens))
         # Where curves coincide, the first is on top: a circle leaves a square's corners in view.
-        line, bounded = _curve(
-            axes, own, {**style, **series["style"], "zorder": 4 - index / 99}, log
-        )
+        line, bounded = _curve(canvas, axes, points, {**style, "zorder": 4 - index / 99}, aside)
+        lines.append(line)
         any_bound |= bounded
-        handles.append(line)
-        labels.append(series["label"] + _remark(own))
-    if any_bound:
-        handles.append(Line2D([], [], color=GREY, **BOUND))
-        labels.append("None seen: 95% bound")
 
-    if not log and look.y in ("su_rate", "su_rate_served", "outage"):
-        axes.set_ylim(bottom=0)
-    if results.kind == "region":
-        axes.set_xlim(left=0)
+    if look.y_scale == "linear" and look.y in ("su_rate", "su_rate_served", "outage"):
+        axes.update_datalim([(rows[0]["x"], 0)])
+        lines[0].sticky_edges.y.append(0)
+        axes.autoscale_view()
     xs = sorted({row["x"] for row in rows})
-    if look.x_scale == "linear" and len(xs) <= 10 and len(set(np.diff(xs).round(9))) == 1:
-        axes.set_xticks(xs)
-    elif look.x_scale == "linear" and results.x_parameter in ("antennas", "seed"):
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    _legend(figure, handles, labels)
-    return figure
-
-
-def plot(source: Path, look: Look, outputs: Sequence[Path]) -> None:
-    with open_results(source) as results, styled():
-        rows = tabulate(results, look.y, look.compare_to)
-        save(draw(results, rows, look), look.caption, rows, outputs)
+    if look.x_scale == "linear" and not look.style.get("x_limits"):
+        if len(xs) <= 10 and len(set(np.diff(xs).round(9))) == 1:
+            axes.set_xticks(xs)
+        elif parameter in ("antennas", "seed"):
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    remarks = [remark([row for row in rows if row["series"] == pen.label]) for pen in pens]
+    bound = (Line2D([], [], color=GREY, **BOUND), "None seen: 95% bound")
+    legend(canvas, pens, lines, remarks, *[bound] * any_bound)
+    return axes

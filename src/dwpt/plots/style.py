@@ -1,108 +1,130 @@
-"""One look for all figures: an IEEE column, fonts that ship with matplotlib, a look a scheme."""
+"""Style sheets, the look of each series, and the check that a look can be drawn."""
 
+import contextlib
+import itertools
+import logging.handlers
+import re
+import tempfile
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib import font_manager
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
 
-from dwpt.errors import InputError
+from dwpt.errors import InputError, at
+from dwpt.plots.look import Look, Pen
 
-COLUMN_WIDTH = 3.5  # inches
-
-SETTINGS: Any = {
-    "font.family": ["STIXGeneral", "DejaVu Serif"],
-    "mathtext.fontset": "stix",
-    "font.size": 8,
-    "axes.labelsize": 8.5,
-    "axes.linewidth": 0.6,
-    "axes.axisbelow": True,
-    "grid.color": "0.88",
-    "grid.linewidth": 0.5,
-    "xtick.direction": "in",
-    "ytick.direction": "in",
-    "lines.linewidth": 1.0,
-    "lines.markersize": 4,
-    "lines.markeredgewidth": 0.8,
-    "legend.frameon": False,
-    "legend.handlelength": 3.0,
-    "legend.columnspacing": 1.0,
-    "legend.labelspacing": 0.3,
-    "legend.borderpad": 0.1,
-    "pdf.fonttype": 42,  # TrueType: publishers reject Type 3
-    "svg.hashsalt": "dwpt",
-    "savefig.dpi": 300,
-}
+OUR_SHEET = Path(__file__).with_name("dwpt.mplstyle")
+NOT_STYLE = ("backend", "backend_fallback", "interactive")
 
 # Okabe and Ito's palette, for colour-blind readers. Markers carry the same message in greyscale.
-BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
-ORANGE, SKY, GREY = "#E69F00", "#56B4E9", "#333333"
-
-# By scheme, and whether it is destination-aided.
-LOOKS = {
-    ("optimal", True): (BLUE, "o"),
-    ("optimal", False): (GREY, "^"),
-    ("zf", True): (VERMILION, "s"),
-    ("zf", False): (ORANGE, "<"),
-    ("robust", True): (GREEN, "D"),
-    ("robust", False): (PURPLE, "v"),
-    ("optimal-sdr", True): (SKY, "h"),
-    ("optimal-sdr", False): ("#777777", ">"),
-    ("robust-sdr", True): (ORANGE, "X"),
-    ("robust-sdr", False): ("#882255", "P"),
-}
-USERS_LOOKS = (("#882255", "*"), ("#999933", "p"), ("#44AA99", "d"), ("#332288", "8"))
+BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#333333"
+USERS_LOOKS = ("#882255 *", "#44AA99 d", "#332288 8", "#AA4499 H")
 # Series of one scheme in one figure differ in these.
 LINES: Any = ("-", (0, (4, 2)), (0, (1, 1.3)), (0, (5, 1.5, 1, 1.5)), (0, (8, 2)))
 FILLS = ("full", "none", "left", "top")
 
 
-def styled() -> Any:
-    """A context with our settings on matplotlib's defaults, whatever the user's own are."""
-    defaults: Any = {
-        key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"
-    }
-    return matplotlib.rc_context(defaults | SETTINGS)
+def _settings(sheet: str) -> dict[str, Any]:
+    """What the text of a sheet sets. matplotlib only logs a bad line, so its log is read."""
+    logger, complaints = logging.getLogger("matplotlib"), logging.handlers.BufferingHandler(1000)
+    complaints.setLevel(logging.WARNING)
+    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+        (file := Path(folder, "sheet")).write_text(sheet, encoding="utf-8")
+        logger.addHandler(complaints)
+        stack.callback(logger.removeHandler, complaints)
+        settings: Any = matplotlib.rc_params_from_file(file, use_default_template=False)
+    for record in complaints.buffer:
+        cause = record.getMessage().strip().splitlines()[0]
+        raise InputError(re.sub(r" in file .*?sheet'?\)?,? ", " at ", cause))
+    return dict(settings)
 
 
-def line_styles(schemes: Sequence[tuple[str, bool]]) -> list[dict[str, Any]]:
-    """Keyword arguments of `plot` for each series, given its (scheme, destination-aided)."""
-    own = list(dict.fromkeys(scheme for scheme in schemes if scheme not in LOOKS))
-    styles = []
-    for index, scheme in enumerate(schemes):
-        color, marker = LOOKS.get(scheme) or USERS_LOOKS[own.index(scheme) % len(USERS_LOOKS)]
-        variant = schemes[:index].count(scheme)
-        line, fill = LINES[variant % len(LINES)], FILLS[variant % len(FILLS)]
-        styles.append({"color": color, "marker": marker, "linestyle": line, "fillstyle": fill})
+def styled(sheet: str | None = None) -> Any:
+    """A context with our sheet, then the user's, on matplotlib's defaults and not their own."""
+    ours = matplotlib.rc_params_from_file(OUR_SHEET, use_default_template=False)
+    settings: Any = {**matplotlib.rcParamsDefault, **ours, **(_settings(sheet) if sheet else {})}
+    return matplotlib.rc_context({key: settings[key] for key in settings if key not in NOT_STYLE})
+
+
+def grey(color: Any) -> str:
+    """A colour's luminance, as a colour."""
+    red, green, blue = to_rgb(color)
+    return f"{0.299 * red + 0.587 * green + 0.114 * blue:.3f}"
+
+
+def line_styles(
+    pens: Sequence[Pen], monochrome: bool, cycle: Sequence[Any] = ()
+) -> list[dict[str, Any]]:
+    """Keyword arguments of `plot` for each series. Any two differ in more than their colour.
+
+    `cycle` is the colours and lines that a user's sheet asks for.
+    """
+    users = list(dict.fromkeys((pen.scheme, pen.aided) for pen in pens if not pen.usual))
+    styles: list[dict[str, Any]] = []
+    taken = set()
+    for index, pen in enumerate(pens):
+        usual = pen.usual or USERS_LOOKS[users.index((pen.scheme, pen.aided)) % len(USERS_LOOKS)]
+        color, first_marker = usual.split()
+        twins = sum(other[1:3] == pen[1:3] for other in pens[:index])
+        for step in itertools.count():
+            marker = (first_marker, *"osD")[step // 20 % 4]
+            line = LINES[((index if monochrome else twins) + step) % len(LINES)]
+            if (shape := (marker, line, FILLS[(twins + step) % len(FILLS)])) not in taken:
+                break
+        taken.add(shape)
+        style = dict(zip(("marker", "linestyle", "fillstyle"), shape, strict=True))
+        style["color"] = "black" if monochrome else color
+        style |= {**(cycle[index % len(cycle)] if cycle else {}), **pen.style}
+        styles.append({**style, "color": grey(style["color"])} if monochrome else style)
     return styles
 
 
-def check_drawable(texts: Sequence[str], styles: Sequence[dict[str, Any]]) -> None:
-    """Raise now what drawing would raise later: bad maths in a label, or a bad style."""
-    figure = Figure()
-    for text in texts:
-        if not all(maths.isprintable() for maths in text.split("$")[1:-1:2]):
-            raise InputError(
-                f"label {text!r}: YAML took a backslash for an escape; use single quotes"
-            )
-        label = Text(text=text)
-        label.set_figure(figure)
+def _check_text(text: str) -> None:
+    if not all(maths.isprintable() for maths in text.split("$")[1:-1:2]):
+        raise InputError(f"label {text!r}: YAML took a backslash for an escape; use single quotes")
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            Figure().text(0, 0, text).get_window_extent()
+    except (ValueError, RecursionError) as error:
+        cause = str(error).strip().splitlines()[-1]
+        raise InputError(
+            f"label {text!r}: bad maths between its $ signs (write \\$ for a dollar): {cause}"
+        ) from None
+    except (RuntimeError, OSError) as error:
+        cause = str(error).strip().splitlines()[0]
+        raise InputError(f"style.sheet: text.usetex cannot set {text!r}: {cause}") from None
+    if any("missing from" in str(each.message) for each in caught):
+        warnings.warn(
+            f"the figures' fonts lack some characters of {text!r}; name a font in a style `sheet`",
+            stacklevel=1,
+        )
+
+
+def check_drawable(look: Look) -> None:
+    """Raise now what drawing would raise later: a bad sheet, bad maths in a label, a bad style."""
+    with at("style.sheet"):
+        context = styled(look.style.get("sheet"))
+    with context:
+        missing = []
+        for family in (families := matplotlib.rcParams["font.family"]):
+            try:
+                font_manager.findfont(
+                    font_manager.FontProperties([family]), fallback_to_default=False
+                )
+            except ValueError:
+                missing.append(family)
+        if missing == families:
+            raise InputError(f"style.sheet: matplotlib finds no font {' or '.join(missing)}")
+        for text in [*look.texts, "1"]:
+            _check_text(text)
+    for series in look.series:
         try:
-            with styled(), warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
-                label.get_window_extent()
-        except (ValueError, RecursionError) as error:
-            cause = str(error).strip().splitlines()[-1]
-            raise InputError(
-                f"label {text!r}: bad maths between its $ signs (write \\$ for a dollar): {cause}"
-            ) from None
-        if any("missing from" in str(each.message) for each in caught):
-            warnings.warn(f"the figures' fonts lack some characters of {text!r}", stacklevel=1)
-    for style in styles:
-        try:
-            Line2D([], [], **style)
+            Line2D([], [], **series["style"])
         except ValueError as error:
-            raise InputError(f"style {style}: {error}") from None
+            raise InputError(f"style {series['style']}: {error}") from None

@@ -3,10 +3,10 @@
 from dwpt.model.channels import Array, Channels
 from dwpt.model.jit import entry_point
 from dwpt.model.system import Constants, System
-from dwpt.schemes.duality import optimal_directions, optimal_surplus, optimal_value
-from dwpt.schemes.perfect import batch_solver
+from dwpt.schemes.perfect.batch import batch_solver
+from dwpt.schemes.perfect.duality import optimal_directions, optimal_surplus, optimal_value
+from dwpt.schemes.perfect.split_search import peak_finder
 from dwpt.schemes.proposal import Proposal, compiled
-from dwpt.schemes.split_search import peak_finder
 
 optimal_peaks = peak_finder(optimal_value, optimal_surplus)
 _solve = batch_solver(optimal_peaks, optimal_directions)

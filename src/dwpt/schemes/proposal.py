@@ -1,16 +1,18 @@
 """What a scheme returns, and the two ways to fill it: a compiled loop, or a draw at a time."""
 
-import logging
-from collections.abc import Callable
+import contextlib
+import errno
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from dwpt.errors import log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, span
 from dwpt.model.system import System, constants
 
-log = logging.getLogger("dwpt")
+MACHINE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM, errno.EMFILE, errno.ENFILE, errno.EIO)
 
 OneDesign = tuple[Array, Array, float] | None
 
@@ -26,7 +28,7 @@ class SolverError(RuntimeError):
     """A solver gave no usable answer. The draw is `failed`, never an outage."""
 
 
-def _blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
+def blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
     return (
         np.full((draws, size, size), np.nan, complex),
         np.full((draws, size), np.nan, complex),
@@ -35,25 +37,38 @@ def _blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
     )
 
 
-def compiled(solve: Callable[..., None], channels: Channels, system: System) -> Proposal:
-    """Run `solve(coordinates, constants, A, b, rho, failed)`, which fills the last four in C³."""
+def compiled(
+    solve: Callable[..., None], channels: Channels, system: System, *more: Array
+) -> Proposal:
+    """Run `solve(coordinates, constants, A, b, rho, failed, *more)`, which fills them in C³."""
     U, coordinates = span(channels)
-    A, b, rho, failed = _blank(channels.draws, 3)
-    solve(coordinates, constants(system), A, b, rho, failed)
+    A, b, rho, failed = blank(channels.draws, 3)
+    solve(coordinates, constants(system), A, b, rho, failed, *more)
     size = U.shape[2]
     return Proposal(Design(U, A[:, :size, :size], b[:, :size], rho), failed)
 
 
+@contextlib.contextmanager
+def failing(failed: Array, draws: int | slice) -> Iterator[None]:
+    """Turn an exception into failed draws. A fault of the machine says nothing about a draw."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) in MACHINE_FAULTS:
+            raise
+        failed[draws] = True
+        log.exception(
+            "%s of this batch failed", f"draw {draws}" if isinstance(draws, int) else "all"
+        )
+
+
 def draw_by_draw(solve: Callable[[int], OneDesign], draws: int, size: int) -> Proposal:
     """Call `solve(draw)` for (F, w, rho), or None for outage. An exception fails that draw."""
-    F, w, rho, failed = _blank(draws, size)
+    F, w, rho, failed = blank(draws, size)
     for draw in range(draws):
-        try:
+        with failing(failed, draw):
             if (design := solve(draw)) is not None:
                 F[draw], w[draw], rho[draw] = design
-        except (Exception, SystemExit):
-            failed[draw] = True
-            log.exception("draw %d of this batch failed", draw)
     return Proposal(Design(None, F, w, rho), failed)
 
 

@@ -1,4 +1,4 @@
-"""The built-in schemes: what each needs and costs. Reading this table compiles nothing."""
+"""The built-in schemes and their traits. Reading this table compiles nothing."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,6 +7,9 @@ from typing import Any
 from dwpt.errors import InputError, unknown
 from dwpt.model.parameters import Count, Number, Parameter
 from dwpt.model.system import System
+from dwpt.schemes.solver import Solver
+
+USER_SECONDS = 0.01  # the cost assumed for a draw of a user's scheme
 
 
 @dataclass(frozen=True)
@@ -15,18 +18,26 @@ class Scheme:
 
     module: str
     seconds: float  # the rough cost of a draw, which sizes jobs
+    look: tuple[str, str]  # colour and marker: with destination power, and without
+    robust: bool = False  # it designs for the worst case
+    compiled: bool = True  # it can run on several threads
     min_antennas: int = 1
     linear_harvester_only: bool = False
     paper_algorithm: str | None = None  # what `method: paper` uses instead
     options: Mapping[str, Parameter] = field(default_factory=dict)
 
 
+# The colours are mostly Okabe and Ito's, for colour-blind readers.
 SCHEMES = {
-    "optimal": Scheme("dwpt.schemes.optimal", 1e-5, paper_algorithm="optimal-sdr"),
-    "zf": Scheme("dwpt.schemes.zf", 1e-5, min_antennas=3),
+    "optimal": Scheme(
+        "dwpt.schemes.optimal", 1e-5, ("#0072B2 o", "#333333 ^"), paper_algorithm="optimal-sdr"
+    ),
+    "zf": Scheme("dwpt.schemes.zf", 1e-5, ("#D55E00 s", "#E69F00 <"), min_antennas=3),
     "optimal-sdr": Scheme(
         "dwpt.schemes.optimal_sdr",
         0.1,
+        ("#56B4E9 h", "#777777 >"),
+        compiled=False,
         linear_harvester_only=True,
         options={
             "rho_tolerance": Parameter(
@@ -34,10 +45,19 @@ SCHEMES = {
             ),
         },
     ),
-    "robust": Scheme("dwpt.schemes.robust", 2e-3, paper_algorithm="robust-sdr"),
+    "robust": Scheme(
+        "dwpt.schemes.robust",
+        1e-3,
+        ("#009E73 D", "#CC79A7 v"),
+        robust=True,
+        paper_algorithm="robust-sdr",
+    ),
     "robust-sdr": Scheme(
         "dwpt.schemes.robust_sdr",
         3.0,
+        ("#E69F00 X", "#882255 P"),
+        robust=True,
+        compiled=False,
         min_antennas=2,
         linear_harvester_only=True,
         options={
@@ -71,9 +91,11 @@ def checked_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return {key: known[key].checked(key, value) for key, value in options.items()}
 
 
-def check_compatible(name: str, antennas: int, system: System) -> None:
+def check_compatible(solver: Solver, antennas: int, system: System) -> None:
     """Refuse what a built-in scheme cannot solve."""
-    scheme = lookup(name)
+    if not solver.module:
+        return
+    scheme = lookup(name := solver.name)
     if antennas < scheme.min_antennas:
         raise InputError(
             f"scheme {name!r} needs at least {scheme.min_antennas} antennas to null the energy "

@@ -1,6 +1,5 @@
 """`robust`: P4 on the exact model, by scenario exchange from each perfect-CSI peak."""
 
-import functools
 import math
 
 import numpy as np
@@ -10,13 +9,13 @@ from dwpt.model.error_search import start_directions
 from dwpt.model.jit import entry_point, harvest, kernel
 from dwpt.model.system import Constants, System
 from dwpt.schemes import optimal
-from dwpt.schemes.duality import Gains, gains_of, optimal_directions, received_power
 from dwpt.schemes.exchange.loop import optimise
 from dwpt.schemes.exchange.scenarios import MARGIN, RELAY, SIZE, new_pool
 from dwpt.schemes.optimal import optimal_peaks
+from dwpt.schemes.perfect.duality import Gains, gains_of, optimal_directions, received_power
+from dwpt.schemes.perfect.split_search import split_at
+from dwpt.schemes.perfect.vectors import Vector, add, inner, norm2, scaled, unit, unpack
 from dwpt.schemes.proposal import Proposal, compiled
-from dwpt.schemes.split_search import split_at
-from dwpt.schemes.vectors import Vector, add, inner, norm2, scaled, unit, unpack
 
 PEAK_SHARE = 0.5  # perfect-CSI peaks with this share of the best SINR are starts too
 VERIFYING_STARTS = 48
@@ -106,4 +105,4 @@ def design(channels: Channels, system: System) -> Proposal:
     if system.eps_p == system.eps_s == 0:
         return optimal.design(channels, system)
     starts = verifying_starts(channels.antennas)
-    return compiled(functools.partial(_solve_batch, starts=starts), channels, system)
+    return compiled(_solve_batch, channels, system, starts)

@@ -13,13 +13,14 @@ from scipy.special import expit
 from dwpt.model.channels import Array, Channels
 from dwpt.model.jit import entry_point
 from dwpt.model.system import Constants, System, constants
-from dwpt.schemes import lmi, robust, sdp
-from dwpt.schemes.duality import gains_of, optimal_value, received_power
+from dwpt.schemes import robust
 from dwpt.schemes.exchange.loop import adjust_powers
 from dwpt.schemes.exchange.scenarios import RELAY, new_pool
+from dwpt.schemes.paper import lmi, sdp
+from dwpt.schemes.perfect.duality import gains_of, optimal_value, received_power
+from dwpt.schemes.perfect.split_search import split_at
+from dwpt.schemes.perfect.vectors import unpack
 from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, in_span
-from dwpt.schemes.split_search import split_at
-from dwpt.schemes.vectors import unpack
 
 LOGIT_GRID = np.arange(-24.0, 10.0, 0.5)
 RANK_ONE = 1e-4  # the largest share of the trace that the other eigenvalues may hold

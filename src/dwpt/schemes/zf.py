@@ -6,11 +6,11 @@ The symbols are the paper's, with ρ divided out of b, c and d. `noise` is σ_r�
 from dwpt.model.channels import Array, Channels
 from dwpt.model.jit import entry_point, kernel
 from dwpt.model.system import Constants, System
-from dwpt.schemes.duality import Gains, positive_root, uplink_su_sinr
-from dwpt.schemes.perfect import batch_solver
+from dwpt.schemes.perfect.batch import batch_solver
+from dwpt.schemes.perfect.duality import Gains, positive_root, uplink_su_sinr
+from dwpt.schemes.perfect.split_search import peak_finder
+from dwpt.schemes.perfect.vectors import Vector, conj, cross, inner, scaled, steer, unit
 from dwpt.schemes.proposal import Proposal, compiled
-from dwpt.schemes.split_search import peak_finder
-from dwpt.schemes.vectors import Vector, conj, cross, inner, scaled, steer, unit
 
 COLLINEAR = 1e-26  # a squared sine below this is rounding
 

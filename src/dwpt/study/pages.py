@@ -1,11 +1,15 @@
-"""The report's pages: a picture, a caption and a table, in HTML that needs no other file."""
+"""Pages: HTML that needs no other file, and Markdown tables."""
 
 import base64
 import html
+import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
-from dwpt.study.tables import Row
+from dwpt.files.atomic import write
+from dwpt.plots.look import Row
+from dwpt.study.tables import as_csv
 
 STYLE = """
 body { font: 14px/1.4 sans-serif; margin: 1.5em; color: #222; background: white }
@@ -32,3 +36,33 @@ def page(caption: str, rows: Sequence[Row] = (), png: bytes = b"") -> str:
         body = (_line("td", row.values()) for row in rows)
         parts += ["<table>", _line("th", rows[0]), *body, "</table>"]
     return "\n".join(parts) + "\n"
+
+
+def _as_text(text: str) -> str:
+    """Escape what Markdown would take for markup."""
+    escaped = re.sub(r"[\\|*`$]|(?<=\])\(", r"\\\g<0>", text.replace("\n", " "))
+    return re.sub("<(?! )", "&lt;", escaped)
+
+
+def as_markdown(rows: Sequence[Row]) -> str:
+    """A Markdown table, in which every cell stays text."""
+    lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)] if rows else []
+    return "".join(f"| {' | '.join(_as_text(str(cell)) for cell in line)} |\n" for line in lines)
+
+
+def write_table(
+    outputs: Sequence[Path],
+    title: str,
+    text: Sequence[str],
+    rows: Sequence[Row],
+    shown: Sequence[Row],
+    png: bytes = b"",
+) -> None:
+    """Write `rows` as CSV, and the paragraphs of `text` above `shown` as Markdown and as HTML."""
+    contents = {
+        ".md": "\n\n".join([f"# {title}", *map(_as_text, text), as_markdown(shown)]),
+        ".csv": as_csv(rows),
+        ".html": page(" ".join(text), shown, png),
+    }
+    for output in outputs:
+        write(output, contents[output.suffix])

@@ -1,52 +1,53 @@
-"""A solve job: one series over one block of draws, in pieces of bounded memory."""
+"""Solve a task over a range of draws, in pieces of bounded memory, for a job or for `sweep`."""
 
 import dataclasses
-import logging
 import math
 import time
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
 
-import h5py
 import numpy as np
 
-from dwpt.errors import InputError
-from dwpt.files.atomic import atomic, remove_leftovers
 from dwpt.model.channels import Array, Channels, chunks
 from dwpt.model.propagation import Propagation, faded, scattering
 from dwpt.model.system import System, constants
-from dwpt.schemes.scoring import FAILED, OK, QUANTITIES, Designer, designer, score
-from dwpt.study.plan import Task, solver_code
+from dwpt.schemes.scoring import FAILED, OK, QUANTITIES, Scores, scores_of
+from dwpt.schemes.solver import Solver, in_order
+from dwpt.study.plan import Task
 
-log = logging.getLogger("dwpt")
-
-Source = Propagation | Path  # of a point's channels
 LIMIT_TOLERANCE = 1e-10  # bit/s/Hz
-MAX_REGION_POINTS = 1000
+MAX_DEMANDS = 1000
+PIECE_SOLVES = 2**19  # the most scores that a piece holds
 
 
-def _antennas(source: Source) -> int:
-    if isinstance(source, Path):
-        return int(np.load(source, mmap_mode="r").shape[2])
-    return source.antennas
+@dataclass(frozen=True)
+class Solved:
+    """Each draw's status code and `QUANTITIES`, as (points, draws)."""
+
+    arrays: dict[str, Any]
+    demands: list[float] | None  # the points, if the task finds its own
+    seconds: float  # of processor time
 
 
-def _channels(sources: list[Source], draws: slice) -> Iterator[Channels]:
-    """The channels of each point. Points with one seed share one set of random numbers."""
-    most = max(map(_antennas, sources))
-    seed, scattered = None, np.empty(0)
-    for index, source in enumerate(sources):
-        if index == 0 or source != sources[index - 1]:
-            if isinstance(source, Path):
-                channels = Channels(*np.load(source, mmap_mode="r")[:, draws])
-            else:
-                if source.seed != seed:
-                    seed, scattered = source.seed, scattering(source.seed, most, draws)
-                channels = faded(source, scattered)
+def channels_at(task: Task, given: Any, draws: slice) -> Iterator[Channels]:
+    """The channels of each point. `given` is (3, all draws, M), if the task has its own."""
+    if task.channels:
+        yield from [Channels(*given[:, draws])] * len(task.points)
+        return
+    models = [point["propagation"] for point in task.points]
+    most, last = max(model["antennas"] for model in models), None
+    for model in models:
+        if last is None or model["seed"] != last["seed"]:  # one seed is one set of random numbers
+            scattered = scattering(model["seed"], most, draws)
+        if model != last:
+            channels, last = faded(Propagation(**model), scattered), model
         yield channels
 
 
-def region_demands(design: Designer, channels: Channels, system: System, step: float) -> Array:
+def demands_to_limit(
+    solver: Solver, channels: Channels, system: System, step: float
+) -> list[float]:
     """Demands R_p from 0 in steps, and last the largest that the scheme can meet on one draw.
 
     That limit comes from a bisection on the scheme's own feasibility test: for P1, (24).
@@ -56,48 +57,56 @@ def region_demands(design: Designer, channels: Channels, system: System, step: f
     while high - low > LIMIT_TOLERANCE:
         trial = dataclasses.replace(system, min_pu_rate=(low + high) / 2)
         # A solver failure is never an outage.
-        met = score(channels, trial, design(channels, trial))["status"][0] in (OK, FAILED)
+        met = scores_of(channels, trial, solver(channels, trial))["status"][0] in (OK, FAILED)
         low, high = (trial.min_pu_rate, high) if met else (low, trial.min_pu_rate)
-    step *= max(1, math.ceil(low / step / MAX_REGION_POINTS))
-    return np.append(np.arange(0, low, step).round(12), low)
+    step *= max(1, math.ceil(low / step / MAX_DEMANDS))
+    return [*np.arange(0, low, step).round(12).tolist(), low]
 
 
-def solve_block(task: Task, start: int, stop: int, output: Path) -> None:
-    """Write each draw's status and `QUANTITIES`, with shape (points, draws)."""
-    if task.code != solver_code(task.scheme, task.scheme_file):
-        raise InputError("the source of the scheme changed after this job was planned; run again")
-    name = f"{task.scheme_file}:{task.scheme}" if task.scheme_file else task.scheme
-    design = designer(name, task.options)
+def solve_task(
+    task: Task,
+    draws: range,
+    given: Any = None,
+    allocate: Callable[[str, tuple[int, int], Any], Any] = lambda _, shape, kind: np.empty(
+        shape, kind
+    ),
+    progress: Callable[[int], Any] = lambda solves: None,
+    piece: int = PIECE_SOLVES,
+    threads: int = 1,
+) -> Solved:
+    """`allocate` makes each array, in memory or in a file. A piece has at most `piece` draws."""
+    solver, demands = task.solver, None
     systems = [System(**point["system"]) for point in task.points]
-    sources = [
-        Path(point["channels"]) if "channels" in point else Propagation(**point["propagation"])
-        for point in task.points
-    ]
-    remove_leftovers(output)
-    with atomic(output) as partial, h5py.File(partial, "w", locking=False) as file:
-        if task.region_step:
-            channels = next(_channels(sources, slice(0, 1)))
-            file["x"] = demands = region_demands(design, channels, systems[0], task.region_step)
-            systems = [dataclasses.replace(systems[0], min_pu_rate=rate) for rate in demands]
-            sources *= len(demands)
-        shape = (len(systems), stop - start)
-        datasets = {name: file.create_dataset(name, shape, float) for name in QUANTITIES}
-        datasets["status"] = file.create_dataset("status", shape, np.uint8)
+    if task.demand_step:
+        channels = next(channels_at(task, given, slice(0, 1)))
+        demands = demands_to_limit(solver, channels, systems[0], task.demand_step)
+        systems = [dataclasses.replace(systems[0], min_pu_rate=rate) for rate in demands]
+        task = dataclasses.replace(task, points=task.points * len(demands))
+    linear = [constants(system) for system in systems]
 
-        began, seconds = time.monotonic(), 0.0
-        for draws in chunks(start, stop, max(map(_antennas, sources)), bool(task.scheme_file)):
-            solved = None
-            for point, channels in enumerate(_channels(sources, draws)):
-                log.info(
-                    "%7.1f s: point %d of %d, draws %d to %d",
-                    *(time.monotonic() - began, point + 1, shape[0], draws.start, draws.stop - 1),
-                )
-                before = time.process_time()
-                # A baseline is the same problem at every destination power.
-                if (problem := (channels, constants(systems[point]))) != solved or task.scheme_file:
-                    scores = score(channels, systems[point], design(channels, systems[point]))
-                    solved = problem
-                seconds += time.process_time() - before
-                for name, values in scores.items():
-                    datasets[name][point, draws.start - start : draws.stop - start] = values
-        file.attrs["seconds"] = seconds
+    def solved(part: slice) -> tuple[slice, list[Scores]]:
+        rows: list[Scores] = []
+        last = None
+        for channels, system, c in zip(
+            channels_at(task, given, part), systems, linear, strict=True
+        ):
+            # A baseline is the same problem at every destination power.
+            repeated = solver.module and (channels, c) == last
+            rows.append(
+                rows[-1] if repeated else scores_of(channels, system, solver(channels, system))
+            )
+            last = channels, c
+            progress(channels.draws)
+        return part, rows
+
+    shape = (len(systems), len(draws))
+    arrays: dict[str, Array] = {name: allocate(name, shape, float) for name in QUANTITIES}
+    arrays["status"] = allocate("status", shape, np.uint8)
+    M = given.shape[2] if task.channels else max(p["propagation"]["antennas"] for p in task.points)
+    entries = M if solver.module else M**2  # a user's F is a full matrix
+    pieces = chunks(draws, entries, min(piece, PIECE_SOLVES // len(systems)), threads > 1)
+    began = time.process_time()
+    for part, rows in in_order(solved, pieces, threads):
+        for name, array in arrays.items():
+            array[:, part.start - draws.start : part.stop - draws.start] = [r[name] for r in rows]
+    return Solved(arrays, demands, time.process_time() - began)

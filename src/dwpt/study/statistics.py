@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +13,6 @@ from dwpt.schemes.scoring import FAILED, OK
 from dwpt.study.results import SeriesResults
 
 CONFIDENCE = 0.95
-
-# What a figure can show, with its axis label.
-MEASURES = {
-    "su_rate": "SU rate (bit/s/Hz)",
-    "su_rate_served": "SU rate of served draws (bit/s/Hz)",
-    "outage": "PU outage probability",
-    "pu_rate": "PU rate (bit/s/Hz)",
-    "rho": r"Power split $\rho$",
-    "relay_power": "Relaying power (mW)",
-    "spent_power": "Spent power (mW)",
-    "harvested_power": "Harvested power (mW)",
-}
 
 
 class Interval(NamedTuple):
@@ -35,10 +24,10 @@ class Interval(NamedTuple):
 def samples(series: SeriesResults, measure: str, point: int, draws: slice = slice(None)) -> Array:
     """A measure's value in each draw, and NaN in the draws that its mean leaves out."""
     if measure == "outage":
-        status = series.status[point, draws]
+        status = series.codes[point, draws]
         return np.where(status == FAILED, np.nan, status != OK)
     if measure == "su_rate_served":
-        return np.where(series.status[point, draws] == OK, series.su_rate[point, draws], np.nan)
+        return np.where(series.codes[point, draws] == OK, series.su_rate[point, draws], np.nan)
     return getattr(series, measure)[point, draws]
 
 
@@ -65,6 +54,8 @@ class Moments:
 
 def quantile(confidence: float, freedom: float = math.inf) -> float:
     """The two-sided quantile of Student's t."""
+    if freedom == math.inf:
+        return NormalDist().inv_cdf((1 + confidence) / 2)
     from scipy.special import stdtrit  # a slow import, which planning a build does not need
 
     return float(stdtrit(freedom, (1 + confidence) / 2))

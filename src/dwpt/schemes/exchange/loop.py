@@ -23,7 +23,7 @@ from dwpt.schemes.exchange.scenarios import (
     measure,
     ratio,
 )
-from dwpt.schemes.split_search import HIGHEST, LOWEST
+from dwpt.schemes.perfect.split_search import HIGHEST, LOWEST
 
 GAP_TOLERANCE = 1e-4  # the rate, in nats, that a further step must promise
 MAX_ROUNDS = 600

@@ -1,0 +1,78 @@
+"""How a figure is shown, as plain values. This module does not load matplotlib."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from dwpt.errors import InputError
+from dwpt.plots.labels import MEASURES
+
+Row = dict[str, Any]  # of a table
+
+OUTSIDE = {
+    "above": "outside upper center",
+    "below": "outside lower center",
+    "right": "outside right upper",
+}
+INSIDE = (
+    *(f"{row} {side}" for row in ("upper", "center", "lower") for side in ("left", "right")),
+    *("upper center", "center", "lower center", "best"),
+)
+LEGEND_PLACES = (*OUTSIDE, "none", *INSIDE)
+
+
+class Pen(NamedTuple):
+    """What decides how one series is drawn."""
+
+    label: str
+    scheme: str
+    aided: bool
+    usual: str | None  # a built-in scheme's colour and marker
+    style: dict[str, Any]  # the user's own
+
+
+@dataclass(frozen=True)
+class Look:
+    """Labels, scales and styles. A label of None is the usual one."""
+
+    kind: str = "sweep"
+    caption: str = ""
+    x_label: str | None = None
+    x_scale: str = "linear"
+    x2_label: str | None = None
+    x2_scale: str = "linear"
+    y: str = "su_rate"
+    y_label: str | None = None
+    y_scale: str = "linear"
+    compare_to: str | None = None
+    series: list[dict[str, Any]] = field(default_factory=list)  # each has `label` and `style`
+    nodes: dict[str, list[float]] = field(default_factory=dict)  # positions to mark, in metres
+    style: dict[str, Any] = field(default_factory=dict)  # the config's, with the text of the sheet
+    data: str = ""  # in the workflow: the key of the results that it is for
+    code: str = ""  # and the hash of the source that draws
+
+    def __post_init__(self) -> None:
+        for name, scale in (("x_limits", self.x_scale), ("y_limits", self.y_scale)):
+            ends = [end for end in self.style.get(name) or () if end is not None]
+            if scale == "log" and ends and min(ends) <= 0:
+                raise InputError(f"style.{name}: a log scale cannot show {min(ends):g}")
+
+    @property
+    def measure(self) -> str:
+        return MEASURES[self.y] if self.y_label is None else self.y_label
+
+    def of(self, y: str) -> "Look":
+        """The look for another measure, without what was chosen for this one."""
+        style = {key: value for key, value in self.style.items() if key != "y_limits"}
+        return replace(self, y=y, y_label=None, y_scale="linear", style=style)
+
+    @property
+    def texts(self) -> list[str]:
+        """The user's own words."""
+        labels = (self.x_label, self.x2_label, self.y_label, *(s["label"] for s in self.series))
+        return [label for label in labels if label]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is sure to draw: no maths, no script past Greek, no sheet, no line style."""
+        simple = all("$" not in text and max(text) < "\u03d0" for text in self.texts)
+        return simple and not self.style.get("sheet") and not any(s["style"] for s in self.series)

@@ -1,0 +1,1 @@
+"""The SDPs of the paper's Algorithms 1 and 2."""

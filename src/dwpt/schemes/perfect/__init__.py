@@ -1,0 +1,1 @@
+"""What the perfect-CSI schemes share: duality at one ρ, and the search on ρ."""

@@ -1,0 +1,175 @@
+"""`solve`: run a scheme on some channels, and let the evaluator score what it returns."""
+
+import functools
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dwpt.errors import InputError
+from dwpt.model.channels import Array, Channels, batched, chunks
+from dwpt.model.design import Design, joined
+from dwpt.model.system import System
+from dwpt.schemes.registry import SCHEMES, USER_SECONDS, check_compatible, checked_options, lookup
+from dwpt.schemes.scoring import QUANTITIES, Scores, scores_of, status_names
+from dwpt.schemes.solver import PIECE_SECONDS, Solver, in_order, thread_count
+from dwpt.schemes.user.functions import UserScheme
+
+ANTENNA_SECONDS = 3e-7
+WORST_CASE_SECONDS = 2e-4
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The outcome of `solve`: scalars for channels of shape (M,), else one value for each draw.
+
+    `status` is "ok", "outage" (no design exists), "violated" (the design breaks a constraint) or
+    "failed" (the solver did). `su_rate` is 0 for the middle two and NaN for the last. With an error
+    radius above 0, status and rates are those of the worst case; powers (mW) are at the estimate.
+    Indexing selects draws.
+    """
+
+    status: Any
+    su_rate: Any
+    pu_rate: Any
+    rho: Any
+    relay_power: Any
+    spent_power: Any
+    harvested_power: Any
+    design: Design = field(repr=False)
+
+    @functools.cached_property
+    def F(self) -> Array:
+        """The relay matrix, (M, M) or (draws, M, M). It is built on first use."""
+        F = self.design.full_matrix()
+        return F if np.ndim(self.rho) else F[0]
+
+    @functools.cached_property
+    def w(self) -> Array:
+        """The SU's beamformer, (M,) or (draws, M)."""
+        w = self.design.expand(self.design.b)
+        return w if np.ndim(self.rho) else w[0]
+
+    def table(self) -> dict[str, Array]:
+        """The status and each quantity as a column, with a row for each draw."""
+        return {name: np.atleast_1d(getattr(self, name)) for name in ("status", *QUANTITIES)}
+
+    def __len__(self) -> int:
+        return len(self.design.rho)
+
+    def __getitem__(self, draws: Any) -> "Result":
+        chosen = np.arange(len(self))[draws]
+        columns = {name: values[chosen] for name, values in self.table().items()}
+        if np.ndim(chosen) == 0:
+            columns = {name: value.item() for name, value in columns.items()}
+        return Result(**columns, design=self.design[np.atleast_1d(chosen)])
+
+    def __repr__(self) -> str:
+        if np.ndim(self.rho) == 0:
+            values = (f"{name}={getattr(self, name):.4g}" for name in ("su_rate", "pu_rate", "rho"))
+            return f"Result({self.status}, {', '.join(values)})"
+        counts = ", ".join(f"{n:,} {name}" for name, n in Counter(self.status).most_common())
+        rates = self.su_rate[self.status != "failed"]
+        mean = f"; mean su_rate {rates.mean():.4g} bit/s/Hz" if len(rates) else ""
+        return f"Result({len(self):,} draws: {counts}{mean})"
+
+
+def parse_reference(scheme: str) -> tuple[str, str] | None:
+    """The file and function of "my_scheme.py:design", or None for a built-in scheme's name."""
+    file, _, function = scheme.rpartition(":")
+    if file.endswith(".py") and function.isidentifier():
+        return file, function
+    if "." in scheme or ":" in scheme:
+        raise InputError(f"scheme {scheme!r} must have the form FILE.py:FUNCTION")
+    return None
+
+
+def solver_for(
+    scheme: str | UserScheme, options: Mapping[str, Any], locate: Callable[[str], Path] = Path
+) -> Solver:
+    """Turn a scheme's name, "FILE.py:FUNCTION" or a function into a checked solver."""
+    if callable(scheme):
+        name = getattr(scheme, "__name__", type(scheme).__name__)
+        solver = Solver(name, dict(options), function=scheme)
+    elif isinstance(scheme, str) and (reference := parse_reference(scheme)):
+        found, function = locate(reference[0]), reference[1]
+        file = os.path.relpath(found.parent.resolve() / found.name)  # so that the study can move
+        solver = Solver(f"{found.name}:{function}", dict(options), file=file, function=function)
+    else:
+        solver = Solver(scheme, checked_options(scheme, options), module=lookup(scheme).module)
+    solver.check()
+    return solver
+
+
+def seconds_a_draw(solver: Solver, antennas: int, system: System) -> float:
+    """A rough cost, which sizes jobs and pieces and changes no result."""
+    solving = SCHEMES[solver.name].seconds if solver.module else USER_SECONDS
+    return (
+        solving
+        + ANTENNA_SECONDS * antennas
+        + WORST_CASE_SECONDS * bool(system.eps_p or system.eps_s)
+    )
+
+
+def sharing(solver: Solver, draws: int, seconds: float, threads: int | None) -> tuple[int, int]:
+    """The draws in a piece, and the threads. Only our compiled schemes are known to be safe."""
+    threads = thread_count(threads)
+    if not (solver.module and SCHEMES[solver.name].compiled) or draws * seconds < 0.01:
+        threads = 1
+    fair_share = draws if threads == 1 else -(-draws // (4 * threads))
+    return max(1, min(fair_share, int(PIECE_SECONDS / seconds))), threads
+
+
+def checked_system(system: System | None) -> System:
+    if not isinstance(system, System | None):
+        raise InputError(f"system must be a dwpt.System, not {type(system).__name__}")
+    return system or System()
+
+
+def solved_pieces(
+    solver: Solver, channels: Channels, system: System, threads: int | None
+) -> Iterator[tuple[Design, Scores]]:
+    """The designs and scores of all draws, a short piece at a time."""
+    draws, antennas = batched(channels)[0].shape
+    check_compatible(solver, antennas, system)
+    seconds = seconds_a_draw(solver, antennas, system)
+    size, threads = sharing(solver, draws, seconds, threads)
+
+    def solved(piece: slice) -> tuple[Design, Scores]:
+        part = channels[piece]
+        proposal = solver(part, system)
+        return proposal.design, scores_of(part, system, proposal)
+
+    return in_order(solved, chunks(range(draws), antennas, size, threads > 1), threads)
+
+
+def as_result(channels: Channels, pieces: list[tuple[Design, Scores]]) -> Result:
+    designs, parts = zip(*pieces, strict=True)
+    scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    result = Result(**scores | {"status": status_names(scores["status"])}, design=joined(designs))
+    return result if channels.g.ndim == 2 else result[0]
+
+
+def solve(
+    channels: Channels,
+    system: System | None = None,
+    scheme: str | UserScheme = "optimal",
+    options: Mapping[str, Any] | None = None,
+    *,
+    threads: int | None = None,
+) -> Result:
+    """Design F, w and ρ for each draw, and score the designs.
+
+    `scheme` is the name of a built-in scheme, or your own function from one draw's channels and
+    the system to (F, w, rho), or to None for outage. `options` go to the scheme as keyword
+    arguments. An exception fails its draw, and is logged to the "dwpt" logger. The compiled schemes
+    run on `threads` cores, by default all, with the same results for any number.
+    """
+    solver = solver_for(scheme, options or {})
+    return as_result(
+        channels, list(solved_pieces(solver, channels, checked_system(system), threads))
+    )

@@ -1,0 +1,97 @@
+"""A scheme that is ready to run, whoever wrote it, and the threads that run it."""
+
+import contextlib
+import functools
+import importlib
+import os
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from dwpt.model.channels import Channels
+from dwpt.model.parameters import Count, Parameter
+from dwpt.model.system import System
+from dwpt.schemes.proposal import Proposal
+from dwpt.schemes.user import functions
+from dwpt.schemes.user.python_file import PythonFile
+
+Piece = TypeVar("Piece")
+Outcome = TypeVar("Outcome")
+
+PIECE_SECONDS = 0.2  # the work between two looks at Ctrl-C and at the progress bar
+THREADS = Parameter(Count(1, 4096), "")
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A built-in scheme's `module`, a user's `file` and its function's name, or a `function`."""
+
+    name: str
+    options: dict[str, Any]
+    module: str | None = None
+    file: str | None = None
+    function: Any = None
+
+    @functools.cached_property
+    def program(self) -> PythonFile | None:
+        return PythonFile(self.file, self.function) if self.file else None
+
+    def check(self) -> None:
+        """Raise now if a user's function cannot be loaded, or does not take the options."""
+        if not self.module:
+            function = self.program.function if self.program else self.function
+            functions.check_signature(function, self.name, self.options)
+
+    def sources(self) -> dict[str, str]:
+        """The hash of each of the user's source files that has been loaded so far."""
+        return dict(self.program.sources) if self.program else {}
+
+    def __call__(self, channels: Channels, system: System) -> Proposal:
+        if self.module:
+            return importlib.import_module(self.module).design(channels, system, **self.options)
+        with self.program.running() if self.program else contextlib.nullcontext():
+            function = self.program.function if self.program else self.function
+            return functions.design(function, channels, system, **self.options)
+
+
+def thread_count(threads: int | None) -> int:
+    """None is every core that this process may use, which in a job of the workflow is one."""
+    if threads is not None or (threads := os.environ.get("DWPT_THREADS")):  # type: ignore[assignment]
+        return THREADS.checked("threads", threads)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_order(
+    work: Callable[[Piece], Outcome], pieces: Iterable[Piece], threads: int
+) -> Iterator[Outcome]:
+    """`map` on threads that end with it, so that a fork afterwards is safe.
+
+    The first piece runs on the calling thread, where Ctrl-C can stop its compilation.
+    """
+    pieces = iter(pieces)
+    for piece in pieces:
+        yield work(piece)
+        if threads > 1:
+            break
+    pool, running = ThreadPoolExecutor(threads), deque[Future[Outcome]]()
+    try:
+        for piece in pieces:
+            running.append(pool.submit(work, piece))
+            if len(running) > 4 * threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def progress_bar(total: int) -> Any:
+    """A bar of solves, shown only on a terminal or in a notebook."""
+    from tqdm import tqdm
+
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    bar = type("Bar", (tqdm,), {"monitor_interval": 0})  # no thread that outlives it
+    return bar(total=total, unit=" solves", leave=False, disable=not watched)

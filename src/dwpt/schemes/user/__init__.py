@@ -1,0 +1,1 @@
+"""Users' own schemes: functions, Python files and MATLAB files."""

@@ -1,0 +1,1 @@
+"""The config: its keys, its schema, and how its layers are loaded."""

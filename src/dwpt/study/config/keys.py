@@ -1,0 +1,108 @@
+"""Every parameter that a config can set, and how its layers combine."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from dwpt.errors import InputError, unknown
+from dwpt.files.channels import AXES
+from dwpt.model import system
+from dwpt.model.channels import LINKS, Channels
+from dwpt.model.parameters import MAX_DRAWS, Choice, Count, OrNull, Parameter, declared
+from dwpt.model.propagation import DRAWS, PLACEMENTS, Propagation
+from dwpt.text.numbers import parse_complex
+
+
+def _complex_entries(link: str, values: Any) -> Any:
+    if isinstance(values, list):
+        return [_complex_entries(link, each) for each in values]
+    try:
+        return parse_complex(str(values))
+    except ValueError:
+        raise InputError(f"{link}: {values!r} is not a number such as 0.1-0.2i") from None
+
+
+class ChannelSource:
+    """A file's name, or inline values, which become `Channels`."""
+
+    def __str__(self) -> str:
+        return "a file, or lists `g`, `h_p` and `h_s`"
+
+    def __call__(self, value: Any) -> str | Channels | None:
+        if isinstance(value, str | os.PathLike):
+            return os.fspath(value) or None
+        if value is None or isinstance(value, Channels):
+            return value
+        if not isinstance(value, Mapping):
+            raise InputError(f"must be {self}, not {value!r}")
+        for key in value.keys() - set(LINKS):
+            raise InputError(unknown("key", key, LINKS))
+        for link in set(LINKS) - value.keys():
+            raise InputError(f"{link} is missing")
+        channels = Channels(*(_complex_entries(link, value[link]) for link in LINKS))
+        links = (channels.g, channels.h_p, channels.h_s)
+        if channels.g.shape[1:] == (2,) and not any(link.imag.any() for link in links):
+            raise InputError(
+                "pairs of real numbers could be [re, im] or two antennas; write entries as 0.1-0.2i"
+            )
+        return channels
+
+
+SYSTEM = declared(system.System)
+PROPAGATION = declared(Propagation)
+STUDY = {
+    "draws": DRAWS,
+    "method": Parameter(
+        Choice(("fast", "paper")),
+        "`paper` swaps `optimal` and `robust` for `optimal-sdr` and `robust-sdr`.",
+    ),
+    "channels": Parameter(
+        ChannelSource(), "Your channels, in place of random draws. Sets `draws` and `antennas`."
+    ),
+    "channel_axes": Parameter(
+        OrNull(AXES), "Axis order of the channel file; draws first if unset."
+    ),
+    "draws_per_job": Parameter(
+        OrNull(Count(1, MAX_DRAWS)),
+        "Largest job; by the scheme's cost if unset. Changes no result.",
+    ),
+}
+SHORTHANDS = {**system.SHORTHANDS, **PLACEMENTS}
+STANDS_FOR = {**system.STANDS_FOR, "st_ratio": ("st_position",)}
+PARAMETERS: dict[str, Parameter] = {**SYSTEM, **PROPAGATION, **STUDY, **SHORTHANDS}
+OF_SYSTEM = {*SYSTEM, *system.SHORTHANDS}
+OF_RANDOM_DRAWS = {*PROPAGATION, *PLACEMENTS}
+
+
+def touched(keys: Iterable[str]) -> set[str]:
+    """The specific parameters that these keys set."""
+    targets = {target for key in keys for target in STANDS_FOR.get(key, (key,))}
+    return targets | {"st_x", "st_y"} if "st_position" in targets else targets
+
+
+def idle(keys: Iterable[str], harvesters: set[str]) -> Iterator[str]:
+    """A note for each of these keys that belongs to a harvester not in use."""
+    for key in dict.fromkeys(keys):
+        needs = "linear" if key == "efficiency" else "logistic" if "harvester_" in key else None
+        if needs and needs not in harvesters:
+            yield f"{key} has no effect without harvester: {needs}"
+
+
+def overlay(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay one mapping over another: mappings merge, and anything else replaces.
+
+    A key clears the narrower ones that it covers from the earlier layer. So the later layer wins,
+    and where a shorthand and a specific key both remain, the specific one does.
+    """
+    cleared = touched(layer) - layer.keys()
+    merged = {key: value for key, value in base.items() if key not in cleared}
+    for key, value in layer.items():
+        both = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = overlay(merged[key], value) if both else value
+    return merged
+
+
+def system_of(values: Mapping[str, Any]) -> system.System:
+    """The system that these values describe. A shorthand with nothing left to set is dropped."""
+    spent = {key for key, targets in STANDS_FOR.items() if values.keys() >= set(targets)}
+    return system.System(**{key: values[key] for key in OF_SYSTEM - spent & values.keys()})

@@ -1,0 +1,186 @@
+"""Load a study: config.yaml, then its reading, then the user's files and --config."""
+
+import functools
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator, ValidationError, field_validator
+
+from dwpt.errors import InputError, at, unknown
+from dwpt.model.propagation import Propagation
+from dwpt.model.system import System
+from dwpt.study.config.keys import PARAMETERS, STANDS_FOR, overlay
+from dwpt.study.config.schema import Parameters, Reading, Style
+from dwpt.study.config.yaml_files import read_yaml
+from dwpt.study.kinds import KINDS, Figure, kind
+
+STUDY_DEFAULTS = {"draws": 500, "method": "fast"}
+DEFAULTS = {**vars(System()), **vars(Propagation()), **STUDY_DEFAULTS}
+NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}"
+RESERVED_NAMES = ("claims", "reference")
+SHAPING_KEYS = ("x", "x2", "series", "compare_to")  # to ignore one would give another figure
+
+Layer = tuple[str, dict[str, Any]]  # where it came from, and its values
+
+
+def _foreign_keys(entry: dict[str, Any]) -> list[str]:
+    """The keys of a figure's entry that only other kinds of figure take."""
+    foreign = entry.keys() - kind(entry.get("kind", "sweep")).model_fields.keys()
+    return [key for key in foreign if any(key in kind(each).model_fields for each in KINDS)]
+
+
+def _figure(entry: Any) -> Figure:
+    if not isinstance(entry, dict):
+        return Figure.model_validate(entry)
+    with at("kind"):
+        model = kind(name := entry.get("kind", "sweep"))
+    foreign = _foreign_keys(entry)
+    for key in SHAPING_KEYS:
+        if key in foreign and entry[key]:
+            raise InputError(f"a {name} takes no `{key}`")
+        if (
+            key in model.model_fields
+            and model.model_fields[key].is_required()
+            and not entry.get(key)
+        ):
+            raise InputError(f"a {name} needs `{key}`")
+    return model.model_validate({key: entry[key] for key in entry if key not in foreign})
+
+
+class Config(Parameters):
+    figures: dict[str, Annotated[Any, PlainValidator(_figure)]] = Field(
+        {}, description="Figures by name. `null` drops one."
+    )
+    style: Style = Field(default_factory=Style, description="The style of every figure.")
+    readings: dict[str, Reading] = Field(
+        {}, description="Readings of the paper's set-up, by name: parameters, and a `reason`."
+    )
+    reading: str = Field("as_printed", description="The reading to build under, beneath your keys.")
+
+    @field_validator("figures", "readings", mode="before")
+    @classmethod
+    def _names_fit(cls, entries: Any) -> Any:
+        if not isinstance(entries, dict):
+            raise InputError(f"must be a mapping of names to entries, not {entries!r}")
+        for name in entries:
+            if not re.fullmatch(NAME, str(name)) or name in RESERVED_NAMES:
+                raise InputError(
+                    f"{name!r} cannot name a figure or a reading: use letters, digits, _ and -, "
+                    f"and not {' or '.join(RESERVED_NAMES)}"
+                )
+        return {str(name): entry for name, entry in entries.items() if entry is not None}
+
+
+@dataclass(frozen=True)
+class Study:
+    """A valid config. `chosen` names the top-level parameters that the user set."""
+
+    config: Config
+    parameters: dict[str, Any]  # the reading's included
+    chosen: tuple[str, ...]
+    idle_keys: dict[str, list[str]]  # for each figure, those that its kind has no use for
+    layers: tuple[Layer, ...]
+    folders: tuple[Path, ...]  # of the user's config files
+
+    @property
+    def figures(self) -> dict[str, Figure]:
+        return self.config.figures
+
+    def varied(self, **values: Any) -> "Study":
+        """This study with one more layer."""
+        return study_of([*self.layers, ("a variation", values)], self.folders)
+
+    def locate(self, name: str | Path) -> Path:
+        """Find a user's file in the working directory, or else beside a config file."""
+        places = [folder / Path(name).expanduser() for folder in (Path(), *self.folders)]
+        found = list({place.resolve(): place for place in places[::-1] if place.exists()}.values())
+        if len(found) > 1:
+            raise InputError(f"{name} is ambiguous: both {found[0]} and {found[1]} exist")
+        if not found:
+            raise InputError(f"{name}: no such file, in the working directory or beside the config")
+        return found[0]
+
+
+def _explain(error: ValidationError, layers: Sequence[Layer], merged: dict[str, Any]) -> str:
+    """A line for each problem: the file that set the value, the key, and the cause."""
+    lines = []
+    for problem in error.errors():
+        place, source, values = problem["loc"], layers[0][0], merged
+        for name, layer in layers:
+            if not place or _reaches(layer, place[:2]):
+                source = name
+        cause = problem["msg"].removeprefix("Value error, ")
+        if problem["type"] not in ("value_error", "missing", "too_long", "too_short"):
+            cause += f", not {problem['input']!r}"
+        if not place:  # an unknown top-level key
+            stray = next(key for key in values if key not in Config.model_fields)
+            source = next(name for name, layer in layers if stray in layer)
+        key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
+        lines.append(": ".join(filter(None, (source, key.lstrip("."), cause))))
+    return "\n".join(lines)
+
+
+def _reaches(values: Any, place: Sequence[Any]) -> bool:
+    if not place:
+        return True
+    return (
+        isinstance(values, Mapping) and place[0] in values and _reaches(values[place[0]], place[1:])
+    )
+
+
+def study_of(layers: Sequence[Layer], folders: Sequence[Path] = ()) -> Study:
+    """Merge and validate the layers, or raise an `InputError` that lists every problem."""
+    merged: dict[str, Any] = functools.reduce(
+        overlay, (values for _, values in layers), dict(STUDY_DEFAULTS)
+    )
+    try:
+        config = Config.model_validate(merged)
+    except ValidationError as error:
+        raise InputError(_explain(error, layers, merged)) from None
+
+    # A value is the user's if a layer of theirs has it, or if they edited it in config.yaml.
+    parameters = config.parameters()
+    chosen = {
+        key: parameters[key]
+        for key in PARAMETERS
+        if key in parameters
+        and (
+            any(key in values for _, values in layers[1:])
+            or parameters[key] != DEFAULTS.get(STANDS_FOR.get(key, (key,))[0])
+        )
+    }
+    if config.reading in config.readings:
+        parameters = overlay(
+            overlay(parameters, config.readings[config.reading].parameters()), chosen
+        )
+    elif config.reading != Config.model_fields["reading"].default:
+        raise InputError(f"reading: {unknown('reading', config.reading, config.readings)}")
+    idle_keys = {
+        str(name): [key for key in _foreign_keys(entry) if key not in SHAPING_KEYS]
+        for name, entry in merged.get("figures", {}).items()
+        if entry
+    }
+    return Study(config, parameters, tuple(chosen), idle_keys, tuple(layers), tuple(folders))
+
+
+def _with_nulls(value: Any) -> Any:
+    """Snakemake hands over a `null` of the command line as text."""
+    if isinstance(value, Mapping):
+        return {key: _with_nulls(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_nulls, value))
+    return None if isinstance(value, str) and value in ("null", "Null", "NULL", "~") else value
+
+
+def load_study(
+    defaults: Path,
+    files: Sequence[Path] = (),
+    overrides: Mapping[str, Any] | None = None,
+    source: str = "--config",
+) -> Study:
+    """The study of config.yaml, the user's files, and the `overrides` that `source` gave."""
+    layers = [(file.name, read_yaml(file)) for file in (defaults, *files)]
+    return study_of([*layers, (source, _with_nulls(overrides or {}))], [f.parent for f in files])

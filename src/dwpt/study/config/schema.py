@@ -1,0 +1,162 @@
+"""The parts of a config. They check keys and ranges; docs/config.md is made from them."""
+
+import math
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    create_model,
+    field_validator,
+    model_validator,
+)
+
+from dwpt.errors import InputError, unknown
+from dwpt.model.parameters import Choice, Flag, Number, OrNull
+from dwpt.plots.labels import AXES
+from dwpt.plots.look import LEGEND_PLACES
+from dwpt.schemes.registry import lookup
+from dwpt.schemes.solve import parse_reference
+from dwpt.study.config.keys import PARAMETERS
+
+MAX_POINTS = 1000
+
+Scale = Literal["linear", "log"]
+
+
+def read_by(reader: Any) -> PlainValidator:
+    """Check a field with one of the model's readers."""
+    return PlainValidator(lambda value: reader(value))
+
+
+def _scheme(scheme: Any) -> Any:
+    if not callable(scheme) and not parse_reference(str(scheme)):
+        lookup(scheme)
+    return scheme
+
+
+def _pair(value: Any, meaning: str) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"must be a pair {meaning}, not {value!r}")
+    return value
+
+
+def _size(value: Any) -> list[float]:
+    return [Number(1, 30)(inches) for inches in _pair(value, "[width, height] in inches")]
+
+
+def _limits(value: Any) -> list[float | None]:
+    ends = _pair(value, "[low, high], with null for a free end")
+    low, high = (None if end is None else Number(-1e300, 1e300)(end) for end in ends)
+    if (-math.inf if low is None else low) >= (math.inf if high is None else high):
+        raise InputError(f"the low end must be below the high one, not {value!r}")
+    return [low, high]
+
+
+def _legend(value: Any) -> str:
+    text = str(value).lower()
+    return Choice(LEGEND_PLACES)({"false": "none", "true": "above"}.get(text, text))
+
+
+class Strict(BaseModel):
+    """A mapping that knows all its keys."""
+
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, defer_build=True)
+    hint: ClassVar[str] = ""  # for a key that is near no known one
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            raise InputError(f"must be a mapping of keys to values, not {values!r}")
+        for key in values:
+            if key in PARAMETERS and key not in cls.model_fields:
+                raise InputError(f"{key!r} is a parameter: it belongs in `set` or in a series")
+            if key not in cls.model_fields:
+                raise InputError(unknown("key", key, cls.model_fields, cls.hint))
+        return values
+
+    def parameters(self) -> dict[str, Any]:
+        """The parameters that this mapping sets."""
+        return {key: getattr(self, key) for key in PARAMETERS if key in self.model_fields_set}
+
+
+_FIELDS: dict[str, Any] = {
+    key: (Annotated[Any, read_by(parameter.read)], None) for key, parameter in PARAMETERS.items()
+}
+Parameters: Any = create_model("Parameters", __base__=Strict, **_FIELDS)
+
+
+class Reading(Parameters):
+    reason: str = Field(min_length=1, description="One sentence: why the paper could mean this.")
+
+
+class Style(Strict):
+    size: Annotated[Any, read_by(OrNull(_size))] = Field(
+        None, description="[width, height] in inches."
+    )
+    legend: Annotated[Any, read_by(_legend)] = Field(
+        "above",
+        description="`above`, `below`, `right`, `none`, or inside: `best`, `upper left`, ....",
+    )
+    bands: Annotated[Any, read_by(Flag())] = Field(True, description="False hides the intervals.")
+    monochrome: Annotated[Any, read_by(Flag())] = Field(False, description="Black, white and grey.")
+    x_limits: Annotated[Any, read_by(OrNull(_limits))] = Field(
+        None, description="[low, high]; null leaves an end free."
+    )
+    y_limits: Annotated[Any, read_by(OrNull(_limits))] = Field(
+        None, description="The same for y; in a map, the vertical axis."
+    )
+    sheet: str | None = Field(None, description="A matplotlib style file, laid over ours.")
+
+
+class LineStyle(Strict):
+    color: str | None = Field(None, description="A matplotlib colour.")
+    marker: str | None = Field(None, description="A matplotlib marker, such as `o` or `s`.")
+    linestyle: str | None = Field(None, description="`-`, `--`, `:` or `-.`.")
+
+
+class Series(Parameters):
+    hint: ClassVar[str] = (
+        "a scheme's own arguments go under `options`, and a label with a comma needs quotes"
+    )
+
+    label: str | None = Field(
+        None, max_length=200, description="Plain text, with `$...$` for maths. The scheme if unset."
+    )
+    scheme: Annotated[Any, read_by(_scheme)] = Field(
+        "optimal", description="A built-in scheme, or `FILE.py:FUNCTION`."
+    )
+    options: dict[str, Any] = Field({}, description="Keyword arguments for the scheme.")
+    style: LineStyle = Field(default_factory=LineStyle, description="Overrides the scheme's look.")
+
+    @property
+    def name(self) -> str:
+        unlabelled = getattr(self.scheme, "__name__", str(self.scheme))
+        return unlabelled if self.label is None else self.label
+
+
+class Axis(Strict):
+    parameter: str = Field(description="Any numeric parameter but `draws` and `draws_per_job`.")
+    values: list[Any] = Field(min_length=1, max_length=MAX_POINTS, description="Its values.")
+    label: str | None = Field(None, description="Replaces the axis label.")
+    scale: Scale = Field("linear", description="`linear` or `log`.")
+
+    @field_validator("parameter")
+    @classmethod
+    def _sweepable(cls, name: str) -> str:
+        if name in PARAMETERS and name not in AXES:
+            raise InputError(f"{name!r} cannot be an x axis; give each value a series instead")
+        return Choice(tuple(AXES))(name)
+
+    @model_validator(mode="after")
+    def _values_fit(self) -> Self:
+        read = PARAMETERS[self.parameter].checked
+        self.values = sorted(read(f"each value of {self.parameter}", x) for x in self.values)
+        if len(set(self.values)) < len(self.values):
+            raise InputError(f"values: {self.values} holds a value twice")
+        if self.scale == "log" and self.values[0] <= 0:
+            raise InputError(f"a log scale cannot show the value {self.values[0]}")
+        return self

@@ -1,0 +1,66 @@
+"""YAML without its silent surprises: repeated keys, numbers in other bases, endless aliases."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from dwpt.errors import InputError
+
+MAX_BYTES = 2**20
+MAX_VALUES = 1_000_000  # with every alias written out
+
+
+def _size(node: yaml.Node, sizes: dict[int, int]) -> int:
+    """How many values a node stands for. An alias costs one look-up, and a cycle is endless."""
+    if isinstance(node, yaml.ScalarNode):
+        return 1
+    if id(node) not in sizes:
+        sizes[id(node)] = MAX_VALUES
+        parts = sum(node.value, ()) if isinstance(node, yaml.MappingNode) else node.value
+        sizes[id(node)] = 1 + sum(_size(part, sizes) for part in parts)
+    return sizes[id(node)]
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_document(self, node: yaml.Node) -> Any:
+        if _size(node, {}) > MAX_VALUES:
+            raise InputError(f"its aliases expand to over {MAX_VALUES:,} values")
+        return super().construct_document(node)
+
+    def construct_number(self, node: yaml.ScalarNode) -> Any:
+        """A number, if it prints as it was typed. Else the text, for its key's reader to judge.
+
+        YAML takes 010 for 8 and MATLAB's range 3:12 for 192, and would shorten the label 0.10.
+        """
+        number = yaml.SafeLoader.yaml_constructors[node.tag](self, node)
+        as_typed = str(number) == node.value or str(number) in ("inf", "-inf", "nan")
+        return number if as_typed else node.value
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.value in seen:
+                raise InputError(f"line {key.start_mark.line + 1} repeats the key {key.value!r}")
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_number)
+_Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_number)
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"is over {MAX_BYTES:,} bytes; put channels in a file of their own")
+        values = yaml.load(path.read_bytes(), _Loader)
+    except (InputError, OSError, RecursionError, yaml.YAMLError) as error:
+        cause = error.strerror if isinstance(error, OSError) else str(error)
+        cause = str(cause).replace('in "<byte string>", ', "at ")
+        if "double-quoted scalar" in cause and "escape" in cause:
+            cause += "\nPut single quotes around text with a backslash."
+        raise InputError(f"{path}: {cause}") from None
+    if not isinstance(values, dict | None):
+        raise InputError(f"{path}: must be a mapping of keys to values")
+    return values or {}

@@ -1,0 +1,109 @@
+"""A module for each kind of figure: its keys, its points, its table and its picture.
+
+The module's name is the `kind`, and its `KIND` is a subclass of `Figure` or of `Plot`.
+"""
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from dwpt.errors import InputError
+from dwpt.model.parameters import Choice
+from dwpt.plots.labels import MEASURES
+from dwpt.plots.look import Look, Row
+from dwpt.study.config.schema import Axis, Parameters, Scale, Series, Strict, Style, read_by
+from dwpt.study.results import Results
+from dwpt.study.tables import tabulate, widened
+
+if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
+    from dwpt.plots.canvas import Canvas
+
+KINDS = tuple(module.name for module in pkgutil.iter_modules(__path__))
+MAX_SERIES = 50
+
+
+def kind(name: Any) -> Any:
+    return importlib.import_module(f"{__name__}.{Choice(KINDS)(name)}").KIND
+
+
+class Figure(Strict):
+    """Any figure."""
+
+    kind: str = Field("sweep", description=f"{', '.join(f'`{name}`' for name in KINDS)}.")
+    default: bool = Field(True, description="False keeps it out of the bare build.")
+    caption: str = Field("", description="Plain text, for the report.")
+    set: Parameters = Field(default_factory=Parameters, description="Parameters for this figure.")
+    style: Style = Field(default_factory=Style, description="Laid over the top-level `style`.")
+
+    def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """The fields of its `Look` that its own keys decide."""
+        raise NotImplementedError
+
+    @classmethod
+    def draw(cls, canvas: "Canvas", look: Look, results: Any, rows: list[Row]) -> Any:
+        """Draw the picture, and return its Axes."""
+        raise NotImplementedError
+
+
+class Plot(Figure):
+    """A figure that has results. Each series is solved at every point of the `axes`."""
+
+    series: list[Series] = Field(min_length=1, max_length=MAX_SERIES, description="Its curves.")
+    y: Annotated[str, read_by(Choice(tuple(MEASURES)))] = Field(
+        "su_rate", description=f"One of {', '.join(f'`{name}`' for name in MEASURES)}."
+    )
+    y_label: str | None = Field(None, description="Replaces the axis label.")
+    y_scale: Scale = Field("linear", description="`linear` or `log`.")
+
+    exact: ClassVar[bool] = False  # it shows one given channel, so it has no sampling error
+    has_blanks: ClassVar[bool] = False  # a point where ST stands on a node is left out
+
+    @model_validator(mode="after")
+    def _labels_differ(self) -> Self:
+        names = [series.name for series in self.series]
+        for name in names:
+            if names.count(name) > 1:
+                raise InputError(f"two series are labelled {name!r}; give each its own `label`")
+        return self
+
+    @property
+    def axes(self) -> list[Axis]:
+        return []
+
+    @property
+    def demand_step(self) -> float | None:
+        """If set, the PU's demand goes from 0 to each scheme's limit in these steps."""
+        return None
+
+    @property
+    def swept(self) -> list[str]:
+        return ["min_pu_rate"] if self.demand_step else [axis.parameter for axis in self.axes]
+
+    def check_draws(self, draws: list[int]) -> None:
+        """Refuse numbers of draws, one for each series, that this kind cannot show."""
+
+    def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        fields: dict[str, Any] = {"y": self.y, "y_label": self.y_label, "y_scale": self.y_scale}
+        for name, axis in zip(("x", "x2"), self.axes, strict=False):
+            fields |= {f"{name}_label": axis.label, f"{name}_scale": axis.scale}
+        styles = (series.style.model_dump(exclude_none=True) for series in self.series)
+        series = [
+            {"label": s.name, "style": style} for s, style in zip(self.series, styles, strict=True)
+        ]
+        return {**fields, "series": series}
+
+    @classmethod
+    def table(cls, results: Results, look: Look) -> list[Row]:
+        return tabulate(results, look.y, look.compare_to, cls.exact)
+
+    @classmethod
+    def wide(cls, rows: list[Row]) -> list[Row]:
+        return widened(rows)
+
+    @classmethod
+    def draw(cls, canvas: "Canvas", look: Look, results: Results, rows: list[Row]) -> Any:
+        from dwpt.plots import curves
+
+        return curves.draw(canvas, look, results.x_parameter, results.pens(), rows)

@@ -1,0 +1,44 @@
+"""`kind: region`, as in Fig. 3."""
+
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from dwpt.errors import InputError
+from dwpt.model.parameters import Number
+from dwpt.plots.look import Look, Row
+from dwpt.study.config.schema import read_by
+from dwpt.study.kinds import Plot
+from dwpt.study.results import Results
+
+if TYPE_CHECKING:
+    from dwpt.plots.canvas import Canvas
+
+
+class Region(Plot):
+    """`y` against the PU's demand on one draw, from 0 to the most that each scheme can meet."""
+
+    step: Annotated[float, read_by(Number(1e-3, 10))] = Field(
+        0.1, description="The step in the PU's demand, in bit/s/Hz."
+    )
+    exact: ClassVar[bool] = True
+
+    @property
+    def demand_step(self) -> float:
+        return self.step
+
+    def check_draws(self, draws: list[int]) -> None:
+        if max(draws) > 1:
+            raise InputError(
+                f"a region is that of one draw, not {max(draws)}; set `draws: 1` or `channels`. "
+                "For the mean region of many draws, make it a sweep of min_pu_rate"
+            )
+
+    @classmethod
+    def draw(cls, canvas: "Canvas", look: Look, results: Results, rows: list[Row]) -> Any:
+        axes = super().draw(canvas, look, results, rows)
+        axes.set_xlim(left=0)
+        return axes
+
+
+KIND = Region

@@ -1,0 +1,27 @@
+"""A figure's files: each picture, table and page, by the end of its name."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from dwpt.files.atomic import write
+from dwpt.plots.canvas import drawing
+from dwpt.plots.look import Look
+from dwpt.study.kinds import kind
+from dwpt.study.pages import page
+from dwpt.study.results import Results
+from dwpt.study.tables import as_csv
+
+
+def write_figure(look: Look, results: Results | None, outputs: Sequence[Path]) -> None:
+    shown = kind(look.kind)
+    rows = shown.table(results, look) if results else []
+    with drawing(look.style, opaque=outputs[0].suffix == ".eps") as canvas:
+        shown.draw(canvas, look, results, rows)
+        canvas.limit()
+        for output in outputs:
+            if output.suffix == ".csv":
+                write(output, as_csv(shown.wide(rows) if output.stem.endswith(".wide") else rows))
+            elif output.suffix == ".html":
+                write(output, page(look.caption, rows, canvas.rendered(".png")))
+            else:
+                write(output, canvas.rendered(output.suffix))
