@@ -51,7 +51,7 @@ def test_solve_saves_the_librarys_designs(name, read, capsys):
     ],
 )
 def test_errors_are_one_line_and_nothing_is_lost(tmp_path, arguments, message, capsys):
-    np.savez("mine.npz", **vars(dwpt.draw_channels(3)))
+    np.savez("mine.npz", **vars(dwpt.draw_channels(5)))
     before = (tmp_path / "mine.npz").read_bytes()
     assert main(arguments) == 2
     (line,) = capsys.readouterr().err.splitlines()

@@ -6,14 +6,15 @@ The names below are the whole public interface; the submodules may change.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from dwpt.certificates.worst_case import worst_case
 from dwpt.errors import InputError
 from dwpt.files.channels import load_channels
 from dwpt.model.channels import Channels
 from dwpt.model.evaluator import evaluate
 from dwpt.model.propagation import draw_channels
 from dwpt.model.system import System
-from dwpt.model.worst_case import worst_case
-from dwpt.schemes.solve import solve
+from dwpt.schemes.certify import certify
+from dwpt.schemes.solve import fit_powers, score, solve
 from dwpt.study.results import load_results
 from dwpt.version import __version__
 
@@ -25,10 +26,13 @@ __all__ = [
     "InputError",
     "System",
     "__version__",
+    "certify",
     "draw_channels",
     "evaluate",
+    "fit_powers",
     "load_channels",
     "load_results",
+    "score",
     "solve",
     "sweep",
     "worst_case",

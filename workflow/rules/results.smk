@@ -81,4 +81,4 @@ rule collect_results:
     message:
         "Collecting {output}"
     shell:
-        "printf '%s\\n' {input.blocks:q} | " + job("collect {input.data:q} @/dev/stdin")
+        job("collect {input.data:q} @/dev/stdin < <(printf '%s\\n' {input.blocks:q})")

@@ -56,7 +56,15 @@ def parser() -> argparse.ArgumentParser:
     option("file", type=Path, metavar="FILE", help="g, h_p and h_s, as .mat, .npz, .h5 or .csv")
     option("-o", "--output", type=Path, help="a .mat, .npz or .h5 file (FILE_designs.npz)")
     option("--force", action="store_true", help="replace the output even if dwpt did not write it")
-    option("--scheme", default="optimal", help=f"{', '.join(SCHEMES)}, or FILE.py:FUNCTION")
+    option("--scheme", default="optimal", help=f"{', '.join(SCHEMES)}, FILE.py:FUNCTION or FILE.m")
+    option("--batch", action="store_true", help="your function takes all draws at once")
+    option(
+        "--fit-powers",
+        "--fit_powers",
+        action="store_true",
+        help="scale your F and w to their best powers",
+    )
+    option("--interpreter", help="for FILE.m: matlab, octave, or a path to one")
     option("--axes", "--channel-axes", "--channel_axes", help=f"{DRAWS_FIRST} or {ANTENNAS_FIRST}")
     group = solving.add_argument_group("parameters", "As in a config, with - or _ between words.")
     for key, parameter in FLAGS.items():

@@ -40,7 +40,13 @@ def solve(arguments: argparse.Namespace) -> None:
     system = System(**given)
     for note in keys.idle(given, {system.harvester}):
         warnings.warn(note, stacklevel=1)
-    solver = solver_for(arguments.scheme, {})
+    solver = solver_for(
+        arguments.scheme,
+        {},
+        batch=arguments.batch,
+        fit_powers=arguments.fit_powers,
+        interpreter=arguments.interpreter,
+    )
     channels = load_channels(arguments.file, arguments.axes)[:]
     output = arguments.output or Path(f"{arguments.file.stem}_designs.npz")
     check_output(output, arguments.file, channels, arguments.force)

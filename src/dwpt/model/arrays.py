@@ -3,7 +3,7 @@
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.model.jit import kernel, leaf
+from dwpt.model.jit import kernel
 
 
 @kernel
@@ -11,7 +11,7 @@ def abs2(z: complex) -> float:
     return z.real**2 + z.imag**2
 
 
-@leaf
+@kernel
 def norm2(v: Array) -> float:
     total = 0.0
     for i in range(len(v)):
@@ -19,7 +19,7 @@ def norm2(v: Array) -> float:
     return total
 
 
-@leaf
+@kernel
 def inner(u: Array, v: Array) -> complex:
     total = 0j
     for i in range(len(v)):

@@ -56,6 +56,7 @@ def as_design(
     w: ArrayLike | None,
     rho: ArrayLike | None,
     any_real_rho: bool = False,
+    finite: bool = True,
 ) -> Design:
     """Check a design against its channels. One without a draws axis serves every draw."""
     draws, M = batched(channels)[0].shape
@@ -81,11 +82,11 @@ def as_design(
                 f"{name} must have shape {shape} or {(draws, *shape)}, not {array.shape}"
             )
         parts.append(np.broadcast_to(array, (draws, *shape)))
-    # A draw has no design where rho is NaN, or all of F is, as `solve` gives for an outage.
-    present = ~(np.isnan(parts[2]) | np.isnan(parts[0]).all(axis=(1, 2)))
+    # A draw has no design where all of F is NaN, as after an outage; in a batch, also where rho is.
+    present = ~(np.isnan(parts[2]) & (channels.g.ndim == 2) | np.isnan(parts[0]).all(axis=(1, 2)))
     parts[2] = np.where(present, parts[2], np.nan)
     for name, array in zip(("F", "w", "rho"), parts, strict=True):
-        if not np.isfinite(array[present]).all():
+        if finite and not np.isfinite(array[present]).all():
             raise InputError(f"{name} must be finite, but holds NaN or infinity")
     split = parts[2][present]
     in_range = any_real_rho | (split.real >= 0) & (split.real <= 1)
@@ -105,3 +106,22 @@ def span(channels: Channels) -> tuple[Array, Array]:
     coordinates = np.zeros((len(g), 3, 3), complex)
     coordinates[:, :, : R.shape[1]] = R.swapaxes(1, 2)
     return U, coordinates
+
+
+def narrowed(channels: Channels, design: Design) -> Design:
+    """The same designs in as small a basis as holds the channels, w, and F's rows and columns."""
+    if design.U is not None or channels.antennas <= 3:
+        return design
+    F, vectors = (
+        np.nan_to_num(design.A, posinf=0, neginf=0),
+        [*batched(channels), np.nan_to_num(design.b)],
+    )
+    parts = [F, F.conj().swapaxes(1, 2), *(each[:, :, None] for each in vectors)]
+    sizes = (np.abs(part).max(axis=(1, 2), keepdims=True) for part in parts)
+    spanning = np.concatenate(
+        [p / np.where(s > 0, s, 1) for p, s in zip(parts, sizes, strict=True)], axis=2
+    )
+    U, strengths, _ = np.linalg.svd(spanning, full_matrices=False)
+    U = U[:, :, : max(1, (strengths > 1e-14 * strengths[:, :1]).sum(axis=1).max())]
+    A = U.conj().swapaxes(1, 2) @ design.A @ U
+    return Design(U, A, np.einsum("dmk,dm->dk", U.conj(), design.b), design.rho)

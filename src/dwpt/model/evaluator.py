@@ -1,7 +1,7 @@
 """The one evaluator: the only code that turns a design into SINRs, rates and powers."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched, complex_array
 from dwpt.model.design import Design, as_design
-from dwpt.model.harvester import harvest
-from dwpt.model.system import System, constants
+from dwpt.model.protocol import Split, split_of, while_informing
+from dwpt.model.system import Constants, System, constants
 
 Record = TypeVar("Record")
 
@@ -47,7 +47,8 @@ def shaped_like(channels: Channels, record: Record) -> Record:
 
 def _energy(vectors: Array) -> Array:
     """‖v‖² for each draw."""
-    return np.einsum("dk,dk->d", vectors.conj(), vectors).real
+    parts = np.ascontiguousarray(vectors).view(float)
+    return np.einsum("dk,dk->d", parts, parts)
 
 
 def _inner(u: Array, v: Array) -> Array:
@@ -66,40 +67,44 @@ def _error(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Array
     return np.broadcast_to(error, shape)
 
 
-def evaluate(
+class Powers(NamedTuple):
+    """The terms of (67)-(80), in mW, each (draws,). `*_relayed` is all else that F brings."""
+
+    split: Split
+    pu_signal: Array
+    pu_relayed: Array
+    pu_leak: Array  # of w
+    su_signal: Array
+    su_relayed: Array
+    relay: Array  # (6), (68)
+    beam: Array  # ‖w‖²
+
+
+def received_power(g: Array, h_p: Array, h_s: Array, c: Constants) -> Array:
+    """The bracket of (3) and (67): all RF power at ST."""
+    return c.p_pt * _energy(g) + c.p_pr * _energy(h_p) + c.p_sr * _energy(h_s) + c.noise_antenna
+
+
+def powers(
     channels: Channels,
     system: System,
-    F: ArrayLike | Design,
-    w: ArrayLike | None = None,
-    rho: ArrayLike | None = None,
-    delta_p: ArrayLike | None = None,
-    delta_s: ArrayLike | None = None,
-) -> Evaluation:
-    """Evaluate a design by (67)-(80), which are (3), (6), (9) and (10) when there is no error.
-
-    F is (M, M), w is (M,) and rho is a scalar, each with or without a leading draws axis; or F is
-    a result's factored `design`. The true channels are h_p + `delta_p` and h_s + `delta_s`, and
-    each receiver cancels only the estimated part of its own energy signal. No term is dropped.
-    """
-    design, c = as_design(channels, F, w, rho), constants(system)
-    A, b, split = design.A, design.b, design.rho
+    design: Design,
+    delta_p: Array | None = None,
+    delta_s: Array | None = None,
+) -> Powers:
+    """Each receiver cancels only the estimated part of its own energy signal. No term is dropped."""
+    c, A, b = constants(system), design.A, design.b
     g, h_p, h_s = batched(channels)
-    delta_p, delta_s = _error("delta_p", delta_p, g.shape), _error("delta_s", delta_s, g.shape)
     h_p = h_p if delta_p is None else h_p + delta_p
     h_s = h_s if delta_s is None else h_s + delta_s
-
-    received = c.p_pt * _energy(g) + c.p_pr * _energy(h_p) + c.p_sr * _energy(h_s)
-    with np.errstate(invalid="ignore"):  # ρ is NaN in a draw with no design
-        harvested = harvest(c.harvester, (1 - split) * (received + c.noise_antenna))  # (3), (67)
+    with np.errstate(all="ignore"):  # ρ is NaN in a draw with no design, and may be 0
+        split = split_of(design.rho, 1 - design.rho, received_power(g, h_p, h_s, c), c)
+    c = while_informing(c)
+    p_pt, p_pr, p_sr = (split.kept * power for power in (c.p_pt, c.p_pr, c.p_sr))
+    noise = split.kept * c.noise_antenna + c.noise_circuit
 
     def relayed(vectors: Array) -> Array:
         return np.einsum("djk,dk->dj", A, vectors)
-
-    g, h_p, h_s = map(design.coordinates, (g, h_p, h_s))
-    F_g, F_h_p, F_h_s = map(relayed, (g, h_p, h_s))
-    noise = split * c.noise_antenna + c.noise_circuit
-    relay = split * (c.p_pt * _energy(F_g) + c.p_pr * _energy(F_h_p) + c.p_sr * _energy(F_h_s))
-    relay += noise * _energy(A.reshape(len(A), -1))  # (6), (68)
 
     def heard(h: Array, vectors: Array) -> Array:
         return np.abs(_inner(h, vectors)) ** 2
@@ -114,23 +119,48 @@ def evaluate(
         delta = design.coordinates(delta)
         return np.abs(_inner(delta, F_h) + _inner(h - delta, relayed(delta))) ** 2
 
-    pu_sinr = (split * c.p_pt * heard(h_p, F_g)) / (  # (9), (71)-(75)
-        split * c.p_pr * residual(h_p, F_h_p, delta_p)
-        + split * c.p_sr * heard(h_p, F_h_s)
-        + heard(h_p, b)
-        + relayed_noise(h_p)
-        + c.noise_pr
+    g, h_p, h_s = map(design.coordinates, (g, h_p, h_s))
+    F_g, F_h_p, F_h_s = map(relayed, (g, h_p, h_s))
+    forwarded = p_pt * _energy(F_g) + p_pr * _energy(F_h_p) + p_sr * _energy(F_h_s)
+    return Powers(
+        split,
+        pu_signal=p_pt * heard(h_p, F_g),  # (9), (71)-(75)
+        pu_relayed=p_pr * residual(h_p, F_h_p, delta_p)
+        + p_sr * heard(h_p, F_h_s)
+        + relayed_noise(h_p),
+        pu_leak=heard(h_p, b),
+        su_signal=heard(h_s, b),  # (10), (76)-(80)
+        su_relayed=p_sr * residual(h_s, F_h_s, delta_s)
+        + p_pr * heard(h_s, F_h_p)
+        + p_pt * heard(h_s, F_g)
+        + relayed_noise(h_s),
+        relay=forwarded + noise * _energy(A.reshape(len(A), -1)),
+        beam=_energy(b),
     )
-    su_sinr = heard(h_s, b) / (  # (10), (76)-(80)
-        split * c.p_sr * residual(h_s, F_h_s, delta_s)
-        + split * c.p_pr * heard(h_s, F_h_p)
-        + split * c.p_pt * heard(h_s, F_g)
-        + relayed_noise(h_s)
-        + c.noise_sr
-    )
-    return shaped_like(
-        channels,
-        Evaluation(
-            pu_sinr, su_sinr, rate(pu_sinr), rate(su_sinr), relay, relay + _energy(b), harvested
-        ),
-    )
+
+
+def evaluation(p: Powers, system: System) -> Evaluation:
+    pu_sinr = p.pu_signal / (p.pu_relayed + p.pu_leak + system.noise_pr_mw)
+    su_sinr = p.su_signal / (p.su_relayed + system.noise_sr_mw)
+    pu_rate, su_rate = p.split.time * rate(pu_sinr), p.split.time * rate(su_sinr)
+    return Evaluation(pu_sinr, su_sinr, pu_rate, su_rate, p.relay, p.relay + p.beam, p.split.budget)
+
+
+def evaluate(
+    channels: Channels,
+    system: System,
+    F: ArrayLike | Design,
+    w: ArrayLike | None = None,
+    rho: ArrayLike | None = None,
+    delta_p: ArrayLike | None = None,
+    delta_s: ArrayLike | None = None,
+) -> Evaluation:
+    """Evaluate a design by (67)-(80), which are (3), (6), (9) and (10) when there is no error.
+
+    F is (M, M), w is (M,) and rho is a scalar, each with or without a leading draws axis; or F is
+    a result's factored `design`. The true channels are h_p + `delta_p` and h_s + `delta_s`.
+    It checks no constraint: `score` does.
+    """
+    design, shape = as_design(channels, F, w, rho), batched(channels)[0].shape
+    errors = _error("delta_p", delta_p, shape), _error("delta_s", delta_s, shape)
+    return shaped_like(channels, evaluation(powers(channels, system, design, *errors), system))

@@ -10,13 +10,21 @@ import numpy as np
 
 
 class Harvester(NamedTuple):
-    """The linear harvester of (3), or a logistic one that saturates."""
+    """The linear harvester of (3), a logistic one that saturates, or a measured table."""
 
     logistic: bool
     efficiency: float  # ξ
     saturation: float  # mW
     steepness: float  # 1/mW
     midpoint: float  # mW
+    table: Any = None  # (2, rows): inputs, and outputs that never fall
+
+
+def tabulated(table: Any, power: Any, otherwise: Any) -> Any:
+    """Linear between the rows, 0 below the first, and flat above the last."""
+    if table is None:
+        return otherwise
+    return np.interp(power, table[0], table[1]) * (power >= table[0, 0])
 
 
 def harvest(harvester: Harvester, power: Any) -> Any:
@@ -26,14 +34,14 @@ def harvest(harvester: Harvester, power: Any) -> Any:
     still saturate at S. That is S (1 − exp(−a P)) / (1 + exp(−a (P − b))).
     """
     if not harvester.logistic:
-        return harvester.efficiency * power
+        return tabulated(harvester.table, power, harvester.efficiency * power)
     a, b = harvester.steepness, harvester.midpoint
     sigmoid = np.exp(-np.logaddexp(0.0, -a * (power - b)))
     return -harvester.saturation * np.expm1(-a * power) * sigmoid
 
 
 def harvest_slopes(harvester: Harvester, power: float) -> tuple[float, float]:
-    """The first and second derivatives of `harvest` in `power`."""
+    """The first and second derivatives of `harvest` in `power`, but not of a table."""
     if not harvester.logistic:
         return harvester.efficiency, 0.0
     a, b = harvester.steepness, harvester.midpoint
@@ -43,9 +51,7 @@ def harvest_slopes(harvester: Harvester, power: float) -> tuple[float, float]:
 
 
 @functools.lru_cache
-def peak_efficiency(harvester: Harvester) -> float:
-    """The largest ratio of output to input. The logistic one peaks at 0, or just past b."""
-    if not harvester.logistic:
-        return harvester.efficiency
-    power = harvester.midpoint + np.geomspace(1e-4, 100, 2000) / harvester.steepness
-    return float(max(harvest_slopes(harvester, 0.0)[0], np.max(harvest(harvester, power) / power)))
+def peak_efficiency(logistic: Harvester) -> float:
+    """The largest ratio of output to input, which lies at 0 or just past the midpoint."""
+    power = logistic.midpoint + np.geomspace(1e-4, 100, 2000) / logistic.steepness
+    return float(max(harvest_slopes(logistic, 0.0)[0], np.max(harvest(logistic, power) / power)))

@@ -16,10 +16,11 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+from numba.extending import register_jitable
 
 from dwpt.errors import news
 from dwpt.locks import locked
-from dwpt.model import harvester
+from dwpt.model import harvester, protocol
 from dwpt.sources import file_digest, fingerprint, package_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,9 +35,9 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, **OPTIONS))
 
 
-def leaf(function: Function) -> Function:
-    """A `kernel` that allocates no array, and so can skip numba's costly reference counting."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, _nrt=False, **OPTIONS))
+def inlined(function: Function) -> Function:
+    """A `kernel` that is pasted into its one caller: numba optimises a callee again at each level."""
+    return cast(Function, numba.njit(function, inline="always", **OPTIONS))
 
 
 def _cache_folder(function: Callable[..., Any], signature: tuple[Any, ...]) -> Path:
@@ -86,18 +87,20 @@ _compiling = threading.Lock()
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, on its first call. It releases the GIL."""
-    ready: list[Any] = [function] if numba.config.DISABLE_JIT else []
+    ready: dict[tuple[Any, ...], Any] = {}
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        if not ready:
+        if numba.config.DISABLE_JIT:
+            return function(*arguments)
+        if (signature := tuple(map(numba.typeof, arguments))) not in ready:
             with _compiling:
-                if not ready:
-                    ready.append(_compiled(function, tuple(map(numba.typeof, arguments))))
-        return ready[0](*arguments)
+                ready[signature] = ready.get(signature) or _compiled(function, signature)
+        return ready[signature](*arguments)
 
     return cast(Function, call)
 
 
-harvest = kernel(harvester.harvest)
-harvest_slopes = kernel(harvester.harvest_slopes)
+# Compiled code may call these too.
+for shared in (harvester.tabulated, harvester.harvest, harvester.harvest_slopes, protocol.split_of):
+    register_jitable(**OPTIONS)(shared)

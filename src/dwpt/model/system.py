@@ -1,13 +1,17 @@
 """The powers, noises and demands of one system."""
 
+import functools
 import math
 import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from dwpt.errors import InputError, unknown
 from dwpt.model.harvester import Harvester, peak_efficiency
-from dwpt.model.parameters import Choice, Flag, Number, Parameter, declared, parameter
+from dwpt.model.harvester_table import HarvesterTable, Rows
+from dwpt.model.parameters import Choice, Flag, Number, OrNull, Parameter, declared, parameter
 
 DBM = Number(-300, 300)
 RADIUS = Number(0, 1e12)
@@ -37,6 +41,8 @@ class Constants(NamedTuple):
     eps_p: float
     eps_s: float
     harvester: Harvester
+    time_switching: bool
+    fixed_rho: float  # NaN if each scheme chooses
 
 
 @dataclass(frozen=True, kw_only=True, init=False, repr=False)
@@ -65,7 +71,9 @@ class System:
         True, Flag(), "False silences PR and SR, whatever their powers say."
     )
     harvester: str = parameter(
-        "linear", Choice(("linear", "logistic")), "The harvester: (3), or one that saturates."
+        "linear",
+        Choice(("linear", "logistic", "table")),
+        "The harvester: (3), one that saturates, or a measured one.",
     )
     harvester_saturation_mw: float = parameter(
         250.0, POSITIVE, "Largest output of the logistic harvester."
@@ -75,6 +83,18 @@ class System:
     )
     harvester_steepness_per_mw: float = parameter(
         0.01, POSITIVE, "Steepness of the logistic harvester."
+    )
+
+    harvester_table: Rows | None = parameter(
+        None, OrNull(HarvesterTable()), "The curve of `harvester: table`."
+    )
+    protocol: str = parameter(
+        "power_splitting",
+        Choice(("power_splitting", "time_switching")),
+        "How ST shares what it receives.",
+    )
+    fixed_rho: float | None = parameter(
+        None, OrNull(Number(0, 1)), "The split ρ. Unset, each scheme chooses."
     )
 
     def __init__(self, **parameters: Any) -> None:
@@ -91,7 +111,12 @@ class System:
         for key, declaration in known.items():
             value = parameters.get(key, getattr(System, key))
             object.__setattr__(self, key, declaration.checked(key, value))
-        if (peak := peak_efficiency(constants(self).harvester)) > 1:
+        if self.harvester == "table" and not self.harvester_table:
+            raise InputError("harvester: table needs its file, as harvester_table")
+        if (
+            self.harvester == "logistic"
+            and (peak := peak_efficiency(constants(self).harvester)) > 1
+        ):
             warnings.warn(
                 "the logistic harvester gives out more than it takes in: its efficiency peaks at "
                 f"{peak:.0%}; lower harvester_saturation_mw, or raise harvester_midpoint_mw",
@@ -100,7 +125,11 @@ class System:
 
     def __repr__(self) -> str:
         """Only what differs from the defaults."""
-        changed = (f"{k}={v!r}" for k, v in vars(self).items() if v != getattr(System, k))
+        shown = {k: repr(v) for k, v in vars(self).items() if v != getattr(System, k)}
+        shown |= (
+            {"harvester_table": f"<{len(rows)} rows>"} if (rows := self.harvester_table) else {}
+        )
+        changed = (f"{key}={text}" for key, text in shown.items())
         return f"System({', '.join(changed)})"
 
     @property
@@ -137,6 +166,23 @@ class System:
         return math.expm1(self.min_pu_rate * math.log(2))
 
 
+@functools.lru_cache
+def _never_falling(rows: Rows) -> Any:
+    """ST can always discard input, so a table's output is its running maximum."""
+    inputs, outputs = np.array(rows).T
+    return np.array([inputs, np.maximum.accumulate(outputs)])
+
+
+def has_errors(system: System) -> bool:
+    """Whether the channels are estimates. Raises if their worst case is not supported."""
+    if not (system.eps_p or system.eps_s):
+        return False
+    for key, value in (("protocol", "time_switching"), ("harvester", "table")):
+        if getattr(system, key) == value:
+            raise InputError(f"CSI errors (eps) are not supported with {key}: {value}")
+    return True
+
+
 def constants(system: System) -> Constants:
     """The effective values of a system, in linear units."""
     return Constants(
@@ -156,5 +202,8 @@ def constants(system: System) -> Constants:
             system.harvester_saturation_mw,
             system.harvester_steepness_per_mw,
             system.harvester_midpoint_mw,
+            _never_falling(system.harvester_table) if system.harvester == "table" else None,
         ),
+        system.protocol == "time_switching",
+        math.nan if system.fixed_rho is None else system.fixed_rho,
     )

@@ -22,6 +22,7 @@ AXES = {
     "reference_loss_db": "Path loss at 1 m (dB)",
     "rician_k": "Rician factor $K$",
     "antenna_correlation": "Antenna correlation",
+    "fixed_rho": r"Fixed split $\rho$",
     "p_dest_dbm": r"Destination power $P_{PR}=P_{SR}$ (dBm)",
     "eps": r"CSI error radius $\varepsilon$",
     "st_ratio": r"ST position $d_{ST-D}\,/\,d_{PT-D}$",

@@ -163,24 +163,28 @@ def _expand(m: Matrices, a: Array, b: Array) -> OneDesign:
 
 def algorithm_1(channels: Channels, c: Constants, rho_tolerance: float) -> OneDesign:
     """Bisect logit ρ on the slope of h; where ρ is infeasible, on the slope of (24)."""
-    target = c.min_pu_sinr
+    target, is_fixed = c.min_pu_sinr, c.fixed_rho >= 0
     if target == 0:
-        m = matrices(channels, c, 0.0)
+        m = matrices(channels, c, c.fixed_rho if is_fixed else 0.0)
         return _expand(m, np.zeros(len(m.C)), np.linalg.eigh(m.H_s)[1][:, -1])
 
+    if c.fixed_rho in (0, 1):  # no signal, or no energy
+        return None
     low, high = LOGIT_RANGE
     last: tuple[Matrices, Relaxation] | None = None
     barely: OneDesign = None
     # Until a feasible ρ turns up, go on to the maximum of (24): only that can declare outage.
     while high - low > (rho_tolerance if last else 1e-7):
         middle = (low + high) / 2
-        m = matrices(channels, c, float(expit(middle)))
+        m = matrices(channels, c, c.fixed_rho if is_fixed else float(expit(middle)))
         reachable, slope, a = feasibility(m)
         if reachable > target * (1 + NO_INTERIOR) and m.H_s.any():
             solution = p25(len(m.C), len(m.H_p)).solve(m, target)
             slope, last = solution.slope, (m, solution)
         elif reachable >= target:
             barely = _expand(m, a, np.zeros(len(m.H_p)))
+        if is_fixed:
+            break
         low, high = (middle, high) if slope >= 0 else (low, middle)
     return barely if last is None else _expand(last[0], *_rank_one(*last, target))
 

@@ -10,7 +10,6 @@ import numpy as np
 from dwpt.errors import log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, span
-from dwpt.model.system import System, constants
 
 MACHINE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM, errno.EMFILE, errno.ENFILE, errno.EIO)
 
@@ -22,6 +21,7 @@ class Proposal(NamedTuple):
 
     design: Design
     failed: Array
+    promised: bool = False  # a design of ours that breaks a constraint is then a failure
 
 
 class SolverError(RuntimeError):
@@ -35,17 +35,6 @@ def blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
         np.full(draws, np.nan),
         np.zeros(draws, bool),
     )
-
-
-def compiled(
-    solve: Callable[..., None], channels: Channels, system: System, *more: Array
-) -> Proposal:
-    """Run `solve(coordinates, constants, A, b, rho, failed, *more)`, which fills them in C³."""
-    U, coordinates = span(channels)
-    A, b, rho, failed = blank(channels.draws, 3)
-    solve(coordinates, constants(system), A, b, rho, failed, *more)
-    size = U.shape[2]
-    return Proposal(Design(U, A[:, :size, :size], b[:, :size], rho), failed)
 
 
 @contextlib.contextmanager
@@ -76,7 +65,7 @@ def in_span(solve: Callable[[Channels], OneDesign], channels: Channels) -> Propo
     """Like `draw_by_draw`, on each draw's channels in the basis of Proposition 1."""
     U, coordinates = span(channels)
     size = U.shape[2]
-    design, failed = draw_by_draw(
+    design, failed, _ = draw_by_draw(
         lambda draw: solve(Channels(*coordinates[draw, ::-1, :size])), channels.draws, size
     )
     return Proposal(Design(U, design.A, design.b, design.rho), failed)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dwpt.errors import InputError, unknown
+from dwpt.model.fitting import check_fittable
 from dwpt.model.parameters import Count, Number, Parameter
-from dwpt.model.system import System
+from dwpt.model.system import System, has_errors
 from dwpt.schemes.solver import Solver
 
 USER_SECONDS = 0.01  # the cost assumed for a draw of a user's scheme
@@ -33,6 +34,7 @@ SCHEMES = {
         "dwpt.schemes.optimal", 1e-5, ("#0072B2 o", "#333333 ^"), paper_algorithm="optimal-sdr"
     ),
     "zf": Scheme("dwpt.schemes.zf", 1e-5, ("#D55E00 s", "#E69F00 <"), min_antennas=3),
+    "mrt": Scheme("dwpt.schemes.mrt", 1e-5, ("#999933 p", "#AA7744 1")),
     "optimal-sdr": Scheme(
         "dwpt.schemes.optimal_sdr",
         0.1,
@@ -92,10 +94,18 @@ def checked_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def check_compatible(solver: Solver, antennas: int, system: System) -> None:
-    """Refuse what a built-in scheme cannot solve."""
+    """Refuse what a scheme cannot solve."""
+    has_errors(system)
+    if solver.fit_powers:
+        check_fittable(system)
     if not solver.module:
         return
     scheme = lookup(name := solver.name)
+    if system.protocol != "power_splitting" and (scheme.robust or not scheme.compiled):
+        raise InputError(
+            f"scheme {name!r} does not support protocol: {system.protocol}; "
+            "'optimal', 'zf' and 'mrt' (method: fast) do"
+        )
     if antennas < scheme.min_antennas:
         raise InputError(
             f"scheme {name!r} needs at least {scheme.min_antennas} antennas to null the energy "
@@ -104,5 +114,5 @@ def check_compatible(solver: Solver, antennas: int, system: System) -> None:
     if scheme.linear_harvester_only and system.harvester != "linear":
         raise InputError(
             f"scheme {name!r} is the paper's algorithm, which needs harvester: linear; "
-            "'optimal', 'zf' and 'robust' (method: fast) take the logistic one"
+            f"'optimal', 'zf' and 'mrt' (method: fast) take harvester: {system.harvester}"
         )

@@ -5,24 +5,27 @@ import math
 import numpy as np
 
 from dwpt.model.channels import Array, Channels
-from dwpt.model.error_search import start_directions
-from dwpt.model.jit import entry_point, harvest, kernel
-from dwpt.model.system import Constants, System
+from dwpt.model.design import Design, span
+from dwpt.model.harvester import harvest
+from dwpt.model.jit import entry_point, kernel
+from dwpt.model.protocol import Split, split_of
+from dwpt.model.system import Constants, System, constants
 from dwpt.schemes import optimal
+from dwpt.schemes.exchange.error_search import start_directions
 from dwpt.schemes.exchange.loop import optimise
-from dwpt.schemes.exchange.scenarios import MARGIN, RELAY, SIZE, new_pool
+from dwpt.schemes.exchange.scenarios import MARGIN, RELAY, SIZE, Scenarios, entry, new_pool
 from dwpt.schemes.optimal import optimal_peaks
 from dwpt.schemes.perfect.duality import Gains, gains_of, optimal_directions, received_power
-from dwpt.schemes.perfect.split_search import split_at
+from dwpt.schemes.perfect.split_search import MAX_PEAKS, new_nodes
 from dwpt.schemes.perfect.vectors import Vector, add, inner, norm2, scaled, unit, unpack
-from dwpt.schemes.proposal import Proposal, compiled
+from dwpt.schemes.proposal import Proposal, blank
 
 PEAK_SHARE = 0.5  # perfect-CSI peaks with this share of the best SINR are starts too
 VERIFYING_STARTS = 48
 
 
 def verifying_starts(antennas: int) -> Array:
-    """Starts for the last search, (2, count, 3). They differ from those of `worst_case`."""
+    """Starts for the last search, (2, count, 3)."""
     size = min(antennas, 3)
     starts = np.zeros((2, VERIFYING_STARTS, 3), complex)
     starts[..., :size] = 1j * start_directions(size, VERIFYING_STARTS)
@@ -42,11 +45,10 @@ def _audible(direction: Vector, h: Vector, radius: float) -> Vector:
 
 @kernel
 def _start(
-    g: Vector, h_p: Vector, h_s: Vector, gains: Gains, logit: float, c: Constants, z: Array
+    g: Vector, h_p: Vector, h_s: Vector, gains: Gains, split: Split, c: Constants, z: Array
 ) -> None:
-    """Fill z with the perfect-CSI directions at logit ρ."""
-    split = split_at(logit, received_power(gains, c), c)
-    t1, r1, t2, r2, beam = optimal_directions(g, h_p, h_s, split.noise, split.budget, gains, c)
+    """Fill z with the perfect-CSI directions at a split."""
+    t1, r1, t2, r2, beam = optimal_directions(g, h_p, h_s, split, gains, c)
     stream = add(scaled(inner(r1, g), t1), scaled(inner(r2, g), t2))  # K g
     if abs(inner(h_p, unit(stream))) < 2 * c.eps_p:
         t1, t2 = _audible(t1, h_p, c.eps_p), (0j, 0j, 0j)
@@ -54,55 +56,81 @@ def _start(
     for i in range(3):
         z[RELAY + i] = beam[i]
         for j in range(3):
-            z[3 * i + j] = t1[i] * r1[j].conjugate() + t2[i] * r2[j].conjugate()
-
-
-@kernel
-def _least_harvest(gains: Gains, c: Constants) -> float:
-    """(67) at ρ = 0, with both errors pointing against their channels."""
-    from_pr = c.p_pr * max(math.sqrt(gains.p) - c.eps_p, 0.0) ** 2
-    from_sr = c.p_sr * max(math.sqrt(gains.s) - c.eps_s, 0.0) ** 2
-    return harvest(c.harvester, c.p_pt * gains.g + from_pr + from_sr + c.noise_antenna)
+            z[entry(i, j)] = t1[i] * r1[j].conjugate() + t2[i] * r2[j].conjugate()
 
 
 @entry_point
-def _solve_batch(
-    coordinates: Array, c: Constants, A: Array, b: Array, rho: Array, failed: Array, starts: Array
+def _starts(
+    coordinates: Array, c: Constants, nodes: Array, peaks: Array, counts: Array, directions: Array
 ) -> None:
-    pool = new_pool()
-    directions, z = np.empty(SIZE, np.complex128), np.empty(SIZE, np.complex128)
-    estimates = np.empty((3, 3), np.complex128)
+    """Fill each draw's `counts` of perfect-CSI `peaks`, and their `directions` (MAX_PEAKS, SIZE)."""
     for draw in range(len(coordinates)):
         g, h_p, h_s = unpack(coordinates[draw])
         gains = gains_of(g, h_p, h_s)
-        if c.min_pu_sinr == 0:  # nothing to relay: harvest everything, and aim it at SR
-            amplitude = math.sqrt(_least_harvest(gains, c) * (1 - MARGIN))
-            A[draw], rho[draw] = 0, 0
-            b[draw, 0], b[draw, 1], b[draw, 2] = scaled(complex(amplitude), unit(h_s))
-            continue
         if gains.p <= c.eps_p**2:  # the true h_p can be zero
             continue
-        for i in range(3):
-            estimates[0, i], estimates[1, i], estimates[2, i] = g[i], h_p[i], h_s[i]
+        received = received_power(gains, c)
+        counts[draw] = optimal_peaks(received, gains, c, PEAK_SHARE, nodes, peaks[draw])
+        for peak in range(counts[draw]):
+            split = split_of(peaks[draw, peak, 0], peaks[draw, peak, 1], received, c)
+            _start(g, h_p, h_s, gains, split, c, directions[draw, peak])
 
+
+@entry_point
+def _exchange(
+    estimates: Array,
+    c: Constants,
+    peaks: Array,
+    counts: Array,
+    directions: Array,
+    starts: Array,
+    pool: Scenarios,
+    A: Array,
+    b: Array,
+    rho: Array,
+    failed: Array,
+) -> None:
+    """Fill each draw's design with the best that the exchange reaches from its peaks."""
+    z = np.empty(SIZE, np.complex128)
+    for draw in range(len(estimates)):
         best = -1.0
-        peaks = optimal_peaks(received_power(gains, c), gains, c, PEAK_SHARE)
-        for peak in range(len(peaks)):
-            if peaks[peak, 1] <= best:  # errors can only lower a peak
+        for peak in range(counts[draw]):
+            if peaks[draw, peak, 2] <= best:  # errors can only lower a peak
                 break
-            _start(g, h_p, h_s, gains, peaks[peak, 0], c, directions)
-            split, merit = optimise(pool, estimates, directions, peaks[peak, 0], c, starts, z)
+            logit = math.log(peaks[draw, peak, 0] / peaks[draw, peak, 1])
+            split, merit = optimise(
+                pool, estimates[draw], directions[draw, peak], logit, c, starts, z
+            )
             if merit >= 0 and merit > best:
                 best, rho[draw] = merit, split
                 for i in range(3):
                     b[draw, i] = z[RELAY + i]
                     for j in range(3):
-                        A[draw, i, j] = z[3 * i + j] * (1 / math.sqrt(split))
+                        A[draw, i, j] = z[entry(i, j)] * (1 / math.sqrt(split))
             failed[draw] = best < 0 and (failed[draw] or math.isnan(merit))
+
+
+def _without_relaying(coordinates: Array, system: System, A: Array, b: Array, rho: Array) -> None:
+    """With no demand, aim at SR all that (67) gives when both errors oppose their channels."""
+    c, (size_s, size_p, size_g) = constants(system), np.linalg.norm(coordinates, axis=2).T
+    least = c.p_pr * (size_p - c.eps_p).clip(0) ** 2 + c.p_sr * (size_s - c.eps_s).clip(0) ** 2
+    A[:], b[:], rho[:] = 0, 0, system.fixed_rho or 0.0
+    budget = harvest(c.harvester, (1 - rho) * (c.p_pt * size_g**2 + least + c.noise_antenna))
+    b[:, 0] = np.sqrt(budget * (1 - MARGIN))  # h̃_s is the first axis of the basis
 
 
 def design(channels: Channels, system: System) -> Proposal:
     if system.eps_p == system.eps_s == 0:
         return optimal.design(channels, system)
-    starts = verifying_starts(channels.antennas)
-    return compiled(_solve_batch, channels, system, starts)
+    (U, coordinates), c, draws = span(channels), constants(system), channels.draws
+    A, b, rho, failed = blank(draws, 3)
+    peaks, counts = np.empty((draws, MAX_PEAKS, 3)), np.zeros(draws, np.int64)
+    directions = np.empty((draws, MAX_PEAKS, SIZE), complex)
+    if c.min_pu_sinr == 0:
+        _without_relaying(coordinates, system, A, b, rho)
+    else:
+        _starts(coordinates, c, new_nodes(), peaks, counts, directions)
+        estimates, starts = coordinates[:, ::-1].copy(), verifying_starts(channels.antennas)
+        _exchange(estimates, c, peaks, counts, directions, starts, new_pool(), A, b, rho, failed)
+    size = U.shape[2]
+    return Proposal(Design(U, A[:, :size, :size], b[:, :size], rho), failed)

@@ -15,7 +15,7 @@ from dwpt.model.jit import entry_point
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes import robust
 from dwpt.schemes.exchange.loop import adjust_powers
-from dwpt.schemes.exchange.scenarios import RELAY, new_pool
+from dwpt.schemes.exchange.scenarios import RELAY, Scenarios, new_pool
 from dwpt.schemes.paper import lmi, sdp
 from dwpt.schemes.perfect.duality import gains_of, optimal_value, received_power
 from dwpt.schemes.perfect.split_search import split_at
@@ -41,8 +41,7 @@ class Solution:
 def _perfect_sinr(coordinates: Array, logit: float, c: Constants) -> float:
     """h(ρ) with perfect CSI, which bounds t. It is negative where even that is infeasible."""
     gains = gains_of(*unpack(coordinates))
-    split = split_at(logit, received_power(gains, c), c)
-    return optimal_value(split.noise, split.budget, gains, c)
+    return optimal_value(split_at(logit, received_power(gains, c), c), gains, c)
 
 
 class Search:
@@ -56,7 +55,7 @@ class Search:
         self.coordinates[:, : channels.antennas] = channels.h_s, channels.h_p, channels.g
 
     def bound(self, logit: float) -> float:
-        return _perfect_sinr(self.coordinates, logit, self.c)
+        return _perfect_sinr(self.coordinates, float(logit), self.c)
 
     def visit(self, logit: float) -> None:
         if (bound := self.bound(logit)) < 0:
@@ -81,6 +80,8 @@ class Search:
 
     def run(self, rho_tolerance: float) -> None:
         """Visit the grid, most promising first, then halve the step around the best ρ."""
+        if (fixed := self.c.fixed_rho) >= 0:
+            return self.visit(np.log(fixed / (1 - fixed))) if 0 < fixed < 1 else None
         for logit in sorted(LOGIT_GRID, key=self.bound, reverse=True):
             self.visit(logit)
         step = LOGIT_GRID[1] - LOGIT_GRID[0]
@@ -112,9 +113,15 @@ def candidates(F: Array, W: Array, randomisations: int) -> Iterator[tuple[Array,
 
 @entry_point
 def _adjust_powers(
-    estimates: Array, directions: Array, rho: float, c: Constants, starts: Array, z: Array
+    pool: Scenarios,
+    estimates: Array,
+    directions: Array,
+    rho: float,
+    c: Constants,
+    starts: Array,
+    z: Array,
 ) -> float:
-    return adjust_powers(new_pool(), estimates, directions, rho, c, starts, z)
+    return adjust_powers(pool, estimates, directions, rho, c, starts, z)
 
 
 def _adjusted(
@@ -125,7 +132,9 @@ def _adjusted(
     padding = (0, 3 - size)
     estimates = np.pad([channels.g, channels.h_p, channels.h_s], ((0, 0), padding))
     z = np.concatenate([np.pad(F, padding).ravel(), np.pad(w, padding)])
-    merit = _adjust_powers(estimates, z.copy(), rho, c, robust.verifying_starts(size), z)
+    merit = _adjust_powers(
+        new_pool(), estimates, z.copy(), rho, c, robust.verifying_starts(size), z
+    )
     return merit, (z[:RELAY].reshape(3, 3)[:size, :size] / np.sqrt(rho), z[RELAY:][:size], rho)
 
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from dwpt.certificates.worst_case import prove
+from dwpt.errors import log
 from dwpt.model.channels import Array, Channels
-from dwpt.model.evaluator import evaluate
-from dwpt.model.system import System
-from dwpt.model.worst_case import worst_case
+from dwpt.model.evaluator import evaluation, powers
+from dwpt.model.system import System, has_errors
 from dwpt.schemes.proposal import Proposal
 
 # Inside the package a status is always its code. Only what users get has the names.
@@ -38,32 +39,40 @@ def scores_of(channels: Channels, system: System, proposal: Proposal) -> Scores:
     """The status code and the `QUANTITIES` of each draw of a batch."""
     rho = proposal.design.rho
     design = replace(proposal.design, rho=np.clip(rho, 0, 1))
-    splits = abs(rho - design.rho) <= CONSTRAINT_TOLERANCE
+    splits = (
+        abs(rho - (design.rho if system.fixed_rho is None else system.fixed_rho))
+        <= CONSTRAINT_TOLERANCE
+    )
     with np.errstate(all="ignore"):  # a draw with no design is NaN throughout
-        nominal = evaluate(channels, system, design)
+        terms = powers(channels, system, design)
+        nominal = evaluation(terms, system)
         worst: Any = nominal
         margin = nominal.harvested_power - nominal.spent_power
-        if system.eps_p or system.eps_s:
-            worst = worst_case(channels, system, design)
+        least_sinr = terms.split.target * (1 - CONSTRAINT_TOLERANCE)
+        least_margin = -CONSTRAINT_TOLERANCE * nominal.harvested_power
+        proved = True
+        if has_errors(system):
+            required = system.min_pu_sinr * (1 - CONSTRAINT_TOLERANCE)
+            worst, (pu_bound, _, margin_bound), _ = prove(channels, system, design, required)
             margin = worst.energy_margin
-        serves_pu = worst.pu_sinr >= system.min_pu_sinr * (1 - CONSTRAINT_TOLERANCE)
-        affordable = margin >= -CONSTRAINT_TOLERANCE * nominal.harvested_power
+            proved = worst.proved & (pu_bound >= least_sinr) & (margin_bound >= least_margin)
+        meets = splits & (worst.pu_sinr >= least_sinr) & (margin >= least_margin)
         finite = np.isfinite(worst.pu_sinr + worst.su_sinr + margin)
-    status = np.select(
-        [proposal.failed, np.isnan(rho), ~finite, splits & serves_pu & affordable],
-        [FAILED, OUTAGE, FAILED, OK],
-        VIOLATED,
-    ).astype(np.uint8)
-    designed = (status == OK) | (status == VIOLATED)
-    of_design = {
-        "pu_rate": worst.pu_rate,
-        "rho": rho,
-        "relay_power": nominal.relay_power,
-        "spent_power": nominal.spent_power,
-        "harvested_power": nominal.harvested_power,
-    }
+    status = np.where(meets, OK, VIOLATED).astype(np.uint8)
+    if (unproved := finite & meets & ~np.asarray(proved)).any():
+        log.warning(
+            "the worst case of %d designs could not be proved, so they failed", unproved.sum()
+        )
+    status[~finite | unproved | (proposal.promised & ~meets)] = FAILED
+    status[np.isnan(rho)] = OUTAGE
+    status[proposal.failed] = FAILED
+    blank = np.where((status == OK) | (status == VIOLATED), 0.0, np.nan)
     return {
         "status": status,
-        "su_rate": np.select([status == OK, status == FAILED], [worst.su_rate, np.nan], 0.0),
-        **{name: np.where(designed, values, np.nan) for name, values in of_design.items()},
+        "su_rate": np.where(status == OK, worst.su_rate, np.where(status == FAILED, np.nan, 0.0)),
+        "pu_rate": worst.pu_rate + blank,
+        "rho": rho + blank,
+        "relay_power": nominal.relay_power + blank,
+        "spent_power": nominal.spent_power + blank,
+        "harvested_power": nominal.harvested_power + blank,
     }

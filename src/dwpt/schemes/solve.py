@@ -2,6 +2,7 @@
 
 import functools
 import os
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -9,16 +10,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched, chunks
-from dwpt.model.design import Design, joined
-from dwpt.model.system import System
+from dwpt.model.design import Design, as_design, joined
+from dwpt.model.evaluator import received_power
+from dwpt.model.fitting import fitted
+from dwpt.model.system import System, constants
 from dwpt.schemes.registry import SCHEMES, USER_SECONDS, check_compatible, checked_options, lookup
 from dwpt.schemes.scoring import QUANTITIES, Scores, scores_of, status_names
 from dwpt.schemes.solver import PIECE_SECONDS, Solver, in_order, thread_count
-from dwpt.schemes.user.functions import UserScheme
+from dwpt.schemes.user.functions import UserScheme, proposal_of
 
+BATCH_SECONDS = 2e-4
 ANTENNA_SECONDS = 3e-7
 WORST_CASE_SECONDS = 2e-4
 
@@ -78,29 +83,46 @@ class Result:
         return f"Result({len(self):,} draws: {counts}{mean})"
 
 
-def parse_reference(scheme: str) -> tuple[str, str] | None:
-    """The file and function of "my_scheme.py:design", or None for a built-in scheme's name."""
+def parse_reference(scheme: str) -> tuple[str, str | None] | None:
+    """The file and function of "my_scheme.py:design" or "my_scheme.m"; None for a built-in name."""
     file, _, function = scheme.rpartition(":")
-    if file.endswith(".py") and function.isidentifier():
-        return file, function
+    if scheme.endswith(".m") or (file.endswith(".py") and function.isidentifier()):
+        return (scheme, None) if scheme.endswith(".m") else (file, function)
     if "." in scheme or ":" in scheme:
-        raise InputError(f"scheme {scheme!r} must have the form FILE.py:FUNCTION")
+        raise InputError(f"scheme {scheme!r} must have the form FILE.py:FUNCTION, or FILE.m")
     return None
 
 
 def solver_for(
-    scheme: str | UserScheme, options: Mapping[str, Any], locate: Callable[[str], Path] = Path
+    scheme: str | UserScheme,
+    options: Mapping[str, Any],
+    locate: Callable[[str], Path] = Path,
+    **manner: Any,
 ) -> Solver:
-    """Turn a scheme's name, "FILE.py:FUNCTION" or a function into a checked solver."""
+    """Turn a scheme into a checked solver. `manner` is `batch`, `fit_powers` and `interpreter`."""
+    reference = parse_reference(scheme) if isinstance(scheme, str) else None
+    is_matlab = bool(reference and not reference[1])
+    takes = (
+        ("fit_powers", "interpreter" if is_matlab else "batch")
+        if reference or callable(scheme)
+        else ()
+    )
+    for key in manner.keys() - set(takes):
+        if manner[key]:
+            raise InputError(f"{key} is not supported with the scheme {scheme}")
     if callable(scheme):
         name = getattr(scheme, "__name__", type(scheme).__name__)
-        solver = Solver(name, dict(options), function=scheme)
-    elif isinstance(scheme, str) and (reference := parse_reference(scheme)):
+        solver = Solver(name, dict(options), function=scheme, **manner)
+    elif reference:
         found, function = locate(reference[0]), reference[1]
         file = os.path.relpath(found.parent.resolve() / found.name)  # so that the study can move
-        solver = Solver(f"{found.name}:{function}", dict(options), file=file, function=function)
+        name = ":".join(filter(None, (found.name, function)))
+        solver = Solver(name, dict(options), file=file, function=function, **manner)
     else:
-        solver = Solver(scheme, checked_options(scheme, options), module=lookup(scheme).module)
+        traits = lookup(scheme)
+        solver = Solver(
+            scheme, checked_options(scheme, options), traits.module, robust=traits.robust
+        )
     solver.check()
     return solver
 
@@ -108,6 +130,7 @@ def solver_for(
 def seconds_a_draw(solver: Solver, antennas: int, system: System) -> float:
     """A rough cost, which sizes jobs and pieces and changes no result."""
     solving = SCHEMES[solver.name].seconds if solver.module else USER_SECONDS
+    solving = BATCH_SECONDS if solver.batch else solving
     return (
         solving
         + ANTENNA_SECONDS * antennas
@@ -124,6 +147,18 @@ def sharing(solver: Solver, draws: int, seconds: float, threads: int | None) -> 
     return max(1, min(fair_share, int(PIECE_SECONDS / seconds))), threads
 
 
+def beyond_the_table(channels: Channels, system: System) -> str | None:
+    """A note, if more than a tenth of the draws bring more power than a harvester's table covers."""
+    if (table := (c := constants(system)).harvester.table) is None:
+        return None
+    if (share := np.mean(received_power(*batched(channels), c) > table[0, -1])) <= 0.1:
+        return None
+    return (
+        f"{share:.0%} of the draws bring more RF power than the last row of harvester_table, "
+        f"{table[0, -1]:.4g} mW; beyond it the output is taken as flat"
+    )
+
+
 def checked_system(system: System | None) -> System:
     if not isinstance(system, System | None):
         raise InputError(f"system must be a dwpt.System, not {type(system).__name__}")
@@ -136,6 +171,8 @@ def solved_pieces(
     """The designs and scores of all draws, a short piece at a time."""
     draws, antennas = batched(channels)[0].shape
     check_compatible(solver, antennas, system)
+    if note := beyond_the_table(channels, system):
+        warnings.warn(note, stacklevel=3)
     seconds = seconds_a_draw(solver, antennas, system)
     size, threads = sharing(solver, draws, seconds, threads)
 
@@ -144,7 +181,8 @@ def solved_pieces(
         proposal = solver(part, system)
         return proposal.design, scores_of(part, system, proposal)
 
-    return in_order(solved, chunks(range(draws), antennas, size, threads > 1), threads)
+    pieces = [slice(None)] if solver.batch else chunks(range(draws), antennas, size, threads > 1)
+    return in_order(solved, pieces, threads)
 
 
 def as_result(channels: Channels, pieces: list[tuple[Design, Scores]]) -> Result:
@@ -173,3 +211,36 @@ def solve(
     return as_result(
         channels, list(solved_pieces(solver, channels, checked_system(system), threads))
     )
+
+
+def score(
+    channels: Channels,
+    system: System,
+    F: ArrayLike | Design,
+    w: ArrayLike | None = None,
+    rho: ArrayLike | None = None,
+) -> Result:
+    """Give any designs the statuses and rates of `solve`. They are shaped as for `evaluate`.
+
+    A draw whose rho is NaN, or all of whose F is, is an outage.
+    """
+    proposal = proposal_of(batch := Channels(*batched(channels)), F, w, rho)
+    return as_result(
+        channels, [(proposal.design, scores_of(batch, checked_system(system), proposal))]
+    )
+
+
+def fit_powers(
+    channels: Channels,
+    system: System,
+    F: ArrayLike | Design,
+    w: ArrayLike | None = None,
+    rho: ArrayLike | None = None,
+) -> tuple[Array, Array, Any]:
+    """(F, w, rho) with the same directions and split, at the powers that give the best SU rate.
+
+    All three are NaN for a draw where no powers serve the PU. CSI errors are not supported.
+    """
+    best = fitted(channels, checked_system(system), as_design(channels, F, w, rho))
+    parts = best.full_matrix(), best.expand(best.b), best.rho
+    return parts if channels.g.ndim == 2 else (parts[0][0], parts[1][0], parts[2][0])

@@ -12,10 +12,12 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from dwpt.model.channels import Channels
+from dwpt.model.fitting import fitted
 from dwpt.model.parameters import Count, Parameter
-from dwpt.model.system import System
+from dwpt.model.system import System, has_errors
 from dwpt.schemes.proposal import Proposal
 from dwpt.schemes.user import functions
+from dwpt.schemes.user.matlab_file import MatlabFile
 from dwpt.schemes.user.python_file import PythonFile
 
 Piece = TypeVar("Piece")
@@ -34,14 +36,20 @@ class Solver:
     module: str | None = None
     file: str | None = None
     function: Any = None
+    robust: bool = False
+    interpreter: str | None = None  # of a MATLAB file
+    batch: bool = False
+    fit_powers: bool = False
 
     @functools.cached_property
-    def program(self) -> PythonFile | None:
+    def program(self) -> PythonFile | MatlabFile | None:
+        if self.file and self.file.endswith(".m"):
+            return MatlabFile(self.file, self.options, self.interpreter)
         return PythonFile(self.file, self.function) if self.file else None
 
     def check(self) -> None:
         """Raise now if a user's function cannot be loaded, or does not take the options."""
-        if not self.module:
+        if not self.module and not isinstance(self.program, MatlabFile):
             function = self.program.function if self.program else self.function
             functions.check_signature(function, self.name, self.options)
 
@@ -49,12 +57,22 @@ class Solver:
         """The hash of each of the user's source files that has been loaded so far."""
         return dict(self.program.sources) if self.program else {}
 
-    def __call__(self, channels: Channels, system: System) -> Proposal:
+    def _propose(self, channels: Channels, system: System) -> Proposal:
         if self.module:
-            return importlib.import_module(self.module).design(channels, system, **self.options)
+            proposal = importlib.import_module(self.module).design(channels, system, **self.options)
+            return proposal._replace(promised=self.robust or not has_errors(system))
+        if isinstance(self.program, MatlabFile):
+            return self.program.design(channels, system)
         with self.program.running() if self.program else contextlib.nullcontext():
             function = self.program.function if self.program else self.function
-            return functions.design(function, channels, system, **self.options)
+            design = functions.design_batch if self.batch else functions.design
+            return design(function, channels, system, **self.options)
+
+    def __call__(self, channels: Channels, system: System) -> Proposal:
+        proposal = self._propose(channels, system)
+        if self.fit_powers:
+            return proposal._replace(design=fitted(channels, system, proposal.design))
+        return proposal
 
 
 def thread_count(threads: int | None) -> int:

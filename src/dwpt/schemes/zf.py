@@ -3,14 +3,13 @@
 The symbols are the paper's, with ρ divided out of b, c and d. `noise` is σ_r² + σ_c²/ρ, in mW.
 """
 
-from dwpt.model.channels import Array, Channels
-from dwpt.model.jit import entry_point, kernel
-from dwpt.model.system import Constants, System
-from dwpt.schemes.perfect.batch import batch_solver
+from dwpt.model.jit import kernel
+from dwpt.model.protocol import Split
+from dwpt.model.system import Constants
+from dwpt.schemes.perfect.batch import perfect_scheme
 from dwpt.schemes.perfect.duality import Gains, positive_root, uplink_su_sinr
 from dwpt.schemes.perfect.split_search import peak_finder
 from dwpt.schemes.perfect.vectors import Vector, conj, cross, inner, scaled, steer, unit
-from dwpt.schemes.proposal import Proposal, compiled
 
 COLLINEAR = 1e-26  # a squared sine below this is rounding
 
@@ -24,19 +23,18 @@ def _unheard_gain(gains: Gains) -> float:
 
 
 @kernel
-def _dual_powers(
-    noise: float, budget: float, gains: Gains, c: Constants
-) -> tuple[float, float, float]:
+def _dual_powers(split: Split, gains: Gains, c: Constants) -> tuple[float, float, float]:
     """λ₁ and λ₂ by (56) and (58), and the largest PU SINR. Feasible is e > 0 and γ < 0."""
     if gains.p == 0:
         return 0.0, 0.0, 0.0
+    noise, budget = split.noise, split.budget
     signal = c.p_pt * _unheard_gain(gains)
     d = signal + noise  # (45), and b of (42) too
     reachable = signal * budget * gains.p / (noise * budget * gains.p + d * c.noise_pr)
-    if reachable <= c.min_pu_sinr:
+    if reachable <= split.target:
         return budget / c.noise_pr, 0.0, reachable
 
-    e = (signal / c.min_pu_sinr - noise) / d
+    e = (signal / split.target - noise) / d
     alpha = c.noise_sr * gains.ps  # (59)
     beta = c.noise_sr * gains.p - budget * gains.ps + c.noise_pr * gains.s / e  # (60)
     gamma = min(c.noise_pr / e - budget * gains.p, 0.0)  # (61)
@@ -46,26 +44,20 @@ def _dual_powers(
 
 
 @kernel
-def zf_value(noise: float, budget: float, gains: Gains, c: Constants) -> float:
+def zf_value(split: Split, gains: Gains, c: Constants) -> float:
     """Γ_st by (52); or the PU's shortfall, below 0, if its demand cannot be met."""
-    lambda_1, lambda_2, reachable = _dual_powers(noise, budget, gains, c)
-    if reachable < c.min_pu_sinr:
-        return reachable / c.min_pu_sinr - 1
+    lambda_1, lambda_2, reachable = _dual_powers(split, gains, c)
+    if reachable < split.target:
+        return reachable / split.target - 1
     return uplink_su_sinr(lambda_1, lambda_2, gains)
 
 
 @kernel
-def zf_surplus(level: float, noise: float, budget: float, gains: Gains, c: Constants) -> float:
-    value = zf_value(noise, budget, gains, c)
-    return -1.0 if value <= level else value
-
-
-@kernel
 def zf_directions(
-    g: Vector, h_p: Vector, h_s: Vector, noise: float, budget: float, gains: Gains, c: Constants
+    g: Vector, h_p: Vector, h_s: Vector, split: Split, gains: Gains, c: Constants
 ) -> tuple[Vector, Vector, Vector, Vector, Vector]:
     """f_t by (62), f_r by (40) and w by (63), each divided by its norm and not its square."""
-    lambda_1, lambda_2, _ = _dual_powers(noise, budget, gains, c)
+    lambda_1, lambda_2, _ = _dual_powers(split, gains, c)
     if gains.ps > COLLINEAR * gains.p * gains.s:
         normal = conj(cross(h_p, h_s))
         f_r = unit(scaled(inner(normal, g), normal))
@@ -75,15 +67,4 @@ def zf_directions(
     return unit(steer(h_p, lambda_2, h_s)), f_r, nothing, nothing, unit(steer(h_s, lambda_1, h_p))
 
 
-_solve = batch_solver(peak_finder(zf_value, zf_surplus), zf_directions)
-
-
-@entry_point
-def _solve_batch(
-    coordinates: Array, c: Constants, A: Array, b: Array, rho: Array, failed: Array
-) -> None:
-    _solve(coordinates, c, A, b, rho, failed)
-
-
-def design(channels: Channels, system: System) -> Proposal:
-    return compiled(_solve_batch, channels, system)
+design = perfect_scheme(peak_finder(zf_value), zf_directions, __name__)

@@ -6,17 +6,21 @@ import functools
 import itertools
 import json
 import math
+import os
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from dwpt.errors import InputError, at
+from dwpt.model.harvester_table import HarvesterTable
 from dwpt.model.propagation import Propagation, propagation
+from dwpt.model.system import System
 from dwpt.plots.look import Look
 from dwpt.schemes.registry import check_compatible, lookup
-from dwpt.schemes.solve import parse_reference, seconds_a_draw, solver_for
+from dwpt.schemes.solve import beyond_the_table, parse_reference, seconds_a_draw, solver_for
 from dwpt.schemes.solver import Solver
+from dwpt.sources import file_digest
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
@@ -24,6 +28,7 @@ from dwpt.study.given import GivenChannels
 from dwpt.study.kinds import Figure, Plot
 from dwpt.study.notes import unused_values
 from dwpt.study.plan import Task
+from dwpt.study.solving import channels_at
 
 JOB_SECONDS = 30  # a job's start-up is then a few per cent of it
 LIMIT_SOLVES = 100  # about what a series needs that is swept to its limit
@@ -73,7 +78,31 @@ def _solver(study: Study, series: Series, method: str) -> Solver:
         options = _plain(options)
     elif isinstance(scheme, str) and method == "paper":
         scheme = lookup(scheme).paper_algorithm or scheme
-    return solver_for(scheme, options, study.locate)
+    manner = {key: getattr(series, key) for key in ("batch", "fit_powers", "interpreter")}
+    return solver_for(scheme, options, study.locate, **manner)
+
+
+def _sources(study: Study, series: Series, solver: Solver) -> dict[str, str]:
+    """The hash of each file of the user's that the scheme needs. A folder stands for all in it."""
+    with at("files"):
+        if series.files and solver.module:
+            raise InputError(f"the scheme {solver.name} reads none")
+        places = [study.locate(name) for name in series.files]
+    files = (file for place in places for file in (place, *place.rglob("*")) if file.is_file())
+    return solver.sources() | {os.path.relpath(file): file_digest(file) for file in files}
+
+
+def _note_table(task: Task, draws: int, given: GivenChannels | None) -> None:
+    """Warn if a harvester's table is too short, judging by the first draws at each point."""
+    if task.points[0]["system"]["harvester"] == "table":
+        sample = channels_at(task, given and given.loaded[0], slice(0, min(draws, 200)))
+        notes = [
+            beyond_the_table(c, System(**p["system"]))
+            for c, p in zip(sample, task.points, strict=True)
+        ]
+        if any(notes):
+            worst = max(filter(None, notes), key=lambda note: int(note.partition("%")[0]))
+            warnings.warn(f"at the worst point, {worst}", stacklevel=1)
 
 
 def _job_size(seconds: float) -> int:
@@ -122,6 +151,9 @@ def _work(study: Study, figure: Plot, series: Series, copies: Path | None) -> Wo
             draws, antennas, doubts = given.described(copies)
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=1)
+    if isinstance(table := values.get("harvester_table"), str):
+        with at("harvester_table"):
+            values = values | {"harvester_table": HarvesterTable()(study.locate(table))}
     solver = _solver(study, series, values["method"])
 
     points, coordinates, seconds, most = [], [], 0.0, antennas
@@ -147,8 +179,13 @@ def _work(study: Study, figure: Plot, series: Series, copies: Path | None) -> Wo
     seconds *= LIMIT_SOLVES if figure.demand_step else 1
     plain_points = json.loads(json.dumps(points))
     task = Task(
-        solver, plain_points, given.key if given else None, figure.demand_step, solver.sources()
+        solver,
+        plain_points,
+        given.key if given else None,
+        figure.demand_step,
+        _sources(study, series, solver),
     )
+    _note_table(task, draws, given)
     job_size = values.get("draws_per_job") or _job_size(seconds)
     return Work(task, coordinates, draws, most, seconds, job_size, given)
 

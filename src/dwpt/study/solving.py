@@ -105,6 +105,7 @@ def solve_task(
     M = given.shape[2] if task.channels else max(p["propagation"]["antennas"] for p in task.points)
     entries = M if solver.module else M**2  # a user's F is a full matrix
     pieces = chunks(draws, entries, min(piece, PIECE_SOLVES // len(systems)), threads > 1)
+    pieces = iter([slice(draws.start, draws.stop)]) if solver.batch else pieces
     began = time.process_time()
     for part, rows in in_order(solved, pieces, threads):
         for name, array in arrays.items():

@@ -99,9 +99,9 @@ def _delimiter(text: str, least: int) -> str | None:
         for line in start:
             if delimiter in line and line.lstrip()[:1] not in ("#", "%"):
                 cells = next(_rows(line, delimiter), (0, []))[1]
-                if (numbers := sum(map(is_number, cells))) >= least and 2 * numbers > sum(
-                    map(bool, cells)
-                ):
+                if (
+                    numbers := sum(is_number(c.removesuffix("%")) for c in cells)
+                ) >= least and 2 * numbers > sum(map(bool, cells)):
                     return delimiter
     return None
 

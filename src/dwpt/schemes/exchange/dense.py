@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.model.jit import kernel, leaf
+from dwpt.model.jit import inlined, kernel
 
 RIDGE = 1e-13  # added to a diagonal, relative to it: scenarios can be nearly alike
 
 
-@leaf
+@kernel
 def dot(u: Array, v: Array, size: int) -> float:
     """The inner product of the first `size` entries."""
     total = 0.0
@@ -23,7 +23,7 @@ def dot(u: Array, v: Array, size: int) -> float:
     return total
 
 
-@leaf
+@kernel
 def cholesky(H: Array, size: int, least_last_pivot: float) -> None:
     """Overwrite the lower triangle of H with L, where L Lᵀ = H.
 
@@ -39,14 +39,14 @@ def cholesky(H: Array, size: int, least_last_pivot: float) -> None:
         H[i, i] = math.sqrt(pivot if pivot > RIDGE / 10 * diagonal else max(diagonal, 1e-300))
 
 
-@leaf
+@kernel
 def solve_lower(L: Array, v: Array, size: int) -> None:
     """v ← L⁻¹ v."""
     for i in range(size):
         v[i] = (v[i] - dot(L[i], v, i)) / L[i, i]
 
 
-@leaf
+@kernel
 def solve_upper(L: Array, v: Array, size: int) -> None:
     """v ← L⁻ᵀ v."""
     for i in range(size - 1, -1, -1):
@@ -55,7 +55,7 @@ def solve_upper(L: Array, v: Array, size: int) -> None:
             v[j] -= L[i, j] * v[i]
 
 
-@kernel
+@inlined
 def nonnegative_minimum(Q: Array, q: Array, x: Array) -> None:
     """Minimise ½ xᵀ Q x + qᵀ x over x ≥ 0, from the given x, by Lawson and Hanson's active set."""
     size = len(q)

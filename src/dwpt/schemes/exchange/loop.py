@@ -6,14 +6,18 @@ import numpy as np
 
 from dwpt.model.arrays import abs2, inner, norm2, times
 from dwpt.model.channels import Array
-from dwpt.model.error_search import ENERGY, PU, SU, Link, worst_errors
-from dwpt.model.jit import kernel
+from dwpt.model.jit import inlined, kernel
 from dwpt.model.system import Constants
-from dwpt.schemes.exchange.newton import LOGIT, VARIABLES, newton_step
+from dwpt.schemes.exchange.error_search import ENERGY, PU, SU, Link, worst_errors
+from dwpt.schemes.exchange.hessian import LOGIT, VARIABLES
+from dwpt.schemes.exchange.newton import newton_step
 from dwpt.schemes.exchange.scenarios import (
     CAPACITY,
+    FROM_BEAM,
+    FROM_RELAY,
     MARGIN,
     RELAY,
+    SIGNAL,
     SIZE,
     UNUSED,
     Scenarios,
@@ -108,7 +112,7 @@ def _reset(pool: Scenarios, estimates: Array, c: Constants) -> None:
         add(pool, kind, np.zeros((2, 3), np.complex128), estimates, c)
 
 
-@kernel
+@inlined
 def adjust_powers(
     pool: Scenarios,
     estimates: Array,
@@ -139,7 +143,7 @@ def adjust_powers(
     return math.nan
 
 
-@kernel
+@inlined
 def _line_search(
     pool: Scenarios,
     estimates: Array,
@@ -178,7 +182,7 @@ def _negligible(gain: float, merit: float, goal: int) -> bool:
     return merit >= 0 or gain < max(-0.01 * merit, 1e-7)  # all that is asked, or out of reach
 
 
-@kernel
+@inlined
 def optimise(
     pool: Scenarios,
     estimates: Array,
@@ -199,7 +203,7 @@ def optimise(
     settled = verifying = False
     damping, stalls = MAX_DAMPING, 0
     for round_ in range(MAX_ROUNDS):
-        rho = 1 / (1 + math.exp(-logit))
+        rho = c.fixed_rho if c.fixed_rho >= 0 else 1 / (1 + math.exp(-logit))
         relay, beam, merit = fit_powers(pool, directions, rho, c, serve_su)
         if math.isnan(merit):
             break
@@ -225,9 +229,9 @@ def optimise(
         _with_powers(directions, relay, beam, z)
         _with_powers(directions, relay, beam if beam > 0 else 1.0, directions)
         for s in range(CAPACITY):
-            pool.terms[s, 0] *= beam if pool.kind[s] == SU else relay
-            pool.terms[s, 1] *= relay
-            pool.terms[s, 2] *= beam
+            pool.terms[s, SIGNAL] *= beam if pool.kind[s] == SU else relay
+            pool.terms[s, FROM_RELAY] *= relay
+            pool.terms[s, FROM_BEAM] *= beam
         goal = SU if beam > 0 else PU
         gain = newton_step(pool, z, rho, c, goal, damping, step)
         if _negligible(gain, merit, goal):  # damping shrinks the gain, so ask again without it

@@ -1,4 +1,4 @@
-"""What `optimal` and `zf` share: from best split to directions to powers, for a batch."""
+"""What `optimal`, `zf` and `mrt` share: from best split to directions to powers, for a batch."""
 
 import math
 from collections.abc import Callable
@@ -6,12 +6,40 @@ from collections.abc import Callable
 import numpy as np
 
 from dwpt.model.arrays import abs2
-from dwpt.model.channels import Array
-from dwpt.model.jit import harvest, kernel
-from dwpt.model.system import Constants
+from dwpt.model.channels import Array, Channels, batched
+from dwpt.model.design import Design
+from dwpt.model.jit import entry_point, kernel
+from dwpt.model.protocol import Split, split_of, while_informing
+from dwpt.model.system import Constants, System, constants
 from dwpt.schemes.perfect.duality import gains_of, received_power
-from dwpt.schemes.perfect.split_search import Split, split_at
-from dwpt.schemes.perfect.vectors import Vector, add, inner, norm2, scaled, unit, unpack
+from dwpt.schemes.perfect.split_search import MAX_PEAKS, new_nodes
+from dwpt.schemes.perfect.vectors import (
+    Vector,
+    add,
+    inner,
+    norm2,
+    orthonormalise,
+    scaled,
+    unit,
+    unpack,
+)
+from dwpt.schemes.proposal import Proposal, blank
+
+# (t₁, r₁, t₂, r₂, beam), for K ∝ t₁ r₁ᴴ + t₂ r₂ᴴ with h_pᴴ t₂ = 0, and w ∝ beam.
+Directions = tuple[Vector, Vector, Vector, Vector, Vector]
+
+
+@kernel
+def tight_powers(
+    signal: float, impairment: float, leak: float, cost: float, split: Split, c: Constants
+) -> tuple[float, float]:
+    """The power gains of K and of w that make both constraints tight, as in (64).
+
+    At unit gains, PR hears `signal` and `impairment` through K and `leak` from w, and K spends `cost`.
+    """
+    surplus = signal / split.target - impairment
+    beam = max(split.budget * surplus - c.noise_pr * cost, 0.0) / (surplus + cost * leak)
+    return min((c.noise_pr + beam * leak) / surplus, split.budget / cost), beam
 
 
 @kernel
@@ -19,62 +47,80 @@ def write_design(
     g: Vector,
     h_p: Vector,
     h_s: Vector,
-    directions: tuple[Vector, Vector, Vector, Vector, Vector],
+    directions: Directions,
     split: Split,
     c: Constants,
     A: Array,
     b: Array,
 ) -> None:
-    """Fill A (3, 3) and b (3,), with the powers that make both constraints tight, as in (64).
-
-    The directions are (t₁, r₁, t₂, r₂, beam), for √ρ F ∝ t₁ r₁ᴴ + t₂ r₂ᴴ with h_pᴴ t₂ = 0.
-    """
+    """Fill A (3, 3) and b (3,) with these directions at their `tight_powers`."""
     t1, r1, t2, r2, beam = directions
     at_pr = abs2(inner(h_p, t1))
     signal = at_pr * c.p_pt * abs2(inner(r1, g))
     impairment = at_pr * (c.p_sr * abs2(inner(r1, h_s)) + split.noise * norm2(r1))
-    surplus = signal / c.min_pu_sinr - impairment
-    leak = abs2(inner(h_p, beam))
-
     cost = 0.0  # (6), for unit relay gain
     for i in range(3):
         row = add(scaled(t1[i].conjugate(), r1), scaled(t2[i].conjugate(), r2))
         cost += c.p_pt * abs2(inner(row, g)) + c.p_pr * abs2(inner(row, h_p))
         cost += c.p_sr * abs2(inner(row, h_s)) + split.noise * norm2(row)
 
-    beam_power = max(split.budget * surplus - c.noise_pr * cost, 0.0) / (surplus + cost * leak)
-    relay_gain = min((c.noise_pr + beam_power * leak) / surplus, split.budget / cost)
-    amplitude = math.sqrt(relay_gain / split.rho)
+    relay_gain, beam_power = tight_powers(
+        signal, impairment, abs2(inner(h_p, beam)), cost, split, c
+    )
+    amplitude = math.sqrt(relay_gain / split.kept)
     for i in range(3):
         b[i] = math.sqrt(beam_power) * beam[i]
         for j in range(3):
             A[i, j] = amplitude * (t1[i] * r1[j].conjugate() + t2[i] * r2[j].conjugate())
 
 
-def batch_solver(
-    peaks: Callable[..., Array], directions: Callable[..., tuple[Vector, ...]]
-) -> Callable[..., None]:
-    """Compile the loop over draws for a scheme's `peak_finder` and its directions."""
+def perfect_scheme(
+    peaks: Callable[..., int], directions: Callable[..., Directions], module: str
+) -> Callable[[Channels, System], Proposal]:
+    """The `design` of a scheme's `module`, from its `peak_finder` and its directions."""
 
     def solve(
-        coordinates: Array, c: Constants, A: Array, b: Array, rho: Array, failed: Array
+        links: Array,
+        harvesting: Constants,
+        c: Constants,
+        A: Array,
+        b: Array,
+        rho: Array,
+        failed: Array,
+        nodes: Array,
+        found: Array,
     ) -> None:
-        for draw in range(len(coordinates)):
-            g, h_p, h_s = unpack(coordinates[draw])
+        """`links` (draws, 3, M) holds h_s, h_p and g, and becomes each draw's basis."""
+        coordinates = np.empty((3, 3), np.complex128)
+        for draw in range(len(links)):
+            orthonormalise(links[draw], coordinates)
+            g, h_p, h_s = unpack(coordinates)
             gains = gains_of(g, h_p, h_s)
-            received = received_power(gains, c)
-            if c.min_pu_sinr == 0:  # nothing to relay: harvest everything, and aim it at SR
-                beam = scaled(complex(math.sqrt(harvest(c.harvester, received))), unit(h_s))
-                A[draw], rho[draw] = 0, 0
-                b[draw, 0], b[draw, 1], b[draw, 2] = beam
+            received = received_power(gains, harvesting)
+            if not peaks(received, gains, c, 1.0, nodes, found):
                 continue
-            found = peaks(received, gains, c, 1.0)
-            if len(found) == 0:
-                continue
-            split = split_at(found[0, 0], received, c)
-            best = directions(g, h_p, h_s, split.noise, split.budget, gains, c)
-            write_design(g, h_p, h_s, best, split, c, A[draw], b[draw])  # type: ignore[arg-type]
-            rho[draw], failed[draw] = split.rho, np.isnan(split.rho)
+            split = split_of(found[0, 0], found[0, 1], received, c)
+            rho[draw], failed[draw] = split.rho, math.isnan(split.rho)
+            if split.target > 0:
+                best = directions(g, h_p, h_s, split, gains, c)
+                write_design(g, h_p, h_s, best, split, c, A[draw], b[draw])
+            else:  # nothing to relay: aim everything at SR
+                beam = scaled(complex(math.sqrt(split.budget)), unit(h_s))
+                for i in range(3):
+                    b[draw, i] = beam[i]
+                    A[draw, i, 0] = A[draw, i, 1] = A[draw, i, 2] = 0
 
-    solve.__qualname__ = f"solve_with_{directions.__name__}"
-    return kernel(solve)
+    solve.__module__, solve.__qualname__ = module, f"solve_with_{directions.__name__}"
+    compiled = entry_point(solve)
+
+    def design(channels: Channels, system: System) -> Proposal:
+        links, c = np.stack(batched(channels)[::-1], axis=1), constants(system)
+        A, b, rho, failed = blank(channels.draws, 3)
+        compiled(
+            links, c, while_informing(c), A, b, rho, failed, new_nodes(), np.empty((MAX_PEAKS, 3))
+        )
+        size = min(channels.antennas, 3)
+        U = links[:, :size].swapaxes(1, 2)
+        return Proposal(Design(U, A[:, :size, :size], b[:, :size], rho), failed)
+
+    return design

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from dwpt.model.arrays import abs2
 from dwpt.model.jit import kernel
+from dwpt.model.protocol import Split
 from dwpt.model.system import Constants
 from dwpt.schemes.perfect.vectors import (
     Vector,
@@ -80,9 +81,9 @@ def uplink_weights(lambda_p: float, lambda_s: float, m: float, gains: Gains) -> 
 def uplink_pu_sinr(
     lambda_p: float, lambda_s: float, noise: float, m: float, gains: Gains, c: Constants
 ) -> float:
-    """λ_p cᴴ (E + λ_p D + λ_s B)⁻¹ c, as κ z / (1 + z). With λ_s = 0 it is (24)'s eigenvalue.
+    """λ_p cᴴ (E + λ_p D + λ_s B)⁻¹ c, as κ ζ / (1 + ζ). With λ_s = 0 it is (24)'s eigenvalue.
 
-    z = P_PT gᴴ (ν I + P_PR h_p h_pᴴ + q P_SR h_s h_sᴴ)⁻¹ g and ν = n (1 + κ). Every term below is
+    ζ = P_PT gᴴ (ν I + P_PR h_p h_pᴴ + q P_SR h_s h_sᴴ)⁻¹ g and ν = n (1 + κ). Every term below is
     positive, so nothing cancels.
     """
     kappa, q = uplink_weights(lambda_p, lambda_s, m, gains)
@@ -99,50 +100,48 @@ def uplink_su_sinr(lambda_p: float, lambda_s: float, gains: Gains) -> float:
 
 
 @kernel
-def spare(lambda_p: float, budget: float, c: Constants) -> float:
-    """λ_s, from σ_p² λ_p + σ_s² λ_s = P, which is (57)."""
-    return max(budget - c.noise_pr * lambda_p, 0.0) / c.noise_sr
+def uplink_powers(split: Split, gains: Gains, c: Constants) -> tuple[float, float, float]:
+    """(λ_p, λ_s) with σ_p² λ_p + σ_s² λ_s = P, (57), and the PU's SINR at Γ; and (24)'s largest SINR.
 
-
-@kernel
-def uplink_power(noise: float, budget: float, gains: Gains, c: Constants) -> tuple[float, float]:
-    """The λ_p at which the PU's SINR is Γ, and the largest PU SINR there is, by (24).
-
-    If that is below Γ, λ_p takes the whole budget. Γ/SINR − 1 is nearly linear in 1/λ_p, so the
-    root is found there, by the Anderson-Björck form of regula falsi.
+    If that is below Γ, λ_p takes the whole budget. The unknown is y = σ_s² λ_s / (σ_p² λ_p), which
+    resolves both powers however unequal they are. Γ/SINR − 1 is nearly linear in it, so the root is
+    found by the Anderson-Björck form of regula falsi.
     """
-    if gains.p == 0 or budget == 0:
-        return 0.0, 0.0
-    target, m = c.min_pu_sinr, sr_visibility(noise, gains, c)
-    most = budget / c.noise_pr
-    reachable = uplink_pu_sinr(most, 0.0, noise, m, gains, c)
+    if gains.p == 0 or split.budget == 0:
+        return 0.0, 0.0, 0.0
+    noise, target, m = split.noise, split.target, sr_visibility(split.noise, gains, c)
+    most_p, most_s = split.budget / c.noise_pr, split.budget / c.noise_sr
+    reachable = uplink_pu_sinr(most_p, 0.0, noise, m, gains, c)
     if not reachable > target:
-        return most, reachable
+        return most_p, 0.0, reachable
 
-    least = target / gains.p  # the SINR is below κ, and κ is at most λ_p ‖h_p‖²
-    x0, f0 = 1 / most, target / reachable - 1
-    x1 = 1 / least
-    f1 = target / uplink_pu_sinr(least, spare(least, budget, c), noise, m, gains, c) - 1
-    for _ in range(200):
-        if abs(f1) <= SINR_TOLERANCE or abs(x1 - x0) <= 1e-15 * x1:
-            return 1 / x1, reachable
-        x = (x0 * f1 - x1 * f0) / (f1 - f0)
-        f = target / uplink_pu_sinr(1 / x, spare(1 / x, budget, c), noise, m, gains, c) - 1
+    y0, f0 = 0.0, target / reachable - 1
+    y = y1 = most_p * gains.p / target - 1  # the SINR is below κ, which is at most λ_p ‖h_p‖²
+    f1 = 0.0
+    for step in range(300):
+        share = 1 / (1 + y)
+        lambda_p, lambda_s = most_p * share, most_s * y * share
+        f = target / uplink_pu_sinr(lambda_p, lambda_s, noise, m, gains, c) - 1
+        if abs(f) <= SINR_TOLERANCE or abs(y - y0) <= 1e-14 * y:
+            return lambda_p, lambda_s, reachable
         if f * f1 < 0:
-            x0, f0 = x1, f1
-        else:
+            y0, f0 = y1, f1
+        elif step:
             f0 *= 1 - f / f1 if f / f1 < 1 else 0.5
-        x1, f1 = x, f
-    return math.nan, math.nan
+        y1, f1 = y, f
+        y = (y0 * f1 - y1 * f0) / (f1 - f0)
+        if step > 10 and step % 2:  # the root is many decades away
+            y = math.sqrt(y0 * y1) if y0 * y1 > 0 else 1e-4 * max(y0, y1)
+    return math.nan, math.nan, math.nan
 
 
 @kernel
-def optimal_value(noise: float, budget: float, gains: Gains, c: Constants) -> float:
+def optimal_value(split: Split, gains: Gains, c: Constants) -> float:
     """h(ρ), the largest SU SINR; or the PU's shortfall, below 0, if its demand cannot be met."""
-    lambda_p, reachable = uplink_power(noise, budget, gains, c)
-    if reachable < c.min_pu_sinr:
-        return reachable / c.min_pu_sinr - 1
-    return uplink_su_sinr(lambda_p, spare(lambda_p, budget, c), gains)
+    lambda_p, lambda_s, reachable = uplink_powers(split, gains, c)
+    if reachable < split.target:
+        return reachable / split.target - 1
+    return uplink_su_sinr(lambda_p, lambda_s, gains)
 
 
 @kernel
@@ -153,8 +152,9 @@ def positive_root(alpha: float, beta: float, gamma: float) -> float:
 
 
 @kernel
-def optimal_surplus(level: float, noise: float, budget: float, gains: Gains, c: Constants) -> float:
+def optimal_surplus(level: float, split: Split, gains: Gains, c: Constants) -> float:
     """(PU SINR) / Γ − 1 when the SU's SINR is `level`. That fixes λ_p, with no iteration."""
+    noise, budget = split.noise, split.budget
     lambda_p, lambda_s = budget / c.noise_pr, 0.0
     if gains.p == 0 or level * c.noise_sr >= budget * gains.s:
         return -1.0
@@ -166,19 +166,19 @@ def optimal_surplus(level: float, noise: float, budget: float, gains: Gains, c: 
         )
         lambda_s = level / uplink_su_sinr(lambda_p, 1.0, gains)
     m = sr_visibility(noise, gains, c)
-    return uplink_pu_sinr(lambda_p, lambda_s, noise, m, gains, c) / c.min_pu_sinr - 1
+    return uplink_pu_sinr(lambda_p, lambda_s, noise, m, gains, c) / split.target - 1
 
 
 @kernel
 def optimal_directions(
-    g: Vector, h_p: Vector, h_s: Vector, noise: float, budget: float, gains: Gains, c: Constants
+    g: Vector, h_p: Vector, h_s: Vector, split: Split, gains: Gains, c: Constants
 ) -> tuple[Vector, Vector, Vector, Vector, Vector]:
     """(t₁, r₁, t₂, r₂, b): the optimum has K ∝ t₁ r₁ᴴ + t₂ r₂ᴴ and w ∝ b.
 
     t₁ carries the PU's signal. t₂ is silent at PR, and cancels part of SR's energy signal.
     """
-    lambda_p, _ = uplink_power(noise, budget, gains, c)
-    lambda_s, m = spare(lambda_p, budget, c), sr_visibility(noise, gains, c)
+    lambda_p, lambda_s, _ = uplink_powers(split, gains, c)
+    noise, m = split.noise, sr_visibility(split.noise, gains, c)
     kappa, q = uplink_weights(lambda_p, lambda_s, m, gains)
 
     t1 = unit(steer(h_p, lambda_s, h_s))

@@ -1,5 +1,7 @@
 """Vectors of C³ as tuples, which compiled code keeps in registers."""
 
+import math
+
 from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
 from dwpt.model.jit import kernel
@@ -43,7 +45,7 @@ def add(u: Vector, v: Vector) -> Vector:
 @kernel
 def unit(v: Vector) -> Vector:
     """v / ‖v‖, or zero for zero."""
-    size = norm2(v) ** 0.5
+    size = math.sqrt(norm2(v))
     return scaled(complex(1 / size if size > 0 else 0.0), v)
 
 
@@ -69,3 +71,31 @@ def mmse(v: Vector, noise: float, p: float, x: Vector, q: float, y: Vector) -> V
 def steer(v: Vector, weight: float, away_from: Vector) -> Vector:
     """(I + weight · h hᴴ)⁻¹ v for h = `away_from`: the form of (62) and (63)."""
     return mmse(v, 1.0, weight, away_from, 0.0, away_from)
+
+
+@kernel
+def orthonormalise(links: Array, coordinates: Array) -> None:
+    """Proposition 1's QR decomposition, by Gram-Schmidt done twice, which is several times faster.
+
+    The rows of `links` (3, M) become a basis, and those of `coordinates` (3, 3) the old rows in it.
+    A row that adds no direction becomes zero.
+    """
+    for row in range(3):
+        coordinates[row, 0] = coordinates[row, 1] = coordinates[row, 2] = 0
+        before = size = 0.0
+        for _ in range(2):
+            for earlier in range(row):
+                along = 0j
+                for m in range(links.shape[1]):
+                    along += links[earlier, m].conjugate() * links[row, m]
+                for m in range(links.shape[1]):
+                    links[row, m] -= along * links[earlier, m]
+                coordinates[row, earlier] += along
+            before, size = size, 0.0
+            for m in range(links.shape[1]):
+                size += abs2(links[row, m])
+        is_new = row < links.shape[1] and not size <= before / 4  # else it is rounding
+        coordinates[row, row] = math.sqrt(size) if is_new else 0.0
+        scale = 1 / math.sqrt(size) if is_new else 0.0
+        for m in range(links.shape[1]):
+            links[row, m] *= scale

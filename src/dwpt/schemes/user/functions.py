@@ -2,15 +2,16 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError
+from dwpt.errors import InputError, log
 from dwpt.model.channels import Channels
-from dwpt.model.design import as_design
+from dwpt.model.design import Design, as_design
 from dwpt.model.system import System
-from dwpt.schemes.proposal import OneDesign, Proposal, draw_by_draw
+from dwpt.schemes.proposal import OneDesign, Proposal, blank, draw_by_draw, failing
 
 UserScheme = Callable[..., Any]
 
@@ -24,19 +25,48 @@ def check_signature(function: UserScheme, name: str, options: Mapping[str, Any])
         ) from None
 
 
+def _parts(returned: Any) -> tuple[Any, Any, Any]:
+    if not isinstance(returned, tuple | list) or len(returned) != 3:
+        raise InputError(f"a scheme returns (F, w, rho) or None, not {returned!r}")
+    return returned[0], returned[1], returned[2]
+
+
+def checked_draw(one: Channels, returned: Any) -> OneDesign:
+    checked = as_design(one, *_parts(returned), any_real_rho=True)
+    if np.isnan(checked.rho[0]):
+        raise InputError("F must be finite; an outage is None, or in MATLAB an empty F")
+    return checked.A[0], checked.b[0], checked.rho[0]
+
+
+def proposal_of(channels: Channels, F: Any, w: Any, rho: Any) -> Proposal:
+    """Any batch of designs. NaN marks an outage; a draw that is only partly finite has failed."""
+    design = as_design(channels, F, w, rho, any_real_rho=True, finite=False)
+    whole = np.isfinite(design.A).all(axis=(1, 2)) & np.isfinite(design.b).all(axis=1)
+    broken = ~np.isnan(design.rho) & ~(whole & np.isfinite(design.rho))
+    for draw in np.flatnonzero(broken)[:1]:
+        log.warning(
+            "%d designs are not finite, and failed; the first is draw %d", broken.sum(), draw
+        )
+    return Proposal(replace(design, rho=np.where(broken, np.nan, design.rho)), broken)
+
+
+def design_batch(
+    function: UserScheme, channels: Channels, system: System, /, **options: Any
+) -> Proposal:
+    """Call the function once, on all the draws. An exception fails them all."""
+    F, w, rho, failed = blank(channels.draws, channels.antennas)
+    with failing(failed, slice(None)):
+        if (returned := function(channels[:], system, **options)) is not None:
+            return proposal_of(channels, *_parts(returned))
+    return Proposal(Design(None, F, w, rho), failed)
+
+
 def design(function: UserScheme, channels: Channels, system: System, /, **options: Any) -> Proposal:
     """Call the function on each draw. Whatever it returns, only the evaluator scores it."""
 
     def solve(draw: int) -> OneDesign:
         one = channels[draw]
         returned = function(one, system, **options)
-        if returned is None:
-            return None
-        if not isinstance(returned, tuple | list) or len(returned) != 3:
-            raise InputError(f"a scheme returns (F, w, rho) or None, not {returned!r}")
-        checked = as_design(one, returned[0], returned[1], returned[2], any_real_rho=True)
-        if np.isnan(checked.rho[0]):
-            raise InputError("F must be finite, and rho too; return None for an outage")
-        return checked.A[0], checked.b[0], checked.rho[0]
+        return None if returned is None else checked_draw(one, returned)
 
     return draw_by_draw(solve, channels.draws, channels.antennas)

@@ -8,6 +8,7 @@ from dwpt.errors import InputError, unknown
 from dwpt.files.channels import AXES
 from dwpt.model import system
 from dwpt.model.channels import LINKS, Channels
+from dwpt.model.harvester_table import HarvesterTable
 from dwpt.model.parameters import MAX_DRAWS, Choice, Count, OrNull, Parameter, declared
 from dwpt.model.propagation import DRAWS, PLACEMENTS, Propagation
 from dwpt.text.numbers import parse_complex
@@ -20,6 +21,13 @@ def _complex_entries(link: str, values: Any) -> Any:
         return parse_complex(str(values))
     except ValueError:
         raise InputError(f"{link}: {values!r} is not a number such as 0.1-0.2i") from None
+
+
+class TableSource(HarvesterTable):
+    """A file's name stays as it is until the study has found the file."""
+
+    def __call__(self, value: Any) -> Any:
+        return os.fspath(value) if isinstance(value, str | os.PathLike) else super().__call__(value)
 
 
 class ChannelSource:
@@ -49,6 +57,7 @@ class ChannelSource:
 
 
 SYSTEM = declared(system.System)
+SYSTEM["harvester_table"] = Parameter(OrNull(TableSource()), SYSTEM["harvester_table"].meaning)
 PROPAGATION = declared(Propagation)
 STUDY = {
     "draws": DRAWS,
@@ -83,7 +92,8 @@ def touched(keys: Iterable[str]) -> set[str]:
 def idle(keys: Iterable[str], harvesters: set[str]) -> Iterator[str]:
     """A note for each of these keys that belongs to a harvester not in use."""
     for key in dict.fromkeys(keys):
-        needs = "linear" if key == "efficiency" else "logistic" if "harvester_" in key else None
+        needs = "logistic" if key.startswith("harvester_") else None
+        needs = {"efficiency": "linear", "harvester_table": "table"}.get(key, needs)
         if needs and needs not in harvesters:
             yield f"{key} has no effect without harvester: {needs}"
 

@@ -1,6 +1,7 @@
 """The parts of a config. They check keys and ranges; docs/config.md is made from them."""
 
 import math
+import os
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -35,6 +36,13 @@ def _scheme(scheme: Any) -> Any:
     if not callable(scheme) and not parse_reference(str(scheme)):
         lookup(scheme)
     return scheme
+
+
+def _files(names: Any) -> list[str]:
+    listed = names if isinstance(names, list | tuple) else [names]
+    if not all(isinstance(name, str | os.PathLike) for name in listed):
+        raise InputError(f"must be a file, or a list of files, not {names!r}")
+    return list(map(os.fspath, listed))
 
 
 def _pair(value: Any, meaning: str) -> Any:
@@ -127,9 +135,21 @@ class Series(Parameters):
         None, max_length=200, description="Plain text, with `$...$` for maths. The scheme if unset."
     )
     scheme: Annotated[Any, read_by(_scheme)] = Field(
-        "optimal", description="A built-in scheme, or `FILE.py:FUNCTION`."
+        "optimal", description="A built-in scheme, `FILE.py:FUNCTION` or `FILE.m`."
     )
     options: dict[str, Any] = Field({}, description="Keyword arguments for the scheme.")
+    batch: Annotated[Any, read_by(Flag())] = Field(
+        False, description="Your Python function takes many draws at once."
+    )
+    fit_powers: Annotated[Any, read_by(Flag())] = Field(
+        False, description="Scale your F and w to their best powers."
+    )
+    files: Annotated[Any, read_by(_files)] = Field(
+        [], description="Data files that your scheme reads."
+    )
+    interpreter: str | None = Field(
+        None, description="For `FILE.m`: `matlab`, `octave`, or a path to one."
+    )
     style: LineStyle = Field(default_factory=LineStyle, description="Overrides the scheme's look.")
 
     @property

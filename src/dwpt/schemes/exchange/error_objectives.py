@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
-from dwpt.model.jit import harvest, harvest_slopes, leaf
+from dwpt.model.harvester import harvest, harvest_slopes
+from dwpt.model.jit import kernel
 from dwpt.model.system import Constants
 
 
@@ -29,7 +30,7 @@ class Ball(NamedTuple):
     harvested_share: float  # 1 − ρ
 
 
-@leaf
+@kernel
 def log_sinr(ball: Ball, K: Array, delta: Array, gradient: Array, work: Array) -> float:
     """log of (71) or (76) at h = h̃ + Δ, with the other error at its worst. Fills `gradient`."""
     size = len(delta)
@@ -79,7 +80,7 @@ def log_sinr(ball: Ball, K: Array, delta: Array, gradient: Array, work: Array) -
     return math.log(abs2(signal) * by_impairment)
 
 
-@leaf
+@kernel
 def energy_margin(
     ball: Ball, K: Array, c: Constants, delta: Array, gradient: Array, work: Array
 ) -> float:

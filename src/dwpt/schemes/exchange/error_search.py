@@ -1,10 +1,10 @@
-"""The compiled search of the error balls for a design's worst case, on the exact (67)-(80).
+"""The exchange's quick search of the error balls for new scenarios, on the exact (67)-(80).
 
 Each search runs over one ball. A receiver's SINR depends on the other link's error only through
 |hᴴ K (h̃' + Δ')|, whose maximum is |hᴴ K h̃'| + ε' ‖Kᴴ h‖. The energy margin is a sum over the two
 balls if the harvester is linear, and is searched a ball at a time otherwise.
 
-The search is local, from many starts: it finds real violations, and proves nothing about others.
+The search is local, from many starts: it finds real violations. `certificates` proves the rest.
 """
 
 import math
@@ -14,13 +14,13 @@ import numpy as np
 
 from dwpt.model.arrays import abs2, inner, norm2, times
 from dwpt.model.channels import Array
-from dwpt.model.error_objectives import Ball, energy_margin, log_sinr
-from dwpt.model.jit import entry_point, harvest, kernel, leaf
+from dwpt.model.harvester import harvest
+from dwpt.model.jit import inlined, kernel
 from dwpt.model.system import Constants
+from dwpt.schemes.exchange.error_objectives import Ball, energy_margin, log_sinr
 
 # NumPy integers, because numba would compile a function again for each plain int passed to it.
 PU, SU, ENERGY = cast(list[int], np.arange(3))
-STARTS = 32
 MAX_STEPS = 200
 FORGETTING = 0.15  # the weight of the newest value in a descent's running average
 MERGING = 0.1  # in radii: a descent that comes this near to the lowest minimum ends there
@@ -38,7 +38,7 @@ class Link(NamedTuple):
     rho: float
 
 
-def start_directions(size: int, count: int = STARTS) -> Array:
+def start_directions(size: int, count: int) -> Array:
     """Fixed directions (count, size) in opposite pairs, so that every search is deterministic."""
     words = np.random.PCG64(size).random_raw((count // 2, size, 2)) / 2.0**64
     half = np.sqrt(-np.log1p(-words[..., 0])) * np.exp(2j * np.pi * words[..., 1])
@@ -46,7 +46,7 @@ def start_directions(size: int, count: int = STARTS) -> Array:
     return np.concatenate([half, -half])
 
 
-@leaf
+@inlined
 def _descend(
     ball: Ball, K: Array, c: Constants, scale: float, lowest: float, worst: Array, work: Array
 ) -> float:
@@ -133,7 +133,7 @@ def _ball(kind: int, of_pr: bool, link: Link, c: Constants, floor: float) -> Bal
     )
 
 
-@kernel
+@inlined
 def _worst_for_receiver(
     ball: Ball, K: Array, c: Constants, starts: Array, own: Array, other: Array
 ) -> None:
@@ -158,7 +158,7 @@ def _worst_for_receiver(
         other[i] *= phase * (ball.other_radius / spread if spread > 0 else 0.0)
 
 
-@kernel
+@inlined
 def _worst_for_energy(link: Link, c: Constants, starts: Array, errors: Array) -> None:
     """Fill `errors` (2, k) with the Δh_p and Δh_s that leave the least energy."""
     fixed = c.p_pt * norm2(link.g) + c.noise_antenna
@@ -190,19 +190,3 @@ def worst_errors(kind: int, link: Link, c: Constants, starts: Array) -> Array:
         ball = _ball(kind, kind == PU, link, c, c.noise_pr if kind == PU else c.noise_sr)
         _worst_for_receiver(ball, link.K, c, starts[own], errors[own], errors[1 - own])
     return errors
-
-
-@entry_point
-def search_batch(
-    channels: Array, K: Array, w: Array, rho: Array, c: Constants, starts: Array, errors: Array
-) -> None:
-    """Fill `errors` (draws, 3 kinds, 2, k) for `channels` (draws, 3, k), which hold g, h_p, h_s."""
-    for draw in range(len(rho)):
-        if math.isnan(rho[draw]):
-            continue
-        g, h_p, h_s = channels[draw, 0], channels[draw, 1], channels[draw, 2]
-        link = Link(g, h_p, h_s, K[draw], w[draw], rho[draw])
-        for kind in range(3):
-            found = worst_errors(kind, link, c, starts)
-            for i in range(len(g)):
-                errors[draw, kind, 0, i], errors[draw, kind, 1, i] = found[0, i], found[1, i]

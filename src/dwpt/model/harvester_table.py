@@ -1,0 +1,110 @@
+"""A measured harvester, from a file of input power against output power or efficiency."""
+
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dwpt.errors import InputError, at
+from dwpt.text.table import Table, read_table
+
+Rows = tuple[tuple[float, float], ...]  # (input, output) in mW, by rising input
+
+MAX_ROWS = 10_000
+INPUTS, OUTPUTS = ("input_dbm", "input_mw"), ("output_mw", "output_dbm", "efficiency")
+PERCENT = "efficiency_percent"
+LAYOUT = f"head one column {' or '.join(INPUTS)}, and another {' or '.join(OUTPUTS)}"
+
+
+def _quantity(heading: str) -> str | None:
+    """The name that a heading such as "Input power (dBm)" stands for."""
+    if "MW" in heading and not heading.isupper():
+        return None  # megawatts, or a slip
+    plain = re.sub(r"[\W_]|power", "", heading.lower().replace("%", "percent"))
+    return next(
+        (name for name in (*INPUTS, *OUTPUTS, PERCENT) if name.replace("_", "") == plain), None
+    )
+
+
+def _column(table: Table, names: tuple[str, ...]) -> list[tuple[str, Any]]:
+    """Each column with one of these headings: its name, and its numbers in mW or as shares."""
+    found = []
+    for index, heading in enumerate(table.headings):
+        if (name := _quantity(heading)) in names:
+            percent = name == PERCENT
+            if name.startswith("efficiency") and all(c.endswith("%") for c in table.column(index)):
+                percent = True
+                for _, cells in table.rows:
+                    cells[index] = cells[index].removesuffix("%")
+            values = table.numbers([index], len(table.headings), "-2.5")[:, 0]
+            for row in np.flatnonzero(values.imag):
+                raise InputError(f"line {table.rows[row][0]}: {name} must be a real number")
+            linear = (
+                10 ** (values.real.clip(max=3000) / 10) if name.endswith("dbm") else values.real
+            )
+            found.append((name, linear / 100 if percent else linear))
+    if not found:
+        raise InputError(f"has the headings {', '.join(table.headings[:6]) or '(none)'}; {LAYOUT}")
+    return found
+
+
+def _checked(inputs: Any, outputs: Any, places: list[str]) -> Rows:
+    if not 2 <= len(inputs) <= MAX_ROWS:
+        raise InputError(f"needs from 2 to {MAX_ROWS:,} rows, and has {len(inputs):,}")
+    for place, given, made in zip(places, inputs, outputs, strict=True):
+        if not (0 <= given < np.inf and made >= 0):
+            raise InputError(f"{place}: a power in mW, or an efficiency, cannot be negative")
+        if made > given * (1 + 1e-12):
+            raise InputError(
+                f"{place}: {made:g} mW out for {given:g} mW in is an efficiency above 1; "
+                "check the units (an efficiency in per cent needs a % in its heading)"
+            )
+    order = np.argsort(inputs, kind="stable")
+    for first, second in zip(order, order[1:], strict=False):
+        if inputs[first] == inputs[second] and outputs[first] != outputs[second]:
+            raise InputError(f"{places[first]} and {places[second]} give one input two outputs")
+    return tuple(dict.fromkeys((float(inputs[i]), float(outputs[i])) for i in order))
+
+
+def _from_file(path: Path) -> Rows:
+    if not path.is_file() or path.stat().st_size > 2**22:
+        raise InputError("is over 4 MB" if path.is_file() else "no such file")
+    table = read_table(path.read_bytes(), 2, _quantity)
+    if not table.rows:
+        raise InputError(f"has no row of numbers; {LAYOUT}")
+    places = [f"line {line}" for line, _ in table.rows]
+    given, made = _column(table, INPUTS), _column(table, (*OUTPUTS, PERCENT))
+    inputs = given[0][1]
+    made = [(name, values * inputs if "efficiency" in name else values) for name, values in made]
+    for (name, values), *others in (given, made):
+        for other, again in others:
+            if not np.allclose(again, values, rtol=0.02, atol=1e-3 * values.max()):
+                raise InputError(f"{name} and {other} disagree; keep one of the two columns")
+    for heading in table.headings:
+        if not _quantity(heading) and re.search("input|output|efficiency", heading.lower()):
+            table.doubts.append(f"the column {heading!r} is not read")
+    for doubt in table.doubts:
+        warnings.warn(f"{path}: {doubt}", stacklevel=1)
+    return _checked(inputs, made[0][1], places)
+
+
+class HarvesterTable:
+    """A file's name, or the rows that were read from one."""
+
+    def __str__(self) -> str:
+        return "a [file](files.md#harvester-tables)"
+
+    def __call__(self, value: Any) -> Rows:
+        if isinstance(value, str | os.PathLike):
+            with at(value):
+                return _from_file(Path(value))
+        try:
+            inputs, outputs = np.array(value, float).reshape(len(value), 2).T
+        except (TypeError, ValueError):
+            raise InputError(
+                f"must be a file, or rows [input, output] in mW, not {value!r}"
+            ) from None
+        return _checked(inputs, outputs, [f"row {row + 1}" for row in range(len(inputs))])
