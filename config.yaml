@@ -145,7 +145,19 @@ figures:
       - {label: "Baseline, ε = 0.01", scheme: robust, eps: 0.01, destination_aided: false}
       - {label: "Baseline, ε = 0.02", scheme: robust, eps: 0.02, destination_aided: false}
 
-  # The rest are ours: the evidence for using `robust` in Figs. 8 and 9, and for one verdict.
+  # The rest are ours. The first answers the paper's closing question.
+
+  st_map:
+    default: false
+    kind: map
+    caption: Where ST should stand. Its mean SU rate at each place, with and without destination power.
+    x: {parameter: st_x, values: [-8, -7, -6, -5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5, 6, 7, 8]}
+    x2: {parameter: st_y, values: [-4, -3, -2, -1, 0, 1, 2, 3, 4]}
+    series:
+      - {label: With destination power, scheme: optimal}
+      - {label: Without destination power, scheme: optimal, destination_aided: false}
+
+  # The evidence for using `robust` in Figs. 8 and 9, and for one verdict.
 
   robust_vs_sdr:
     default: false

@@ -1,11 +1,12 @@
 figures:
   saturation:
-    caption: A logistic harvester, against the linear one of the paper.
+    caption: Harvesters that saturate, against the linear one of the paper.
     x: {parameter: p_dest_dbm, values: [20, 25, 30, 35, 40, 45]}
     series:
       - {label: Linear}
       - {label: "Logistic, 250 mW", harvester: logistic, harvester_saturation_mw: 250}
       - {label: "Logistic, 150 mW", harvester: logistic, harvester_saturation_mw: 150}
+      - {label: From a table, harvester: table, harvester_table: harvester.csv}
 
   rician:
     caption: With a line of sight, PR and SR look alike to ST.

@@ -65,6 +65,10 @@ class Build:
     def report(self, name, *outputs):
         planned = self.planner.report(name)
         inputs = [path for each in planned["results"] for path in self.results(each)]
+        for file in planned["files"]:
+            if file.endswith(".json"):
+                self.report(f"{Path(file).stem}.certificates", file)
+        inputs += planned["files"]
         plan = plan_name(name, "report")
         self.stamped("report", plan, inputs, outputs, f"{name}.report", fingerprint(planned))
         return self

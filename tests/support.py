@@ -28,6 +28,7 @@ def _cases(name):
 
 
 PERFECT, ROBUST = _cases("perfect.json"), _cases("robust.json")
+BENCHMARKS = _cases("benchmarks.json")
 PRINTED = PERFECT[0]["channels"]  # Fig. 3's
 
 TWO_PEAKS = (

@@ -5,7 +5,6 @@ from scipy.special import expit, logit
 from support import PERFECT, PRINTED, ROBUST, gaussian, system
 
 import dwpt
-from dwpt.model import error_search
 from dwpt.model.system import constants
 from dwpt.schemes import robust_sdr
 from dwpt.schemes.paper import lmi, sdp
@@ -34,16 +33,15 @@ def test_reaches_the_reference_and_holds(number):
         ({"reference_loss_db": 35}, system(eps=2e-4, noise_dbm=-90)),
     ],
 )
-def test_no_draw_fails_and_a_much_stronger_search_finds_nothing(fading, s, monkeypatch):
+def test_no_draw_fails_and_each_design_is_proved(fading, s):
     channels = dwpt.draw_channels(60, seed=2, **fading)
     result = dwpt.solve(channels, s, "robust")
     served = result.status == "ok"
     assert set(result.status) <= {"ok", "outage"}
     assert served.sum() >= 15
 
-    few_starts = error_search.start_directions
-    monkeypatch.setattr(error_search, "start_directions", lambda size: few_starts(size, 600))
     worst = dwpt.worst_case(channels, s, result.F, result.w, result.rho)  # in all M dimensions
+    assert worst.proved[served].all()
     assert (worst.pu_sinr[served] >= s.min_pu_sinr).all()
     assert (worst.energy_margin[served] >= 0).all()
     assert (worst.su_rate[served] >= result.su_rate[served] - 0.002).all()

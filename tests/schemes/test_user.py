@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from in_process import Build
 from support import PRINTED, system
 
 import dwpt
@@ -67,3 +68,62 @@ def test_a_scheme_cannot_improve_its_channels(caplog):
 def test_a_wrong_signature_stops_at_once():
     with pytest.raises(dwpt.InputError, match=r"must take \(channels, system"):
         dwpt.solve(PRINTED, system(), lambda channels: None)
+
+
+def test_score_gives_any_designs_the_statuses_of_solve():
+    channels = dwpt.draw_channels(30)
+    ours = dwpt.solve(channels)
+    again = dwpt.score(channels, system(), ours.F, ours.w, ours.rho)
+    assert list(again.status) == list(ours.status)
+    np.testing.assert_allclose(again.su_rate, ours.su_rate, atol=1e-12)
+    greedy = dwpt.score(channels, system(), 1.5 * ours.F, 1.5 * ours.w, ours.rho)
+    assert set(greedy.status) == {"violated", "outage"}
+    assert not greedy.su_rate.any()
+
+
+@pytest.mark.parametrize("changes", [{}, {"protocol": "time_switching"}, {"min_pu_rate": 0}])
+def test_fit_powers_rescues_a_rounded_design_and_never_beats_the_optimum(changes):
+    channels, s = dwpt.draw_channels(60), system(**changes)
+    best = dwpt.solve(channels, s)
+    F, w = (7 * best.F).astype(np.complex64), (0.1 * best.w).round(4)
+    fitted = dwpt.score(channels, s, *dwpt.fit_powers(channels, s, F, w, best.rho))
+    assert list(fitted.status) == list(best.status)
+    np.testing.assert_allclose(fitted.su_rate, best.su_rate, atol=1e-4)
+    assert (fitted.su_rate <= best.su_rate + 1e-9).all()
+
+
+def test_fit_powers_gives_nan_if_no_power_serves_and_refuses_errors():
+    design = np.outer(PRINTED.h_p, PRINTED.h_s.conj()), PRINTED.h_s, 0.5
+    assert all(np.isnan(part).all() for part in dwpt.fit_powers(PRINTED, system(), *design))
+    with pytest.raises(dwpt.InputError, match="fit_powers.*eps"):
+        dwpt.fit_powers(PRINTED, system(eps=0.01), *design)
+
+
+NETWORK = """\
+import pathlib, numpy, dwpt
+def design(channels, system):
+    with open("calls", "a") as calls:
+        print(channels.g.shape, file=calls)
+    best = dwpt.solve(channels, system)
+    return 3 * best.F, best.w, best.rho * float(pathlib.Path("weights.txt").read_text())
+"""
+
+
+def test_a_batch_scheme_is_called_once_a_point_and_follows_its_files(here):
+    (here / "net.py").write_text(NETWORK)
+    mine = {"scheme": "net.py:design", "batch": True, "fit_powers": True, "files": "weights.txt"}
+    figure = {"x": {"parameter": "p_dest_dbm", "values": [20, 30]}, "series": [{}, mine]}
+
+    def build(weight):
+        (here / "weights.txt").write_text(weight)
+        solved = Build("a", study={"draws": 300, "figures": {"a": figure}}).solved
+        return solved, *dwpt.load_results("results/a.h5").values()
+
+    _, ours, theirs = build("1")
+    assert (here / "calls").read_text() == "(300, 4)\n" * 2
+    np.testing.assert_array_equal(theirs.status, ours.status)
+    np.testing.assert_allclose(theirs.su_rate, ours.su_rate, atol=1e-9)
+    assert build("1")[0] == 0
+    solved, _, retrained = build("0.5")
+    assert solved == 1
+    assert retrained.su_rate.mean() < ours.su_rate.mean() - 0.1

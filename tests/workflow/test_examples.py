@@ -67,6 +67,14 @@ def test_relay_selection_beats_every_single_relay(tmp_path):
     assert all(best[0] > rate and best[1] < outage for rate, outage in singles)
 
 
+def test_the_tutorial_runs(tmp_path):
+    command = [sys.executable, "-W", "error::UserWarning", EXAMPLES / "tutorial.py"]
+    output = Run(command, tmp_path, MPLBACKEND="agg").output
+    assert "200 proved" in output
+    assert 0 < float(re.search(r"within (.*) bit", output)[1]) < 1.5
+    assert (tmp_path / "tutorial.png").read_bytes().startswith(b"\x89PNG")
+
+
 def lend_declared_dependencies(requirements, site, extras=("",), lent=None):
     """Link into `site` just the packages that the requirements bring in, from this environment."""
     lent = set() if lent is None else lent
@@ -81,7 +89,8 @@ def lend_declared_dependencies(requirements, site, extras=("",), lent=None):
             lend_declared_dependencies(package.requires, site, ("", *each.extras), lent)
 
 
-def test_installed_outside_the_checkout_with_only_its_declared_dependencies(tmp_path):
+def test_installed_outside_the_checkout_with_only_its_declared_dependencies(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     project, environment = copy_project(tmp_path / "dwpt", with_source=True), tmp_path / "my env"
     shutil.copy(ROOT / ".gitignore", project)
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]

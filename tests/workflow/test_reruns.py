@@ -176,7 +176,12 @@ def test_a_channel_files_doubts_are_notes_on_every_run():
     ("file", "old", "new", "solved_again"),
     [
         ("version.py", '"0.', '"9.', set()),
-        ("model/worst_case.py", "import numpy as np", "import numpy as np  # import dwpt", set()),
+        (
+            "certificates/worst_case.py",
+            "import numpy as np",
+            "import numpy as np  # import dwpt",
+            set(),
+        ),
         ("model/evaluator.py", '"""The one evaluator', '"""Our evaluator', set()),
         ("plots/labels.py", "PT power", "Power of PT", set()),
         ("schemes/registry.py", "#0072B2", "#000000", set()),

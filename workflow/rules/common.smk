@@ -177,17 +177,18 @@ def report_inputs(name):
         path = f"results/stamps/{full}.report.json"
         stale = planner().stamp_is_stale(path, report_key(name)(wildcards))
         results = [f"results/{each}.h5" for each in planner().report(full)["results"]]
+        results += planner().report(full)["files"]
         return guarded(path, stale, plan=plan_name(full, "report")) | {"results": results}
 
     return inputs
 
 
-def report_target(name):
+def report_target(name, ending="md"):
     @plainly
     def target(wildcards):
         if name not in REPORTS:
             raise InputError(f"your figure {name!r} has the name of this target's files; rename it")
-        return f"figures/{name}.md"
+        return f"figures/{name}.{ending}"
 
     return target
 

@@ -63,8 +63,34 @@ use rule judge_claims as compare_methods with:
         key=report_key("methods"),
 
 
+use rule judge_claims as certify_series with:
+    input:
+        unpack(report_inputs("{series}.certificates")),
+    output:
+        "results/certificates/{series}.json",
+        stamp="results/stamps/{series}.certificates.report.json",
+    log:
+        "logs/reports/{series}.certificates.log",
+    wildcard_constraints:
+        series=rf"{NAME}\.\d+",
+    params:
+        key=report_key("{series}.certificates"),
+
+
+use rule judge_claims as sum_certificates with:
+    input:
+        unpack(report_inputs("certificates")),
+    output:
+        expand("figures/certificates.{end}", end=["md", "csv"]),
+        stamp="results/stamps/certificates.report.json",
+    log:
+        "logs/reports/certificates.log",
+    params:
+        key=report_key("certificates"),
+
+
 # A figure of the user's may have one of those names.
-ruleorder: plot_figure > draw_diagram > judge_readings > compare_methods
+ruleorder: plot_figure > draw_diagram > judge_readings > compare_methods > sum_certificates
 
 
 rule check:
@@ -83,6 +109,24 @@ rule check:
         "Comparing with the reference tables"
     shell:
         job('check "$DWPT_ROOT/figures/reference" {input.tables:q}')
+
+
+rule certify:
+    """Fail if a certificate contradicts a result. The table is written either way."""
+    input:
+        report_target("certificates", "csv"),
+    log:
+        "logs/certify.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=500,
+        runtime=10,
+    message:
+        "Looking for contradictions"
+    shell:
+        job("certify {input:q}")
 
 
 rule accept:

@@ -15,6 +15,7 @@ from dwpt.model.system import System, constants, has_errors
 # The most that a value may lie above the true worst: relative, and for energy as a share of the
 # power harvested and spent.
 PU_GAP, SU_GAP, ENERGY_GAP = 1e-6, 1e-4, 1e-7
+NOTHING = 1e-200  # mW: what a proof leaves over where ST neither harvests nor spends
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,7 @@ def prove(channels: Channels, system: System, design: Design, required: float = 
         cancelled = 1e-24 * np.array([nominal.pu_sinr, nominal.su_sinr])  # 0, to rounding
         gaps = np.array([pu.pu_sinr * PU_GAP, su.su_sinr * SU_GAP]) + cancelled
         closed = (np.array([pu.pu_sinr, su.su_sinr]) - bounds[:2] <= gaps).all(axis=0)
-        closed &= margin - bounds[2] <= ENERGY_GAP * scale
+        closed &= margin - bounds[2] <= ENERGY_GAP * scale + NOTHING
     worst = WorstCase(pu.pu_sinr, su.su_sinr, pu.pu_rate, su.su_rate, margin, *errors, closed)
     return Proof(worst, bounds, [each[2] for each in found])
 

@@ -55,11 +55,15 @@ def _seal(folder: Path) -> Path:
     return folder / fingerprint([file_digest(file) for file in sorted(folder.glob("*/*"))])
 
 
+@functools.cache
+def _announce(name: str) -> None:
+    news.warning("Compiling %s, for its first use.", name)
+
+
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     """Load a function, or compile it while other processes wait. A bad cache costs only time."""
     folder, dispatcher = _cache_folder(function, signature), None
-    name = function.__module__.rpartition(".")[2]
-    announce = functools.cache(lambda: news.warning("Compiling %s, for its first use.", name))
+    announce = functools.partial(_announce, function.__module__.rpartition(".")[2])
     with contextlib.suppress(OSError), contextlib.ExitStack() as stack:
         if not _seal(folder).exists():
             stack.enter_context(locked(folder.with_suffix(".lock"), wait=True))

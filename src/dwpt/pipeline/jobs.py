@@ -82,16 +82,15 @@ def plot(plan: Path, inputs: Paths, outputs: Paths) -> None:
 
 
 def report(plan: Path, inputs: Paths, outputs: Paths) -> None:
-    """Call `write_report` of the plan's module, with the figures' results by name."""
+    """Call `write_report` of the plan's module, with figures' results and any other files."""
     from dwpt.study.results import open_results
 
     planned = json.loads(plan.read_bytes())
     with contextlib.ExitStack() as stack:
-        opened = (stack.enter_context(open_results(path)) for path in inputs)
-        results = dict(zip(planned["results"], opened, strict=True))
-        importlib.import_module(planned["module"]).write_report(
-            results, outputs, **planned["extras"]
-        )
+        named = zip(planned["results"], inputs, strict=False)
+        results = {name: stack.enter_context(open_results(path)) for name, path in named}
+        extras = planned["extras"] | ({"files": inputs[len(results) :]} if planned["files"] else {})
+        importlib.import_module(planned["module"]).write_report(results, outputs, **extras)
 
 
 def check(references: Path, tables: Paths, _: Paths) -> None:
@@ -102,7 +101,13 @@ def check(references: Path, tables: Paths, _: Paths) -> None:
     news.warning(f"These match the reference: {', '.join(table.stem for table in tables)}.")
 
 
-JOBS = {job.__name__: job for job in (store, solve, collect, plot, report, check)}
+def certify(table: Path, _: Paths, __: Paths) -> None:
+    from dwpt.claims.certificates import verdict
+
+    news.warning(verdict(table))
+
+
+JOBS = {job.__name__: job for job in (store, solve, collect, plot, report, check, certify)}
 
 
 def run(words: Sequence[str]) -> None:

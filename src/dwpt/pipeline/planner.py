@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dwpt.claims import methods, paper, readings
+from dwpt.claims import certificates, methods, paper, readings
 from dwpt.errors import InputError, at, unknown
 from dwpt.pipeline.keys import drawing_code, stamp_holds, task_key, tasks_text
 from dwpt.pipeline.packing import Packing
@@ -89,11 +89,34 @@ class Planner:
         work = [pair for name in names for pair in self.figure(name).work]
         return [block.path for block in self.packing.blocks(work)]
 
+    def _certifiable(self) -> list[str]:
+        """The series of the default figures that claim to be the best, as in "fig4.0"."""
+        self.blocks(*self.defaults)
+        parts = []
+        for name in self.defaults:
+            for index, (_, work) in enumerate(self.figure(name).work):
+                with at(
+                    f"figures.{name}, series {self.figure(name).look.series[index]['label']!r}"
+                ):
+                    parts += [f"{name}.{index}"] * certificates.is_certifiable(work.task)
+        if not parts:
+            raise InputError("certify: no default figure has a series of `optimal` or `robust`")
+        return parts
+
     def _report(self, name: str) -> dict[str, Any]:
         """The plan of a table over several figures: "claims", "fig4.claims" and so on."""
         *figure, sort = name.split(".")
         extras: dict[str, Any] = {}
-        if sort == "claims":
+        files: dict[str, str] = {}  # any other inputs, with their keys
+        if sort == "certificates" and figure:  # of one series, as in "fig4.0.certificates"
+            names, extras = figure[:1], {"series": int(figure[1])}
+            if key := self.figure(figure[0]).work[extras["series"]][1].task.channels:
+                files = {f"results/channels/{key}.h5": key}
+        elif sort == "certificates":
+            names, parts = [], self._certifiable()
+            keys = (fingerprint(self.report(f"{part}.certificates")) for part in parts)
+            files = {f"results/certificates/{p}.json": k for p, k in zip(parts, keys, strict=True)}
+        elif sort == "claims":
             names = [each for each in paper.sources(*figure) if each in self.plots]
         elif sort == "readings":
             names = [each for each in readings.variations(self.study) if each in self.variations]
@@ -111,6 +134,7 @@ class Planner:
             "results": results,
             "module": module,
             "extras": extras,
+            "files": files,
             "code": drawing_code(module),
         }
 

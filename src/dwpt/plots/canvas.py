@@ -95,6 +95,11 @@ class Canvas:
             )
             self.figure.set_size_inches(grown)
 
+    def take_limits(self, axis: str) -> list[float | None]:
+        """The style's limits of "x" or "y", for a picture that applies them itself."""
+        self.style = dict(self.style)
+        return self.style.pop(f"{axis}_limits", None) or [None, None]
+
     def limit(self) -> None:
         """Apply the style's limits. Markers overhang the frame only while there are none."""
         for axes in self.axes:

@@ -115,7 +115,7 @@ def check_drawable(look: Look) -> None:
         for family in (families := matplotlib.rcParams["font.family"]):
             try:
                 font_manager.findfont(
-                    font_manager.FontProperties([family]), fallback_to_default=False
+                    font_manager.FontProperties(family=[family]), fallback_to_default=False
                 )
             except ValueError:
                 missing.append(family)

@@ -21,6 +21,7 @@ class Scheme:
     seconds: float  # the rough cost of a draw, which sizes jobs
     look: tuple[str, str]  # colour and marker: with destination power, and without
     robust: bool = False  # it designs for the worst case
+    exact: bool = False  # it claims the best design there is, which `snakemake certify` checks
     compiled: bool = True  # it can run on several threads
     min_antennas: int = 1
     linear_harvester_only: bool = False
@@ -31,7 +32,11 @@ class Scheme:
 # The colours are mostly Okabe and Ito's, for colour-blind readers.
 SCHEMES = {
     "optimal": Scheme(
-        "dwpt.schemes.optimal", 1e-5, ("#0072B2 o", "#333333 ^"), paper_algorithm="optimal-sdr"
+        "dwpt.schemes.optimal",
+        1e-5,
+        ("#0072B2 o", "#333333 ^"),
+        exact=True,
+        paper_algorithm="optimal-sdr",
     ),
     "zf": Scheme("dwpt.schemes.zf", 1e-5, ("#D55E00 s", "#E69F00 <"), min_antennas=3),
     "mrt": Scheme("dwpt.schemes.mrt", 1e-5, ("#999933 p", "#AA7744 1")),
@@ -52,6 +57,7 @@ SCHEMES = {
         1e-3,
         ("#009E73 D", "#CC79A7 v"),
         robust=True,
+        exact=True,
         paper_algorithm="robust-sdr",
     ),
     "robust-sdr": Scheme(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.certificates.worst_case import prove
+from dwpt.certificates.worst_case import NOTHING, prove
 from dwpt.errors import log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.evaluator import evaluation, powers
@@ -49,7 +49,7 @@ def scores_of(channels: Channels, system: System, proposal: Proposal) -> Scores:
         worst: Any = nominal
         margin = nominal.harvested_power - nominal.spent_power
         least_sinr = terms.split.target * (1 - CONSTRAINT_TOLERANCE)
-        least_margin = -CONSTRAINT_TOLERANCE * nominal.harvested_power
+        least_margin = -CONSTRAINT_TOLERANCE * nominal.harvested_power - NOTHING
         proved = True
         if has_errors(system):
             required = system.min_pu_sinr * (1 - CONSTRAINT_TOLERANCE)

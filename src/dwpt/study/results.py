@@ -123,7 +123,7 @@ class Results(Mapping[str, SeriesResults]):
     def plot(self, y: str | None = None, ax: Any = None) -> Any:
         """Draw the figure, in a new pyplot figure or on `ax`, and return the Axes.
 
-        A map takes and returns one Axes for each series.
+        A map of several series takes and returns an Axes for each.
         """
         from dwpt.plots.canvas import drawing
 

@@ -115,7 +115,7 @@ class Style(Strict):
         None, description="[low, high]; null leaves an end free."
     )
     y_limits: Annotated[Any, read_by(OrNull(_limits))] = Field(
-        None, description="The same for y; in a map, the vertical axis."
+        None, description="The same for y; in a map, the range of the colours."
     )
     sheet: str | None = Field(None, description="A matplotlib style file, laid over ours.")
 

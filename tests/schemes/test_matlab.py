@@ -1,0 +1,79 @@
+"""Schemes in MATLAB's language, run by Octave."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+from in_process import Build
+from support import PRINTED, ROOT, edit, system
+
+import dwpt
+
+needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
+
+CALLER = """\
+function [F, w, rho] = caller(g, h_p, h_s, system, options)
+log = fopen('processes', 'a'); fprintf(log, '%d\\n', getpid()); fclose(log);
+if real(g(1)) < options.least / 10
+    error('too weak: %d antennas', numel(g));
+elseif imag(g(1)) < 0
+    F = []; return
+end
+[F, w, rho] = my_scheme(g, h_p, h_s, system);
+end
+"""
+
+
+@needs_octave
+def test_a_scheme_in_both_languages_agrees():
+    channels = dwpt.draw_channels(200)
+    octave, python = (
+        dwpt.solve(channels, system(35), str(ROOT / "examples" / name))
+        for name in ("my_scheme.m", "my_scheme.py:design")
+    )
+    assert set(python.status) == {"ok", "outage"}
+    assert list(octave.status) == list(python.status)
+    np.testing.assert_allclose(octave.F, python.F, atol=1e-10)
+    np.testing.assert_allclose(octave.su_rate, python.su_rate, atol=1e-10)
+
+
+@needs_octave
+def test_in_a_study_it_has_one_process_fails_by_the_draw_and_is_tracked(here, caplog):
+    (folder := here / 'it\'s $(touch x); a "folder"').mkdir()
+    (folder / "caller.m").write_text(CALLER)
+    shutil.copy(ROOT / "examples/my_scheme.m", folder)
+    mine = {"label": "M", "scheme": f"{folder.name}/caller.m", "options": {"least": -1}}
+    figure = {"x": {"parameter": "p_dest_dbm", "values": [30, 35]}, "series": [mine]}
+    study = {"draws": 30, "figures": {"a": figure}}
+    Build("a", study=study)
+    g, status = dwpt.draw_channels(30).g[:, 0], dwpt.load_results("results/a.h5")["M"].status
+    np.testing.assert_array_equal(status[1] == "failed", g.real < -0.1)
+    assert set(status[1][(g.real > -0.1) & (g.imag < 0)]) == {"outage"}
+    assert "ok" in status[1]
+    assert "too weak: 4 antennas (in caller, line 4)" in caplog.text
+    assert len(set((folder / "processes").read_text().split())) == 1
+    assert not list(here.glob("**/x"))
+
+    assert Build("a", study=study).solved == 0
+    edit(folder / "my_scheme.m", "rho = 0.2", "rho = 0.3")
+    assert Build("a", study=study).solved == 1
+    assert np.nanmax(dwpt.load_results("results/a.h5")["M"].rho) == 0.3
+
+
+def test_a_missing_interpreter_stops_before_any_job(here, monkeypatch):
+    monkeypatch.setenv("PATH", str(here))
+    series = [{"scheme": str(ROOT / "examples/my_scheme.m")}]
+    with pytest.raises(dwpt.InputError, match="needs matlab or octave"):
+        Build("fig5", study={"figures": {"fig5": {"series": series}}})
+    assert not (here / "results").exists()
+
+
+def test_matlab_comes_first_and_its_end_is_no_status(here, monkeypatch):
+    """MATLAB itself is not at hand. This stand-in records its arguments, and quits."""
+    (matlab := here / "matlab").write_text(f'#!/bin/sh\necho "$1" > "{here}/arguments"\n')
+    matlab.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{here}{os.pathsep}{os.environ['PATH']}")
+    with pytest.raises(OSError, match="matlab ended while it ran"):
+        dwpt.solve(PRINTED, system(), str(ROOT / "examples/my_scheme.m"))
+    assert (here / "arguments").read_text() == "-batch\n"
