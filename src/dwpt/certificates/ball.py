@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
-from dwpt.model.jit import kernel
+from dwpt.model.jit import abs2, kernel
 
 MOST_FOR_JACOBI = 6  # up to this size, a call to LAPACK costs more than the arithmetic
 

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from dwpt.certificates.ball import diagonalise, least_on_ball
-from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
 from dwpt.model.harvester import harvest
-from dwpt.model.jit import entry_point
+from dwpt.model.jit import abs2, entry_point
 from dwpt.model.system import Constants
 
 TOLERANCE = 1e-8  # the gap to leave, as a share of the power harvested and spent

@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dwpt.certificates.ball import diagonalise, least_on_ball
-from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
-from dwpt.model.jit import entry_point, kernel
+from dwpt.model.jit import abs2, entry_point, kernel
 
 WANTED, UNWANTED, CROSS, FIRST_OF_F = range(4)  # the columns of V
 DEPTH, ACROSS, UP, TAU, MU = range(5)  # the columns of a square, or of a leaf
@@ -154,7 +153,7 @@ def prove_sinrs(
             for i in range(k):
                 errors[draw, i] = -scale * V[i, WANTED] * heard[WANTED]
 
-        done, queued = 0, 1
+        done, queued = np.int64(0), np.int64(1)
         squares[0, DEPTH], squares[0, ACROSS], squares[0, UP], squares[0, TAU] = 0.0, 0.0, 0.0, 1.0
         while done < queued and gamma > 0:
             depth, tau = squares[done, DEPTH], squares[done, TAU]

@@ -7,10 +7,11 @@ it imports. The folder is outside the package, which may be read-only.
 
 import contextlib
 import functools
+import gc
 import os
 import shutil
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -40,6 +41,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(function, inline="always", **OPTIONS))
 
 
+@kernel
+def abs2(z: complex) -> float:
+    """|z|², without the square root."""
+    return z.real**2 + z.imag**2
+
+
 def _cache_folder(function: Callable[..., Any], signature: tuple[Any, ...]) -> Path:
     """The folder for this source on this processor. numba also asks for the same file and time."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
@@ -58,6 +65,20 @@ def _seal(folder: Path) -> Path:
 @functools.cache
 def _announce(name: str) -> None:
     news.warning("Compiling %s, for its first use.", name)
+
+
+@contextlib.contextmanager
+def _quickly() -> Iterator[None]:
+    """Compile a fifth sooner: collect no garbage, and vectorise no loop, since all are short."""
+    settings = gc.isenabled(), numba.config.LOOP_VECTORIZE
+    gc.disable()
+    numba.config.LOOP_VECTORIZE = 0
+    try:
+        yield
+    finally:
+        numba.config.LOOP_VECTORIZE = settings[1]
+        if settings[0]:
+            gc.enable()
 
 
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
@@ -83,6 +104,7 @@ def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     if dispatcher is None or not dispatcher.signatures:
         announce()
         dispatcher = numba.njit(signature, nogil=True, **OPTIONS)(function)
+    dispatcher.disable_compile()
     return dispatcher
 
 
@@ -91,15 +113,18 @@ _compiling = threading.Lock()
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, on its first call. It releases the GIL."""
-    ready: dict[tuple[Any, ...], Any] = {}
+    ready: dict[tuple[Any, ...], Any] = {}  # by the types of the arguments
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         if numba.config.DISABLE_JIT:
             return function(*arguments)
-        if (signature := tuple(map(numba.typeof, arguments))) not in ready:
-            with _compiling:
-                ready[signature] = ready.get(signature) or _compiled(function, signature)
+        for dispatcher in list(ready.values()):
+            with contextlib.suppress(TypeError):  # asking is far quicker than `numba.typeof`
+                return dispatcher(*arguments)
+        with _compiling, _quickly():
+            if (signature := tuple(map(numba.typeof, arguments))) not in ready:
+                ready[signature] = _compiled(function, signature)
         return ready[signature](*arguments)
 
     return cast(Function, call)

@@ -6,7 +6,7 @@ from dwpt.model.system import Constants
 from dwpt.schemes.perfect.batch import Directions, perfect_scheme, tight_powers
 from dwpt.schemes.perfect.duality import Gains
 from dwpt.schemes.perfect.split_search import peak_finder
-from dwpt.schemes.perfect.vectors import Vector, unit
+from dwpt.schemes.perfect.vectors import ZERO, Vector, unit
 
 
 @kernel
@@ -34,8 +34,7 @@ def mrt_value(split: Split, gains: Gains, c: Constants) -> float:
 def mrt_directions(
     g: Vector, h_p: Vector, h_s: Vector, split: Split, gains: Gains, c: Constants
 ) -> Directions:
-    nothing = (0j, 0j, 0j)
-    return unit(h_p), unit(g), nothing, nothing, unit(h_s)
+    return unit(h_p), unit(g), ZERO, ZERO, unit(h_s)
 
 
 design = perfect_scheme(peak_finder(mrt_value), mrt_directions, __name__)

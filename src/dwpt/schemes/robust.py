@@ -13,11 +13,11 @@ from dwpt.model.system import Constants, System, constants
 from dwpt.schemes import optimal
 from dwpt.schemes.exchange.error_search import start_directions
 from dwpt.schemes.exchange.loop import optimise
-from dwpt.schemes.exchange.scenarios import MARGIN, RELAY, SIZE, Scenarios, entry, new_pool
+from dwpt.schemes.exchange.scenarios import MARGIN, RELAY, SIZE, entry, new_pool
 from dwpt.schemes.optimal import optimal_peaks
 from dwpt.schemes.perfect.duality import Gains, gains_of, optimal_directions, received_power
 from dwpt.schemes.perfect.split_search import MAX_PEAKS, new_nodes
-from dwpt.schemes.perfect.vectors import Vector, add, inner, norm2, scaled, unit, unpack
+from dwpt.schemes.perfect.vectors import ZERO, Vector, add, inner, norm2, scaled, unit, unpack
 from dwpt.schemes.proposal import Proposal, blank
 
 PEAK_SHARE = 0.5  # perfect-CSI peaks with this share of the best SINR are starts too
@@ -25,10 +25,10 @@ VERIFYING_STARTS = 48
 
 
 def verifying_starts(antennas: int) -> Array:
-    """Starts for the last search, (2, count, 3)."""
+    """Starts for the last search, (count, 2, 3)."""
     size = min(antennas, 3)
-    starts = np.zeros((2, VERIFYING_STARTS, 3), complex)
-    starts[..., :size] = 1j * start_directions(size, VERIFYING_STARTS)
+    starts = np.zeros((VERIFYING_STARTS, 2, 3), complex)
+    starts[..., :size] = 1j * start_directions(size, VERIFYING_STARTS)[:, None]
     return starts
 
 
@@ -39,7 +39,7 @@ def _audible(direction: Vector, h: Vector, radius: float) -> Vector:
     for _ in range(60):
         if size <= radius or abs(inner(h, direction)) >= radius + min(radius, (size - radius) / 2):
             break
-        direction = unit(add(direction, scaled(complex(0.25 / size), h)))
+        direction = unit(add(direction, scaled(0.25 / size, h)))
     return direction
 
 
@@ -51,7 +51,7 @@ def _start(
     t1, r1, t2, r2, beam = optimal_directions(g, h_p, h_s, split, gains, c)
     stream = add(scaled(inner(r1, g), t1), scaled(inner(r2, g), t2))  # K g
     if abs(inner(h_p, unit(stream))) < 2 * c.eps_p:
-        t1, t2 = _audible(t1, h_p, c.eps_p), (0j, 0j, 0j)
+        t1, t2 = _audible(t1, h_p, c.eps_p), ZERO
     beam = _audible(beam if gains.s > 0 else t1, h_s, c.eps_s)
     for i in range(3):
         z[RELAY + i] = beam[i]
@@ -78,13 +78,13 @@ def _starts(
 
 @entry_point
 def _exchange(
-    estimates: Array,
+    coordinates: Array,
     c: Constants,
     peaks: Array,
     counts: Array,
     directions: Array,
     starts: Array,
-    pool: Scenarios,
+    pool: Array,
     A: Array,
     b: Array,
     rho: Array,
@@ -92,15 +92,13 @@ def _exchange(
 ) -> None:
     """Fill each draw's design with the best that the exchange reaches from its peaks."""
     z = np.empty(SIZE, np.complex128)
-    for draw in range(len(estimates)):
-        best = -1.0
+    for draw in range(len(coordinates)):
+        best, estimates = -1.0, unpack(coordinates[draw])
         for peak in range(counts[draw]):
             if peaks[draw, peak, 2] <= best:  # errors can only lower a peak
                 break
             logit = math.log(peaks[draw, peak, 0] / peaks[draw, peak, 1])
-            split, merit = optimise(
-                pool, estimates[draw], directions[draw, peak], logit, c, starts, z
-            )
+            split, merit = optimise(pool, estimates, directions[draw, peak], logit, c, starts, z)
             if merit >= 0 and merit > best:
                 best, rho[draw] = merit, split
                 for i in range(3):
@@ -130,7 +128,7 @@ def design(channels: Channels, system: System) -> Proposal:
         _without_relaying(coordinates, system, A, b, rho)
     else:
         _starts(coordinates, c, new_nodes(), peaks, counts, directions)
-        estimates, starts = coordinates[:, ::-1].copy(), verifying_starts(channels.antennas)
-        _exchange(estimates, c, peaks, counts, directions, starts, new_pool(), A, b, rho, failed)
+        starts = verifying_starts(channels.antennas)
+        _exchange(coordinates, c, peaks, counts, directions, starts, new_pool(), A, b, rho, failed)
     size = U.shape[2]
     return Proposal(Design(U, A[:, :size, :size], b[:, :size], rho), failed)

@@ -15,7 +15,7 @@ from dwpt.model.jit import entry_point
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes import robust
 from dwpt.schemes.exchange.loop import adjust_powers
-from dwpt.schemes.exchange.scenarios import RELAY, Scenarios, new_pool
+from dwpt.schemes.exchange.scenarios import RELAY, new_pool
 from dwpt.schemes.paper import lmi, sdp
 from dwpt.schemes.perfect.duality import gains_of, optimal_value, received_power
 from dwpt.schemes.perfect.split_search import split_at
@@ -113,15 +113,15 @@ def candidates(F: Array, W: Array, randomisations: int) -> Iterator[tuple[Array,
 
 @entry_point
 def _adjust_powers(
-    pool: Scenarios,
-    estimates: Array,
+    pool: Array,
+    coordinates: Array,
     directions: Array,
     rho: float,
     c: Constants,
     starts: Array,
     z: Array,
 ) -> float:
-    return adjust_powers(pool, estimates, directions, rho, c, starts, z)
+    return adjust_powers(pool, unpack(coordinates), directions, rho, c, starts, z)
 
 
 def _adjusted(
@@ -130,10 +130,10 @@ def _adjusted(
     """F and w at their best powers on the exact model, after the worst SU SINR (< 0: invalid)."""
     size = channels.antennas
     padding = (0, 3 - size)
-    estimates = np.pad([channels.g, channels.h_p, channels.h_s], ((0, 0), padding))
+    coordinates = np.pad([channels.h_s, channels.h_p, channels.g], ((0, 0), padding))
     z = np.concatenate([np.pad(F, padding).ravel(), np.pad(w, padding)])
     merit = _adjust_powers(
-        new_pool(), estimates, z.copy(), rho, c, robust.verifying_starts(size), z
+        new_pool(), coordinates, z.copy(), rho, c, robust.verifying_starts(size), z
     )
     return merit, (z[:RELAY].reshape(3, 3)[:size, :size] / np.sqrt(rho), z[RELAY:][:size], rho)
 

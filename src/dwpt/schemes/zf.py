@@ -9,7 +9,7 @@ from dwpt.model.system import Constants
 from dwpt.schemes.perfect.batch import perfect_scheme
 from dwpt.schemes.perfect.duality import Gains, positive_root, uplink_su_sinr
 from dwpt.schemes.perfect.split_search import peak_finder
-from dwpt.schemes.perfect.vectors import Vector, conj, cross, inner, scaled, steer, unit
+from dwpt.schemes.perfect.vectors import ZERO, Vector, conj, cross, inner, scaled, steer, unit
 
 COLLINEAR = 1e-26  # a squared sine below this is rounding
 
@@ -63,8 +63,7 @@ def zf_directions(
         f_r = unit(scaled(inner(normal, g), normal))
     else:
         f_r = unit(cross(conj(h_p), cross(g, h_p)))
-    nothing = (0j, 0j, 0j)
-    return unit(steer(h_p, lambda_2, h_s)), f_r, nothing, nothing, unit(steer(h_s, lambda_1, h_p))
+    return unit(steer(h_p, lambda_2, h_s)), f_r, ZERO, ZERO, unit(steer(h_s, lambda_1, h_p))
 
 
 design = perfect_scheme(peak_finder(zf_value), zf_directions, __name__)

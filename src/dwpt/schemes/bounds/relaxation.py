@@ -54,10 +54,12 @@ def _packing(size: int) -> tuple[Array, Array, Array]:
     return rows, columns, np.where(rows == columns, 1, np.sqrt(2))
 
 
-def _packed(form: Array) -> Array:
-    rows, columns, scales = _packing(len(form))
-    real = np.vstack([np.hstack([form.real, -form.imag]), np.hstack([form.imag, form.real])])
-    return real[rows, columns] * scales
+def _packed(forms: Array) -> Array:
+    """Hermitian forms (count, size, size) as real symmetric ones, a row for each."""
+    rows, columns, scales = _packing(forms.shape[1])
+    return (
+        np.block([[forms.real, -forms.imag], [forms.imag, forms.real]])[:, rows, columns] * scales
+    )
 
 
 def _top_vector(packed: Array, size: int) -> Array:
@@ -117,8 +119,11 @@ class Relaxation:
         self.terms.append(terms)
         self.received.append(received_power(g[None], true[:1], true[1:], c)[0])
 
-    def add_worst(self, design: Design, turned: bool) -> float:
-        """Add a design's worst errors, `turned` about h̃ too. Returns its largest violation."""
+    def add_worst(self, design: Design, turned: bool, spending: float = 1.0) -> float:
+        """Add a design's worst errors, `turned` about h̃ too.
+
+        Returns its largest violation, if it may spend `spending` times what it harvests.
+        """
         worst = prove(self.channels[:], self.system, design).worst
         known = np.array([self.channels.h_p, self.channels.h_s])
         unit = known / np.maximum(np.linalg.norm(known, axis=1, keepdims=True), 1e-300)
@@ -131,7 +136,7 @@ class Relaxation:
                 self.add(kind, along + 1j**turn * (error - along))
         budget = self.harvested(design.rho[0])[ENERGY]
         short = [1 - reached[kind] / self.targets[kind] for kind in (PU, SU) if self.targets[kind]]
-        return max(0.0, *short, -worst.energy_margin[0] / budget)
+        return max(0.0, *short, 1 - spending - worst.energy_margin[0] / budget)
 
     def harvested(self, rho: float) -> Array:
         return np.maximum(harvest(self.c.harvester, (1 - rho) * np.array(self.received)), 1e-100)
@@ -145,28 +150,19 @@ class Relaxation:
         used = np.array(self.targets)[kinds] > 0
         # Each constraint in its own unit, as costs less signal in K and in w, against −1 or +1.
         units = np.where(kinds == ENERGY, self.harvested(rho), np.array([*self.noises, 1])[kinds])
-        costs = [(_gram(e.relayed) + n * _gram(e.noisy), _gram(e.beam)) for e in self.terms]
-        whiteners = []
-        for block in range(2):
-            values, vectors = np.linalg.eigh(
-                sum(c[block] / u for c, u in zip(costs, units, strict=True)) / len(units)
-            )
-            whiteners.append(vectors / np.sqrt(values.clip(1e-16 * values[-1])))
-        columns = []
-        for kind, terms, cost, unit in zip(kinds, self.terms, costs, units, strict=True):
-            forms = list(cost)
-            if kind != ENERGY and self.targets[kind]:
-                forms[kind] = forms[kind] - _gram(terms.signal) / self.targets[kind]
-            columns.append(
-                np.concatenate(
-                    [
-                        _packed(W.conj().T @ form @ W) / unit
-                        for W, form in zip(whiteners, forms, strict=True)
-                    ]
-                )
-            )
+        whiteners, columns = [], []
+        for kind, costs in (
+            (PU, [_gram(e.relayed) + n * _gram(e.noisy) for e in self.terms]),  # in vec K
+            (SU, [_gram(e.beam) for e in self.terms]),  # in w
+        ):
+            forms = np.array(costs, complex) / units[:, None, None]
+            values, vectors = np.linalg.eigh(forms.mean(axis=0))
+            whiteners.append(W := vectors / np.sqrt(values.clip(1e-16 * values[-1])))
+            for i in np.flatnonzero((kinds == kind) & used):
+                forms[i] -= _gram(self.terms[i].signal) / (self.targets[kind] * units[i])
+            columns.append(_packed(W.conj().T @ forms @ W))
         needs, count = (kinds != ENERGY) * used * 1.0, len(kinds)
-        A = np.vstack([kinds == ENERGY, needs, -np.eye(count), -np.array(columns).T])
+        A = np.vstack([kinds == ENERGY, needs, -np.eye(count), -np.hstack(columns).T])
         b = np.r_[1.0, AMPLE, np.zeros(len(A) - 2)]
         cones = [
             clarabel.NonnegativeConeT(2 + count),
@@ -213,7 +209,7 @@ class Relaxation:
             value, blend, design = self.solve(rho)
             if value > 0.99 * AMPLE or self.sdps >= MAX_SDPS:
                 break
-            violation = self.add_worst(design, turned=round_ < 2)
+            violation = self.add_worst(design, round_ < 2, value)
             if value - 1 > 2 * violation or violation < 1e-5:
                 break
         return value, blend

@@ -64,7 +64,7 @@ def nonnegative_minimum(Q: Array, q: Array, x: Array) -> None:
     for i in range(size):
         free[i] = x[i] > 0
     for _ in range(6 * size):
-        count = 0
+        count = np.int64(0)  # with a plain 0, numba would compile the callees twice
         for i in range(size):
             if free[i]:
                 members[count], target[count] = i, -q[i]

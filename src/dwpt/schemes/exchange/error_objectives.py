@@ -1,106 +1,70 @@
-"""What the search for the worst case minimises over one error ball, with its gradient.
-
-The design is K = √ρ F, (k, k), and w, (k,). Gradients are ∂/∂conj(Δ), and `work` is scratch space.
-"""
+"""What the search for a worse error Δ minimises over one ball, and its gradient ∂/∂conj(Δ)."""
 
 import math
 from typing import NamedTuple
 
-from dwpt.model.arrays import abs2
-from dwpt.model.channels import Array
-from dwpt.model.harvester import harvest, harvest_slopes
-from dwpt.model.jit import kernel
-from dwpt.model.system import Constants
+from dwpt.model.harvester import Harvester, harvest, harvest_slopes
+from dwpt.model.jit import abs2, kernel
+from dwpt.schemes.perfect.vectors import (
+    Matrix,
+    Vector,
+    add,
+    adjoint_times,
+    combine,
+    inner,
+    norm2,
+    times,
+)
 
 
 class Ball(NamedTuple):
-    """One ball's search: the quantity, and what it needs beside K."""
+    """One link's errors, and a design K = √ρ F as that link sees it. Powers are in mW."""
 
-    kind: int
-    centre: Array  # h̃
+    K: Matrix
+    centre: Vector  # h̃
     radius: float
     power: float  # of the energy signal that this link carries
-    other: Array  # K h̃' of the other link
+    other: Vector  # K h̃' of the other link
     other_radius: float
     other_power: float
-    wanted: Array  # the signal is |hᴴ wanted|²
-    unwanted: Array  # and the other user's stream |hᴴ unwanted|²
-    relay_noise: float  # σ_r² + σ_c²/ρ
-    floor: float  # SINR: the receiver's noise. ENERGY: the power received on other links.
+    wanted: Vector  # the signal is |hᴴ wanted|²
+    unwanted: Vector  # and the other user's stream |hᴴ unwanted|²
+    relay_noise: float  # n = σ_r² + σ_c²/ρ
+    noise: float  # the receiver's
+    elsewhere: float  # the RF power that ST receives on the other links
     harvested_share: float  # 1 − ρ
 
 
 @kernel
-def log_sinr(ball: Ball, K: Array, delta: Array, gradient: Array, work: Array) -> float:
-    """log of (71) or (76) at h = h̃ + Δ, with the other error at its worst. Fills `gradient`."""
-    size = len(delta)
-    signal = leak = cross = residual = 0j
-    for i in range(size):
-        work[0, i] = ball.centre[i] + delta[i]
-    spread = 0.0  # ‖Kᴴ h‖²
-    for i in range(size):
-        K_h = Kh_h = 0j
-        for j in range(size):
-            K_h += K[i, j] * work[0, j]
-            Kh_h += K[j, i].conjugate() * work[0, j]
-        work[1, i], work[2, i] = K_h, Kh_h
-        h = work[0, i].conjugate()
-        signal += h * ball.wanted[i]
-        leak += h * ball.unwanted[i]
-        cross += h * ball.other[i]
-        spread += abs2(Kh_h)
-        # Δᴴ K h + h̃ᴴ K Δ, without the cancellation in hᴴ K h − h̃ᴴ K h̃
-        residual += delta[i].conjugate() * K_h + Kh_h.conjugate() * delta[i]
-        for j in range(size):
-            residual -= delta[i].conjugate() * K[i, j] * delta[j]
-    cross_size, spread_size = math.sqrt(abs2(cross)), math.sqrt(spread)
-    worst_cross = cross_size + ball.other_radius * spread_size
-    impairment = (
-        ball.power * abs2(residual)
-        + ball.other_power * worst_cross**2
-        + abs2(leak)
-        + ball.relay_noise * spread
-        + ball.floor
-    )
+def log_sinr(ball: Ball, delta: Vector) -> tuple[float, Vector]:
+    """log of (71) or (76) at h = h̃ + Δ, with the other link's error at its worst."""
+    K, h = ball.K, add(ball.centre, delta)
+    K_h, Kh_h = times(K, h), adjoint_times(K, h)
+    signal, leak, cross = inner(h, ball.wanted), inner(h, ball.unwanted), inner(h, ball.other)
+    residual = inner(delta, K_h) + inner(ball.centre, times(K, delta))  # hᴴK h − h̃ᴴK h̃
+    cross_size, spread = math.sqrt(abs2(cross)), math.sqrt(norm2(Kh_h))
+    worst_cross = cross_size + ball.other_radius * spread
+    load = ball.power * abs2(residual) + ball.other_power * worst_cross**2 + abs2(leak)
+    load += ball.relay_noise * spread**2 + ball.noise
 
     pull = ball.other_power * worst_cross
     by_cross = cross.conjugate() * (pull / cross_size if cross_size > 0 else 0.0)
-    by_spread = ball.relay_noise + (pull * ball.other_radius / spread_size if spread > 0 else 0.0)
-    by_signal, by_impairment = signal.conjugate() * (1 / abs2(signal)), 1 / impairment
-    for i in range(size):
-        K_Kh_h = 0j
-        for j in range(size):
-            K_Kh_h += K[i, j] * work[2, j]
-        gradient[i] = by_signal * ball.wanted[i] - by_impairment * (
-            ball.power * (residual.conjugate() * work[1, i] + residual * work[2, i])
-            + by_cross * ball.other[i]
-            + leak.conjugate() * ball.unwanted[i]
-            + by_spread * K_Kh_h
-        )
-    return math.log(abs2(signal) * by_impairment)
+    by_spread = ball.relay_noise + (pull * ball.other_radius / spread if spread > 0 else 0.0)
+    of_residual = combine(residual.conjugate(), K_h, residual, Kh_h)
+    of_load = add(
+        combine(ball.power, of_residual, by_spread, times(K, Kh_h)),
+        combine(by_cross, ball.other, leak.conjugate(), ball.unwanted),
+    )
+    by_signal = signal.conjugate() * (1 / abs2(signal))
+    return math.log(abs2(signal) / load), combine(by_signal, ball.wanted, -1 / load, of_load)
 
 
 @kernel
-def energy_margin(
-    ball: Ball, K: Array, c: Constants, delta: Array, gradient: Array, work: Array
-) -> float:
-    """(67), less the part of (68) that this ball changes, in mW. Fills `gradient`."""
-    size = len(delta)
-    gain = forwarded = 0.0
-    for i in range(size):
-        work[0, i] = ball.centre[i] + delta[i]
-        gain += abs2(work[0, i])
-    for i in range(size):
-        K_h = 0j
-        for j in range(size):
-            K_h += K[i, j] * work[0, j]
-        work[1, i] = K_h
-        forwarded += abs2(K_h)
-    rf_power = ball.harvested_share * (ball.floor + ball.power * gain)
-    slope = ball.harvested_share * harvest_slopes(c.harvester, rf_power)[0]
-    for i in range(size):
-        Kh_K_h = 0j
-        for j in range(size):
-            Kh_K_h += K[j, i].conjugate() * work[1, j]
-        gradient[i] = ball.power * (slope * work[0, i] - Kh_K_h)
-    return harvest(c.harvester, rf_power) - ball.power * forwarded
+def energy_margin(ball: Ball, harvester: Harvester, delta: Vector) -> tuple[float, Vector]:
+    """(67), less the part of (68) that this ball changes, in mW."""
+    h = add(ball.centre, delta)
+    K_h = times(ball.K, h)
+    rf_power = ball.harvested_share * (ball.elsewhere + ball.power * norm2(h))
+    slope = ball.harvested_share * harvest_slopes(harvester, rf_power)[0]
+    gradient = combine(ball.power * slope, h, -ball.power, adjoint_times(ball.K, K_h))
+    return harvest(harvester, rf_power) - ball.power * norm2(K_h), gradient

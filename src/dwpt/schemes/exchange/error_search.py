@@ -12,12 +12,24 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from dwpt.model.arrays import abs2, inner, norm2, times
 from dwpt.model.channels import Array
-from dwpt.model.harvester import harvest
-from dwpt.model.jit import inlined, kernel
+from dwpt.model.harvester import Harvester, harvest
+from dwpt.model.jit import abs2, inlined, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.error_objectives import Ball, energy_margin, log_sinr
+from dwpt.schemes.perfect.vectors import (
+    ZERO,
+    Matrix,
+    Vector,
+    add,
+    adjoint_times,
+    inner,
+    norm2,
+    scaled,
+    subtract,
+    times,
+    unit,
+)
 
 # NumPy integers, because numba would compile a function again for each plain int passed to it.
 PU, SU, ENERGY = cast(list[int], np.arange(3))
@@ -25,16 +37,17 @@ MAX_STEPS = 200
 FORGETTING = 0.15  # the weight of the newest value in a descent's running average
 MERGING = 0.1  # in radii: a descent that comes this near to the lowest minimum ends there
 GAIN_TOLERANCE = 1e-10  # a descent stops when a full step promises less than this relative gain
+LOGISTIC_TURNS = 8  # searches of one ball or the other, if the harvester couples them
 
 
 class Link(NamedTuple):
-    """One draw, and one design with K = √ρ F."""
+    """One draw's estimates, and one design with K = √ρ F."""
 
-    g: Array
-    h_p: Array
-    h_s: Array
-    K: Array
-    w: Array
+    g: Vector
+    h_p: Vector
+    h_s: Vector
+    K: Matrix
+    w: Vector
     rho: float
 
 
@@ -46,147 +59,118 @@ def start_directions(size: int, count: int) -> Array:
     return np.concatenate([half, -half])
 
 
-@inlined
+@kernel
 def _descend(
-    ball: Ball, K: Array, c: Constants, scale: float, lowest: float, worst: Array, work: Array
-) -> float:
-    """Descend from work[6] to a local minimum. If it beats `lowest`, it replaces `worst`.
+    kind: int,
+    ball: Ball,
+    harvester: Harvester,
+    scale: float,
+    trial: Vector,
+    lowest: float,
+    worst: Vector,
+) -> tuple[float, Vector]:
+    """Descend from `trial` to a local minimum. Returns it, or else `lowest` at `worst`.
 
     On the sphere the gradient is projected on the tangent plane. Steps have the Barzilai-Borwein
     length. They may rise up to an average of the recent values, which lets them follow the curved
     valleys that a robust design leaves. `scale` is the value's natural unit.
     """
-    size, radius = len(worst), ball.radius
-    delta, slope, trial_slope, trial = work[3], work[4], work[5], work[6]
+    radius, delta, slope = ball.radius, ZERO, ZERO
     ceiling, length, leading = math.inf, 0.0, False
     for step in range(MAX_STEPS):
-        if ball.kind == ENERGY:
-            value = energy_margin(ball, K, c, trial, trial_slope, work)
-        else:
-            value = log_sinr(ball, K, trial, trial_slope, work)
+        value, gradient = (
+            energy_margin(ball, harvester, trial) if kind == ENERGY else log_sinr(ball, trial)
+        )
         if value < lowest:
-            lowest, leading = value, True
-            for i in range(size):
-                worst[i] = trial[i]
+            lowest, worst, leading = value, trial, True
         if value < ceiling:
-            full_step = radius / math.sqrt(norm2(trial_slope))
-            outward = inner(trial, trial_slope).real / radius**2
-            on_sphere = outward < 0 and norm2(trial) > radius**2 * (1 - 1e-12)
-            moved = curved = steepness = apart = 0.0
-            for i in range(size):
-                new_slope = trial_slope[i] - outward * trial[i] if on_sphere else trial_slope[i]
-                moved += abs2(trial[i] - delta[i])
-                curved += ((trial[i] - delta[i]).conjugate() * (new_slope - slope[i])).real
-                steepness += abs2(new_slope)
-                apart += abs2(trial[i] - worst[i])
-                delta[i], slope[i] = trial[i], new_slope
-            farthest = radius / math.sqrt(steepness)
+            full_step = radius / math.sqrt(norm2(gradient))
+            outward = inner(trial, gradient).real / radius**2
+            if outward < 0 and norm2(trial) > radius**2 * (1 - 1e-12):
+                gradient = subtract(gradient, scaled(outward, trial))
+            moved = subtract(trial, delta)
+            curved = inner(moved, subtract(gradient, slope)).real
+            delta, slope = trial, gradient
             if step == 0:
                 length, ceiling = 2 * full_step, value
             else:
-                length = min(moved / curved, farthest) if curved > 0 else farthest
+                farthest = radius / math.sqrt(norm2(slope))
+                length = min(norm2(moved) / curved, farthest) if curved > 0 else farthest
                 ceiling += FORGETTING * (value - ceiling)
-            if not steepness * max(length, full_step) > GAIN_TOLERANCE * scale:
+            if not norm2(slope) * max(length, full_step) > GAIN_TOLERANCE * scale:
                 break
+            apart = norm2(subtract(trial, worst))
             if not leading and lowest < math.inf and apart < (MERGING * radius) ** 2:
                 break  # it is joining the lowest minimum so far
         else:
             length /= 4
             if step == 0 or not norm2(slope) * length > 1e-3 * GAIN_TOLERANCE * scale:
                 break
-        for i in range(size):
-            trial[i] = delta[i] - length * slope[i]
-        shrink = min(1.0, radius / math.sqrt(norm2(trial)))
-        for i in range(size):
-            trial[i] *= shrink
-    return lowest
+        trial = subtract(delta, scaled(length, slope))
+        trial = scaled(min(1.0, radius / math.sqrt(norm2(trial))), trial)
+    return lowest, worst
 
 
 @kernel
-def _search(ball: Ball, K: Array, c: Constants, starts: Array, scale: float, worst: Array) -> None:
-    """Descend from each start, a point of the unit ball. Fills `worst` with the lowest minimum."""
-    work, lowest = np.zeros((7, len(worst)), np.complex128), math.inf
-    for start in range(len(starts) if ball.radius > 0 else 0):
-        for i in range(len(worst)):
-            work[6, i] = ball.radius * starts[start, i]
-        lowest = _descend(ball, K, c, scale, lowest, worst, work)
-
-
-@kernel
-def _ball(kind: int, of_pr: bool, link: Link, c: Constants, floor: float) -> Ball:
-    """The search over the error in h_p if `of_pr`, and else in h_s."""
-    K, stream = link.K, times(link.K, link.g, math.sqrt(c.p_pt))
-    noise = c.noise_antenna + c.noise_circuit / link.rho if link.rho > 0 else 0.0
+def _ball(of_pr: bool, link: Link, c: Constants, other_error: Vector) -> Ball:
+    """The errors in h_p if `of_pr`, and else in h_s. `other_error` counts for the energy alone."""
+    stream = scaled(math.sqrt(c.p_pt), times(link.K, link.g))
+    other, other_power = (link.h_s, c.p_sr) if of_pr else (link.h_p, c.p_pr)
     return Ball(
-        kind=kind,
+        K=link.K,
         centre=link.h_p if of_pr else link.h_s,
         radius=c.eps_p if of_pr else c.eps_s,
         power=c.p_pr if of_pr else c.p_sr,
-        other=times(K, link.h_s if of_pr else link.h_p, 1.0),
+        other=times(link.K, other),
         other_radius=c.eps_s if of_pr else c.eps_p,
-        other_power=c.p_sr if of_pr else c.p_pr,
+        other_power=other_power,
         wanted=stream if of_pr else link.w,
         unwanted=link.w if of_pr else stream,
-        relay_noise=noise,
-        floor=floor,
+        relay_noise=c.noise_antenna + c.noise_circuit / link.rho,
+        noise=c.noise_pr if of_pr else c.noise_sr,
+        elsewhere=c.p_pt * norm2(link.g)
+        + other_power * norm2(add(other, other_error))
+        + c.noise_antenna,
         harvested_share=1 - link.rho,
     )
 
 
-@inlined
-def _worst_for_receiver(
-    ball: Ball, K: Array, c: Constants, starts: Array, own: Array, other: Array
-) -> None:
-    """Fill `own` and `other` with the two errors that give a receiver its lowest SINR."""
-    size = len(own)
-    signal, strength = inner(ball.wanted, ball.centre), norm2(ball.wanted)
-    if abs2(signal) <= ball.radius**2 * strength:  # an error can cancel the signal
-        for i in range(size):
-            own[i] = -ball.wanted[i] * signal * (1 / strength if strength > 0 else 0.0)
-    else:
-        _search(ball, K, c, starts, 1.0, own)
-
-    cross = 0j  # hᴴ K h̃'. The worst Δ' lies along Kᴴ h, and adds to it in phase.
-    for i in range(size):
-        cross += (ball.centre[i] + own[i]).conjugate() * ball.other[i]
-        other[i] = 0
-        for j in range(size):
-            other[i] += K[j, i].conjugate() * (ball.centre[j] + own[j])
-    phase = cross * (1 / abs(cross)) if cross != 0 else 1 + 0j
-    spread = math.sqrt(norm2(other))
-    for i in range(size):
-        other[i] *= phase * (ball.other_radius / spread if spread > 0 else 0.0)
-
-
-@inlined
-def _worst_for_energy(link: Link, c: Constants, starts: Array, errors: Array) -> None:
-    """Fill `errors` (2, k) with the Δh_p and Δh_s that leave the least energy."""
-    fixed = c.p_pt * norm2(link.g) + c.noise_antenna
-    from_pr, from_sr = c.p_pr * norm2(link.h_p), c.p_sr * norm2(link.h_s)
-    scale = harvest(c.harvester, (1 - link.rho) * (fixed + from_pr + from_sr))
-    for turn in range(8 if c.harvester.logistic else 2):
-        of_pr = turn % 2 == 0
-        ball = _ball(ENERGY, of_pr, link, c, fixed + (from_sr if of_pr else from_pr))
-        error = errors[turn % 2]
-        if ball.power > 0:
-            _search(ball, link.K, c, starts[turn % 2], scale, error)
-        power = ball.power * (
-            norm2(ball.centre) + 2 * inner(ball.centre, error).real + norm2(error)
-        )
-        from_pr, from_sr = (power, from_sr) if of_pr else (from_pr, power)
-
-
 @kernel
-def worst_errors(kind: int, link: Link, c: Constants, starts: Array) -> Array:
-    """(Δh_p, Δh_s), shape (2, k), at which the PU SINR, SU SINR or energy margin is lowest.
+def _worst_other(ball: Ball, delta: Vector) -> Vector:
+    """The other link's worst error for this receiver: along Kᴴh, in phase with hᴴK h̃'."""
+    h = add(ball.centre, delta)
+    cross = inner(h, ball.other)
+    phase = cross * (1 / math.sqrt(abs2(cross))) if abs2(cross) > 0 else 1 + 0j
+    return scaled(phase * ball.other_radius, unit(adjoint_times(ball.K, h)))
 
-    `starts` (2, count, k) holds points of the unit ball, for each of the two errors.
+
+@inlined
+def worst_errors(kind: int, link: Link, c: Constants, starts: Array) -> tuple[Vector, Vector]:
+    """The Δh_p and Δh_s at which the PU SINR, SU SINR or energy margin is lowest.
+
+    `starts` (count, 2, 3) holds points of the unit ball, for each of the two errors.
     """
-    errors = np.zeros((2, len(link.g)), np.complex128)
-    if kind == ENERGY:
-        _worst_for_energy(link, c, starts, errors)
-    else:
-        own = 0 if kind == PU else 1
-        ball = _ball(kind, kind == PU, link, c, c.noise_pr if kind == PU else c.noise_sr)
-        _worst_for_receiver(ball, link.K, c, starts[own], errors[own], errors[1 - own])
-    return errors
+    own = other = ZERO
+    of_pr, scale = kind != SU, 1.0
+    for turn in range(1 if kind != ENERGY else LOGISTIC_TURNS if c.harvester.logistic else 2):
+        if turn:
+            of_pr, other = not of_pr, own
+        ball, lowest, own = _ball(of_pr, link, c, other), math.inf, ZERO
+        signal, strength = inner(ball.wanted, ball.centre), norm2(ball.wanted)
+        if kind == ENERGY and not turn:
+            scale = harvest(
+                c.harvester,
+                ball.harvested_share * (ball.elsewhere + ball.power * norm2(ball.centre)),
+            )
+        if kind != ENERGY and abs2(signal) <= ball.radius**2 * strength:  # it can cancel the signal
+            own = scaled(-signal * (1 / strength if strength > 0 else 0.0), ball.wanted)
+        elif ball.radius > 0 and (kind != ENERGY or ball.power > 0):
+            for n in range(len(starts)):
+                side = 0 if of_pr else 1
+                start = scaled(
+                    ball.radius, (starts[n, side, 0], starts[n, side, 1], starts[n, side, 2])
+                )
+                lowest, own = _descend(kind, ball, c.harvester, scale, start, lowest, own)
+        if kind != ENERGY:
+            other = _worst_other(ball, own)
+    return (own, other) if of_pr else (other, own)

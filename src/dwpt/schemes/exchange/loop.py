@@ -4,42 +4,45 @@ import math
 
 import numpy as np
 
-from dwpt.model.arrays import abs2, inner, norm2, times
 from dwpt.model.channels import Array
-from dwpt.model.jit import inlined, kernel
+from dwpt.model.jit import abs2, inlined, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.error_search import ENERGY, PU, SU, Link, worst_errors
-from dwpt.schemes.exchange.hessian import LOGIT, VARIABLES
 from dwpt.schemes.exchange.newton import newton_step
 from dwpt.schemes.exchange.scenarios import (
     CAPACITY,
-    FROM_BEAM,
-    FROM_RELAY,
+    LOGIT,
     MARGIN,
     RELAY,
-    SIGNAL,
     SIZE,
     UNUSED,
-    Scenarios,
-    add,
+    VARIABLES,
+    Estimates,
+    fill,
     fit_powers,
     lowest,
     measure,
     ratio,
+    relay_noise,
+    reset,
+    vacancy,
 )
 from dwpt.schemes.perfect.split_search import HIGHEST, LOWEST
+from dwpt.schemes.perfect.vectors import Vector, inner, norm2, scaled, subtract, times
 
 GAP_TOLERANCE = 1e-4  # the rate, in nats, that a further step must promise
 MAX_ROUNDS = 600
 MAX_STALLS = 3  # line searches in a row that find nothing
 MAX_DAMPING = 0.1
 MAX_LOGIT_STEP = 2.0
+SAME_ERROR = 0.01  # in radii
 PATIENCE = 3  # steps for which an idle scenario is kept; it grows as the rounds go on
 
 
 @kernel
-def _link(estimates: Array, z: Array, rho: float) -> Link:
-    return Link(estimates[0], estimates[1], estimates[2], z[:RELAY].reshape(3, 3), z[RELAY:], rho)
+def _link(estimates: Estimates, z: Array, rho: float) -> Link:
+    K = (z[0], z[1], z[2]), (z[3], z[4], z[5]), (z[6], z[7], z[8])
+    return Link(*estimates, K, (z[RELAY], z[RELAY + 1], z[RELAY + 2]), rho)
 
 
 @kernel
@@ -49,73 +52,70 @@ def _with_powers(directions: Array, relay: float, beam: float, z: Array) -> None
 
 
 @kernel
-def _headroom(h: Array, wanted: Array, radius: float) -> float:
+def _headroom(h: Vector, wanted: Vector, radius: float) -> float:
     """|hᴴ v| / ‖v‖ − ε. An error can cancel the signal unless this is positive."""
     return math.sqrt(abs2(inner(h, wanted)) / norm2(wanted)) - radius
 
 
 @kernel
-def _headrooms(estimates: Array, z: Array, c: Constants) -> tuple[float, float]:
+def _headrooms(estimates: Estimates, z: Array, c: Constants) -> tuple[float, float]:
     link = _link(estimates, z, 0.0)
-    return _headroom(link.h_p, times(link.K, link.g, 1.0), c.eps_p), _headroom(
-        link.h_s, link.w, c.eps_s
-    )
+    stream = times(link.K, link.g)
+    return _headroom(link.h_p, stream, c.eps_p), _headroom(link.h_s, link.w, c.eps_s)
+
+
+@kernel
+def _repeats(errors: tuple[Vector, Vector], unit_errors: Array, c: Constants) -> bool:
+    """Whether (Δh_p, Δh_s) is as good as the same as a scenario's."""
+    apart = 0.0
+    for link, radius in enumerate((c.eps_p, c.eps_s)):
+        known = unit_errors[link, 0], unit_errors[link, 1], unit_errors[link, 2]
+        apart += norm2(subtract(scaled(1 / max(radius, 1e-300), errors[link]), known))
+    return apart < SAME_ERROR**2
 
 
 @kernel
 def exchange_scenarios(
-    pool: Scenarios, kind: int, estimates: Array, z: Array, rho: float, c: Constants, starts: Array
+    pool: Array, kind: int, estimates: Estimates, z: Array, rho: float, c: Constants, starts: Array
 ) -> float:
-    """Search from each active scenario, and from `starts` (2, count, 3); keep what is worse.
+    """Search from each active scenario, and from `starts` (count, 2, 3); keep what is worse.
 
     Returns the share by which the lowest ratio of this kind fell.
     """
-    link, known = _link(estimates, z, rho), math.inf
-    origins, count = np.empty((CAPACITY, 2, 1, 3), np.complex128), 0
-    for s in range(CAPACITY):
-        if pool.kind[s] == kind:
-            measure(pool, s, z, rho, c)
-            known = min(known, ratio(pool, s, rho, c, 1.0, 1.0))
-            if pool.idle[s] == 0:
-                for i in range(3):
-                    origins[count, 0, 0, i] = pool.errors[s, 0, i] * (1 / max(c.eps_p, 1e-300))
-                    origins[count, 1, 0, i] = pool.errors[s, 1, i] * (1 / max(c.eps_s, 1e-300))
-                count += 1
+    link, noise = _link(estimates, z, rho), relay_noise(rho, c)
+    origins, count = np.empty((CAPACITY, 2, 3), np.complex128), 0
+    for s in pool:
+        if s.kind == kind:
+            measure(s, z, noise)
+            for i in range(3):
+                origins[count, 0, i], origins[count, 1, i] = s.errors[0, i], s.errors[1, i]
+            count += s.idle == 0
+    known = lowest(pool, kind, rho, c, 1.0, 1.0)
 
     fresh, kept = np.empty(count + 1, np.int64), 0
     for n in range(count + 1):
-        errors = worst_errors(kind, link, c, origins[n] if n < count else starts)
-        repeated = False
-        for s in fresh[:kept]:
-            apart = 0.0
-            for i in range(3):
-                apart += abs2(errors[0, i] - pool.errors[s, 0, i]) / max(c.eps_p**2, 1e-300)
-                apart += abs2(errors[1, i] - pool.errors[s, 1, i]) / max(c.eps_s**2, 1e-300)
-            repeated |= apart < 1e-4
-        if repeated:
-            continue
-        s = add(pool, kind, errors, estimates, c)
-        measure(pool, s, z, rho, c)
-        if ratio(pool, s, rho, c, 1.0, 1.0) < known * (1 - MARGIN / 100):
-            fresh[kept], kept = s, kept + 1
-        else:
-            pool.kind[s] = UNUSED
+        errors, is_new = (
+            worst_errors(kind, link, c, origins[n : n + 1] if n < count else starts),
+            True,
+        )
+        for i in range(kept):
+            is_new &= not _repeats(errors, pool[fresh[i]].errors, c)
+        if is_new:
+            fresh[kept] = vacancy(pool)
+            s = pool[fresh[kept]]
+            fill(s, kind, errors, estimates, c)
+            measure(s, z, noise)
+            if ratio(s, rho, c, 1.0, 1.0) < known * (1 - MARGIN / 100):
+                kept += 1
+            else:
+                s.kind = UNUSED
     return 1 - lowest(pool, kind, rho, c, 1.0, 1.0) / known
-
-
-@kernel
-def _reset(pool: Scenarios, estimates: Array, c: Constants) -> None:
-    """Leave each constraint with one scenario: no error."""
-    for s in range(CAPACITY):
-        pool.kind[s] = UNUSED
-    for kind in range(3):
-        add(pool, kind, np.zeros((2, 3), np.complex128), estimates, c)
 
 
 @inlined
 def adjust_powers(
-    pool: Scenarios,
-    estimates: Array,
+    pool: Array,
+    estimates: Estimates,
     directions: Array,
     rho: float,
     c: Constants,
@@ -124,14 +124,14 @@ def adjust_powers(
 ) -> float:
     """`optimise` over the two powers alone: fills z, and returns the merit."""
     serve_su = norm2(estimates[2]) > c.eps_s**2
-    _reset(pool, estimates, c)
+    reset(pool, estimates, c)
     for _ in range(MAX_ROUNDS):
         relay, beam, merit = fit_powers(pool, directions, rho, c, serve_su)
         if not merit >= 0:
             return merit
         _with_powers(directions, relay, beam, z)
-        for s in range(CAPACITY):
-            pool.idle[s] += 1
+        for s in pool:
+            s.idle += 1
         breach = max(
             exchange_scenarios(pool, PU, estimates, z, rho, c, starts),
             exchange_scenarios(pool, ENERGY, estimates, z, rho, c, starts),
@@ -145,8 +145,8 @@ def adjust_powers(
 
 @inlined
 def _line_search(
-    pool: Scenarios,
-    estimates: Array,
+    pool: Array,
+    estimates: Estimates,
     directions: Array,
     logit: float,
     step: Array,
@@ -184,8 +184,8 @@ def _negligible(gain: float, merit: float, goal: int) -> bool:
 
 @inlined
 def optimise(
-    pool: Scenarios,
-    estimates: Array,
+    pool: Array,
+    estimates: Estimates,
     directions: Array,
     logit: float,
     c: Constants,
@@ -198,8 +198,8 @@ def optimise(
     exchange did not settle.
     """
     serve_su = norm2(estimates[2]) > c.eps_s**2
-    step, fresh = np.empty(VARIABLES), np.empty((2, 1, 3), np.complex128)
-    _reset(pool, estimates, c)
+    step = np.empty(VARIABLES)
+    reset(pool, estimates, c)
     settled = verifying = False
     damping, stalls = MAX_DAMPING, 0
     for round_ in range(MAX_ROUNDS):
@@ -210,9 +210,8 @@ def optimise(
         if settled and merit < 0:  # more scenarios could only make it worse
             return rho, merit
         _with_powers(directions, relay, beam, z)
-        for i in range(3):
-            fresh[0, 0, i] = fresh[1, 0, i] = starts[0, round_ % starts.shape[1], i]
-        origins = starts if verifying else fresh
+        turn = round_ % len(starts)
+        origins = starts if verifying else starts[turn : turn + 1]
         breach = max(
             exchange_scenarios(pool, PU, estimates, z, rho, c, origins),
             exchange_scenarios(pool, ENERGY, estimates, z, rho, c, origins),
@@ -228,15 +227,15 @@ def optimise(
         relay, beam, merit = fit_powers(pool, directions, rho, c, serve_su)
         _with_powers(directions, relay, beam, z)
         _with_powers(directions, relay, beam if beam > 0 else 1.0, directions)
-        for s in range(CAPACITY):
-            pool.terms[s, SIGNAL] *= beam if pool.kind[s] == SU else relay
-            pool.terms[s, FROM_RELAY] *= relay
-            pool.terms[s, FROM_BEAM] *= beam
+        for s in pool:  # as `measure` would give them at z
+            s.signal *= beam if s.kind == SU else relay
+            s.from_relay, s.from_beam = s.from_relay * relay, s.from_beam * beam
         goal = SU if beam > 0 else PU
-        gain = newton_step(pool, z, rho, c, goal, damping, step)
-        if _negligible(gain, merit, goal):  # damping shrinks the gain, so ask again without it
-            gain = newton_step(pool, z, rho, c, goal, 0.0, step)
-            damping /= 10
+        for used in (damping, 0.0):  # damping shrinks the gain, so ask again without it
+            gain = newton_step(pool, z, rho, c, goal, used, step)
+            if not _negligible(gain, merit, goal):
+                break
+            damping = used / 10 if used else damping
         if math.isnan(gain):
             break
         damping = min(MAX_DAMPING, max(damping / 10, gain))
@@ -249,7 +248,7 @@ def optimise(
             if stalls == MAX_STALLS and merit < 0:
                 break
             settled = stalls >= MAX_STALLS
-            for s in range(CAPACITY):
-                if pool.idle[s] > PATIENCE + round_ // 8:
-                    pool.kind[s] = UNUSED
+            for s in pool:
+                if s.idle > PATIENCE + round_ // 8:
+                    s.kind = UNUSED
     return math.nan, math.nan

@@ -5,18 +5,19 @@ A design is z ∈ C¹²: K = √ρ F row by row, then w. At a fixed error, every
 """
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
 from dwpt.model.harvester import harvest
-from dwpt.model.jit import kernel
+from dwpt.model.jit import abs2, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.error_search import ENERGY, PU, SU
+from dwpt.schemes.perfect.vectors import ZERO, Vector, add, norm2, scaled
 
 SIZE, RELAY = 12, 9  # entries of z, and those of them that belong to K
+LOGIT, VARIABLES = 2 * SIZE, 2 * SIZE + 1  # the real variables are those of z, then logit ρ
 CAPACITY = 64
 UNUSED = -1
 MARGIN = 1e-5  # designs beat both constraints by this share
@@ -25,36 +26,35 @@ MARGIN = 1e-5  # designs beat both constraints by this share
 RESIDUAL, OTHER_ENERGY, OTHER_STREAM, RECEIVER_ROWS = 3, 4, 5, 6
 # The rows of an energy scenario: relay noise from 0, then three for each link's signal, then w.
 FORWARDED, BEAM, ENERGY_ROWS = 9, 18, 21
-# The columns of `terms`.
-SIGNAL, FROM_RELAY, FROM_BEAM = range(3)
+SIGNAL = ENERGY_ROWS  # the row of the wanted signal comes last
+
+Estimates = tuple[Vector, Vector, Vector]  # g, h̃_p and h̃_s
+Scenario = Any  # one constraint at one pair of errors: a record of these fields
+SCENARIO = np.dtype(
+    [
+        ("kind", np.int64),  # PU, SU, ENERGY or UNUSED
+        ("errors", complex, (2, 3)),  # Δh_p and Δh_s, each over its radius
+        ("received", float),  # the bracket of (67)
+        ("rows", complex, (SIGNAL + 1, SIZE)),
+        # From `measure`, in mW:
+        ("signal", float),
+        ("from_relay", float),  # the load due to K
+        ("from_beam", float),  # and to w
+        # From the Newton step, with N/D the scenario's `ratio`:
+        ("slack", float),  # log(N/D)
+        ("load", float),  # D
+        ("gradient", float, VARIABLES),  # ∇ log(N/D)
+        ("load_gradient", float, VARIABLES),  # ∇ log D
+        ("logit_curvature", float, VARIABLES),  # the row of logit ρ in ∇²D/D − ∇²N/N
+        ("multiplier", float),  # y
+        ("idle", np.int64),  # steps since that was positive
+    ],
+    align=True,
+)
 
 
-class Scenarios(NamedTuple):
-    """A pool of slots, each a constraint at one pair of errors."""
-
-    kind: Array  # (slots,) PU, SU, ENERGY or UNUSED
-    errors: Array  # (slots, 2, 3) Δh_p and Δh_s
-    signal: Array  # (slots, SIZE) the row of the wanted signal
-    rows: Array  # (slots, ENERGY_ROWS, SIZE) relay noise, then relayed signals, then w
-    received: Array  # (slots,) the bracket of (67)
-    terms: Array  # (slots, 3) from `measure`: the signal, and the load due to K and to w
-    weight: Array  # (slots,) the multiplier in the last step
-    idle: Array  # (slots,) steps since the multiplier was positive
-    arriving: Array  # (3, 3) scratch: √P h for each true channel
-
-
-def new_pool() -> Scenarios:
-    return Scenarios(
-        np.full(CAPACITY, UNUSED),
-        np.empty((CAPACITY, 2, 3), np.complex128),
-        np.empty((CAPACITY, SIZE), np.complex128),
-        np.empty((CAPACITY, ENERGY_ROWS, SIZE), np.complex128),
-        np.empty(CAPACITY),
-        np.empty((CAPACITY, 3)),
-        np.empty(CAPACITY),
-        np.empty(CAPACITY, np.int64),
-        np.empty((3, 3), np.complex128),
-    )
+def new_pool() -> Array:
+    return np.zeros(CAPACITY, (np.record, SCENARIO))
 
 
 @kernel
@@ -72,57 +72,65 @@ def layout(kind: int) -> tuple[int, int, int]:
 
 
 @kernel
-def add(pool: Scenarios, kind: int, errors: Array, estimates: Array, c: Constants) -> int:
-    """Store a scenario in a free slot, or else the longest idle one. `estimates` is g, h̃_p, h̃_s."""
+def vacancy(pool: Array) -> int:
+    """A free slot, or else the longest idle one."""
     slot = 0
-    for s in range(CAPACITY):
-        if pool.kind[s] == UNUSED:
-            slot = s
-            break
-        if pool.idle[s] > pool.idle[slot]:
-            slot = s
-    pool.kind[slot], pool.weight[slot], pool.idle[slot] = kind, 0.0, 0
-    signal, rows = pool.signal[slot], pool.rows[slot]
+    for n in range(CAPACITY):
+        if pool[n].kind == UNUSED:
+            return n
+        slot = n if pool[n].idle > pool[slot].idle else slot
+    return slot
+
+
+@kernel
+def fill(
+    s: Scenario, kind: int, errors: tuple[Vector, Vector], estimates: Estimates, c: Constants
+) -> None:
+    """Make `s` the constraint of this kind at the errors (Δh_p, Δh_s)."""
+    amplitudes = math.sqrt(c.p_pt), math.sqrt(c.p_pr), math.sqrt(c.p_sr)
+    arriving = (  # √P h, for each true channel
+        scaled(amplitudes[0], estimates[0]),
+        scaled(amplitudes[1], add(estimates[1], errors[0])),
+        scaled(amplitudes[2], add(estimates[2], errors[1])),
+    )
+    s.kind, s.multiplier, s.idle = kind, 0.0, 0
+    s.received = norm2(arriving[0]) + norm2(arriving[1]) + norm2(arriving[2]) + c.noise_antenna
+    rows = s.rows
     for j in range(SIZE):
-        signal[j] = 0
+        rows[SIGNAL, j] = 0
         for r in range(layout(kind)[2]):
             rows[r, j] = 0
 
-    amplitude = math.sqrt(c.p_pt), math.sqrt(c.p_pr), math.sqrt(c.p_sr)
-    arriving = pool.arriving
-    pool.received[slot] = c.noise_antenna
+    own, other = (1, 2) if kind == PU else (2, 1)
+    pu_stream, su_stream = (SIGNAL, OTHER_STREAM) if kind == PU else (OTHER_STREAM, SIGNAL)
     for i in range(3):
-        pool.errors[slot, 0, i], pool.errors[slot, 1, i] = errors[0, i], errors[1, i]
-        for link in range(3):
-            error = errors[link - 1, i] if link else 0j
-            arriving[link, i] = amplitude[link] * (estimates[link, i] + error)
-            pool.received[slot] += abs2(arriving[link, i])
-
-    if kind == ENERGY:  # (68)
-        for i in range(3):
+        s.errors[0, i] = errors[0][i] * (1 / max(c.eps_p, 1e-300))
+        s.errors[1, i] = errors[1][i] * (1 / max(c.eps_s, 1e-300))
+        if kind == ENERGY:  # (68)
             rows[BEAM + i, RELAY + i] = 1
             for j in range(3):
                 rows[entry(i, j), entry(i, j)] = 1
                 for link in range(3):
-                    rows[FORWARDED + 3 * link + i, entry(i, j)] = arriving[link, j]
-        return slot
-
-    own, other = (1, 2) if kind == PU else (2, 1)
-    pu_stream, su_stream = (
-        (signal, rows[OTHER_STREAM]) if kind == PU else (rows[OTHER_STREAM], signal)
-    )
-    for i in range(3):
-        estimate, error = estimates[own, i].conjugate(), errors[own - 1, i].conjugate()
-        h = estimate + error
-        su_stream[RELAY + i] = h  # (74), (77)
+                    rows[FORWARDED + entry(link, i), entry(i, j)] = arriving[link][j]
+            continue
+        estimate, error = estimates[own][i].conjugate(), errors[own - 1][i].conjugate()
+        h = rows[su_stream, RELAY + i] = estimate + error  # (74), (77)
         for j in range(3):
             rows[j, entry(i, j)] = h  # (75), (80)
             rows[RESIDUAL, entry(i, j)] = (  # (73), (78)
-                error * arriving[own, j] + estimate * amplitude[own] * errors[own - 1, j]
+                error * arriving[own][j] + estimate * amplitudes[own] * errors[own - 1][j]
             )
-            rows[OTHER_ENERGY, entry(i, j)] = h * arriving[other, j]  # (74), (79)
-            pu_stream[entry(i, j)] = h * arriving[0, j]  # (72), (79)
-    return slot
+            rows[OTHER_ENERGY, entry(i, j)] = h * arriving[other][j]  # (74), (79)
+            rows[pu_stream, entry(i, j)] = h * arriving[0][j]  # (72), (79)
+
+
+@kernel
+def reset(pool: Array, estimates: Estimates, c: Constants) -> None:
+    """Leave each constraint with one scenario: no error."""
+    for n in range(CAPACITY):
+        pool[n].kind = UNUSED
+        if n < 3:
+            fill(pool[n], n, (ZERO, ZERO), estimates, c)
 
 
 @kernel
@@ -140,54 +148,49 @@ def relay_noise(rho: float, c: Constants) -> float:
 
 
 @kernel
-def budget(pool: Scenarios, s: int, rho: float, c: Constants) -> float:
+def budget(s: Scenario, rho: float, c: Constants) -> float:
     """(67), less the margin."""
-    return harvest(c.harvester, (1 - rho) * pool.received[s]) * (1 - MARGIN)
+    return harvest(c.harvester, (1 - rho) * s.received) * (1 - MARGIN)
 
 
 @kernel
-def measure(pool: Scenarios, s: int, z: Array, rho: float, c: Constants) -> None:
-    """Fill a scenario's `terms` at the design z."""
-    noisy, relayed, total = layout(pool.kind[s])
-    noise, from_relay, from_beam = relay_noise(rho, c), 0.0, 0.0
-    for r in range(relayed):
-        from_relay += abs2(apply(pool.rows[s, r], z)) * (noise if r < noisy else 1.0)
-    for r in range(relayed, total):
-        from_beam += abs2(apply(pool.rows[s, r], z))
-    pool.terms[s, SIGNAL] = abs2(apply(pool.signal[s], z))
-    pool.terms[s, FROM_RELAY], pool.terms[s, FROM_BEAM] = from_relay, from_beam
+def measure(s: Scenario, z: Array, noise: float) -> None:
+    """Fill a scenario's signal and loads, at the design z and the relay's noise n."""
+    noisy, relayed, total = layout(s.kind)
+    s.signal, s.from_relay, s.from_beam = abs2(apply(s.rows[SIGNAL], z)), 0.0, 0.0
+    for r in range(total):
+        power = abs2(apply(s.rows[r], z))
+        if r < relayed:
+            s.from_relay += noise * power if r < noisy else power
+        else:
+            s.from_beam += power
 
 
 @kernel
-def ratio(pool: Scenarios, s: int, rho: float, c: Constants, relay: float, beam: float) -> float:
+def ratio(s: Scenario, rho: float, c: Constants, relay: float, beam: float) -> float:
     """PU SINR / Γ, SU SINR, or harvested / spent power, with K and w at these power gains."""
-    signal, load = (
-        pool.terms[s, SIGNAL],
-        relay * pool.terms[s, FROM_RELAY] + beam * pool.terms[s, FROM_BEAM],
-    )
-    if pool.kind[s] == PU:
-        return relay * signal / ((load + c.noise_pr) * c.min_pu_sinr * (1 + MARGIN))
-    if pool.kind[s] == SU:
-        return beam * signal / (load + c.noise_sr)
-    return budget(pool, s, rho, c) / load
+    load = relay * s.from_relay + beam * s.from_beam
+    if s.kind == PU:
+        return relay * s.signal / ((load + c.noise_pr) * c.min_pu_sinr * (1 + MARGIN))
+    if s.kind == SU:
+        return beam * s.signal / (load + c.noise_sr)
+    return budget(s, rho, c) / load
 
 
 @kernel
-def lowest(
-    pool: Scenarios, kind: int, rho: float, c: Constants, relay: float, beam: float
-) -> float:
+def lowest(pool: Array, kind: int, rho: float, c: Constants, relay: float, beam: float) -> float:
     """The lowest `ratio` among the scenarios of one kind."""
     least = math.inf
-    for s in range(CAPACITY):
-        if pool.kind[s] == kind:
-            value = ratio(pool, s, rho, c, relay, beam)
+    for s in pool:
+        if s.kind == kind:
+            value = ratio(s, rho, c, relay, beam)
             least = value if value < least or math.isnan(value) else least
     return least
 
 
 @kernel
 def fit_powers(
-    pool: Scenarios, directions: Array, rho: float, c: Constants, serve_su: bool
+    pool: Array, directions: Array, rho: float, c: Constants, serve_su: bool
 ) -> tuple[float, float, float]:
     """The best power gains for K and for w, and the merit that they reach on the scenarios.
 
@@ -195,28 +198,29 @@ def fit_powers(
     scenarios. The merit is the lowest SU SINR. If no power is left for w, its gain is 0, K takes
     the whole budget, and the merit is (lowest PU SINR) / Γ − 1.
     """
-    for s in range(CAPACITY):
-        if pool.kind[s] != UNUSED:
-            measure(pool, s, directions, rho, c)
-    target, terms = c.min_pu_sinr * (1 + MARGIN), pool.terms
+    for s in pool:
+        if s.kind != UNUSED:
+            measure(s, directions, relay_noise(rho, c))
+    target = c.min_pu_sinr * (1 + MARGIN)
     beam, most_relay = math.inf if serve_su else 0.0, math.inf
-    for e in range(CAPACITY):
-        if pool.kind[e] != ENERGY:
+    for energy in pool:
+        if energy.kind != ENERGY:
             continue
-        available = budget(pool, e, rho, c)
-        most_relay = min(most_relay, available / terms[e, FROM_RELAY])
-        for p in range(CAPACITY):
-            if pool.kind[p] == PU:
-                surplus = terms[p, SIGNAL] / target - terms[p, FROM_RELAY]
-                left = available * surplus - c.noise_pr * terms[e, FROM_RELAY]
-                price = surplus * terms[e, FROM_BEAM] + terms[e, FROM_RELAY] * terms[p, FROM_BEAM]
+        available = budget(energy, rho, c)
+        most_relay = min(most_relay, available / energy.from_relay)
+        for pu in pool:
+            if pu.kind == PU:
+                surplus = pu.signal / target - pu.from_relay
+                left = available * surplus - c.noise_pr * energy.from_relay
+                price = surplus * energy.from_beam + energy.from_relay * pu.from_beam
                 beam = min(beam, left / price) if left > 0 else 0.0
     if beam == 0:
         return most_relay, 0.0, lowest(pool, PU, rho, c, most_relay, 0.0) - 1
 
     relay = 0.0
-    for p in range(CAPACITY):
-        if pool.kind[p] == PU:
-            surplus = terms[p, SIGNAL] / target - terms[p, FROM_RELAY]
-            relay = max(relay, (c.noise_pr + beam * terms[p, FROM_BEAM]) / surplus)
+    for pu in pool:
+        if pu.kind == PU:
+            relay = max(
+                relay, (c.noise_pr + beam * pu.from_beam) / (pu.signal / target - pu.from_relay)
+            )
     return relay, beam, lowest(pool, SU, rho, c, relay, beam)

@@ -5,10 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import Design
-from dwpt.model.jit import entry_point, kernel
+from dwpt.model.jit import abs2, entry_point, kernel
 from dwpt.model.protocol import Split, split_of, while_informing
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes.perfect.duality import gains_of, received_power
@@ -105,7 +104,7 @@ def perfect_scheme(
                 best = directions(g, h_p, h_s, split, gains, c)
                 write_design(g, h_p, h_s, best, split, c, A[draw], b[draw])
             else:  # nothing to relay: aim everything at SR
-                beam = scaled(complex(math.sqrt(split.budget)), unit(h_s))
+                beam = scaled(math.sqrt(split.budget), unit(h_s))
                 for i in range(3):
                     b[draw, i] = beam[i]
                     A[draw, i, 0] = A[draw, i, 1] = A[draw, i, 2] = 0

@@ -7,8 +7,7 @@ docs/methods.md derives the formulas, in these symbols. The design is K = √ρ 
 import math
 from typing import NamedTuple
 
-from dwpt.model.arrays import abs2
-from dwpt.model.jit import kernel
+from dwpt.model.jit import abs2, kernel
 from dwpt.model.protocol import Split
 from dwpt.model.system import Constants
 from dwpt.schemes.perfect.vectors import (

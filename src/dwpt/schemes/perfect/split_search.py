@@ -39,7 +39,7 @@ NODE = np.dtype(
 
 
 def new_nodes() -> Array:
-    return np.empty(MAX_NODES, NODE)
+    return np.empty(MAX_NODES, (np.record, NODE))
 
 
 @kernel

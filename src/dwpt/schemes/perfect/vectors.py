@@ -2,11 +2,12 @@
 
 import math
 
-from dwpt.model.arrays import abs2
 from dwpt.model.channels import Array
-from dwpt.model.jit import kernel
+from dwpt.model.jit import abs2, kernel
 
 Vector = tuple[complex, complex, complex]
+Matrix = tuple[Vector, Vector, Vector]  # by rows
+ZERO = (0j, 0j, 0j)
 
 
 @kernel
@@ -43,10 +44,33 @@ def add(u: Vector, v: Vector) -> Vector:
 
 
 @kernel
+def subtract(u: Vector, v: Vector) -> Vector:
+    return u[0] - v[0], u[1] - v[1], u[2] - v[2]
+
+
+@kernel
+def combine(a: complex, u: Vector, b: complex, v: Vector) -> Vector:
+    """a u + b v."""
+    return a * u[0] + b * v[0], a * u[1] + b * v[1], a * u[2] + b * v[2]
+
+
+@kernel
+def times(K: Matrix, v: Vector) -> Vector:
+    """K v."""
+    return inner(conj(K[0]), v), inner(conj(K[1]), v), inner(conj(K[2]), v)
+
+
+@kernel
+def adjoint_times(K: Matrix, v: Vector) -> Vector:
+    """Kᴴ v."""
+    return add(combine(v[0], conj(K[0]), v[1], conj(K[1])), scaled(v[2], conj(K[2])))
+
+
+@kernel
 def unit(v: Vector) -> Vector:
     """v / ‖v‖, or zero for zero."""
     size = math.sqrt(norm2(v))
-    return scaled(complex(1 / size if size > 0 else 0.0), v)
+    return scaled(1 / size if size > 0 else 0.0, v)
 
 
 @kernel
@@ -60,11 +84,11 @@ def mmse(v: Vector, noise: float, p: float, x: Vector, q: float, y: Vector) -> V
     """(noise·I + p x xᴴ + q y yᴴ)⁻¹ v, through the adjugate, which stays exact at any SNR."""
     normal = conj(cross(x, y))
     determinant = noise * (noise * (noise + p * norm2(x) + q * norm2(y)) + p * q * norm2(normal))
-    off_x = scaled(complex(noise * p), cross(conj(x), cross(v, x)))
-    off_y = scaled(complex(noise * q), cross(conj(y), cross(v, y)))
+    off_x = scaled(noise * p, cross(conj(x), cross(v, x)))
+    off_y = scaled(noise * q, cross(conj(y), cross(v, y)))
     off_both = scaled(p * q * inner(normal, v), normal)
-    adjugate = add(add(scaled(complex(noise**2), v), off_both), add(off_x, off_y))
-    return scaled(complex(1 / determinant), adjugate)
+    adjugate = add(add(scaled(noise**2, v), off_both), add(off_x, off_y))
+    return scaled(1 / determinant, adjugate)
 
 
 @kernel
