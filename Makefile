@@ -1,5 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
+RELEASE ?= 7f416d7
 RUN := .venv/bin/python -m
 READY := .venv/.installed
 
@@ -32,14 +33,15 @@ check: $(READY)
 
 benchmark: $(READY)
 	mkdir -p build
-	.venv/bin/python benchmarks/run.py > build/benchmark.md
+	.venv/bin/python benchmarks/run.py $(RELEASE) > build/benchmark.md
 	cat build/benchmark.md
 	.venv/bin/python docs/generate.py benchmark
 
+# `certify` takes minutes, and `methods` processor hours.
 docs: figures
-	$(RUN) snakemake figures/robust_vs_sdr.png figures/pu_protection.png figures/large_eps.png --cores $(CORES)
-	$(RUN) snakemake $(foreach n,4 5 6 7,results/fig$(n).h5) --cores $(CORES) --directory build/large --config draws=20000
-	.venv/bin/python docs/generate.py config choices claims headline evidence rules
+	$(RUN) snakemake readings certify methods $(foreach f,robust_vs_sdr pu_protection large_eps st_map,figures/$(f).png) --cores $(CORES)
+	$(RUN) snakemake $(foreach n,4 6 7,figures/fig$(n).png) --cores $(CORES) --directory build/variance_2 --config reading=variance_2
+	.venv/bin/python docs/generate.py config choices claims readings headline proved certificates methods evidence rules
 
 report: $(READY)
 	$(RUN) snakemake --report report.html --cores $(CORES)

@@ -1,4 +1,4 @@
-"""Whole builds on two cores: wall time, and the peak memory of the largest process."""
+"""Whole builds and first calls, in new processes, beside those of an earlier release."""
 
 import os
 import subprocess
@@ -8,43 +8,80 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+FIG4 = ("figures/fig4.pdf", "--cores", "8")
+# It prints the seconds of the first call, and then of a draw. Every release can run it.
+ROBUST = """
+import sys, time
+sys.path.insert(0, sys.argv[1])
+import dwpt, points
+began = time.perf_counter()
+dwpt.solve(dwpt.draw_channels(2), points.FIGS_8_9[0][0], "robust")
+print(time.perf_counter() - began, points.a_draw("robust", points.FIGS_8_9, 50))
+"""
 
 
-def build(folder: Path, *arguments: str) -> str:
-    """Run Snakemake in a folder, with that folder's compile cache. Returns a table's cells."""
-    folder.mkdir(exist_ok=True)
-    command = [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), "-c2", *arguments]
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache")}
+def run(project: Path, folder: Path, cache: Path, *command: object) -> tuple[float, float, str]:
+    """Wall seconds, the peak MB of the largest process, and what was printed."""
+    folder.mkdir(parents=True, exist_ok=True)
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache), "PYTHONPATH": str(project / "src")}
     with (folder / "log").open("w") as log:
         began = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
+        words = [sys.executable, *map(str, command)]
+        process = subprocess.Popen(words, cwd=folder, env=environment, stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
+    seconds, printed = time.perf_counter() - began, (folder / "log").read_text()
     if status:
-        raise RuntimeError((folder / "log").read_text())
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    jobs = (folder / "log").read_text().count("(Rule: solve_block)")
-    return f"{time.perf_counter() - began:.1f} s | {megabytes:.0f} MB | {jobs}"
+        raise RuntimeError(printed)
+    return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), printed
 
 
-def report() -> str:
-    lines = ["| Build | Target | Time | Largest process | Solve jobs |", "|---|---|---|---|---|"]
+def build(project: Path, folder: Path, cache: Path, *arguments: object) -> tuple[float, float]:
+    return run(project, folder, cache, "-m", "snakemake", "-s", project / "Snakefile", *arguments)[
+        :2
+    ]
+
+
+def measures(project: Path, scratch: Path) -> dict[tuple[str, str], tuple[float, float]]:
+    """Seconds and MB, by title and target."""
+    a, b, c, d = (scratch / name for name in "abcd")
+    subprocess.run([sys.executable, "-m", "compileall", "-q", project / "src"], check=True)
+    found = {
+        ("Fig. 4, `--cores 8`, cold", "0.5"): build(project, a, a / "cache", *FIG4),
+        ("The same, warm", "0.6"): build(project, b, a / "cache", *FIG4),
+        ("All nine and the claims, cold", ""): build(project, c, c / "cache", "-c2"),
+        ("The same, warm", "0.7"): build(project, d, c / "cache", "-c2"),
+        ("The same, with nothing to do", ""): build(project, d, c / "cache", "-c2"),
+    }
+    _, megabytes, printed = run(project, a, b / "cache", "-c", ROBUST, ROOT / "benchmarks")
+    first, later = map(float, printed.split()[-2:])
+    return found | {
+        ("The first call of `robust`", "0.8"): (first, megabytes),
+        ("1,000 draws of `robust`", "1.3"): (1000 * later, megabytes),
+    }
+
+
+def report(release: str) -> str:
+    lines = [f"| Job | Time | At {release} | Ratio | Target | Largest process |", "|---" * 6 + "|"]
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        first_seven = [f"figures/fig{number}.pdf" for number in range(1, 8)]
-        deep = ["figures/deep_outage.pdf", "--configfile", str(ROOT / "examples/deep_outage.yaml")]
-        for title, target, folder, arguments in (
-            ("Fig. 4, cold compile cache", "30 s", "a", ["figures/fig4.pdf"]),
-            ("Figs. 1-7, cold", "90 s", "b", first_seven),
-            ("All nine figures and the claims, cold", "180 s", "c", []),
-            ("The same, with nothing to do", "3 s", "c", []),
-            ("The same, with a new seed: warm cache", "", "c", ["--config", "seed=2"]),
-            (
-                "Deep outage, 100,000 draws, warm",
-                "",
-                "a",
-                [*deep, "--config", "draws=1e5", "seed=2"],
-            ),
-            ("Deep outage, 1,000,000 draws, warm", "500 MB", "a", deep),
-        ):
-            lines.append(f"| {title} | {target} | {build(scratch / folder, *arguments)} |")
+        (earlier := scratch / "release").mkdir()
+        archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=earlier, check=True)
+        before, now = measures(earlier, scratch / "before"), measures(ROOT, scratch / "now")
+        for (title, target), (seconds, megabytes) in now.items():
+            then = before[title, target][0]
+            cells = f"{seconds:.3g} s | {then:.3g} s | {seconds / then:.2f} | {target}"
+            lines.append(f"| {title} | {cells} | {megabytes:.0f} MB |")
+        for draws in (100_000, 1_000_000):
+            study = (
+                "--configfile",
+                ROOT / "examples/deep_outage.yaml",
+                "--config",
+                f"draws={draws}",
+            )
+            folders = scratch / str(draws), scratch / "now/c/cache"
+            seconds, megabytes = build(ROOT, *folders, "figures/deep_outage.pdf", "-c2", *study)
+            lines.append(
+                f"| Deep outage, {draws:,} draws | {seconds:.3g} s | | | | {megabytes:.0f} MB |"
+            )
     return "\n".join(lines)

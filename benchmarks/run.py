@@ -1,14 +1,16 @@
-"""The benchmark. It prints Markdown, and `make benchmark` puts that in docs/performance.md."""
+"""The benchmark, against the release that its argument names. It prints Markdown."""
 
 import contextlib
 import os
 import platform
 import re
+import sys
 from importlib import metadata
 from pathlib import Path
 
 for pool in ("OMP", "OPENBLAS", "MKL", "RAYON"):
     os.environ[f"{pool}_NUM_THREADS"] = "1"
+os.environ["DWPT_THREADS"] = "1"
 
 import builds  # noqa: E402
 
@@ -28,9 +30,7 @@ def machine() -> str:
 
 def main() -> None:
     # Builds go first: a child process starts with its parent's peak memory.
-    whole_builds = builds.report()
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    whole_builds = builds.report(release=sys.argv[1])
     import solvers
 
     print(machine(), solvers.report(), whole_builds, sep="\n\n")

@@ -1,69 +1,35 @@
 """The cost of a draw, from drawing its channels to its scored result, on one core."""
 
 import contextlib
+import dataclasses
 import functools
-import time
 from collections.abc import Callable, Iterator
 from typing import Any
 from unittest import mock
 
 import numpy as np
+from points import FIG4, FIGS_8_9, a_draw, seconds
 
 import dwpt
 from dwpt.model.channels import chunks
 from dwpt.model.design import span
 from dwpt.model.propagation import Propagation, faded, scattering
+from dwpt.schemes.bounds.staircase import staircases
 from dwpt.schemes.paper import sdp
 
-Point = tuple[dwpt.System, dict[str, Any]]  # a system, and its geometry
+TABLE = {"harvester": "table", "harvester_table": [[1, 0], [10, 2], [100, 50], [1e5, 1e4]]}
 
 
-def point(dbm: float = 30, eps: float = 0, aided: bool = True, **geometry: Any) -> Point:
-    radii = {"eps_p": eps, "eps_s": eps}
-    return dwpt.System(p_pr_dbm=dbm, p_sr_dbm=dbm, destination_aided=aided, **radii), geometry
-
-
-FIG4 = [point(dbm) for dbm in range(10, 55, 5)]
-FIGS_8_9 = [point(dbm, eps) for eps in (0.005, 0.01, 0.02) for dbm in range(10, 45, 5)] + [
-    point(30, eps, aided, st_ratio=step / 10)
-    for aided in (True, False)
-    for eps in (0.01, 0.02)
-    for step in range(1, 10)
-]
-
-
-def seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return float(np.median(times))
-
-
-def a_draw(scheme: str, points: list[Point], draws: int, repeats: int = 3) -> float:
-    """Mean seconds a draw. Each point has draws of its own; compiling is not timed."""
-
-    def work() -> None:
-        for seed, (system, geometry) in enumerate(points):
-            result = dwpt.solve(dwpt.draw_channels(draws, seed, **geometry), system, scheme)
-            if not set(np.unique(result.status)) <= {"ok", "outage"}:
-                raise RuntimeError(f"{scheme} failed on a draw of the benchmark")
-
-    dwpt.solve(dwpt.draw_channels(2), points[0][0], scheme)
-    return seconds(work, repeats) / (draws * len(points))
-
-
-def at_size(antennas: int, draws: int, solving: bool) -> float:
-    """Seconds a draw, in the pieces that a job uses: `optimal`, or only the draws and their QR."""
+def at_size(antennas: int, draws: int, scheme: str | None) -> float:
+    """Seconds a draw, in the pieces that a job uses: a scheme, or only the draws and their QR."""
     model = Propagation(antennas=antennas)
 
     def work() -> None:
         for piece in chunks(range(draws), antennas):
             channels = faded(model, scattering(1, antennas, piece))
-            dwpt.solve(channels) if solving else span(channels)
+            dwpt.solve(channels, scheme=scheme) if scheme else span(channels)
 
-    return seconds(work, 3) / draws
+    return seconds(work, 7) / draws
 
 
 @contextlib.contextmanager
@@ -84,37 +50,86 @@ def duration(value: float) -> str:
     return f"{value * scale:.3g} {unit}"
 
 
-def report() -> str:
+def against_the_paper(optimal: float) -> list[str]:
     with clarabel_times() as p25:
         algorithm_1 = a_draw("optimal-sdr", FIG4, 10, repeats=1)
     with clarabel_times() as p42:
         algorithm_2 = a_draw("robust-sdr", FIGS_8_9[1::4], 1, repeats=1)
-    optimal, zf = (a_draw(scheme, FIG4, 4096) for scheme in ("optimal", "zf"))
-    robust = a_draw("robust", FIGS_8_9, 50)
-    one_p25, one_p42 = float(np.mean(p25)), float(np.mean(p42))
-    lines = [
-        "| Scheme | A draw | One SDP in Clarabel | Ratio | Target "
-        "| A draw of the paper's algorithm | Ratio |",
-        "|---|---|---|---|---|---|---|",
-    ]
-    for name, ours, problem, one, target, whole in (
-        ("optimal", optimal, "P2.5", one_p25, 100, algorithm_1),
-        ("robust", robust, "P4.2", one_p42, 10, algorithm_2),
+    lines = ["| Scheme | A draw | One SDP | Ratio | Target | The paper's algorithm | Ratio |"]
+    for name, ours, one, target, whole in (
+        ("optimal", optimal, float(np.mean(p25)), 100, algorithm_1),
+        ("robust", a_draw("robust", FIGS_8_9, 50), float(np.mean(p42)), 10, algorithm_2),
     ):
         lines.append(
-            f"| `{name}` | {duration(ours)} | {duration(one)} ({problem}) | 1/{one / ours:.0f} "
+            f"| `{name}` | {duration(ours)} | {duration(one)} | 1/{one / ours:.0f} "
             f"| 1/{target} | {duration(whole)} | 1/{whole / ours:,.0f} |"
         )
-    lines += [
-        f"| `zf` | {duration(zf)} | | | | | |",
-        "",
-        "| M | A draw of `optimal` | Per antenna | Drawing and QR alone | Ratio to that floor |",
-        "|---|---|---|---|---|",
-    ]
+    return lines
+
+
+def against_optimal(optimal: float) -> list[str]:
+    def changed(**changes: Any) -> float:
+        return a_draw("optimal", [(dataclasses.replace(s, **changes), at) for s, at in FIG4], 4096)
+
+    channels, robust = dwpt.draw_channels(256), dwpt.System(eps=0.01)
+    aims = [2 ** (dwpt.solve(channels, s).su_rate + 9e-4) - 1 for s, _ in FIG4]
+    dwpt.certify(channels[0], robust)  # compile
+    found = seconds(
+        lambda: [staircases(channels, s, t) for (s, _), t in zip(FIG4, aims, strict=True)], 3
+    )
+    checked = seconds(lambda: [dwpt.certify(channels, s) for s, _ in FIG4], 1)
+    lines = ["| Work | A draw | Ratio to `optimal` | Target |"]
+    for title, cost, target in (
+        ("`zf`", a_draw("zf", FIG4, 4096), 2),
+        ("`mrt`", a_draw("mrt", FIG4, 4096), 2),
+        ("`fixed_rho`", changed(fixed_rho=0.5), 2),
+        ("Time switching", changed(protocol="time_switching"), 2),
+        ("A harvester's table", changed(**TABLE), 2),
+        ("Finding a certificate", found / (256 * len(FIG4)), 10),
+        ("`certify`, checker included", checked / (256 * len(FIG4)), ""),
+        ("`certify` at ε = 0.01", seconds(lambda: dwpt.certify(channels[:10], robust), 1) / 10, ""),
+    ):
+        ratio = f"{cost / optimal:.2g}" if cost < 50 * optimal else f"{cost / optimal:,.0f}"
+        lines.append(f"| {title} | {duration(cost)} | {ratio} | {target} |")
+    return lines
+
+
+def against_the_floor() -> list[str]:
+    lines = ["| M | Drawing and QR alone | `optimal` over that (target 3.5) | `zf` (target 2) |"]
     for M, draws in ((4, 40_960), (64, 8192), (1024, 1024)):
-        whole, floor = at_size(M, draws, True), at_size(M, draws, False)
-        lines.append(
-            f"| {M:,} | {duration(whole)} | {duration(whole / M)} | {duration(floor)} "
-            f"| {whole / floor:.1f} |"
-        )
-    return "\n".join(lines)
+        floor, optimal, zf = (at_size(M, draws, scheme) for scheme in (None, "optimal", "zf"))
+        lines.append(f"| {M:,} | {duration(floor)} | {optimal / floor:.1f} | {zf / floor:.1f} |")
+    return lines
+
+
+def on_threads() -> list[str]:
+    lines = ["| Speed-up on two threads (target 1.7) | `solve` | `sweep` |"]
+    for scheme, draws in (
+        ("optimal", 200_000),
+        ("zf", 400_000),
+        ("mrt", 400_000),
+        ("robust", 2000),
+    ):
+        eps = 0.01 * (scheme == "robust")
+        works: list[Any] = [
+            functools.partial(dwpt.solve, dwpt.draw_channels(draws), dwpt.System(eps=eps), scheme),
+            functools.partial(
+                dwpt.sweep, "p_dest_dbm", [20, 30], scheme, draws=draws // 2, eps=eps
+            ),
+        ]
+        times = ([seconds(functools.partial(w, threads=n), 3) for n in (1, 2)] for w in works)
+        lines.append(f"| `{scheme}` | {' | '.join(f'{one / two:.2f}' for one, two in times)} |")
+    return lines
+
+
+def report() -> str:
+    optimal = a_draw("optimal", FIG4, 4096)
+    tables = (
+        against_the_paper(optimal),
+        against_optimal(optimal),
+        against_the_floor(),
+        on_threads(),
+    )
+    return "\n\n".join(
+        "\n".join([head, "|---" * (head.count("|") - 1) + "|", *rows]) for head, *rows in tables
+    )

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 import dwpt
+from dwpt.claims import certificates as certificates_of
 from dwpt.claims import methods as comparison
 from dwpt.claims import paper, verdicts
 from dwpt.schemes.registry import SCHEMES
@@ -205,8 +206,18 @@ def methods() -> str:
     return f"{comparison.KEY}\n\n{markdown([comparison.readable(row) for row in built('methods')])}"
 
 
+def proved() -> str:
+    return certificates_of.headline(built("certificates")) + " See the [proofs](docs/proofs.md)."
+
+
+def certificates() -> str:
+    rows = certificates_of.summed([row | {"figure": ""} for row in built("certificates")])
+    shown = [comparison.readable({k: v for k, v in row.items() if k != "figure"}) for row in rows]
+    return f"{certificates_of.KEY}\n\n{markdown(shown)}"
+
+
 def evidence() -> str:
-    for name in ("robust_vs_sdr", "pu_protection", "large_eps"):
+    for name in ("robust_vs_sdr", "pu_protection", "large_eps", "st_map"):
         shutil.copy(ROOT / f"figures/{name}.png", ROOT / "docs/images")
     exact, paper_method = dwpt.load_results(ROOT / "results/robust_vs_sdr.h5").values()
     gains = exact.su_rate - paper_method.su_rate
@@ -246,7 +257,19 @@ def benchmark() -> str:
 
 SECTIONS: dict[str, Callable[[], str]] = {
     each.__name__: each
-    for each in (config, choices, claims, readings, headline, methods, evidence, rules, benchmark)
+    for each in (
+        config,
+        choices,
+        claims,
+        readings,
+        headline,
+        proved,
+        certificates,
+        methods,
+        evidence,
+        rules,
+        benchmark,
+    )
 }
 
 

@@ -44,7 +44,8 @@ def test_the_api_page_lists_the_public_names():
 
 def test_the_readmes_python_runs(tmp_path):
     (code,) = re.findall(r"```python\n(.*?)```", text("README.md"), re.DOTALL)
-    assert "(500, 4, 4)" in Run([sys.executable, "-c", code], tmp_path).output
+    Run([sys.executable, "-c", code], tmp_path, MPLBACKEND="agg")
+    assert (tmp_path / "mine.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_citation_has_this_version():

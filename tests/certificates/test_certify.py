@@ -115,7 +115,7 @@ SMALL = """\
 draws: 2
 figures:
   fig3: {step: 2}
-  fig8: {x: {values: [30]}, series: [{scheme: robust, eps: 0.01}, {scheme: optimal, eps: 0.01}]}
+  fig8: {x: {values: [30]}, series: [{scheme: robust}, {scheme: optimal}], set: {eps: 0.01}}
 """ + "".join(f"  fig{n}: null\n" for n in (1, 2, 4, 5, 6, 7, 9))
 
 
@@ -139,7 +139,10 @@ def test_the_target_writes_its_table_and_fails_on_a_contradiction(here):
     ("config", "message"),
     [
         ({"method": "paper"}, "no default figure"),
-        ({"protocol": "time_switching", "figures": {"fig8": None, "fig9": None}}, "fig3.*certify.*protocol"),
+        (
+            {"protocol": "time_switching", "figures": {"fig8": None, "fig9": None}},
+            "fig3.*certify.*protocol",
+        ),
     ],
 )
 def test_the_target_refuses_what_it_cannot_prove(here, config, message):

@@ -95,7 +95,7 @@ def test_fit_powers_rescues_a_rounded_design_and_never_beats_the_optimum(changes
 def test_fit_powers_gives_nan_if_no_power_serves_and_refuses_errors():
     design = np.outer(PRINTED.h_p, PRINTED.h_s.conj()), PRINTED.h_s, 0.5
     assert all(np.isnan(part).all() for part in dwpt.fit_powers(PRINTED, system(), *design))
-    with pytest.raises(dwpt.InputError, match="fit_powers.*eps"):
+    with pytest.raises(dwpt.InputError, match=r"fit_powers.*eps"):
         dwpt.fit_powers(PRINTED, system(eps=0.01), *design)
 
 

@@ -127,7 +127,7 @@ def margin_at_least(links: Any, p: Any, design: Any, least: float, pieces: Any) 
 
 def _outweighs(costs: list[Any], gains: Any) -> bool:
     """Whether Σ‖cost · x‖² ≥ ‖gains · x‖² for all x, at each step. Each is (steps, rows, size)."""
-    root = np.linalg.qr(np.concatenate(costs, axis=1), mode="r")
+    root: Any = np.linalg.qr(np.concatenate(costs, axis=1), mode="r")
     ratio = np.linalg.solve(root.swapaxes(1, 2), gains.swapaxes(1, 2))
     return bool(np.isfinite(ratio).all() and (norm(ratio, 2, axis=(1, 2)) <= 1).all())
 

@@ -130,7 +130,7 @@ def prove(channels: Channels, system: System, design: Design, required: float = 
         )
         for kind, (pairs, bound, _) in enumerate(found):
             inside[kind][:, there], bounds[kind, there] = np.nan_to_num(pairs).swapaxes(0, 1), bound
-        errors = [np.stack([design.expand(each) for each in pair], axis=1) for pair in inside]
+        errors: Any = [np.stack([design.expand(each) for each in pair], axis=1) for pair in inside]
         pu, su, energy = (
             evaluate(channels, system, design, None, None, *e.swapaxes(0, 1)) for e in errors
         )
@@ -139,7 +139,7 @@ def prove(channels: Channels, system: System, design: Design, required: float = 
         gaps = np.array([pu.pu_sinr * PU_GAP, su.su_sinr * SU_GAP]) + cancelled
         closed = (np.array([pu.pu_sinr, su.su_sinr]) - bounds[:2] <= gaps).all(axis=0)
         closed &= margin - bounds[2] <= ENERGY_GAP * scale + NOTHING
-    worst = WorstCase(pu.pu_sinr, su.su_sinr, pu.pu_rate, su.su_rate, margin, *errors, closed)
+    worst = WorstCase(*(pu.pu_sinr, su.su_sinr, pu.pu_rate, su.su_rate, margin, *errors, closed))
     return Proof(worst, bounds, [each[2] for each in found])
 
 
@@ -169,21 +169,11 @@ def worst_case(
     if not has_errors(system):
         e, none = (
             evaluate(batch, system, design),
-            np.zeros((batch.draws, 2, batch.antennas), complex),
+            np.zeros((3, len(batch), 2, batch.antennas), complex),
         )
         margin = e.harvested_power - e.spent_power
-        worst = WorstCase(
-            e.pu_sinr,
-            e.su_sinr,
-            e.pu_rate,
-            e.su_rate,
-            margin,
-            none,
-            none,
-            none,
-            np.isfinite(margin),
-        )
-        return shaped_like(channels, worst)
+        values = (e.pu_sinr, e.su_sinr, e.pu_rate, e.su_rate, margin, *none, np.isfinite(margin))
+        return shaped_like(channels, WorstCase(*values))
     parts = []
     for draw in range(batch.draws):
         one = batch[draw : draw + 1]

@@ -35,9 +35,9 @@ def prove_margins(
 ) -> int:
     """Bound f(x) − P_PR‖K h_p‖² − P_SR‖K h_s‖², the part of the margin that errors change.
 
-    `channels` (draws, 2, k) holds h̃_p and h̃_s, `gram` (draws, k, k) holds KᴴK, and `from_pt` the rest
-    of (67)'s bracket. Fills `errors` (draws, 2, k) with the worst points of the unit balls, `bounds`
-    (draws,), and `pieces` (MAX_PIECES, 5) with the last draw's certificate, whose length is returned.
+    `channels` (draws, 2, k) holds h̃_p and h̃_s, `gram` (draws, k, k) KᴴK, and `from_pt` the rest of
+    (67)'s bracket. Fills `errors` (draws, 2, k) with the worst points of the unit balls, `bounds`
+    (draws,), and `pieces` (MAX_PIECES, 5) with the last draw's certificate. Returns its length.
     """
     k, count = channels.shape[2], 0
     radii, powers = (c.eps_p, c.eps_s), (c.p_pr, c.p_sr)

@@ -11,7 +11,7 @@ import numpy as np
 
 from dwpt.certificates.ball import diagonalise, least_on_ball
 from dwpt.model.channels import Array
-from dwpt.model.jit import abs2, entry_point, kernel
+from dwpt.model.jit import START, abs2, entry_point, kernel
 
 WANTED, UNWANTED, CROSS, FIRST_OF_F = range(4)  # the columns of V
 DEPTH, ACROSS, UP, TAU, MU = range(5)  # the columns of a square, or of a leaf
@@ -65,7 +65,8 @@ def _form(
 ) -> float:
     """Fill A with ε²(A₀ − r̄₀L − r₀Lᴴ), and b with ε(A₀ − r̄₀L − r₀Lᴴ)h̃. Returns h̃ᴴA₀h̃.
 
-    A₀ sums the outer products of V's columns with `weights`, the last for all of F; r̄₀L is conj(pull) F.
+    A₀ sums the outer products of V's columns with `weights`, the last for all of F.
+    r̄₀L is conj(pull) F.
     """
     k, nominal = len(V), 0.0
     for column in range(FIRST_OF_F + k):
@@ -130,7 +131,7 @@ def prove_sinrs(
 ) -> int:
     """Fill `errors` (draws, k) with each draw's worst x, and `bounds` (draws,) with its proved γ.
 
-    `channels` (draws, k) holds h̃, and `columns` (draws, k, 3 + k) holds V. `leaves` (MAX_SQUARES, 5)
+    `channels` (draws, k) holds h̃, and `columns` (draws, k, 3 + k) V. `leaves` (MAX_SQUARES, 5)
     gets the last draw's certificate, whose length is returned.
     """
     k, eps, count = channels.shape[1], to.eps, 0
@@ -153,7 +154,7 @@ def prove_sinrs(
             for i in range(k):
                 errors[draw, i] = -scale * V[i, WANTED] * heard[WANTED]
 
-        done, queued = np.int64(0), np.int64(1)
+        done, queued = START, START + 1
         squares[0, DEPTH], squares[0, ACROSS], squares[0, UP], squares[0, TAU] = 0.0, 0.0, 0.0, 1.0
         while done < queued and gamma > 0:
             depth, tau = squares[done, DEPTH], squares[done, TAU]

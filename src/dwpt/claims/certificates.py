@@ -36,7 +36,7 @@ KEY = (
     f"An optimum is proved if no design can beat its rate by over {GAP:g} bit/s/Hz or, for an "
     "outage, if none exists. Robust constraints are those of each served draw, with its rate, at "
     f"every error. The robust optimum is tried on the first {ROBUST_BOUNDS} draws of each point. "
-    "A gap, in bit/s/Hz, lies between a stored rate and its proved bound. Proved means up to rounding."
+    "A gap, in bit/s/Hz, lies between a stored rate and its proved bound."
 )
 
 Verdicts = tuple[Array, Array, Array]  # for each draw: proved, contradicted, and the gap

@@ -92,7 +92,7 @@ def powers(
     delta_p: Array | None = None,
     delta_s: Array | None = None,
 ) -> Powers:
-    """Each receiver cancels only the estimated part of its own energy signal. No term is dropped."""
+    """A receiver cancels only the estimated part of its own energy signal. No term is dropped."""
     c, A, b = constants(system), design.A, design.b
     g, h_p, h_s = batched(channels)
     h_p = h_p if delta_p is None else h_p + delta_p

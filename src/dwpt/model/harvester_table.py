@@ -1,5 +1,6 @@
 """A measured harvester, from a file of input power against output power or efficiency."""
 
+import itertools
 import os
 import re
 import warnings
@@ -63,7 +64,7 @@ def _checked(inputs: Any, outputs: Any, places: list[str]) -> Rows:
                 "check the units (an efficiency in per cent needs a % in its heading)"
             )
     order = np.argsort(inputs, kind="stable")
-    for first, second in zip(order, order[1:], strict=False):
+    for first, second in itertools.pairwise(order):
         if inputs[first] == inputs[second] and outputs[first] != outputs[second]:
             raise InputError(f"{places[first]} and {places[second]} give one input two outputs")
     return tuple(dict.fromkeys((float(inputs[i]), float(outputs[i])) for i in order))

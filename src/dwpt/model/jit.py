@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 from dwpt.errors import news
@@ -30,6 +31,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # and cached code round differently, and results would depend on the state of the cache.
 OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
+# For a counter that is passed on. From a plain 0, numba would compile each callee twice.
+START = cast(int, np.int64(0))
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
@@ -37,7 +41,7 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A `kernel` that is pasted into its one caller: numba optimises a callee again at each level."""
+    """A `kernel` that is pasted into its caller: numba optimises a callee again at each level."""
     return cast(Function, numba.njit(function, inline="always", **OPTIONS))
 
 

@@ -95,7 +95,7 @@ class Canvas:
             )
             self.figure.set_size_inches(grown)
 
-    def take_limits(self, axis: str) -> list[float | None]:
+    def take_limits(self, axis: str) -> Any:
         """The style's limits of "x" or "y", for a picture that applies them itself."""
         self.style = dict(self.style)
         return self.style.pop(f"{axis}_limits", None) or [None, None]

@@ -83,7 +83,7 @@ def check_certifiable(system: System) -> None:
 
 
 def certify(channels: Channels, system: System | None = None) -> Bound:
-    """Bound the SU rate of every design that meets both constraints, with CSI errors at all of them.
+    """Bound the SU rate of every design that meets both constraints, at every CSI error.
 
     The bound is 9e-4 bit/s/Hz above the rate of `optimal`, or of `robust`, wherever that can be
     proved, and else higher. With `fixed_rho` it is a bound on designs with that split.

@@ -63,7 +63,7 @@ def _start(
 def _starts(
     coordinates: Array, c: Constants, nodes: Array, peaks: Array, counts: Array, directions: Array
 ) -> None:
-    """Fill each draw's `counts` of perfect-CSI `peaks`, and their `directions` (MAX_PEAKS, SIZE)."""
+    """Fill the `counts` of perfect-CSI `peaks`, and their `directions` (MAX_PEAKS, SIZE)."""
     for draw in range(len(coordinates)):
         g, h_p, h_s = unpack(coordinates[draw])
         gains = gains_of(g, h_p, h_s)

@@ -148,7 +148,7 @@ def sharing(solver: Solver, draws: int, seconds: float, threads: int | None) -> 
 
 
 def beyond_the_table(channels: Channels, system: System) -> str | None:
-    """A note, if more than a tenth of the draws bring more power than a harvester's table covers."""
+    """A note, if over a tenth of the draws bring more power than a harvester's table covers."""
     if (table := (c := constants(system)).harvester.table) is None:
         return None
     if (share := np.mean(received_power(*batched(channels), c) > table[0, -1])) <= 0.1:

@@ -6,7 +6,7 @@ error, each term of a constraint is ‖rows · vec K‖² or ‖rows · w‖², 
 
 import functools
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import clarabel
 import numpy as np
@@ -41,9 +41,14 @@ def _gram(rows: Array) -> Array:
     return rows.conj().T @ rows
 
 
+def _triangle(rows: Array) -> Array:
+    """At most as many rows as columns, with the same sum of squares."""
+    return cast(Array, np.linalg.qr(rows, mode="r")) if len(rows) else rows
+
+
 def _reach(signal: Array, *costs: Array) -> float:
     """The largest ‖signal · x‖² / Σ‖cost · x‖²."""
-    ratio = np.linalg.solve(np.linalg.qr(np.vstack(costs), mode="r").T, signal.T)
+    ratio = np.linalg.solve(_triangle(np.vstack(costs)).T, signal.T)
     return float(np.linalg.eigvalsh(_gram(ratio))[-1])
 
 
@@ -198,13 +203,11 @@ class Relaxation:
                 np.vstack([np.sqrt(share) * terms[part] for share, terms in members])
                 for part in range(4)
             )
-            sums.append(
-                Terms(*(np.linalg.qr(rows, mode="r") if len(rows) else rows for rows in stacks))
-            )
+            sums.append(Terms(*map(_triangle, stacks)))
         return Blend(shares, sums)
 
     def exchange(self, rho: float) -> tuple[float, Blend]:
-        """Add errors at ρ until the value is clear of 1, or no design near the SDR's breaks them."""
+        """Add errors at ρ until the value is clear of 1, or the SDR's design breaks no more."""
         for round_ in range(MAX_ROUNDS):
             value, blend, design = self.solve(rho)
             if value > 0.99 * AMPLE or self.sdps >= MAX_SDPS:
@@ -215,7 +218,7 @@ class Relaxation:
         return value, blend
 
     def step(self, blend: Blend, rho: float) -> tuple[float, Array]:
-        """Refit a blend's two scales at ρ: the power that any design then needs, and the weights."""
+        """Refit a blend's two scales at ρ: the power that any design needs, and the weights."""
         (pu, su, energy), root_n = blend.terms, np.sqrt(self.noise(rho))
         (gamma, t, _), enough = self.targets, AMPLE * self.harvested(0.0).max()
         spent, at_pr, at_sr = (np.vstack([e.relayed, root_n * e.noisy]) for e in (energy, pu, su))
@@ -247,14 +250,15 @@ class Relaxation:
 
 
 def staircase(channels: Channels, system: System, t: float, start: Design) -> Certificate | None:
-    """A certificate that no design reaches t, or None. `start` is a good design, or a likely one."""
+    """A certificate that no design reaches t, or None. `start` is a likely good design."""
     problem, fixed = Relaxation(channels, system, t), system.fixed_rho
     problem.add_worst(start, turned=True)
     value, blend = problem.exchange(float(start.rho[0]))
     if not value > 1:
         return None
     blends, short = [blend], 0.3 * min(value - 1, 0.05)  # with less slack, steps are too short
-    (rho, bottom), weights = ([1.0], 0.0) if fixed is None else ([fixed], fixed), []
+    rho, bottom = ([1.0], 0.0) if fixed is None else ([fixed], fixed)
+    weights: list[Array] = []
 
     def slack(shown: tuple[float, Array], at: float) -> float:
         needed, weight = shown

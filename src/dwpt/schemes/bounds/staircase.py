@@ -1,4 +1,4 @@
-"""Perfect CSI: the staircase of multipliers that excludes an SU SINR t at every ρ. See docs/proofs.md."""
+"""Perfect CSI: the staircase of docs/proofs.md, which excludes an SU SINR t at every ρ."""
 
 from typing import NamedTuple
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.model.jit import inlined, kernel
+from dwpt.model.jit import START, inlined, kernel
 
 RIDGE = 1e-13  # added to a diagonal, relative to it: scenarios can be nearly alike
 
@@ -64,7 +64,7 @@ def nonnegative_minimum(Q: Array, q: Array, x: Array) -> None:
     for i in range(size):
         free[i] = x[i] > 0
     for _ in range(6 * size):
-        count = np.int64(0)  # with a plain 0, numba would compile the callees twice
+        count = START
         for i in range(size):
             if free[i]:
                 members[count], target[count] = i, -q[i]

@@ -34,7 +34,7 @@ def tight_powers(
 ) -> tuple[float, float]:
     """The power gains of K and of w that make both constraints tight, as in (64).
 
-    At unit gains, PR hears `signal` and `impairment` through K and `leak` from w, and K spends `cost`.
+    At unit gains, PR hears `signal` and `impairment` through K, and `leak` from w; K spends `cost`.
     """
     surplus = signal / split.target - impairment
     beam = max(split.budget * surplus - c.noise_pr * cost, 0.0) / (surplus + cost * leak)

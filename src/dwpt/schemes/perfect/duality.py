@@ -100,7 +100,7 @@ def uplink_su_sinr(lambda_p: float, lambda_s: float, gains: Gains) -> float:
 
 @kernel
 def uplink_powers(split: Split, gains: Gains, c: Constants) -> tuple[float, float, float]:
-    """(λ_p, λ_s) with σ_p² λ_p + σ_s² λ_s = P, (57), and the PU's SINR at Γ; and (24)'s largest SINR.
+    """(λ_p, λ_s) with σ_p² λ_p + σ_s² λ_s = P, (57), and the PU's SINR at Γ; and (24)'s SINR.
 
     If that is below Γ, λ_p takes the whole budget. The unknown is y = σ_s² λ_s / (σ_p² λ_p), which
     resolves both powers however unequal they are. Γ/SINR − 1 is nearly linear in it, so the root is

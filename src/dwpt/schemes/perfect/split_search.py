@@ -1,6 +1,6 @@
 """The global search on ρ, shared by the perfect-CSI schemes.
 
-A scheme's SU SINR falls with the relay's noise n and the PU's target Γ, and rises with the budget P.
+A scheme's SU SINR falls with the relay's noise n and the target Γ, and rises with the budget P.
 As ρ grows, none of the three rises, and the time share does not fall. So on [ρ₁, ρ₂] the rate is at
 most that of ρ₂ with the budget of ρ₁. The search halves intervals of u = logit ρ, drops those that
 this bound rules out, and refines every local maximum of what remains by Brent's method.

@@ -1,7 +1,7 @@
 """A user's MATLAB or Octave function, in one process that lasts as long as its solver.
 
-The two sides pass MAT files through a temporary folder; dwpt_serve.m is the other side. Paths travel
-in the environment, so no name of the user's is ever part of a command.
+The other side is dwpt_serve.m, and they pass MAT files through a temporary folder. Paths travel in
+the environment, so no name of the user's is ever part of a command.
 """
 
 import os
@@ -52,7 +52,7 @@ def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:
 
 
 class MatlabFile:
-    """`[F, w, rho] = NAME(g, h_p, h_s, system)`, with `options` as a fifth argument if there are any."""
+    """`[F, w, rho] = NAME(g, h_p, h_s, system)`, with any `options` as a fifth argument."""
 
     def __init__(self, file: str, options: dict[str, Any], interpreter: str | None) -> None:
         self.file, self.options = Path(file), options
@@ -64,8 +64,8 @@ class MatlabFile:
         self.program = next((Path(p).absolute() for p in map(shutil.which, names) if p), None)
         if self.program is None:
             raise InputError(
-                f"{file}: needs {' or '.join(names)}, which is not on the PATH; install it, or give "
-                "its place as the series' `interpreter`"
+                f"{file}: needs {' or '.join(names)}, which is not on the PATH; install it, or "
+                "give its place as the series' `interpreter`"
             )
         places = ("*.m", "private/*.m", "[+@]*/**/*.m")  # where MATLAB looks from that folder
         files = (each for place in places for each in self.file.parent.glob(place))

@@ -51,7 +51,7 @@ def _rows(series: SeriesResults, y: str) -> list[Row]:
 
 
 class Cdf(Plot):
-    """The distribution of `y` over the draws, with a 95% band for each whole curve."""
+    """The distribution of `y`, which runs along the horizontal axis; `y_scale` is the other's."""
 
     @model_validator(mode="after")
     def _has_a_distribution(self) -> Self:
