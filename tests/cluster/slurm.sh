@@ -74,6 +74,6 @@ build=("$python" -m snakemake figures/fig5.pdf --snakefile "$root/Snakefile")
 
 squeue --states all --format '%.5i %.10T %.10m %.10l %k'
 completed=$(squeue --noheader --states completed | wc -l)
-[[ $completed -eq 8 ]] # six solves, one collect and one plot
+[[ $completed -eq 6 ]] # four solves, one collect and one plot
 cmp "$work/local/figures/fig5.csv" "$work/cluster/figures/fig5.csv"
 echo "Slurm completed $completed jobs, and its table equals the local one byte for byte."

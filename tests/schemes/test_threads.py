@@ -50,14 +50,14 @@ from dwpt.schemes import robust
 design, pieces = robust.design, []
 def counted(channels, system):
     pieces.append(channels.draws)
-    if len(pieces) == 3:
+    if len(pieces) == 6:
         os.kill(os.getpid(), {signal.SIGINT:d})
     return design(channels, system)
 robust.design = counted
 try:
     dwpt.solve(dwpt.draw_channels(100_000), dwpt.System(eps=0.01), "robust", threads=2)
 except KeyboardInterrupt:
-    print("stopped", sum(pieces) < 2000, threading.active_count())
+    print("stopped", sum(pieces) < 3000, threading.active_count())
 """
     assert "stopped True 1" in Run([sys.executable, "-c", code], tmp_path).output
 

@@ -62,7 +62,8 @@ def margins(canvas: Canvas, rows: Sequence[Row], holds: str) -> None:
             axes.axvspan(gain - 0.25, gain + 0.25, color="0.92", linewidth=0, zorder=0)
         axes.axhline(0, color=GREY, linewidth=0.6)
         axes.set(ylabel="Margin", xlim=(-0.25, 6.25))
-        axes.set_title(textwrap.fill(claim, 56), fontsize="medium")
+        axes.set_title(textwrap.fill(claim, 62), fontsize="medium")
+        axes.set_ylim(bottom=axes.get_ylim()[0] - 0.12 * np.ptp(axes.get_ylim()))  # for the legend
         axes.legend(fontsize="small", handlelength=2, loc="lower right")
     panels[-1].set_xlabel("Gain of every link over the printed set-up (dB)")
     canvas.legend([Patch(color="0.92")], ["The whole claim holds"], "below")

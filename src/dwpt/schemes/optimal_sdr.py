@@ -19,6 +19,7 @@ from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, in_span
 
 LOGIT_RANGE = (-32.0, 16.0)
 NO_INTERIOR = 1e-6  # with less slack in (24) than this share, P2.5 has no usable interior
+INACCURATE = 1e-4  # a value this far below its neighbour's is the solver's error
 RECOVERY_TOLERANCE = 1e-3  # bit/s/Hz by which the rank-one design may differ from P2.5's value
 
 
@@ -172,6 +173,7 @@ def algorithm_1(channels: Channels, c: Constants, rho_tolerance: float) -> OneDe
         return None
     low, high = LOGIT_RANGE
     last: tuple[Matrices, Relaxation] | None = None
+    ends: dict[bool, tuple[Matrices, Relaxation]] = {}  # of the bracket, by their slope's sign
     barely: OneDesign = None
     # Until a feasible ρ turns up, go on to the maximum of (24): only that can declare outage.
     while high - low > (rho_tolerance if last else 1e-7):
@@ -180,13 +182,18 @@ def algorithm_1(channels: Channels, c: Constants, rho_tolerance: float) -> OneDe
         reachable, slope, a = feasibility(m)
         if reachable > target * (1 + NO_INTERIOR) and m.H_s.any():
             solution = p25(len(m.C), len(m.H_p)).solve(m, target)
-            slope, last = solution.slope, (m, solution)
+            slope = solution.slope
+            last = ends[slope >= 0] = m, solution
         elif reachable >= target:
             barely = _expand(m, a, np.zeros(len(m.H_p)))
         if is_fixed:
             break
         low, high = (middle, high) if slope >= 0 else (low, middle)
-    return barely if last is None else _expand(last[0], *_rank_one(*last, target))
+    if last is None:
+        return barely
+    for end in ends.values():  # at a very high SINR, a single SDP can stop well short
+        last = end if end[1].value > last[1].value * (1 + INACCURATE) else last
+    return _expand(last[0], *_rank_one(*last, target))
 
 
 def design(channels: Channels, system: System, rho_tolerance: float = 1e-3) -> Proposal:
