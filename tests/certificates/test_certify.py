@@ -27,7 +27,7 @@ def test_the_reference_optima_are_under_their_bounds():
         assert bound.su_rate >= (case["optimal"] or {"su_rate": 0})["su_rate"]
 
 
-@pytest.mark.filterwarnings("ignore:.*last row")
+@pytest.mark.filterwarnings("ignore:.*outside harvester_table")
 @pytest.mark.parametrize(
     ("antennas", "changes"),
     [
@@ -148,3 +148,27 @@ def test_the_target_writes_its_table_and_fails_on_a_contradiction(here):
 def test_the_target_refuses_what_it_cannot_prove(here, config, message):
     with pytest.raises(dwpt.InputError, match=message):
         Build(**config).planner.report("certificates")
+
+
+def test_a_saturated_harvester_is_proved_too():
+    s = system(50, eps=0.02, harvester="logistic", p_pt_dbm=50, min_pu_rate=0)
+    result = dwpt.solve(channels := dwpt.draw_channels(10), s, "robust")
+    assert set(result.status) == {"ok"}
+    assert dwpt.worst_case(channels, s, result.design).proved.all()
+
+
+def test_a_factored_design_on_other_channels_is_its_matrix():
+    channels, s = dwpt.draw_channels(8), system(eps=0.02)
+    r, rng = dwpt.solve(channels, system(eps=0.04), "robust"), np.random.default_rng(0)
+    moved = dwpt.Channels(*(h + 0.003 * gaussian(rng, 8, 4) for h in vars(channels).values()))
+    factored, whole = dwpt.score(moved, s, r.design), dwpt.score(moved, s, r.F, r.w, r.rho)
+    assert set(factored.status) == {"ok", "outage"}
+    np.testing.assert_allclose(factored.su_rate, whole.su_rate, atol=1e-9)
+
+
+def test_the_bound_is_tight_where_an_error_can_silence_the_su():
+    assert assert_tight(PRINTED, system(eps_s=0.6, min_pu_rate=0.5), "robust").su_rate > 0
+
+
+def test_a_robust_outage_that_is_nearly_served_is_proved():
+    assert assert_tight(dwpt.draw_channels(5)[4], system(eps=0.01), "robust").outage

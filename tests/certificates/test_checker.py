@@ -70,6 +70,7 @@ def assert_only_the_true_claim_passes(channels, s, rate, certificate):
     assert not accepted(rate - 1e-3)
     assert not accepted(0)  # a false outage
     assert not accepted(rate + 1e-3, s=dataclasses.replace(s, efficiency=0.51))
+    assert not accepted(rate + 1e-3, s=dataclasses.replace(s, protocol="time_switching"))
     assert not accepted(rate + 1e-3, errors, rho, 0 * weights)
     assert not accepted(rate + 1e-3, errors, rho[1:], weights[1:])
     assert not accepted(rate + 1e-3, errors, rho[:-1], weights[:-1])
@@ -96,3 +97,10 @@ def test_a_robust_bound_and_its_sabotage():
     assert not checker.no_design_reaches(
         links_of(channels), smaller, 2 ** (rate + 1e-3) - 1, *found
     )
+
+
+def test_a_tiny_channel_is_not_taken_for_none():
+    links, s = np.diag([1e-16 + 0j, 1, 1]), system(noise_dbm=-60, p_pt_dbm=300, noise_pr_dbm=0)
+    assert dwpt.solve(dwpt.Channels(*links), s).status == "ok"
+    certificate = np.zeros((1, 2, 3)), np.array([1.0, 0]), np.array([[[1e6], [0], [1]]])
+    assert not checker.no_design_reaches(links, s, 0, *certificate)

@@ -1,6 +1,7 @@
 """CDFs and maps, styles, EPS, and plots in Python."""
 
 import re
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -149,3 +150,31 @@ def test_results_print_briefly_and_a_result_is_indexed_by_draw():
     np.testing.assert_array_equal(result[-1].F, dwpt.solve(channels[-1]).F)
     assert set(result[result.status == "ok"].status) == {"ok"}
     assert {column.shape for column in result.table().values()} == {(100,)}
+
+
+def test_a_log_map_shows_no_outage_below_its_scale_and_not_as_a_blank():
+    axes = {"x": {"parameter": "antennas", "values": [3, 4, 16], "scale": "log"}, "series": [{}]}
+    mesh = (
+        built({**MAP, **axes, "y": "outage", "y_scale": "log"})[1]
+        .plot(ax=Figure().subplots())
+        .collections[0]
+    )
+    assert (mesh.get_array()[:, 2] < mesh.norm.vmin).all()
+    assert not mesh.norm(mesh.get_array().ravel()).mask.any()
+    assert mesh.colorbar.extend == "min"
+
+
+def test_what_a_sheets_font_lacks_comes_from_ours(caplog):
+    Path("my.mplstyle").write_text("font.family: cmss10")  # it has no minus sign
+    x = {"parameter": "noise_pr_dbm", "values": [-10, 0]}
+    with warnings.catch_warnings(action="error"):
+        built(
+            {"x": x, "series": [{}], "y": "outage", "y_scale": "log"},
+            style={"sheet": "my.mplstyle"},
+        )
+    assert "glyph" not in caplog.text
+
+
+def test_sweep_checks_its_labels_and_styles_before_it_solves():
+    with pytest.raises(dwpt.InputError, match="blu"):
+        dwpt.sweep("eps", [0], {"style": {"color": "blu"}}, draws=10**7)

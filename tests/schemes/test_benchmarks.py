@@ -15,7 +15,7 @@ TABLE = {"harvester": "table", "harvester_table": DATA / "harvester.csv"}
 SWITCHING = {"protocol": "time_switching"}
 
 
-@pytest.mark.filterwarnings("ignore:.*last row")
+@pytest.mark.filterwarnings("ignore:.*outside harvester_table")
 @pytest.mark.parametrize(
     ("name", "scheme", "changes"),
     [
@@ -164,7 +164,7 @@ def test_a_table_is_tracked_by_content_kept_in_the_results_and_may_be_short(here
     np.testing.assert_allclose(stored.su_rate, linear.su_rate, atol=1e-9)
 
 
-@pytest.mark.filterwarnings("ignore:.*last row")
+@pytest.mark.filterwarnings("ignore:.*outside harvester_table")
 def test_they_all_work_in_dwpt_solve(here):
     np.savez("c.npz", **vars(channels := dwpt.draw_channels(9)))
     changes = {**SWITCHING, **TABLE, "fixed_rho": 0.8, "min_pu_rate": 1}
@@ -173,3 +173,15 @@ def test_they_all_work_in_dwpt_solve(here):
     expected = dwpt.solve(channels, system(**changes), "mrt").su_rate
     assert expected.any()
     np.testing.assert_array_equal(np.load("c_designs.npz")["su_rate"], expected)
+
+
+def test_a_table_that_is_idle_mixed_or_too_high_is_named(tmp_path):
+    (file := tmp_path / "t.csv").write_text(
+        "MHz,input_dbm,efficiency\n915,40,.2\n915,50,.4\n2400,45,.1"
+    )
+    with pytest.warns(UserWarning, match="several curves"):
+        rows = system(harvester_table=file).harvester_table
+    with pytest.warns(UserWarning, match="no effect without harvester: table"):
+        dwpt.solve(PRINTED, system(harvester_table=rows))
+    with pytest.warns(UserWarning, match="below the first row"):
+        dwpt.solve(PRINTED, system(harvester="table", harvester_table=rows))

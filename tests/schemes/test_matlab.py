@@ -20,7 +20,7 @@ if real(g(1)) < options.least / 10
 elseif imag(g(1)) < 0
     F = []; return
 end
-[F, w, rho] = my_scheme(g, h_p, h_s, system);
+addpath('lib'); [F, w, rho] = my_scheme(g, h_p, h_s, system);
 end
 """
 
@@ -42,8 +42,15 @@ def test_a_scheme_in_both_languages_agrees():
 def test_in_a_study_it_has_one_process_fails_by_the_draw_and_is_tracked(here, caplog):
     (folder := here / 'it\'s $(touch x); a "folder"').mkdir()
     (folder / "caller.m").write_text(CALLER)
-    shutil.copy(ROOT / "examples/my_scheme.m", folder)
-    mine = {"label": "M", "scheme": f"{folder.name}/caller.m", "options": {"least": -1}}
+    (folder / "lib").mkdir()
+    (folder / "data.txt").write_text("1")
+    shutil.copy(ROOT / "examples/my_scheme.m", folder / "lib")
+    mine = {
+        "files": "data.txt",
+        "label": "M",
+        "scheme": f"{folder.name}/caller.m",
+        "options": {"least": -1},
+    }
     figure = {"x": {"parameter": "p_dest_dbm", "values": [30, 35]}, "series": [mine]}
     study = {"draws": 30, "figures": {"a": figure}}
     Build("a", study=study)
@@ -56,7 +63,9 @@ def test_in_a_study_it_has_one_process_fails_by_the_draw_and_is_tracked(here, ca
     assert not list(here.glob("**/x"))
 
     assert Build("a", study=study).solved == 0
-    edit(folder / "my_scheme.m", "rho = 0.2", "rho = 0.3")
+    edit(folder / "data.txt", "1", "2")
+    assert Build("a", study=study).solved == 1
+    edit(folder / "lib/my_scheme.m", "rho = 0.2", "rho = 0.3")
     assert Build("a", study=study).solved == 1
     assert np.nanmax(dwpt.load_results("results/a.h5")["M"].rho) == 0.3
 

@@ -127,3 +127,18 @@ def test_a_batch_scheme_is_called_once_a_point_and_follows_its_files(here):
     solved, _, retrained = build("0.5")
     assert solved == 1
     assert retrained.su_rate.mean() < ours.su_rate.mean() - 0.1
+
+
+def test_the_outage_of_fit_powers_can_be_returned_as_it_is():
+    def matched(c, s):
+        return np.outer(c.h_p, c.g.conj()), c.h_s, 0.5
+
+    series = [
+        lambda c, s: dwpt.fit_powers(c, s, *matched(c, s)),
+        {"scheme": matched, "fit_powers": True},
+    ]
+    *mine, ours = dwpt.sweep("fixed_rho", [0.5], [*series, "mrt"], draws=40).values()
+    assert set(ours.status[0]) == {"ok", "outage"}
+    for each in mine:
+        np.testing.assert_array_equal(each.status, ours.status)
+        np.testing.assert_allclose(each.su_rate, ours.su_rate, atol=1e-9)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.linalg import norm
 
 MAX_DEPTH = 50
+PROTOCOL = "power_splitting"  # the only one that these tests are valid for
 
 
 def _harvest(p: Any, power: Any) -> Any:
@@ -57,8 +58,8 @@ def sinr_at_least(links: Any, p: Any, design: Any, of_pu: bool, gamma: float, le
 
     `design` is (F, w, ρ). `leaves` has a row (depth, i, j, τ, μ) for each square of the residual r.
     """
-    if gamma <= 0:
-        return True
+    if gamma <= 0 or p.protocol != PROTOCOL:
+        return gamma <= 0
     (g, h_p, h_s), (F, w, rho), (depth, i, j, tau, mu) = links, design, leaves.T
     K, stream = np.sqrt(rho) * F, np.sqrt(rho * p.p_pt_mw) * F @ g
     of_pr, of_sr = (
@@ -105,10 +106,9 @@ def margin_at_least(links: Any, p: Any, design: Any, least: float, pieces: Any) 
     bound = np.minimum(*(_harvest(p, (1 - rho) * (from_pt + x)) - alpha * x for x in (x1, x2)))
     if p.harvester == "logistic":  # between the ends, it sags by at most max|f″| (x₂ − x₁)² / 8
         a, b = p.harvester_steepness_per_mw, p.harvester_midpoint_mw
-        curvature = (
-            p.harvester_saturation_mw * (1 + np.exp(-a * b)) * (a * (1 - rho)) ** 2 / 108**0.5
-        )
-        bound -= curvature * (x2 - x1) ** 2 / 8
+        low, high = (a * ((1 - rho) * (from_pt + x) - b) for x in (x1, x2))
+        bend = np.minimum(np.exp(-abs(np.clip(0, low, high))), 108**-0.5)  # of the plain sigmoid
+        bound -= p.harvester_saturation_mw * (1 + np.exp(-a * b)) * bend * (high - low) ** 2 / 8
     bound -= p.p_pt_mw * norm(K @ g) ** 2 + norm(w) ** 2
     bound -= (rho * p.noise_antenna_mw + p.noise_circuit_mw) * norm(F) ** 2
     A, lowest, highest = alpha[:, None, None] * np.eye(len(g)) - K.conj().T @ K, 0.0, 0.0
@@ -122,7 +122,8 @@ def margin_at_least(links: Any, p: Any, design: Any, least: float, pieces: Any) 
             highest + power * (norm(h) + eps) ** 2,
         )
     covered = len(x1) and x1[0] <= lowest and (x1[1:] <= x2[:-1]).all() and x2[-1] >= highest
-    return bool(covered and p.harvester != "table" and (bound >= least).all())
+    supported = p.harvester != "table" and p.protocol == PROTOCOL
+    return bool(covered and supported and (bound >= least).all())
 
 
 def _outweighs(costs: list[Any], gains: Any) -> bool:
@@ -141,12 +142,14 @@ def no_design_reaches(links: Any, p: Any, t: float, errors: Any, rho: Any, weigh
     top, bottom = (1, 0) if p.fixed_rho is None else (p.fixed_rho, p.fixed_rho)
     in_balls = (norm(errors, axis=2) <= np.array([p.eps_p, p.eps_s]) * (1 + 1e-12)).all()
     spans = len(rho) == len(weights) + 1 > 1 and rho[0] >= top and rho[-1] <= bottom
-    if not (in_balls and spans and (weights >= 0).all() and (rho >= 0).all() and t >= 0):
+    signs = (weights >= 0).all() and (rho >= 0).all() and t >= 0
+    if not (in_balls and spans and signs and p.protocol == PROTOCOL):
         return False
     # Outside the span of the channels, a design only spends more and adds noise.
     vectors = np.vstack([links, *errors])
-    size = max(1, np.linalg.matrix_rank(vectors))
-    inside = vectors @ np.linalg.svd(vectors, full_matrices=False)[2][:size].conj().T
+    units = vectors / np.maximum(norm(vectors, axis=1, keepdims=True), 1e-300)
+    size = max(1, np.linalg.matrix_rank(units))
+    inside = vectors @ np.linalg.svd(units, full_matrices=False)[2][:size].conj().T
     (g, known_p, known_s), shifts = inside[:3], inside[3:].reshape(-1, 2, size)
     g, h_p, h_s = np.tile(g, (len(errors), 1)), known_p + shifts[:, 0], known_s + shifts[:, 1]
     a_pt, a_pr, a_sr = np.sqrt([p.p_pt_mw, p.p_pr_mw, p.p_sr_mw])

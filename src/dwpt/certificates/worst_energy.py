@@ -72,7 +72,10 @@ def prove_margins(
                 if c.harvester.logistic and x2 > x1
                 else rest * c.harvester.efficiency
             )
-            sag = curvature * (rest * (x2 - x1)) ** 2 / 8
+            to_midpoint = c.harvester.midpoint - rest * from_pt[draw]
+            beyond = max(rest * x1 - to_midpoint, to_midpoint - rest * x2, 0.0)
+            flatness = min(math.sqrt(108) * math.exp(-a * beyond), 1.0)
+            sag = flatness * curvature * (rest * (x2 - x1)) ** 2 / 8
             alpha, below, above, best = chord, -math.inf, math.inf, -math.inf
             for attempt in range(SLOPES):
                 bound, x, forwarded = min(f1 - alpha * x1, f2 - alpha * x2) - sag, 0.0, 0.0

@@ -60,7 +60,7 @@ def solve(arguments: argparse.Namespace) -> None:
             bar.update(len(design.rho))
     result = as_result(channels, pieces)
     print(_summary(result))
+    if np.all(result.status == "failed"):
+        raise InputError("every draw failed, so nothing was saved")
     save_designs(output, {"F": result.F, "w": result.w, **result.table()})
     print(f"Saved F, w and rho in {output}")
-    if np.all(result.status == "failed"):
-        raise InputError("every draw failed")

@@ -65,6 +65,8 @@ def as_design(
         if size != (draws, M):
             raise InputError(f"the design is for (draws, M) = {size}, the channels {(draws, M)}")
         return F
+    if hasattr(F, "design"):
+        raise InputError("F is a whole result; give its `design`, or its F, w and rho")
     parts = []
     for name, values, shape in (("F", F, (M, M)), ("w", w, (M,)), ("rho", rho, ())):
         if values is None:
@@ -110,12 +112,15 @@ def span(channels: Channels) -> tuple[Array, Array]:
 
 def narrowed(channels: Channels, design: Design) -> Design:
     """The same designs in as small a basis as holds the channels, w, and F's rows and columns."""
-    if design.U is not None or channels.antennas <= 3:
+    if design.U is not None:
+        outside = ((design.expand(design.coordinates(h)) - h, h) for h in batched(channels))
+        if not any((abs(rest).max(1) > 1e-13 * abs(h).max(1)).any() for rest, h in outside):
+            return design
+        design = Design(None, design.full_matrix(), design.expand(design.b), design.rho)
+    if channels.antennas <= 3:
         return design
-    F, vectors = (
-        np.nan_to_num(design.A, posinf=0, neginf=0),
-        [*batched(channels), np.nan_to_num(design.b)],
-    )
+    F, w = (np.nan_to_num(part, posinf=0, neginf=0) for part in (design.A, design.b))
+    vectors = [*batched(channels), w]
     parts = [F, F.conj().swapaxes(1, 2), *(each[:, :, None] for each in vectors)]
     sizes = (np.abs(part).max(axis=(1, 2), keepdims=True) for part in parts)
     spanning = np.concatenate(

@@ -87,6 +87,8 @@ def _from_file(path: Path) -> Rows:
     for heading in table.headings:
         if not _quantity(heading) and re.search("input|output|efficiency", heading.lower()):
             table.doubts.append(f"the column {heading!r} is not read")
+    if {-1, 1} <= set(np.sign(np.diff(inputs))):
+        table.doubts.append("its inputs are out of order; if it holds several curves, keep one")
     for doubt in table.doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=1)
     return _checked(inputs, made[0][1], places)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from dwpt.errors import InputError
 from dwpt.plots.look import OUTSIDE, Pen
-from dwpt.plots.style import grey, line_styles, styled
+from dwpt.plots.style import grey, line_styles, mend_log_ticks, styled
 
 UNDATED: Any = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
@@ -100,8 +100,10 @@ class Canvas:
         self.style = dict(self.style)
         return self.style.pop(f"{axis}_limits", None) or [None, None]
 
-    def limit(self) -> None:
+    def finish(self) -> None:
         """Apply the style's limits. Markers overhang the frame only while there are none."""
+        if self.given is None:
+            mend_log_ticks(self.figure)
         for axes in self.axes:
             for name in ("x", "y"):
                 if limits := self.style.get(f"{name}_limits"):

@@ -18,7 +18,7 @@ from dwpt.plots.style import GREY
 
 MOST_MARKERS = 12
 TINT = 0.15  # of a band
-SIDESTEP = 3.0  # points between the bars, and the arrows, of two series
+SIDESTEP = 3.6  # points between the arrows of two series; bars keep within their markers
 BOUND: Any = {
     "marker": r"$\downarrow$",
     "markersize": 6,
@@ -31,14 +31,23 @@ def columns(rows: Sequence[Row], label: str, *names: str) -> list[Any]:
     return [np.array([row[name] for row in rows if row["series"] == label]) for name in names]
 
 
-def band(canvas: Canvas, axes: Axes, x: Any, low: Any, high: Any, color: Any, **step: Any) -> None:
+def band(
+    canvas: Canvas,
+    axes: Axes,
+    x: Any,
+    low: Any,
+    high: Any,
+    color: Any,
+    tint: float = TINT,
+    **step: Any,
+) -> None:
     """A pale band. Opaque ones hide each other, so those also get their edges drawn."""
     if not canvas.bands:
         return
     if not canvas.opaque:
-        axes.fill_between(x, low, high, color=color, alpha=TINT, linewidth=0, **step)
+        axes.fill_between(x, low, high, color=color, alpha=tint, linewidth=0, **step)
         return
-    fill, edge = (tuple(1 - tint * (1 - np.array(to_rgb(color)))) for tint in (TINT, 3 * TINT))
+    fill, edge = (tuple(1 - share * (1 - np.array(to_rgb(color)))) for share in (tint, 3 * TINT))
     axes.fill_between(x, low, high, color=fill, linewidth=0, zorder=0.3, **step)
     axes.fill_between(x, low, high, facecolor="none", edgecolor=edge, linewidth=0.25, **step)
 
@@ -62,10 +71,9 @@ def _curve(
         low = np.maximum(low, y / 100) if log else low  # the bar then runs off toward 0
         ends = np.c_[low, high, np.full(len(x), np.nan)].ravel()
         marks += axes.plot(x.repeat(3), ends, color=color, linestyle="-", linewidth=0.45, marker="")
-    for mark in marks:
-        mark.set(
-            transform=offset_copy(axes.transData, axes.get_figure(root=True), aside, 0, "points")
-        )
+    for mark, points_aside in zip(marks, (aside, aside / 3), strict=False):
+        shift = offset_copy(axes.transData, axes.get_figure(root=True), points_aside, 0, "points")
+        mark.set(transform=shift)
     every = math.ceil(len(x) / MOST_MARKERS) if len(x) > 2 * MOST_MARKERS else 1
     marked = sorted({*range(0, len(x) - every // 2, every), len(x) - 1})
     (line,) = axes.plot(x, y, markevery=marked, clip_on=False, in_layout=False, **style)

@@ -60,9 +60,10 @@ class Look:
     def measure(self) -> str:
         return MEASURES[self.y] if self.y_label is None else self.y_label
 
-    def of(self, y: str) -> "Look":
+    def of(self, y: str, along_x: bool) -> "Look":
         """The look for another measure, without what was chosen for this one."""
-        style = {key: value for key, value in self.style.items() if key != "y_limits"}
+        limits = "x_limits" if along_x else "y_limits"
+        style = {key: value for key, value in self.style.items() if key != limits}
         return replace(self, y=y, y_label=None, y_scale="linear", style=style)
 
     @property

@@ -6,7 +6,7 @@ import logging.handlers
 import re
 import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,14 @@ from matplotlib import font_manager
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogFormatterSciNotation
 
 from dwpt.errors import InputError, at
 from dwpt.plots.look import Look, Pen
 
 OUR_SHEET = Path(__file__).with_name("dwpt.mplstyle")
 NOT_STYLE = ("backend", "backend_fallback", "interactive")
+SPARE_FONT = "STIXGeneral"
 
 # Okabe and Ito's palette, for colour-blind readers. Markers carry the same message in greyscale.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#333333"
@@ -30,19 +32,29 @@ LINES: Any = ("-", (0, (4, 2)), (0, (1, 1.3)), (0, (5, 1.5, 1, 1.5)), (0, (8, 2)
 FILLS = ("full", "none", "left", "top")
 
 
+@contextlib.contextmanager
+def _complaints() -> Iterator[list[logging.LogRecord]]:
+    """matplotlib only logs a bad line of a sheet, or a glyph that maths lacks."""
+    logger, handler = logging.getLogger("matplotlib"), logging.handlers.BufferingHandler(1000)
+    handler.setLevel(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield handler.buffer
+    finally:
+        logger.removeHandler(handler)
+
+
 def _settings(sheet: str) -> dict[str, Any]:
-    """What the text of a sheet sets. matplotlib only logs a bad line, so its log is read."""
-    logger, complaints = logging.getLogger("matplotlib"), logging.handlers.BufferingHandler(1000)
-    complaints.setLevel(logging.WARNING)
-    with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
+    """What the text of a sheet sets. What its fonts lack, such as a minus, comes from ours."""
+    with tempfile.TemporaryDirectory() as folder, _complaints() as complaints:
         (file := Path(folder, "sheet")).write_text(sheet, encoding="utf-8")
-        logger.addHandler(complaints)
-        stack.callback(logger.removeHandler, complaints)
-        settings: Any = matplotlib.rc_params_from_file(file, use_default_template=False)
-    for record in complaints.buffer:
+        settings: Any = dict(matplotlib.rc_params_from_file(file, use_default_template=False))
+    for record in complaints:
         cause = record.getMessage().strip().splitlines()[0]
         raise InputError(re.sub(r" in file .*?sheet'?\)?,? ", " at ", cause))
-    return dict(settings)
+    if "font.family" in settings:
+        settings["font.family"] = [*settings["font.family"], SPARE_FONT]
+    return settings
 
 
 def styled(sheet: str | None = None) -> Any:
@@ -50,6 +62,23 @@ def styled(sheet: str | None = None) -> Any:
     ours = matplotlib.rc_params_from_file(OUR_SHEET, use_default_template=False)
     settings: Any = {**matplotlib.rcParamsDefault, **ours, **(_settings(sheet) if sheet else {})}
     return matplotlib.rc_context({key: settings[key] for key in settings if key not in NOT_STYLE})
+
+
+class _InMathsFont(LogFormatterSciNotation):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).replace(r"\mathdefault", r"\mathrm")
+
+
+def mend_log_ticks(figure: Figure) -> None:
+    """Their maths takes the first font alone, and a CJK font often has no minus sign."""
+    if font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_char_index(
+        ord("−")
+    ):
+        return
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+            axis.set_major_formatter(_InMathsFont())
+            axis.set_minor_formatter(_InMathsFont(labelOnlyBase=False))
 
 
 def grey(color: Any) -> str:
@@ -89,7 +118,10 @@ def _check_text(text: str) -> None:
     if not all(maths.isprintable() for maths in text.split("$")[1:-1:2]):
         raise InputError(f"label {text!r}: YAML took a backslash for an escape; use single quotes")
     try:
-        with warnings.catch_warnings(record=True, action="always") as caught:
+        with (
+            warnings.catch_warnings(record=True, action="always") as caught,
+            _complaints() as logged,
+        ):
             Figure().text(0, 0, text).get_window_extent()
     except (ValueError, RecursionError) as error:
         cause = str(error).strip().splitlines()[-1]
@@ -99,9 +131,10 @@ def _check_text(text: str) -> None:
     except (RuntimeError, OSError) as error:
         cause = str(error).strip().splitlines()[0]
         raise InputError(f"style.sheet: text.usetex cannot set {text!r}: {cause}") from None
-    if any("missing from" in str(each.message) for each in caught):
+    said = [*(str(each.message) for each in caught), *(each.getMessage() for each in logged)]
+    if any("missing from" in each or "not have a glyph" in each for each in said):
         warnings.warn(
-            f"the figures' fonts lack some characters of {text!r}; name a font in a style `sheet`",
+            f"the fonts lack some characters of {text!r}; name one first in a style `sheet`",
             stacklevel=1,
         )
 
@@ -112,7 +145,7 @@ def check_drawable(look: Look) -> None:
         context = styled(look.style.get("sheet"))
     with context:
         missing = []
-        for family in (families := matplotlib.rcParams["font.family"]):
+        for family in (families := matplotlib.rcParams["font.family"][:-1]):
             try:
                 font_manager.findfont(
                     font_manager.FontProperties(family=[family]), fallback_to_default=False

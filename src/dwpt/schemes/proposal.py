@@ -46,9 +46,9 @@ def failing(failed: Array, draws: int | slice) -> Iterator[None]:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) in MACHINE_FAULTS:
             raise
         failed[draws] = True
-        log.exception(
-            "%s of this batch failed", f"draw {draws}" if isinstance(draws, int) else "all"
-        )
+        which = f"draw {draws}" if isinstance(draws, int) else "all"
+        said = isinstance(error, SolverError)  # its message is the whole story
+        log.error("%s of this batch failed: %r", which, error, exc_info=not said)
 
 
 def draw_by_draw(solve: Callable[[int], OneDesign], draws: int, size: int) -> Proposal:

@@ -21,7 +21,7 @@ from dwpt.model.system import System, constants
 from dwpt.schemes.registry import SCHEMES, USER_SECONDS, check_compatible, checked_options, lookup
 from dwpt.schemes.scoring import QUANTITIES, Scores, scores_of, status_names
 from dwpt.schemes.solver import PIECE_SECONDS, Solver, in_order, thread_count
-from dwpt.schemes.user.functions import UserScheme, proposal_of
+from dwpt.schemes.user.functions import UserScheme, name_of, proposal_of
 
 BATCH_SECONDS = 2e-4
 ANTENNA_SECONDS = 3e-7
@@ -111,8 +111,7 @@ def solver_for(
         if manner[key]:
             raise InputError(f"{key} is not supported with the scheme {scheme}")
     if callable(scheme):
-        name = getattr(scheme, "__name__", type(scheme).__name__)
-        solver = Solver(name, dict(options), function=scheme, **manner)
+        solver = Solver(name_of(scheme), dict(options), function=scheme, **manner)
     elif reference:
         found, function = locate(reference[0]), reference[1]
         file = os.path.relpath(found.parent.resolve() / found.name)  # so that the study can move
@@ -148,20 +147,22 @@ def sharing(solver: Solver, draws: int, seconds: float, threads: int | None) -> 
 
 
 def beyond_the_table(channels: Channels, system: System) -> str | None:
-    """A note, if over a tenth of the draws bring more power than a harvester's table covers."""
+    """A note, if over a tenth of the draws bring a power that the harvester's table lacks."""
     if (table := (c := constants(system)).harvester.table) is None:
         return None
-    if (share := np.mean(received_power(*batched(channels), c) > table[0, -1])) <= 0.1:
-        return None
-    return (
-        f"{share:.0%} of the draws bring more RF power than the last row of harvester_table, "
-        f"{table[0, -1]:.4g} mW; beyond it the output is taken as flat"
+    power, (first, last) = received_power(*batched(channels), c), table[0, [0, -1]]
+    share, where = max(
+        (np.mean(power > last), f"above the last row, {last:.4g} mW, where the output stays flat"),
+        (np.mean(power < first), f"below the first row, {first:.4g} mW, where the output is 0"),
     )
+    return f"{share:.0%} of the draws lie outside harvester_table: {where}" if share > 0.1 else None
 
 
 def checked_system(system: System | None) -> System:
     if not isinstance(system, System | None):
         raise InputError(f"system must be a dwpt.System, not {type(system).__name__}")
+    if system and system.harvester_table and system.harvester != "table":
+        warnings.warn("harvester_table has no effect without harvester: table", stacklevel=3)
     return system or System()
 
 

@@ -17,7 +17,7 @@ def write_figure(look: Look, results: Results | None, outputs: Sequence[Path]) -
     rows = shown.table(results, look) if results else []
     with drawing(look.style, opaque=outputs[0].suffix == ".eps") as canvas:
         shown.draw(canvas, look, results, rows)
-        canvas.limit()
+        canvas.finish()
         for output in outputs:
             if output.suffix == ".csv":
                 write(output, as_csv(shown.wide(rows) if output.stem.endswith(".wide") else rows))

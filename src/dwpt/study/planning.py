@@ -87,7 +87,12 @@ def _sources(study: Study, series: Series, solver: Solver) -> dict[str, str]:
     with at("files"):
         if series.files and solver.module:
             raise InputError(f"the scheme {solver.name} reads none")
-        places = [study.locate(name) for name in series.files]
+        # A scheme may read from its own folder, as one in MATLAB does unless it says otherwise.
+        beside = [Path(solver.file or "").parent / name for name in series.files]
+        places = [each for each in beside if each.exists()]
+        for name, own in zip(series.files, beside, strict=True):
+            if Path(name).exists() or not own.exists():
+                places.append(study.locate(name))
     files = (file for place in places for file in (place, *place.rglob("*")) if file.is_file())
     return solver.sources() | {os.path.relpath(file): file_digest(file) for file in files}
 

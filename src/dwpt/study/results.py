@@ -20,7 +20,7 @@ from dwpt.model.parameters import Choice
 from dwpt.plots.labels import MEASURES
 from dwpt.plots.look import Look, Pen
 from dwpt.schemes.registry import SCHEMES
-from dwpt.schemes.scoring import QUANTITIES, status_names
+from dwpt.schemes.scoring import FAILED, QUANTITIES, status_names
 from dwpt.version import __version__
 
 FORMAT_VERSION = 1
@@ -63,7 +63,8 @@ class SeriesResults:
 
     def __repr__(self) -> str:
         points, draws = self.codes.shape
-        return f"Series({self.label!r}: {self.scheme}, {points:,} points × {draws:,} draws)"
+        failed = f", {count:,} failed" if (count := (self.codes[()] == FAILED).sum()) else ""
+        return f"Series({self.label!r}: {self.scheme}, {points:,} points × {draws:,} draws{failed})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,7 +113,9 @@ class Results(Mapping[str, SeriesResults]):
         if y is None or y == self.look.y:
             return kind(self.kind), self.look
         with at("y"):
-            return kind(self.kind), self.look.of(Choice(tuple(MEASURES))(y))
+            return kind(self.kind), self.look.of(
+                Choice(tuple(MEASURES))(y), along_x=not self.x_parameter
+            )
 
     def table(self, y: str | None = None) -> dict[str, Array]:
         """The columns of the figure's CSV, by name. `y` is by default what the figure shows."""
@@ -130,7 +133,7 @@ class Results(Mapping[str, SeriesResults]):
         kind, look = self._showing(y)
         with drawing(look.style, ax, in_pyplot=True) as canvas:
             axes = kind.draw(canvas, look, self, kind.table(self, look))
-            canvas.limit()
+            canvas.finish()
         return axes
 
 

@@ -32,7 +32,12 @@ def _planned(figure: dict[str, Any], parameters: dict[str, Any]) -> FigurePlan:
     base = {"readings": shipped.get("readings", {})}
     try:
         study = study_of([("", base), ("", {**parameters, "figures": {"sweep": figure}})])
-        return plan_figure(study, "sweep")
+        plan = plan_figure(study, "sweep")
+        if not plan.look.is_plain:
+            from dwpt.plots.style import check_drawable
+
+            check_drawable(plan.look)
+        return plan
     except InputError as error:
         raise InputError(re.sub(r"figures\.sweep[.,:] ?", "", str(error))) from None
 

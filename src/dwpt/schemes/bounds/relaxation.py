@@ -100,6 +100,9 @@ class Relaxation:
         self.sdps = 0
         for kind in (PU, SU, ENERGY):
             self.add(kind, np.zeros((2, self.k), complex))
+        for kind, h, radius in ((PU, channels.h_p, system.eps_p), (SU, channels.h_s, system.eps_s)):
+            if np.linalg.norm(h) <= radius:  # the true channel can be 0
+                self.add(kind, -np.outer(np.eye(2)[kind], h))
 
     def add(self, kind: int, error: Array) -> None:
         c, eye, known = self.c, np.eye(self.k), (self.channels.h_p, self.channels.h_s)
@@ -160,7 +163,7 @@ class Relaxation:
             (PU, [_gram(e.relayed) + n * _gram(e.noisy) for e in self.terms]),  # in vec K
             (SU, [_gram(e.beam) for e in self.terms]),  # in w
         ):
-            forms = np.array(costs, complex) / units[:, None, None]
+            forms = np.array(costs, complex) * (used / units)[:, None, None]
             values, vectors = np.linalg.eigh(forms.mean(axis=0))
             whiteners.append(W := vectors / np.sqrt(values.clip(1e-16 * values[-1])))
             for i in np.flatnonzero((kinds == kind) & used):

@@ -16,6 +16,11 @@ from dwpt.schemes.proposal import OneDesign, Proposal, blank, draw_by_draw, fail
 UserScheme = Callable[..., Any]
 
 
+def name_of(function: Any) -> str:
+    inner = getattr(function, "func", function)  # of a `functools.partial`
+    return getattr(inner, "__name__", type(inner).__name__)
+
+
 def check_signature(function: UserScheme, name: str, options: Mapping[str, Any]) -> None:
     try:
         inspect.signature(function).bind("channels", "system", **options)
@@ -32,8 +37,11 @@ def _parts(returned: Any) -> tuple[Any, Any, Any]:
 
 
 def checked_draw(one: Channels, returned: Any) -> OneDesign:
+    """NaN in all three parts is an outage, as `fit_powers` gives it. In F alone it is a fault."""
     checked = as_design(one, *_parts(returned), any_real_rho=True)
     if np.isnan(checked.rho[0]):
+        if np.isnan(checked.b).all() and np.isnan(returned[2]).all():
+            return None
         raise InputError("F must be finite; an outage is None, or in MATLAB an empty F")
     return checked.A[0], checked.b[0], checked.rho[0]
 

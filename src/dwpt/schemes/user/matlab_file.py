@@ -11,6 +11,7 @@ import subprocess
 import tempfile
 import time
 import weakref
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,13 @@ def _doubles(value: Any) -> Any:
     return np.empty(0) if value is None else float(value) if type(value) is int else value
 
 
+def _below(folder: Path) -> Iterator[Path]:
+    """Every .m file that `addpath` could reach from here, but for those in hidden folders."""
+    for place, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (Path(place, name) for name in sorted(names) if name.endswith(".m"))
+
+
 def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:
     for process in processes:
         process.kill()
@@ -67,9 +75,9 @@ class MatlabFile:
                 f"{file}: needs {' or '.join(names)}, which is not on the PATH; install it, or "
                 "give its place as the series' `interpreter`"
             )
-        places = ("*.m", "private/*.m", "[+@]*/**/*.m")  # where MATLAB looks from that folder
-        files = (each for place in places for each in self.file.parent.glob(place))
-        self.sources = {os.path.relpath(each): file_digest(each) for each in sorted(files)}
+        self.sources = {
+            os.path.relpath(each): file_digest(each) for each in _below(self.file.parent)
+        }
         self.processes: list[subprocess.Popen[bytes]] = []
         self.folder: Path | None = None
 

@@ -20,6 +20,7 @@ from dwpt.plots.labels import AXES
 from dwpt.plots.look import LEGEND_PLACES
 from dwpt.schemes.registry import lookup
 from dwpt.schemes.solve import parse_reference
+from dwpt.schemes.user.functions import name_of
 from dwpt.study.config.keys import PARAMETERS
 
 MAX_POINTS = 1000
@@ -154,7 +155,7 @@ class Series(Parameters):
 
     @property
     def name(self) -> str:
-        unlabelled = getattr(self.scheme, "__name__", str(self.scheme))
+        unlabelled = name_of(self.scheme) if callable(self.scheme) else self.scheme
         return unlabelled if self.label is None else self.label
 
 

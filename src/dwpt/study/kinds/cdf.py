@@ -84,10 +84,11 @@ class Cdf(Plot):
         (axes,), pens, lines, remarks = canvas.panels(), results.pens(), [], []
         axes.set(xlabel=look.measure, ylabel="Share of the draws (CDF)", yscale=look.y_scale)
         end = np.nanmax([0, *(row["x"] for row in rows)])
+        tint = curves.TINT * min(1, 1.6 / len(pens))  # the bands are wide, and overlap
         for index, (pen, style) in enumerate(zip(pens, canvas.line_styles(pens), strict=True)):
             x, y, low, high = curves.columns(rows, pen.label, "x", "y", "y_low", "y_high")
             x, y, low, high = np.r_[x, end], *(np.r_[each, each[-1]] for each in (y, low, high))
-            curves.band(canvas, axes, x, low, high, style["color"], step="post")
+            curves.band(canvas, axes, x, low, high, style["color"], tint, step="post")
             marked = np.searchsorted(x, end * (np.arange(6) + (index + 0.5) / len(pens)) / 6)
             lines += axes.step(
                 np.r_[x[0], x],

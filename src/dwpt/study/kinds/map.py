@@ -91,8 +91,11 @@ class Map(Plot):
         values = np.reshape([row["y"] for row in rows], (len(results), len(xs), len(x2s)))
         is_log, is_plane = look.y_scale == "log", set(names) == {"st_x", "st_y"}
         shown = values[values > 0] if is_log else values[np.isfinite(values)]
-        norm = (colors.LogNorm if is_log else colors.Normalize)(*canvas.take_limits("y"))
+        norm: Any = (colors.LogNorm if is_log else colors.Normalize)(*canvas.take_limits("y"))
         norm.autoscale_None(shown if len(shown) else [0.1, 1])
+        if is_log:  # white is for blank cells, so a 0 takes the colour below the scale
+            values = np.where(values <= 0, norm.vmin / 2, values)
+        past = (values < norm.vmin).any() + 2 * int((values > norm.vmax).any())
         greys = colors.LinearSegmentedColormap.from_list("", ["0.1", "0.88"])  # a blank is white
 
         columns = 1 if len(results) < 3 else 2
@@ -101,6 +104,10 @@ class Map(Plot):
         panels = canvas.panels(len(results), columns, shape, sharex=True, sharey=True)
         for index, (axes, pen) in enumerate(zip(panels, results.pens(), strict=True)):
             axes.set(xscale=look.x_scale, yscale=look.x2_scale)
+            for axis, centres in ((axes.xaxis, xs), (axes.yaxis, x2s)):
+                if len(centres) <= 8:
+                    axis.set_ticks(centres, [f"{each:g}".replace("-", "−") for each in centres])
+                    axis.set_ticks([], minor=True)
             mesh = axes.pcolormesh(
                 *edges,
                 values[index].T,
@@ -121,7 +128,13 @@ class Map(Plot):
                 _mark_nodes(
                     axes, results.series[index].parameters[0], 1 if names[0] == "st_x" else -1
                 )
-        bar = canvas.figure.colorbar(mesh, ax=panels, label=look.measure, aspect=30)
+        bar = canvas.figure.colorbar(
+            mesh,
+            ax=panels,
+            label=look.measure,
+            aspect=30,
+            extend=("neither", "min", "max", "both")[past],
+        )
         bar.solids.set(rasterized=False, edgecolor="face")
         return panels if len(panels) > 1 else panels[0]
 
