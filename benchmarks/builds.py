@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -41,23 +42,19 @@ def build(project: Path, folder: Path, cache: Path, *arguments: object) -> tuple
     ]
 
 
-def measures(project: Path, scratch: Path) -> dict[tuple[str, str], tuple[float, float]]:
-    """Seconds and MB, by title and target."""
+def measures(project: Path, scratch: Path) -> Iterator[tuple[str, object, float, float]]:
+    """Titles and targets, with seconds and MB."""
     a, b, c, d = (scratch / name for name in "abcd")
     subprocess.run([sys.executable, "-m", "compileall", "-q", project / "src"], check=True)
-    found = {
-        ("Fig. 4, `--cores 8`, cold", "0.5"): build(project, a, a / "cache", *FIG4),
-        ("The same, warm", "0.6"): build(project, b, a / "cache", *FIG4),
-        ("All nine and the claims, cold", ""): build(project, c, c / "cache", "-c2"),
-        ("The same, warm", "0.7"): build(project, d, c / "cache", "-c2"),
-        ("The same, with nothing to do", ""): build(project, d, c / "cache", "-c2"),
-    }
+    yield "Fig. 4, `--cores 8`, cold", 0.5, *build(project, a, a / "cache", *FIG4)
+    yield "The same, warm", 0.6, *build(project, b, a / "cache", *FIG4)
+    yield "All nine and the claims, cold", "", *build(project, c, c / "cache", "-c2")
+    yield "The same, warm", 0.7, *build(project, d, c / "cache", "-c2")
+    yield "The same, with nothing to do", "", *build(project, d, c / "cache", "-c2")
     _, megabytes, printed = run(project, a, b / "cache", "-c", ROBUST, ROOT / "benchmarks")
     first, later = map(float, printed.split()[-2:])
-    return found | {
-        ("The first call of `robust`", "0.8"): (first, megabytes),
-        ("1,000 draws of `robust`", "1.3"): (1000 * later, megabytes),
-    }
+    yield "The first call of `robust`", 0.8, first, megabytes
+    yield "1,000 draws of `robust`", 1.3, 1000 * later, megabytes
 
 
 def report(release: str) -> str:
@@ -68,8 +65,7 @@ def report(release: str) -> str:
         archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=earlier, check=True)
         before, now = measures(earlier, scratch / "before"), measures(ROOT, scratch / "now")
-        for (title, target), (seconds, megabytes) in now.items():
-            then = before[title, target][0]
+        for (*_, then, _), (title, target, seconds, megabytes) in zip(before, now, strict=True):
             cells = f"{seconds:.3g} s | {then:.3g} s | {seconds / then:.2f} | {target}"
             lines.append(f"| {title} | {cells} | {megabytes:.0f} MB |")
         for draws in (100_000, 1_000_000):

@@ -29,7 +29,7 @@ def at_size(antennas: int, draws: int, scheme: str | None) -> float:
             channels = faded(model, scattering(1, antennas, piece))
             dwpt.solve(channels, scheme=scheme) if scheme else span(channels)
 
-    return seconds(work, 7) / draws
+    return seconds(work, 1) / draws
 
 
 @contextlib.contextmanager
@@ -97,7 +97,8 @@ def against_optimal(optimal: float) -> list[str]:
 def against_the_floor() -> list[str]:
     lines = ["| M | Drawing and QR alone | `optimal` over that (target 3.5) | `zf` (target 2) |"]
     for M, draws in ((4, 40_960), (64, 8192), (1024, 1024)):
-        floor, optimal, zf = (at_size(M, draws, scheme) for scheme in (None, "optimal", "zf"))
+        in_turn = [[at_size(M, draws, name) for name in (None, "optimal", "zf")] for _ in range(9)]
+        floor, optimal, zf = np.min(in_turn, axis=0)
         lines.append(f"| {M:,} | {duration(floor)} | {optimal / floor:.1f} | {zf / floor:.1f} |")
     return lines
 
@@ -117,7 +118,11 @@ def on_threads() -> list[str]:
                 dwpt.sweep, "p_dest_dbm", [20, 30], scheme, draws=draws // 2, eps=eps
             ),
         ]
-        times = ([seconds(functools.partial(w, threads=n), 3) for n in (1, 2)] for w in works)
+        turns = [
+            [[seconds(functools.partial(w, threads=n), 1) for n in (1, 2)] for w in works]
+            for _ in range(5)
+        ]
+        times = np.min(turns, axis=0)
         lines.append(f"| `{scheme}` | {' | '.join(f'{one / two:.2f}' for one, two in times)} |")
     return lines
 

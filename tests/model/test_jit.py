@@ -8,6 +8,8 @@ import sys
 import pytest
 from support import Run, copy_project, edit, with_own_mounts
 
+import dwpt
+
 COMMAND = [sys.executable, "-c", "from dwpt.toy import outer; print('=', outer(2.0))"]
 
 
@@ -47,3 +49,20 @@ def test_a_read_only_install_and_a_cache_that_cannot_be_written(tmp_path, settin
         {shlex.join(COMMAND)}
     """
     assert with_own_mounts(script, tmp_path, **settings).output.endswith("first use.\n= 6.0\n")
+
+
+def test_a_second_process_finds_every_scheme_in_the_cache(tmp_path):
+    work = """
+channels = dwpt.draw_channels(1)
+for scheme in ("optimal", "zf", "mrt", "robust"):
+    dwpt.solve(channels, dwpt.System(eps=0.01), scheme)
+dwpt.certify(channels)
+"""
+    exec(work, {"dwpt": dwpt})
+    watched = f"""
+import dwpt, numba.core.event
+with numba.core.event.install_recorder("numba:compile") as compiled:
+    exec({work!r})
+print(len(compiled.buffer), "compiled")
+"""
+    assert Run([sys.executable, "-c", watched], tmp_path).output == "0 compiled\n"

@@ -11,6 +11,7 @@ import gc
 import os
 import shutil
 import threading
+import types
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -29,7 +30,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Division by zero gives inf or NaN, as in NumPy. There is no fastmath: with it, freshly compiled
 # and cached code round differently, and results would depend on the state of the cache.
-OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": False}
+HOT = OPTIONS | {"forceinline": True}
 
 # For a counter that is passed on. From a plain 0, numba would compile each callee twice.
 START = cast(int, np.int64(0))
@@ -38,6 +40,11 @@ START = cast(int, np.int64(0))
 def kernel(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, **OPTIONS))
+
+
+def hot(function: Function) -> Function:
+    """A `kernel` of an inner loop, whose call would cost as much as its arithmetic."""
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **HOT))
 
 
 def inlined(function: Function) -> Function:
@@ -49,6 +56,16 @@ def inlined(function: Function) -> Function:
 def abs2(z: complex) -> float:
     """|z|², without the square root."""
     return z.real**2 + z.imag**2
+
+
+def bound(function: Function, module: str, **kernels: Any) -> Function:
+    """A module's own copy of a function, in which some global names stand for other kernels.
+
+    A closure would do the same, but numba never finds a closure on kernels in its cache.
+    """
+    copy = types.FunctionType(function.__code__, {**function.__globals__, **kernels})
+    copy.__module__ = module
+    return cast(Function, copy)
 
 
 def _cache_folder(function: Callable[..., Any], signature: tuple[Any, ...]) -> Path:
@@ -136,4 +153,4 @@ def entry_point(function: Function) -> Function:
 
 # Compiled code may call these too.
 for shared in (harvester.tabulated, harvester.harvest, harvester.harvest_slopes, protocol.split_of):
-    register_jitable(**OPTIONS)(shared)
+    register_jitable(**HOT)(shared)

@@ -1,6 +1,6 @@
 """`mrt`: matched filters, F ∝ h_p gᴴ and w ∝ h_s, with fitted powers at the best ρ."""
 
-from dwpt.model.jit import kernel
+from dwpt.model.jit import hot, kernel
 from dwpt.model.protocol import Split
 from dwpt.model.system import Constants
 from dwpt.schemes.perfect.batch import Directions, perfect_scheme, tight_powers
@@ -9,7 +9,7 @@ from dwpt.schemes.perfect.split_search import peak_finder
 from dwpt.schemes.perfect.vectors import ZERO, Vector, unit
 
 
-@kernel
+@hot
 def mrt_value(split: Split, gains: Gains, c: Constants) -> float:
     """The SU's SINR; or the PU's shortfall, below 0, if its demand cannot be met."""
     if gains.g == 0 or gains.p == 0:
@@ -37,4 +37,4 @@ def mrt_directions(
     return unit(h_p), unit(g), ZERO, ZERO, unit(h_s)
 
 
-design = perfect_scheme(peak_finder(mrt_value), mrt_directions, __name__)
+design = perfect_scheme(__name__, peak_finder(mrt_value), mrt_directions)

@@ -5,4 +5,4 @@ from dwpt.schemes.perfect.duality import optimal_directions, optimal_surplus, op
 from dwpt.schemes.perfect.split_search import peak_finder
 
 optimal_peaks = peak_finder(optimal_value, optimal_surplus)
-design = perfect_scheme(optimal_peaks, optimal_directions, __name__)
+design = perfect_scheme(__name__, optimal_peaks, optimal_directions)

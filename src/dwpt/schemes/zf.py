@@ -3,7 +3,7 @@
 The symbols are the paper's, with ρ divided out of b, c and d. `noise` is σ_r² + σ_c²/ρ, in mW.
 """
 
-from dwpt.model.jit import kernel
+from dwpt.model.jit import hot, kernel
 from dwpt.model.protocol import Split
 from dwpt.model.system import Constants
 from dwpt.schemes.perfect.batch import perfect_scheme
@@ -14,7 +14,7 @@ from dwpt.schemes.perfect.vectors import ZERO, Vector, conj, cross, inner, scale
 COLLINEAR = 1e-26  # a squared sine below this is rounding
 
 
-@kernel
+@hot
 def _unheard_gain(gains: Gains) -> float:
     """|f_rᴴ g|²: the squared norm of the part of g that is orthogonal to h_p and h_s."""
     if gains.ps > COLLINEAR * gains.p * gains.s:
@@ -22,7 +22,7 @@ def _unheard_gain(gains: Gains) -> float:
     return gains.gp / gains.p
 
 
-@kernel
+@hot
 def _dual_powers(split: Split, gains: Gains, c: Constants) -> tuple[float, float, float]:
     """λ₁ and λ₂ by (56) and (58), and the largest PU SINR. Feasible is e > 0 and γ < 0."""
     if gains.p == 0:
@@ -43,7 +43,7 @@ def _dual_powers(split: Split, gains: Gains, c: Constants) -> tuple[float, float
     return lambda_1, lambda_2, reachable
 
 
-@kernel
+@hot
 def zf_value(split: Split, gains: Gains, c: Constants) -> float:
     """Γ_st by (52); or the PU's shortfall, below 0, if its demand cannot be met."""
     lambda_1, lambda_2, reachable = _dual_powers(split, gains, c)
@@ -66,4 +66,4 @@ def zf_directions(
     return unit(steer(h_p, lambda_2, h_s)), f_r, ZERO, ZERO, unit(steer(h_s, lambda_1, h_p))
 
 
-design = perfect_scheme(peak_finder(zf_value), zf_directions, __name__)
+design = perfect_scheme(__name__, peak_finder(zf_value), zf_directions)

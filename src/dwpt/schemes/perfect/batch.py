@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import Design
-from dwpt.model.jit import abs2, entry_point, kernel
+from dwpt.model.jit import abs2, bound, entry_point, kernel
 from dwpt.model.protocol import Split, split_of, while_informing
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes.perfect.duality import gains_of, received_power
@@ -73,44 +74,48 @@ def write_design(
             A[i, j] = amplitude * (t1[i] * r1[j].conjugate() + t2[i] * r2[j].conjugate())
 
 
+# In each scheme's copy of `_solve`, these names stand for its own kernels.
+peaks: Any = None
+directions: Any = None
+
+
+def _solve(
+    links: Array,
+    harvesting: Constants,
+    c: Constants,
+    A: Array,
+    b: Array,
+    rho: Array,
+    failed: Array,
+    nodes: Array,
+    found: Array,
+) -> None:
+    """`links` (draws, 3, M) holds h_s, h_p and g, and becomes each draw's basis."""
+    coordinates = np.empty((3, 3), np.complex128)
+    for draw in range(len(links)):
+        orthonormalise(links[draw], coordinates)
+        g, h_p, h_s = unpack(coordinates)
+        gains = gains_of(g, h_p, h_s)
+        received = received_power(gains, harvesting)
+        if not peaks(received, gains, c, 1.0, nodes, found):
+            continue
+        split = split_of(found[0, 0], found[0, 1], received, c)
+        rho[draw], failed[draw] = split.rho, math.isnan(split.rho)
+        if split.target > 0:
+            best = directions(g, h_p, h_s, split, gains, c)
+            write_design(g, h_p, h_s, best, split, c, A[draw], b[draw])
+        else:  # nothing to relay: aim everything at SR
+            beam = scaled(math.sqrt(split.budget), unit(h_s))
+            for i in range(3):
+                b[draw, i] = beam[i]
+                A[draw, i, 0] = A[draw, i, 1] = A[draw, i, 2] = 0
+
+
 def perfect_scheme(
-    peaks: Callable[..., int], directions: Callable[..., Directions], module: str
+    module: str, peaks: Callable[..., int], directions: Callable[..., Directions]
 ) -> Callable[[Channels, System], Proposal]:
     """The `design` of a scheme's `module`, from its `peak_finder` and its directions."""
-
-    def solve(
-        links: Array,
-        harvesting: Constants,
-        c: Constants,
-        A: Array,
-        b: Array,
-        rho: Array,
-        failed: Array,
-        nodes: Array,
-        found: Array,
-    ) -> None:
-        """`links` (draws, 3, M) holds h_s, h_p and g, and becomes each draw's basis."""
-        coordinates = np.empty((3, 3), np.complex128)
-        for draw in range(len(links)):
-            orthonormalise(links[draw], coordinates)
-            g, h_p, h_s = unpack(coordinates)
-            gains = gains_of(g, h_p, h_s)
-            received = received_power(gains, harvesting)
-            if not peaks(received, gains, c, 1.0, nodes, found):
-                continue
-            split = split_of(found[0, 0], found[0, 1], received, c)
-            rho[draw], failed[draw] = split.rho, math.isnan(split.rho)
-            if split.target > 0:
-                best = directions(g, h_p, h_s, split, gains, c)
-                write_design(g, h_p, h_s, best, split, c, A[draw], b[draw])
-            else:  # nothing to relay: aim everything at SR
-                beam = scaled(math.sqrt(split.budget), unit(h_s))
-                for i in range(3):
-                    b[draw, i] = beam[i]
-                    A[draw, i, 0] = A[draw, i, 1] = A[draw, i, 2] = 0
-
-    solve.__module__, solve.__qualname__ = module, f"solve_with_{directions.__name__}"
-    compiled = entry_point(solve)
+    compiled = entry_point(bound(_solve, module, peaks=peaks, directions=directions))
 
     def design(channels: Channels, system: System) -> Proposal:
         links, c = np.stack(batched(channels)[::-1], axis=1), constants(system)

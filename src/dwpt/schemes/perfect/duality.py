@@ -7,7 +7,7 @@ docs/methods.md derives the formulas, in these symbols. The design is K = √ρ 
 import math
 from typing import NamedTuple
 
-from dwpt.model.jit import abs2, kernel
+from dwpt.model.jit import abs2, hot, kernel
 from dwpt.model.protocol import Split
 from dwpt.model.system import Constants
 from dwpt.schemes.perfect.vectors import (
@@ -57,7 +57,7 @@ def received_power(gains: Gains, c: Constants) -> float:
     return c.p_pt * gains.g + c.p_pr * gains.p + c.p_sr * gains.s + c.noise_antenna
 
 
-@kernel
+@hot
 def sr_visibility(noise: float, gains: Gains, c: Constants) -> float:
     """m = P_SR h_sᴴ (n I + P_PT g gᴴ + P_PR h_p h_pᴴ)⁻¹ h_s."""
     both = c.p_pt * c.p_pr
@@ -66,7 +66,7 @@ def sr_visibility(noise: float, gains: Gains, c: Constants) -> float:
     return c.p_sr * top / (noise * bottom)
 
 
-@kernel
+@hot
 def uplink_weights(lambda_p: float, lambda_s: float, m: float, gains: Gains) -> tuple[float, float]:
     """(κ, q): the PU's transmit gain λ_p h_pᴴ (I + λ_s H_s)⁻¹ h_p, and SR's weight."""
     stretch = 1 + lambda_s * gains.s
@@ -76,7 +76,7 @@ def uplink_weights(lambda_p: float, lambda_s: float, m: float, gains: Gains) -> 
     return kappa, kappa + top / (stretch * (reach + m * gains.p))
 
 
-@kernel
+@hot
 def uplink_pu_sinr(
     lambda_p: float, lambda_s: float, noise: float, m: float, gains: Gains, c: Constants
 ) -> float:
@@ -92,7 +92,7 @@ def uplink_pu_sinr(
     return kappa * top / (top + bottom)
 
 
-@kernel
+@hot
 def uplink_su_sinr(lambda_p: float, lambda_s: float, gains: Gains) -> float:
     """λ_s h_sᴴ (I + λ_p H_p)⁻¹ h_s, which is (52)."""
     return lambda_s * (gains.s + lambda_p * gains.ps) / (1 + lambda_p * gains.p)
@@ -123,6 +123,9 @@ def uplink_powers(split: Split, gains: Gains, c: Constants) -> tuple[float, floa
         f = target / uplink_pu_sinr(lambda_p, lambda_s, noise, m, gains, c) - 1
         if abs(f) <= SINR_TOLERANCE or abs(y - y0) <= 1e-14 * y:
             return lambda_p, lambda_s, reachable
+        if step and abs(f * f1) <= SINR_TOLERANCE and abs(f) < abs(f1) / 2:
+            y = max(y - f * (y - y1) / (f - f1), 0.0)  # the secant's error is about that product
+            return most_p / (1 + y), most_s * y / (1 + y), reachable
         if f * f1 < 0:
             y0, f0 = y1, f1
         elif step:
@@ -134,7 +137,7 @@ def uplink_powers(split: Split, gains: Gains, c: Constants) -> tuple[float, floa
     return math.nan, math.nan, math.nan
 
 
-@kernel
+@hot
 def optimal_value(split: Split, gains: Gains, c: Constants) -> float:
     """h(ρ), the largest SU SINR; or the PU's shortfall, below 0, if its demand cannot be met."""
     lambda_p, lambda_s, reachable = uplink_powers(split, gains, c)
@@ -143,14 +146,14 @@ def optimal_value(split: Split, gains: Gains, c: Constants) -> float:
     return uplink_su_sinr(lambda_p, lambda_s, gains)
 
 
-@kernel
+@hot
 def positive_root(alpha: float, beta: float, gamma: float) -> float:
     """The root of α x² + β x + γ with α ≥ 0 ≥ γ that is not negative, without cancellation."""
     root = math.sqrt(beta**2 - 4 * alpha * gamma)
     return -2 * gamma / (beta + root) if beta > 0 else (root - beta) / (2 * alpha)
 
 
-@kernel
+@hot
 def optimal_surplus(level: float, split: Split, gains: Gains, c: Constants) -> float:
     """(PU SINR) / Γ − 1 when the SU's SINR is `level`. That fixes λ_p, with no iteration."""
     noise, budget = split.noise, split.budget

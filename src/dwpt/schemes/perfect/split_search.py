@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.model.jit import inlined, kernel
+from dwpt.model.jit import hot, inlined, kernel
 from dwpt.model.protocol import Split, split_of
 from dwpt.model.system import Constants
 
@@ -42,7 +42,7 @@ def new_nodes() -> Array:
     return np.empty(MAX_NODES, (np.record, NODE))
 
 
-@kernel
+@hot
 def split_at(logit: float, received: float, c: Constants) -> Split:
     """The split at logit ρ, where `received` is the bracket of (3)."""
     odds = math.exp(logit)
@@ -50,7 +50,7 @@ def split_at(logit: float, received: float, c: Constants) -> Split:
     return split_of(odds * rest, rest, received, c)
 
 
-@kernel
+@hot
 def _compounded(sinr: float, exponent: float) -> float:
     """(1 + SINR)^exponent − 1, or a shortfall as it is."""
     return sinr if exponent == 1 or sinr <= 0 else math.expm1(exponent * math.log1p(sinr))
@@ -93,6 +93,9 @@ def peak_finder(value: Callable[..., float], surplus: Any = None) -> Callable[..
         while max(x - low, high - x) > 2 * LOGIT_TOLERANCE:
             r, q = (x - w) * (fx - fv), (x - v) * (fx - fw)
             to_vertex = ((x - w) * r - (x - v) * q) / (2 * (q - r))
+            misfit = abs(to_vertex) + abs((x - w) * (x - v))  # where the height is smooth
+            if misfit < LOGIT_TOLERANCE and c.harvester.table is None:
+                break
             longer_side = low - x if x - low > high - x else high - x
             if abs(to_vertex) < abs(step_before) / 2 and low < x + to_vertex < high:
                 step_before, step = step, to_vertex
@@ -190,10 +193,5 @@ def peak_finder(value: Callable[..., float], surplus: Any = None) -> Callable[..
     # numba names compiled symbols by these, and two schemes' symbols must not collide.
     for function in (height, could_beat, place, refine, peaks):
         function.__qualname__ = f"{function.__name__}_of_{value.__name__}"
-    height, could_beat, place, refine = (
-        kernel(height),
-        kernel(could_beat),
-        kernel(place),
-        inlined(refine),
-    )
+    height, could_beat, place, refine = hot(height), hot(could_beat), hot(place), inlined(refine)
     return kernel(peaks)
