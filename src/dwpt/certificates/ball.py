@@ -70,11 +70,9 @@ def least_on_ball(
         for i in range(size):
             inverse = 1 / (values[i] + mu)
             pull = abs2(y[i]) * inverse
-            bound, length, slope = (
-                bound + pull,
-                length + pull * inverse,
-                slope + pull * inverse * inverse,
-            )
+            bound += pull
+            length += pull * inverse
+            slope += pull * inverse * inverse
         if not length > 1 + 1e-12 or step == 49:
             break
         mu += (math.sqrt(length) - 1) * length / slope

@@ -62,10 +62,8 @@ def sinr_at_least(links: Any, p: Any, design: Any, of_pu: bool, gamma: float, le
         return gamma <= 0
     (g, h_p, h_s), (F, w, rho), (depth, i, j, tau, mu) = links, design, leaves.T
     K, stream = np.sqrt(rho) * F, np.sqrt(rho * p.p_pt_mw) * F @ g
-    of_pr, of_sr = (
-        (h_p, p.eps_p, p.p_pr_mw, p.noise_pr_mw),
-        (h_s, p.eps_s, p.p_sr_mw, p.noise_sr_mw),
-    )
+    of_pr = (h_p, p.eps_p, p.p_pr_mw, p.noise_pr_mw)
+    of_sr = (h_s, p.eps_s, p.p_sr_mw, p.noise_sr_mw)
     (h, eps, power, noise), (other, other_eps, other_power, _) = (
         (of_pr, of_sr) if of_pu else (of_sr, of_pr)
     )
@@ -117,10 +115,8 @@ def margin_at_least(links: Any, p: Any, design: Any, least: float, pieces: Any) 
     ):
         nominal = alpha * norm(h) ** 2 - norm(K @ h) ** 2
         bound += power * (nominal + _least_on_ball(eps**2 * A, eps * A @ h, mu))
-        lowest, highest = (
-            lowest + power * max(norm(h) - eps, 0) ** 2,
-            highest + power * (norm(h) + eps) ** 2,
-        )
+        lowest += power * max(norm(h) - eps, 0) ** 2
+        highest += power * (norm(h) + eps) ** 2
     covered = len(x1) and x1[0] <= lowest and (x1[1:] <= x2[:-1]).all() and x2[-1] >= highest
     supported = p.harvester != "table" and p.protocol == PROTOCOL
     return bool(covered and supported and (bound >= least).all())

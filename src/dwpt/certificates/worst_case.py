@@ -63,11 +63,9 @@ def _sinr(
     streams = [np.sqrt(c.p_pt) * K_links[:, 0], design.b][:: 1 if of_pu else -1]
     cross = np.sqrt(to.other_power) * K_links[:, other]
     V = np.concatenate([np.stack([*streams, cross], axis=2), F], axis=2)
-    x, bounds, leaves = (
-        np.zeros_like(cross, order="C"),
-        np.empty(len(F)),
-        np.empty((MAX_SQUARES, 5)),
-    )
+    x = np.zeros_like(cross, order="C")
+    bounds = np.empty(len(F))
+    leaves = np.empty((MAX_SQUARES, 5))
     h, rho = links[:, own].copy(), design.rho.copy()
     count = prove_sinrs(h, np.ascontiguousarray(V), rho, to, large, x, bounds, leaves)
 
@@ -91,11 +89,9 @@ def _energy(
     c, F, rho, g = constants(system), design.A, design.rho.copy(), links[:, 0]
     gram = np.ascontiguousarray(rho[:, None, None] * np.einsum("dji,djk->dik", F.conj(), F))
     from_pt = c.p_pt * np.linalg.norm(g, axis=1) ** 2 + c.noise_antenna
-    x, bounds, pieces = (
-        np.zeros(links[:, 1:].shape, complex),
-        np.empty(len(F)),
-        np.empty((MAX_PIECES, 5)),
-    )
+    x = np.zeros(links[:, 1:].shape, complex)
+    bounds = np.empty(len(F))
+    pieces = np.empty((MAX_PIECES, 5))
     count = prove_margins(
         links[:, 1:].copy(), gram, rho, from_pt, scale, c, large, x, bounds, pieces
     )
@@ -124,10 +120,8 @@ def prove(channels: Channels, system: System, design: Design, required: float = 
             _sinr(links, design[there], system, False, 0.0, large),
             _energy(links, design[there], system, scale[there], large),
         ]
-        inside, bounds = (
-            np.zeros((3, 2, *design.b.shape), complex),
-            np.full((3, len(scale)), np.nan),
-        )
+        inside = np.zeros((3, 2, *design.b.shape), complex)
+        bounds = np.full((3, len(scale)), np.nan)
         for kind, (pairs, bound, _) in enumerate(found):
             inside[kind][:, there], bounds[kind, there] = np.nan_to_num(pairs).swapaxes(0, 1), bound
         errors: Any = [np.stack([design.expand(each) for each in pair], axis=1) for pair in inside]
@@ -167,10 +161,8 @@ def worst_case(
     """
     design, batch = as_design(channels, F, w, rho), channels[:]
     if not has_errors(system):
-        e, none = (
-            evaluate(batch, system, design),
-            np.zeros((3, len(batch), 2, batch.antennas), complex),
-        )
+        e = evaluate(batch, system, design)
+        none = np.zeros((3, len(batch), 2, batch.antennas), complex)
         margin = e.harvested_power - e.spent_power
         values = (e.pu_sinr, e.su_sinr, e.pu_rate, e.su_rate, margin, *none, np.isfinite(margin))
         return shaped_like(channels, WorstCase(*values))

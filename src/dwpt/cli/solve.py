@@ -10,8 +10,9 @@ from dwpt.errors import InputError
 from dwpt.files.channels import load_channels
 from dwpt.files.designs import check_output, save_designs
 from dwpt.model.system import System
+from dwpt.schemes.result import Result, as_result
 from dwpt.schemes.scoring import STATUSES
-from dwpt.schemes.solve import Result, as_result, solved_pieces, solver_for
+from dwpt.schemes.solve import solved_pieces, solver_for
 from dwpt.schemes.solver import progress_bar
 from dwpt.study.config import keys
 from dwpt.study.statistics import Moments, mean_interval

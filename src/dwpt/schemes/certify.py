@@ -11,7 +11,8 @@ from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import Design, span
 from dwpt.model.evaluator import shaped_like
 from dwpt.model.system import System, has_errors
-from dwpt.schemes.solve import Result, checked_system, solve
+from dwpt.schemes.result import Result
+from dwpt.schemes.solve import checked_system, solve
 
 GAP = 9e-4  # bit/s/Hz above our own rate, at which the bound is tried first
 LOOSER = (0, *(GAP * 4**times for times in range(10)))  # and then; 0 stands for an outage

@@ -1,11 +1,8 @@
 """`solve`: run a scheme on some channels, and let the evaluator score what it returns."""
 
-import functools
 import os
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,73 +11,19 @@ from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched, chunks
-from dwpt.model.design import Design, as_design, joined
+from dwpt.model.design import Design, as_design
 from dwpt.model.evaluator import received_power
 from dwpt.model.fitting import fitted
 from dwpt.model.system import System, constants
 from dwpt.schemes.registry import SCHEMES, USER_SECONDS, check_compatible, checked_options, lookup
-from dwpt.schemes.scoring import QUANTITIES, Scores, scores_of, status_names
+from dwpt.schemes.result import Result, as_result
+from dwpt.schemes.scoring import Scores, scores_of
 from dwpt.schemes.solver import PIECE_SECONDS, Solver, in_order, thread_count
 from dwpt.schemes.user.functions import UserScheme, name_of, proposal_of
 
 BATCH_SECONDS = 2e-4
 ANTENNA_SECONDS = 3e-7
 WORST_CASE_SECONDS = 2e-4
-
-
-@dataclass(frozen=True, repr=False)
-class Result:
-    """The outcome of `solve`: scalars for channels of shape (M,), else one value for each draw.
-
-    `status` is "ok", "outage" (no design exists), "violated" (the design breaks a constraint) or
-    "failed" (the solver did). `su_rate` is 0 for the middle two and NaN for the last. With an error
-    radius above 0, status and rates are those of the worst case; powers (mW) are at the estimate.
-    Indexing selects draws.
-    """
-
-    status: Any
-    su_rate: Any
-    pu_rate: Any
-    rho: Any
-    relay_power: Any
-    spent_power: Any
-    harvested_power: Any
-    design: Design = field(repr=False)
-
-    @functools.cached_property
-    def F(self) -> Array:
-        """The relay matrix, (M, M) or (draws, M, M). It is built on first use."""
-        F = self.design.full_matrix()
-        return F if np.ndim(self.rho) else F[0]
-
-    @functools.cached_property
-    def w(self) -> Array:
-        """The SU's beamformer, (M,) or (draws, M)."""
-        w = self.design.expand(self.design.b)
-        return w if np.ndim(self.rho) else w[0]
-
-    def table(self) -> dict[str, Array]:
-        """The status and each quantity as a column, with a row for each draw."""
-        return {name: np.atleast_1d(getattr(self, name)) for name in ("status", *QUANTITIES)}
-
-    def __len__(self) -> int:
-        return len(self.design.rho)
-
-    def __getitem__(self, draws: Any) -> "Result":
-        chosen = np.arange(len(self))[draws]
-        columns = {name: values[chosen] for name, values in self.table().items()}
-        if np.ndim(chosen) == 0:
-            columns = {name: value.item() for name, value in columns.items()}
-        return Result(**columns, design=self.design[np.atleast_1d(chosen)])
-
-    def __repr__(self) -> str:
-        if np.ndim(self.rho) == 0:
-            values = (f"{name}={getattr(self, name):.4g}" for name in ("su_rate", "pu_rate", "rho"))
-            return f"Result({self.status}, {', '.join(values)})"
-        counts = ", ".join(f"{n:,} {name}" for name, n in Counter(self.status).most_common())
-        rates = self.su_rate[self.status != "failed"]
-        mean = f"; mean su_rate {rates.mean():.4g} bit/s/Hz" if len(rates) else ""
-        return f"Result({len(self):,} draws: {counts}{mean})"
 
 
 def parse_reference(scheme: str) -> tuple[str, str | None] | None:
@@ -184,13 +127,6 @@ def solved_pieces(
 
     pieces = [slice(None)] if solver.batch else chunks(range(draws), antennas, size, threads > 1)
     return in_order(solved, pieces, threads)
-
-
-def as_result(channels: Channels, pieces: list[tuple[Design, Scores]]) -> Result:
-    designs, parts = zip(*pieces, strict=True)
-    scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    result = Result(**scores | {"status": status_names(scores["status"])}, design=joined(designs))
-    return result if channels.g.ndim == 2 else result[0]
 
 
 def solve(

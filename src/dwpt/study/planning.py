@@ -169,11 +169,9 @@ def _work(study: Study, figure: Plot, series: Series, copies: Path | None) -> Wo
         if not given:
             if (model := _model(figure, at_point)) is None:
                 continue
-            point["propagation"], antennas, most = (
-                vars(model),
-                model.antennas,
-                max(most, model.antennas),
-            )
+            point["propagation"] = vars(model)
+            antennas = model.antennas
+            most = max(most, model.antennas)
         check_compatible(solver, antennas, system)
         points.append(point)
         coordinates.append(place)

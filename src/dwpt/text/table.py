@@ -137,10 +137,8 @@ def read_table(data: bytes, least: int, names_a_column: Callable[[str], Any]) ->
             continue
         numbers = sum(map(is_number, cells))
         if not numbers and sum(bool(names_a_column(cell)) for cell in cells) >= least:
-            table.headings, named = (
-                cells[1:] if delimiter == " " and cells[0] in ("#", "%") else cells,
-                True,
-            )
+            table.headings = cells[1:] if delimiter == " " and cells[0] in ("#", "%") else cells
+            named = True
         elif (marked and _is_comment(line, cells, least, table.doubts)) or not "".join(cells).strip(
             "-=:+_ "
         ):

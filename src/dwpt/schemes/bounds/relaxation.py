@@ -177,11 +177,9 @@ class Relaxation:
             *(clarabel.PSDTriangleConeT(2 * size) for size in (k**2, k)),
         ]
         settings = clarabel.DefaultSettings()
-        settings.verbose, settings.max_threads, settings.iterative_refinement_enable = (
-            False,
-            1,
-            False,
-        )
+        settings.verbose = False
+        settings.max_threads = 1
+        settings.iterative_refinement_enable = False
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-6
         solution = clarabel.DefaultSolver(
             sparse.csc_matrix((count, count)), -needs, sparse.csc_matrix(A), b, cones, settings

@@ -60,10 +60,8 @@ def linearise(s: Scenario, z: Array, rho: float, c: Constants) -> None:
         amplified += abs2(amplitude) * (r < noise_rows)
     for i in range(LOGIT):
         load_gradient[i] = (load_gradient[i] + noise * logit_curvature[i]) / s.load
-        gradient[i], logit_curvature[i] = (
-            -load_gradient[i],
-            logit_curvature[i] * noise_slope / s.load,
-        )
+        gradient[i] = -load_gradient[i]
+        logit_curvature[i] = logit_curvature[i] * noise_slope / s.load
     load_gradient[LOGIT] = noise_slope * amplified / s.load
     gradient[LOGIT] = -load_gradient[LOGIT]
     logit_curvature[LOGIT] = -2 * (1 - rho) * load_gradient[LOGIT]  # 1/ρ's curvature, taken in ρ

@@ -94,10 +94,8 @@ def exchange_scenarios(
 
     fresh, kept = np.empty(count + 1, np.int64), 0
     for n in range(count + 1):
-        errors, is_new = (
-            worst_errors(kind, link, c, origins[n : n + 1] if n < count else starts),
-            True,
-        )
+        errors = worst_errors(kind, link, c, origins[n : n + 1] if n < count else starts)
+        is_new = True
         for i in range(kept):
             is_new &= not _repeats(errors, pool[fresh[i]].errors, c)
         if is_new:

@@ -1,0 +1,74 @@
+"""What `solve` and `score` return."""
+
+import functools
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from dwpt.model.channels import Array, Channels
+from dwpt.model.design import Design, joined
+from dwpt.schemes.scoring import QUANTITIES, Scores, status_names
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The outcome of `solve`: scalars for channels of shape (M,), else one value for each draw.
+
+    `status` is "ok", "outage" (no design exists), "violated" (the design breaks a constraint) or
+    "failed" (the solver did). `su_rate` is 0 for the middle two and NaN for the last. With an error
+    radius above 0, status and rates are those of the worst case; powers (mW) are at the estimate.
+    Indexing selects draws.
+    """
+
+    status: Any
+    su_rate: Any
+    pu_rate: Any
+    rho: Any
+    relay_power: Any
+    spent_power: Any
+    harvested_power: Any
+    design: Design = field(repr=False)
+
+    @functools.cached_property
+    def F(self) -> Array:
+        """The relay matrix, (M, M) or (draws, M, M). It is built on first use."""
+        F = self.design.full_matrix()
+        return F if np.ndim(self.rho) else F[0]
+
+    @functools.cached_property
+    def w(self) -> Array:
+        """The SU's beamformer, (M,) or (draws, M)."""
+        w = self.design.expand(self.design.b)
+        return w if np.ndim(self.rho) else w[0]
+
+    def table(self) -> dict[str, Array]:
+        """The status and each quantity as a column, with a row for each draw."""
+        return {name: np.atleast_1d(getattr(self, name)) for name in ("status", *QUANTITIES)}
+
+    def __len__(self) -> int:
+        return len(self.design.rho)
+
+    def __getitem__(self, draws: Any) -> "Result":
+        chosen = np.arange(len(self))[draws]
+        columns = {name: values[chosen] for name, values in self.table().items()}
+        if np.ndim(chosen) == 0:
+            columns = {name: value.item() for name, value in columns.items()}
+        return Result(**columns, design=self.design[np.atleast_1d(chosen)])
+
+    def __repr__(self) -> str:
+        if np.ndim(self.rho) == 0:
+            values = (f"{name}={getattr(self, name):.4g}" for name in ("su_rate", "pu_rate", "rho"))
+            return f"Result({self.status}, {', '.join(values)})"
+        counts = ", ".join(f"{n:,} {name}" for name, n in Counter(self.status).most_common())
+        rates = self.su_rate[self.status != "failed"]
+        mean = f"; mean su_rate {rates.mean():.4g} bit/s/Hz" if len(rates) else ""
+        return f"Result({len(self):,} draws: {counts}{mean})"
+
+
+def as_result(channels: Channels, pieces: list[tuple[Design, Scores]]) -> Result:
+    designs, parts = zip(*pieces, strict=True)
+    scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    result = Result(**scores | {"status": status_names(scores["status"])}, design=joined(designs))
+    return result if channels.g.ndim == 2 else result[0]
