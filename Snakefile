@@ -1,7 +1,13 @@
 # Every figure of the paper, from config.yaml:  snakemake figures/fig4.pdf --cores 8
 
+import atexit
+import gc
 import sys
 from pathlib import Path
+
+# As in scripts/job.py: collecting garbage would take a tenth of a short build.
+gc.set_threshold(100_000)
+atexit.register(gc.freeze)
 
 # In a checkout, the library beside this file is the one that runs.
 HERE = Path(workflow.snakefile).resolve().parent

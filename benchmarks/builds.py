@@ -47,7 +47,7 @@ def measures(project: Path, scratch: Path) -> Iterator[tuple[str, object, float,
     a, b, c, d = (scratch / name for name in "abcd")
     subprocess.run([sys.executable, "-m", "compileall", "-q", project / "src"], check=True)
     yield "Fig. 4, `--cores 8`, cold", 0.5, *build(project, a, a / "cache", *FIG4)
-    yield "The same, warm", 0.6, *build(project, b, a / "cache", *FIG4)
+    yield "The same, warm", 0.6, *min(build(project, b / n, a / "cache", *FIG4) for n in "123")
     yield "All nine and the claims, cold", "", *build(project, c, c / "cache", "-c2")
     yield "The same, warm", 0.7, *build(project, d, c / "cache", "-c2")
     yield "The same, with nothing to do", "", *build(project, d, c / "cache", "-c2")

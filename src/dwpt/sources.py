@@ -4,7 +4,6 @@ import ast
 import functools
 import hashlib
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -59,12 +58,15 @@ def file_digest(file: Path) -> str:
         return ""
 
 
-def _files(module: str, package: Path) -> Iterator[Path]:
+@functools.cache
+def _files(module: str, package: Path) -> list[Path]:
     """A module's file and those of its subpackages. The top `__init__` only lists names."""
-    top, *parts = module.split(".")
-    for depth in range(len(parts) if top == "dwpt" else 0):
-        stem = package.joinpath(*parts[: depth + 1])
-        yield from filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py"))
+    parent, _, name = module.rpartition(".")
+    if not module.startswith("dwpt."):
+        return []
+    stem = package.joinpath(*parent.split(".")[1:], name)
+    own = filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py"))
+    return [*_files(parent, package), *own]
 
 
 @functools.cache

@@ -90,16 +90,15 @@ def _announce(name: str) -> None:
 
 @contextlib.contextmanager
 def _quickly() -> Iterator[None]:
-    """Compile a fifth sooner: collect no garbage, and vectorise no loop, since all are short."""
-    settings = gc.isenabled(), numba.config.LOOP_VECTORIZE
-    gc.disable()
+    """Compile a fifth sooner: collect garbage seldom, and vectorise none of our short loops."""
+    thresholds, vectorise = gc.get_threshold(), numba.config.LOOP_VECTORIZE
+    gc.set_threshold(50_000, 3, 2)
     numba.config.LOOP_VECTORIZE = 0
     try:
         yield
     finally:
-        numba.config.LOOP_VECTORIZE = settings[1]
-        if settings[0]:
-            gc.enable()
+        gc.set_threshold(*thresholds)
+        numba.config.LOOP_VECTORIZE = vectorise
 
 
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
