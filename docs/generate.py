@@ -126,7 +126,7 @@ def choices() -> str:
             for each in figure.axes:
                 first, second, *_, last = each.values
                 axis = f"`{each.parameter}`: {first:g}, {second:g}, …, {last:g}"
-            rows.append([name[3:], axis, "; ".join(series.name for series in figure.series)])
+            rows.append([name[3:], axis])
     thresholds = (
         f"A gap is *close* below {paper.VISIBLE:g} bit/s/Hz, and *clear* above it. A *tiny* "
         f"share is below {paper.TINY_SHARE:.0%}, and an outage *close to zero* below "
@@ -134,7 +134,7 @@ def choices() -> str:
         f"more than {paper.SLACK:g}."
     )
     seed = f"The seed is {study.parameters['seed']}."
-    return "\n\n".join([table(["Fig.", "Points", "Curves"], rows), f"{seed} {thresholds}"])
+    return "\n\n".join([table(["Fig.", "Points"], rows), f"{seed} {thresholds}"])
 
 
 def claims() -> str:
