@@ -98,7 +98,7 @@ def test_the_papers_algorithms_give_the_same_figures():
 def test_the_verdicts_at_full_size_are_those_of_the_docs():
     Build().report("claims", "figures/claims.md")
     built = Path("figures/claims.md").read_text(encoding="utf-8")
-    verdicts = re.findall(r"^\| \d \|[^|]+\|[^|]+\|", built, re.MULTILINE)
+    verdicts = re.findall(r"^\|\d\|[^|]+\|[^|]+\|", re.sub(r" ?\| ?", "|", built), re.MULTILINE)
     assert len(verdicts) == len(CLAIMS)
     documented = (ROOT / "docs/reproduction.md").read_text(encoding="utf-8").split("\n### ")[1]
     assert [verdict for verdict in verdicts if verdict not in documented] == []
