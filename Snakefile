@@ -1,41 +1,65 @@
 # Every figure of the paper, from config.yaml:  snakemake figures/fig4.pdf --cores 8
 
-import atexit
-import gc
+import os
+import shlex
 import sys
 from pathlib import Path
 
-# As in scripts/job.py: collecting garbage would take a tenth of a short build.
-gc.set_threshold(100_000)
-atexit.register(gc.freeze)
-
-# In a checkout, the library beside this file is the one that runs.
+# In a checkout, the library beside this file is the one that runs, here and in every job.
 HERE = Path(workflow.snakefile).resolve().parent
+sys.path[:] = [each for each in sys.path if Path(each).resolve() != HERE]  # it may hold a study
 if (HERE / "src/dwpt").is_dir():
     sys.path.insert(0, str(HERE / "src"))
+    others = filter(None, [os.environ.get("PYTHONPATH")])
+    os.environ["PYTHONPATH"] = os.pathsep.join([str(HERE / "src"), *others])
+
+from dwpt.pipeline.job import collect_garbage_seldom
+
+collect_garbage_seldom()
+
+from dwpt.cache.locks import locked
+from dwpt.errors import InputError
+from dwpt.pipeline import console, steps
+from dwpt.pipeline.invocation import invocation
+from dwpt.study.loading import NAME, load_study
+
+with console.stopping_on_bad_input():
+    STARTED = invocation(workflow, HERE / "Snakefile", config)
+    source = "the module's config" if STARTED.is_module else "--config"
+    STUDY = load_study(HERE / "config.yaml", STARTED.files, STARTED.config, source)
+
+sys.executable = shlex.quote(sys.executable)  # `script:` does not, and its path may hold a space
 
 
 report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/results.smk"
-include: "workflow/rules/figures.smk"
-include: "workflow/rules/trust.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/plot.smk"
+include: "workflow/rules/verify.smk"
 
 
 onstart:
-    begin()
+    global LOCK, BEFORE
+    with console.stopping_on_bad_input():
+        try:
+            LOCK = locked(Path("results/lock"), wait=False)  # it ends with this process
+        except BlockingIOError:
+            raise InputError(f"another build is running in {Path.cwd()}") from None
+    BEFORE = console.times(Path("figures"))
+    console.only_progress(logger)
 
 
 onsuccess:
-    finish()
+    if written := console.summary(Path("figures"), BEFORE):
+        logger.warning(written)
 
 
 rule all:
     default_target: True
     input:
-        bare_build,
+        needs(steps.everything),
 
 
 rule claims:
@@ -45,9 +69,9 @@ rule claims:
 
 rule readings:
     input:
-        report_target("readings"),
+        report_file("readings", "md"),
 
 
 rule methods:
     input:
-        report_target("methods"),
+        report_file("methods", "md"),

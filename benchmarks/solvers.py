@@ -14,8 +14,8 @@ import dwpt
 from dwpt.model.channels import chunks
 from dwpt.model.design import span
 from dwpt.model.propagation import Propagation, faded, scattering
-from dwpt.schemes.bounds.staircase import staircases
-from dwpt.schemes.paper import sdp
+from dwpt.proofs.upper_bound.staircase import staircases
+from dwpt.schemes.sdr import sdp
 
 TABLE = {"harvester": "table", "harvester_table": [[1, 0], [10, 2], [100, 50], [1e5, 1e4]]}
 

@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 
 import dwpt
-from dwpt.claims import certificates as certificates_of
 from dwpt.claims import methods as comparison
 from dwpt.claims import paper, verdicts
+from dwpt.proofs import summary as certificates_of
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study import kinds
 from dwpt.study.config import keys, schema
-from dwpt.study.config.loading import DEFAULTS, Config, load_study
+from dwpt.study.loading import DEFAULTS, Config, load_study
 from dwpt.study.pages import as_markdown
 from dwpt.study.statistics import Moments, mean_interval
 

@@ -3,6 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python >=3.11
+  - beautifulsoup4 >=4.13
   - clarabel >=0.11
   - cvxpy-base >=1.9.2
   - h5py >=3.12

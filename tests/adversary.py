@@ -7,7 +7,7 @@ from support import gaussian
 
 import dwpt
 from dwpt.model.design import span
-from dwpt.schemes.paper import sdp
+from dwpt.schemes.sdr import sdp
 
 
 def quantities(channels, s, design, errors):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dwpt.schemes.scoring import FAILED, OK, OUTAGE
+from dwpt.model.columns import FAILED, OK, OUTAGE
 from dwpt.study.results import Results, SeriesResults
 
 

@@ -11,8 +11,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 import dwpt
+from dwpt.pipeline.build import Build
+from dwpt.pipeline.steps import plot_figure
+from dwpt.study.in_memory import solve_plan
+from dwpt.study.loading import load_study
+from dwpt.study.outputs import write_figure
 
 ROOT = Path(__file__).resolve().parent.parent
 LOGS = ".snakemake/log/*.log"
@@ -78,6 +84,24 @@ def copy_project(folder, with_source=False):
     return folder
 
 
+def planner(study=None, notes=None, defaults=ROOT / "config.yaml", **config):
+    """What the rules would ask, in the working directory. `study` is a path, YAML or a mapping."""
+    if study is not None and not isinstance(study, Path):
+        text = study if isinstance(study, str) else yaml.safe_dump(study, sort_keys=False)
+        (study := Path("mine.yaml")).write_text(text, encoding="utf-8")
+    loaded = load_study(defaults, [study] if study else [], config)
+    return Build(loaded, Path(), ROOT / "scripts", ([] if notes is None else notes).append)
+
+
+def drawn(name, study=None, endings=("csv",), **config):
+    """Solve a figure in memory, as `sweep` does, write figures/NAME.*, and return its results."""
+    build = planner(study, **config)
+    names, look = plot_figure(build, name).plan
+    results = {each: solve_plan(build.plan(each)) for each in names}
+    write_figure(look, results, [Path(f"figures/{name}.{ending}") for ending in endings])
+    return results.get(name)
+
+
 def snapshot(folder, *patterns):
     """The content and time of each file, by default of those under results/ and figures/."""
     paths = (p for each in patterns or ("results/**/*", "figures/**/*") for p in folder.glob(each))
@@ -114,9 +138,7 @@ class Run:
         new_logs = sorted(set(Path(folder).glob(LOGS)) - old_logs)
         assert (done.returncode == 0) == succeeds, self.output
         log = "".join(each.read_text() for each in new_logs)
-        self.rules = sorted(
-            re.findall(r"Finished jobid: \d+ \(Rule: (?!\w*write_plan)(\w+)\)", log)
-        )
+        self.rules = sorted(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", log))
         self.solves = self.rules.count("solve_block")
 
 

@@ -12,7 +12,7 @@ import dwpt
 from dwpt.model.design import span
 from dwpt.model.system import constants
 from dwpt.schemes import optimal_sdr
-from dwpt.schemes.paper import lmi, sdp
+from dwpt.schemes.sdr import lmi, sdp
 
 S = system()
 g, h_p, h_s = PRINTED.g, PRINTED.h_p, PRINTED.h_s

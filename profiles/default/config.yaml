@@ -1,7 +1,8 @@
 # Snakemake reads this on every run; options on the command line override it.
 cores: all               # unless your own profile has `cores`
 scheduler: greedy        # jobs are alike, so the exact scheduler would only cost time
-rerun-triggers: [mtime, params, code]   # keys in `params` already cover the inputs
+rerun-triggers: [mtime]  # the marker of workflow/rules/common.smk covers params and code
+quiet: host
 show-failed-logs: true
 # After a kill, the same command carries on: files are renamed only when complete, and the
 # Snakefile takes a lock that ends with its process.

@@ -6,20 +6,21 @@ The names below are the whole public interface; the submodules may change.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from dwpt.certificates.worst_case import worst_case
 from dwpt.errors import InputError
-from dwpt.files.channels import load_channels
+from dwpt.io import harvester_table  # noqa: F401 - it lets `System` take a table's file
+from dwpt.io.channel_files import load_channels
 from dwpt.model.channels import Channels
 from dwpt.model.evaluator import evaluate
 from dwpt.model.propagation import draw_channels
 from dwpt.model.system import System
-from dwpt.schemes.certify import certify
+from dwpt.proofs.guarantee import worst_case
+from dwpt.proofs.upper_bound.bound import certify
 from dwpt.schemes.solve import fit_powers, score, solve
 from dwpt.study.results import load_results
 from dwpt.version import __version__
 
 if TYPE_CHECKING:
-    from dwpt.study.sweep import sweep
+    from dwpt.study.in_memory import sweep
 
 __all__ = [
     "Channels",
@@ -41,7 +42,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name == "sweep":  # it needs pydantic, which is slow to import
-        return importlib.import_module("dwpt.study.sweep").sweep
+        return importlib.import_module("dwpt.study.in_memory").sweep
     raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
 
 

@@ -3,6 +3,7 @@
 import contextlib
 import difflib
 import logging
+import warnings
 from collections.abc import Iterable, Iterator
 
 log = logging.getLogger("dwpt")
@@ -28,3 +29,12 @@ def at(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+@contextlib.contextmanager
+def noting() -> Iterator[list[str]]:
+    """Collect warnings as notes, each once. The list is filled when the block ends."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield notes
+    notes += dict.fromkeys(str(each.message) for each in caught if each.category is UserWarning)

@@ -17,10 +17,10 @@ COMMAND = [sys.executable, "-c", "from dwpt.toy import outer; print('=', outer(2
 def settings(tmp_path):
     source = copy_project(tmp_path / "install", with_source=True) / "src"
     (source / "dwpt/toy_part.py").write_text(
-        "from dwpt.model.jit import kernel\n@kernel\ndef inner(x): return 3 * x\n"
+        "from dwpt.cache.jit import kernel\n@kernel\ndef inner(x): return 3 * x\n"
     )
     (source / "dwpt/toy.py").write_text(
-        "from dwpt.model.jit import entry_point\nfrom dwpt.toy_part import inner\n"
+        "from dwpt.cache.jit import entry_point\nfrom dwpt.toy_part import inner\n"
         "@entry_point\ndef outer(x): return inner(x)\n"
     )
     return {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}

@@ -11,8 +11,8 @@ from support import DATA, PERFECT, PRINTED, system, table
 import dwpt
 from dwpt.model.harvester import harvest
 from dwpt.model.system import constants
-from dwpt.schemes.paper import sdp
 from dwpt.schemes.proposal import SolverError
+from dwpt.schemes.sdr import sdp
 
 
 @pytest.mark.parametrize("scheme", ["optimal", "zf"])

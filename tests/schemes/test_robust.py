@@ -7,7 +7,7 @@ from support import PERFECT, PRINTED, ROBUST, gaussian, system
 import dwpt
 from dwpt.model.system import constants
 from dwpt.schemes import robust_sdr
-from dwpt.schemes.paper import lmi, sdp
+from dwpt.schemes.sdr import lmi, sdp
 
 
 @pytest.mark.parametrize("number", range(len(ROBUST)))

@@ -3,11 +3,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from dwpt.pipeline.keys import task_key
 from support import PRINTED, ROOT
 
 import dwpt
-from dwpt.pipeline.keys import task_key
-from dwpt.study.config.loading import load_study
+from dwpt.study.loading import load_study
 from dwpt.study.planning import plan_figure as resolve
 
 pytestmark = pytest.mark.usefixtures("here")

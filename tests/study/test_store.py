@@ -1,9 +1,8 @@
 from itertools import pairwise
 
+from dwpt.study.store import cover
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
-from dwpt.study.store import cover
 
 
 @settings(derandomize=True, database=None)

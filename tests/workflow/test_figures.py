@@ -12,8 +12,8 @@ from scipy.optimize import minimize_scalar
 from support import PRINTED, ROOT, edit, system, table
 
 import dwpt
-from dwpt.claims.check import differences
 from dwpt.claims.paper import CLAIMS
+from dwpt.claims.reference import differences
 
 pytestmark = pytest.mark.usefixtures("here")
 

@@ -10,8 +10,8 @@ from in_process import Build
 from support import ROOT, edit, snapshot, table
 
 import dwpt
+from dwpt.cache.sources import PACKAGE, package_digest
 from dwpt.schemes.registry import SCHEMES
-from dwpt.sources import PACKAGE, package_digest
 
 pytestmark = pytest.mark.usefixtures("here")
 

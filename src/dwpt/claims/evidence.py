@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 
 from dwpt.model.channels import Array
+from dwpt.model.columns import FAILED
 from dwpt.schemes.registry import SCHEMES
-from dwpt.schemes.scoring import FAILED
 from dwpt.study.kinds import kind
-from dwpt.study.results import Results, SeriesResults
+from dwpt.study.results import Results
+from dwpt.study.solved import SeriesResults
 from dwpt.study.statistics import (
     CONFIDENCE,
     Interval,

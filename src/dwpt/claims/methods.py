@@ -1,15 +1,12 @@
 """Our solvers against the paper's algorithms, draw by draw."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from dwpt.model.columns import FAILED
 from dwpt.plots.look import Row
-from dwpt.schemes.scoring import FAILED
-from dwpt.study.config.loading import Study
-from dwpt.study.pages import write_table
+from dwpt.study.loading import Study
 from dwpt.study.results import Results
 
 FIGURES = [f"fig{number}" for number in range(3, 10)]
@@ -78,13 +75,3 @@ def readable(row: Row) -> Row:
         )
 
     return {key.replace("_", " ").capitalize(): shown(value) for key, value in row.items()}
-
-
-def write_report(results: Mapping[str, Results], outputs: Sequence[Path]) -> None:
-    rows = [
-        row
-        for name in FIGURES
-        if f"methods/fast/{name}" in results
-        for row in compare(results[f"methods/fast/{name}"], results[f"methods/paper/{name}"])
-    ]
-    write_table(outputs, "Our solvers against the paper's", [KEY], rows, list(map(readable, rows)))

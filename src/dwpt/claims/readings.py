@@ -1,19 +1,15 @@
 """The claims on Figs. 4-7 under each reading of the set-up, and as all links grow stronger."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from dwpt.claims import paper, verdicts
-from dwpt.claims.evidence import HOLDS, Estimate, MissingError
-from dwpt.files.atomic import write
+from dwpt.claims.evidence import Estimate, MissingError
 from dwpt.plots.look import Row
-from dwpt.study.config.loading import Study
-from dwpt.study.pages import write_table
+from dwpt.study.loading import Study
 from dwpt.study.results import Results
-from dwpt.study.tables import as_csv
 
 FIGURES = ("fig4", "fig5", "fig6", "fig7")
 DRAWS = (
@@ -115,35 +111,3 @@ def grid(rows: Sequence[Row]) -> list[Row]:
         )
         line[row["reading"]] = row["verdict"]
     return list(lines.values())
-
-
-def write_report(
-    results: Mapping[str, Results],
-    outputs: Sequence[Path],
-    reasons: dict[str, str],
-    style: dict[str, Any],
-) -> None:
-    """Write figures/readings.* and figures/readings.margins.*, and the report's page."""
-    from dwpt.plots import verdicts as pictures
-    from dwpt.plots.canvas import drawing
-
-    rows, margin_rows = judge_readings(results, list(reasons)), margins(results)
-    with drawing(style) as of_grid, drawing(style) as of_margins:
-        counted = [line for line in grid(rows) if not line["Claim"].startswith("↳")]
-        pictures.grid(of_grid, counted, list(reasons))
-        pictures.margins(of_margins, margin_rows, HOLDS)
-        for output in outputs:
-            is_margins = output.stem.endswith(".margins")
-            if output.suffix in (".png", ".svg", ".pdf"):
-                write(output, (of_margins if is_margins else of_grid).rendered(output.suffix))
-            elif is_margins:
-                write(output, as_csv(margin_rows))
-            else:
-                tallies = (
-                    f"{name}: {reason} {verdicts.tally([r for r in rows if r['reading'] == name])}"
-                    for name, reason in reasons.items()
-                )
-                title = "The claims under each reading"
-                write_table(
-                    [output], title, list(tallies), rows, grid(rows), of_grid.rendered(".png")
-                )

@@ -3,12 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from dwpt.claims.evidence import NOT_APPLICABLE, MissingError, decide, turning_point
 from dwpt.claims.paper import CLAIMS, X_PARAMETERS, Claim
 from dwpt.plots.look import Row
-from dwpt.study.pages import write_table
 from dwpt.study.results import Results
 
 KEY = (
@@ -96,12 +94,3 @@ def readable(row: Row) -> Row:
         "Draws": row["draws"] or "",
         "Threshold": row["threshold"] and f"{row['threshold']}; turns at {row['turns_at']:.3g}",
     }
-
-
-def write_report(results: Mapping[str, Results], outputs: Sequence[Path]) -> None:
-    """Write figures/claims.md and its kin, or one figure's, such as figures/fig4.claims.md."""
-    figure = outputs[0].stem.removesuffix("claims").removesuffix(".")
-    rows = judge_all(results, [figure] if figure else None)
-    readings = {each.reading for each in results.values()} - {"as_printed"}
-    text = [tally(rows), *(f"This is under the reading {name}." for name in readings), KEY]
-    write_table(outputs, "The paper's claims", text, rows, [readable(row) for row in rows])

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from dwpt.cli import run
-from dwpt.cli.solve import FLAGS, solve
+from dwpt.cli.solve_command import FLAGS, solve
 from dwpt.errors import InputError, unknown
-from dwpt.files.channels import ANTENNAS_FIRST, DRAWS_FIRST
+from dwpt.io.channel_files import ANTENNAS_FIRST, DRAWS_FIRST
 from dwpt.model.system import System
 from dwpt.schemes.registry import SCHEMES
 from dwpt.version import __version__

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from dwpt.cache.sources import WORKFLOW
 from dwpt.errors import InputError, unknown
 from dwpt.pipeline.invocation import CONFIG, CONFIG_FILE, refuse_repeats
-from dwpt.sources import WORKFLOW
 from dwpt.study.config.keys import PARAMETERS
-from dwpt.study.config.loading import Config
 from dwpt.study.config.yaml_files import read_yaml
+from dwpt.study.loading import Config
 
 HELP = """\
 usage: dwpt run [TARGET ...] [SNAKEMAKE OPTION ...]
@@ -76,4 +76,5 @@ def run(arguments: Sequence[str]) -> NoReturn:
         if passed[index - 1] == "--profile" and not Path(name).exists() and shipped.is_dir():
             passed[index] = str(shipped)
     snakefile = ["--snakefile", str(root / "Snakefile")]
-    os.execv(sys.executable, [sys.executable, "-m", "snakemake", *snakefile, *passed])
+    # With -P, a statistics.py in the study's folder cannot stand in for Python's.
+    os.execv(sys.executable, [sys.executable, "-Pm", "snakemake", *snakefile, *passed])

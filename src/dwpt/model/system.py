@@ -1,16 +1,13 @@
 """The powers, noises and demands of one system."""
 
-import functools
 import math
 import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from dwpt.errors import InputError, unknown
 from dwpt.model.harvester import Harvester, peak_efficiency
-from dwpt.model.harvester_table import HarvesterTable, Rows
+from dwpt.model.measured import Rows, as_rows, never_falling
 from dwpt.model.parameters import Choice, Flag, Number, OrNull, Parameter, declared, parameter
 
 DBM = Number(-300, 300)
@@ -86,7 +83,7 @@ class System:
     )
 
     harvester_table: Rows | None = parameter(
-        None, OrNull(HarvesterTable()), "The curve of `harvester: table`."
+        None, OrNull(as_rows), "The curve of `harvester: table`."
     )
     protocol: str = parameter(
         "power_splitting",
@@ -166,13 +163,6 @@ class System:
         return math.expm1(self.min_pu_rate * math.log(2))
 
 
-@functools.lru_cache
-def _never_falling(rows: Rows) -> Any:
-    """ST can always discard input, so a table's output is its running maximum."""
-    inputs, outputs = np.array(rows).T
-    return np.array([inputs, np.maximum.accumulate(outputs)])
-
-
 def has_errors(system: System) -> bool:
     """Whether the channels are estimates. Raises if their worst case is not supported."""
     if not (system.eps_p or system.eps_s):
@@ -202,7 +192,7 @@ def constants(system: System) -> Constants:
             system.harvester_saturation_mw,
             system.harvester_steepness_per_mw,
             system.harvester_midpoint_mw,
-            _never_falling(system.harvester_table) if system.harvester == "table" else None,
+            never_falling(system.harvester_table) if system.harvester == "table" else None,
         ),
         system.protocol == "time_switching",
         math.nan if system.fixed_rho is None else system.fixed_rho,

@@ -1,25 +1,15 @@
 """What a build prints: progress, notes, and at the end what it wrote. The rest is in the log."""
 
 import contextlib
-import functools
 import logging
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from dwpt.errors import InputError
 
-CHATTER = (
-    "host:",
-    "Building DAG",
-    "Using shell",
-    "Provided",
-    "Rules claiming",
-    "Conda environments",
-)
 PROGRESS_SECONDS = 20
 
 
@@ -33,34 +23,28 @@ def stopping_on_bad_input() -> Iterator[None]:
         sys.exit(2)
 
 
-def plainly(function: Callable[..., Any]) -> Callable[..., Any]:
-    """An input function that stops plainly on bad input."""
-
-    @functools.wraps(function)
-    def call(wildcards: Any) -> Any:
-        with stopping_on_bad_input():
-            return function(wildcards)
-
-    return call
-
-
-class Brief(logging.Filter):
-    """For Snakemake's console: warnings and errors, and progress at each tenth or after a while."""
+class Progress(logging.Filter):
+    """While jobs run: warnings and errors, and the progress at each tenth or after a while."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.running, self.tenth, self.shown_at = False, 0, time.monotonic()
+        self.tenth, self.shown_at = 0, time.monotonic()
 
     def filter(self, record: logging.LogRecord) -> bool:
-        event, fields = str(getattr(record, "event", "")), vars(record)
-        if record.levelno > logging.INFO or event == "shellcmd":
-            return True
-        if event == "progress":
-            tenth = 10 * fields["done"] // fields["total"]
-            if due := tenth > self.tenth or time.monotonic() > self.shown_at + PROGRESS_SECONDS:
-                self.tenth, self.shown_at = tenth, time.monotonic()
-            return due
-        return not (self.running or event or str(record.msg).startswith(CHATTER))
+        fields = vars(record)
+        if fields.get("event") != "progress":
+            return record.levelno > logging.INFO or fields.get("event") == "shellcmd"
+        tenth = 10 * fields["done"] // fields["total"]
+        if due := tenth > self.tenth or time.monotonic() > self.shown_at + PROGRESS_SECONDS:
+            self.tenth, self.shown_at = tenth, time.monotonic()
+        return due
+
+
+def only_progress(logger: logging.Logger) -> None:
+    """Unless it is verbose, tell of each job in Snakemake's log file alone."""
+    for handler in logger.handlers:
+        if not (isinstance(handler, logging.FileHandler) or logger.isEnabledFor(logging.DEBUG)):
+            handler.addFilter(Progress())
 
 
 def times(folder: Path) -> dict[Path, int]:

@@ -1,4 +1,4 @@
-"""How Snakemake was started, for which it has no public interface. Nothing else looks inside it."""
+"""How Snakemake was started, for which it has no public interface."""
 
 import contextlib
 import io
@@ -19,8 +19,6 @@ class Invocation:
     is_scheduler: bool  # and not a cluster job's copy
     files: list[Path]  # of --configfile
     config: dict[str, Any]  # of --config, or the module's
-    in_conda: bool
-    wants_details: bool
 
 
 def refuse_repeats(words: list[str]) -> None:
@@ -59,12 +57,10 @@ def invocation(workflow: Any, snakefile: Path, config: dict[str, Any]) -> Invoca
             )
         if extra:
             os.chdir(workflow.workdir_init)
-            os.execv(sys.executable, [sys.executable, "-m", "snakemake", *extra, *sys.argv[1:]])
+            os.execv(sys.executable, [sys.executable, "-Pm", "snakemake", *extra, *sys.argv[1:]])
     return Invocation(
         is_module,
         workflow.is_main_process,
         [] if is_module else list(settings.configfiles),
         dict(config if is_module else settings.config),
-        any(str(each) == "conda" for each in workflow.deployment_settings.deployment_method),
-        workflow.output_settings.verbose or workflow.output_settings.dryrun,
     )

@@ -1,6 +1,6 @@
 """How a figure is shown, as plain values. This module does not load matplotlib."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from dwpt.errors import InputError
@@ -47,8 +47,11 @@ class Look:
     series: list[dict[str, Any]] = field(default_factory=list)  # each has `label` and `style`
     nodes: dict[str, list[float]] = field(default_factory=dict)  # positions to mark, in metres
     style: dict[str, Any] = field(default_factory=dict)  # the config's, with the text of the sheet
-    data: str = ""  # in the workflow: the key of the results that it is for
-    code: str = ""  # and the hash of the source that draws
+
+    @classmethod
+    def stored(cls, values: dict[str, Any]) -> "Look":
+        """From JSON, of this release or an earlier one."""
+        return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values})
 
     def __post_init__(self) -> None:
         for name, scale in (("x_limits", self.x_scale), ("y_limits", self.y_scale)):

@@ -1,6 +1,6 @@
 """`mrt`: matched filters, F ∝ h_p gᴴ and w ∝ h_s, with fitted powers at the best ρ."""
 
-from dwpt.model.jit import hot, kernel
+from dwpt.cache.jit import hot, kernel
 from dwpt.model.protocol import Split
 from dwpt.model.system import Constants
 from dwpt.schemes.perfect.batch import Directions, perfect_scheme, tight_powers

@@ -13,9 +13,9 @@ from scipy.special import expit
 
 from dwpt.model.channels import Array, Channels
 from dwpt.model.system import Constants, System, constants
-from dwpt.schemes.paper import sdp
-from dwpt.schemes.paper.sdp import embed, outer
 from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, in_span
+from dwpt.schemes.sdr import sdp
+from dwpt.schemes.sdr.sdp import embed, outer
 
 LOGIT_RANGE = (-32.0, 16.0)
 NO_INTERIOR = 1e-6  # with less slack in (24) than this share, P2.5 has no usable interior

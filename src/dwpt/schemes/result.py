@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from dwpt.model.channels import Array, Channels
+from dwpt.model.columns import QUANTITIES, Columns, status_names
 from dwpt.model.design import Design, joined
-from dwpt.schemes.scoring import QUANTITIES, Scores, status_names
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,7 +67,7 @@ class Result:
         return f"Result({len(self):,} draws: {counts}{mean})"
 
 
-def as_result(channels: Channels, pieces: list[tuple[Design, Scores]]) -> Result:
+def as_result(channels: Channels, pieces: list[tuple[Design, Columns]]) -> Result:
     designs, parts = zip(*pieces, strict=True)
     scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     result = Result(**scores | {"status": status_names(scores["status"])}, design=joined(designs))

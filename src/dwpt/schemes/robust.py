@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from dwpt.cache.jit import entry_point, kernel
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, span
 from dwpt.model.harvester import harvest
-from dwpt.model.jit import entry_point, kernel
 from dwpt.model.protocol import Split, split_of
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes import optimal

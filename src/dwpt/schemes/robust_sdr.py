@@ -10,17 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from dwpt.cache.jit import entry_point
 from dwpt.model.channels import Array, Channels
-from dwpt.model.jit import entry_point
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes import robust
 from dwpt.schemes.exchange.loop import adjust_powers
 from dwpt.schemes.exchange.scenarios import RELAY, new_pool
-from dwpt.schemes.paper import lmi, sdp
 from dwpt.schemes.perfect.duality import gains_of, optimal_value, received_power
 from dwpt.schemes.perfect.split_search import split_at
 from dwpt.schemes.perfect.vectors import unpack
 from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, in_span
+from dwpt.schemes.sdr import lmi, sdp
 
 LOGIT_GRID = np.arange(-24.0, 10.0, 0.5)
 RANK_ONE = 1e-4  # the largest share of the trace that the other eigenvalues may hold

@@ -5,37 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.certificates.worst_case import NOTHING, prove
 from dwpt.errors import log
-from dwpt.model.channels import Array, Channels
+from dwpt.model.channels import Channels
+from dwpt.model.columns import FAILED, OK, OUTAGE, VIOLATED, Columns
 from dwpt.model.evaluator import evaluation, powers
 from dwpt.model.system import System, has_errors
 from dwpt.schemes.proposal import Proposal
-
-# Inside the package a status is always its code. Only what users get has the names.
-STATUSES = ("ok", "outage", "violated", "failed")
-OK, OUTAGE, VIOLATED, FAILED = range(4)
-
-# What is recorded for each draw beside its status, with its unit.
-QUANTITIES = {
-    "su_rate": "bit/s/Hz",
-    "pu_rate": "bit/s/Hz",
-    "rho": "1",
-    "relay_power": "mW",
-    "spent_power": "mW",
-    "harvested_power": "mW",
-}
+from dwpt.schemes.worst_case.finder import NOTHING, prove
 
 CONSTRAINT_TOLERANCE = 1e-6  # a design may miss a constraint by this share, and still be `ok`
 
-Scores = dict[str, Array]
 
-
-def status_names(codes: Array) -> Array:
-    return np.array(STATUSES)[codes]
-
-
-def scores_of(channels: Channels, system: System, proposal: Proposal) -> Scores:
+def scores_of(channels: Channels, system: System, proposal: Proposal) -> Columns:
     """The status code and the `QUANTITIES` of each draw of a batch."""
     rho = proposal.design.rho
     design = replace(proposal.design, rho=np.clip(rho, 0, 1))

@@ -1,8 +1,9 @@
 """`solve`: run a scheme on some channels, and let the evaluator score what it returns."""
 
-import os
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,62 +12,58 @@ from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched, chunks
+from dwpt.model.columns import Columns
 from dwpt.model.design import Design, as_design
 from dwpt.model.evaluator import received_power
 from dwpt.model.fitting import fitted
 from dwpt.model.system import System, constants
 from dwpt.schemes.registry import SCHEMES, USER_SECONDS, check_compatible, checked_options, lookup
 from dwpt.schemes.result import Result, as_result
-from dwpt.schemes.scoring import Scores, scores_of
+from dwpt.schemes.scoring import scores_of
 from dwpt.schemes.solver import PIECE_SECONDS, Solver, in_order, thread_count
-from dwpt.schemes.user.functions import UserScheme, name_of, proposal_of
+from dwpt.schemes.user.functions import UserScheme, proposal_of
+from dwpt.schemes.user.matlab_file import MatlabFile
+from dwpt.schemes.user.python_file import UserFunction, movable
 
 BATCH_SECONDS = 2e-4
 ANTENNA_SECONDS = 3e-7
 WORST_CASE_SECONDS = 2e-4
 
 
-def parse_reference(scheme: str) -> tuple[str, str | None] | None:
-    """The file and function of "my_scheme.py:design" or "my_scheme.m"; None for a built-in name."""
-    file, _, function = scheme.rpartition(":")
-    if scheme.endswith(".m") or (file.endswith(".py") and function.isidentifier()):
-        return (scheme, None) if scheme.endswith(".m") else (file, function)
-    if "." in scheme or ":" in scheme:
+def is_file_scheme(scheme: Any) -> bool:
+    """True for "my_scheme.py:design" and "my_scheme.m"; False for a name or a function."""
+    if not isinstance(scheme, str) or not {".", ":"} & set(scheme):
+        return False
+    if not re.fullmatch(r".*\.m|.*\.py:\w+", scheme):
         raise InputError(f"scheme {scheme!r} must have the form FILE.py:FUNCTION, or FILE.m")
-    return None
+    return True
 
 
 def solver_for(
     scheme: str | UserScheme,
     options: Mapping[str, Any],
     locate: Callable[[str], Path] = Path,
-    **manner: Any,
+    interpreter: str | None = None,
+    **manner: bool,
 ) -> Solver:
-    """Turn a scheme into a checked solver. `manner` is `batch`, `fit_powers` and `interpreter`."""
-    reference = parse_reference(scheme) if isinstance(scheme, str) else None
-    is_matlab = bool(reference and not reference[1])
-    takes = (
-        ("fit_powers", "interpreter" if is_matlab else "batch")
-        if reference or callable(scheme)
-        else ()
-    )
-    for key in manner.keys() - set(takes):
-        if manner[key]:
-            raise InputError(f"{key} is not supported with the scheme {scheme}")
-    if callable(scheme):
-        solver = Solver(name_of(scheme), dict(options), function=scheme, **manner)
-    elif reference:
-        found, function = locate(reference[0]), reference[1]
-        file = os.path.relpath(found.parent.resolve() / found.name)  # so that the study can move
-        name = ":".join(filter(None, (found.name, function)))
-        solver = Solver(name, dict(options), file=file, function=function, **manner)
+    """Turn a scheme into a solver, and run none of it. `manner` is `batch` and `fit_powers`."""
+    if is_file_scheme(scheme) and str(scheme).endswith(".m"):
+        matlab = MatlabFile(movable(locate(str(scheme))), interpreter)
+        matlab.check(dict(options))
+        solver = Solver(Path(matlab.file).name, dict(options), matlab=matlab)
+        takes = ["fit_powers", "interpreter"]
+    elif callable(scheme) or is_file_scheme(scheme):
+        python = UserFunction.named(scheme, locate)
+        solver, takes = Solver(str(python), dict(options), python=python), ["fit_powers", "batch"]
     else:
-        traits = lookup(scheme)
+        traits, options, takes = lookup(scheme), checked_options(scheme, options), []
         solver = Solver(
-            scheme, checked_options(scheme, options), traits.module, robust=traits.robust
+            scheme, options, traits.module, robust=traits.robust, compiled=traits.compiled
         )
-    solver.check()
-    return solver
+    for key, value in (manner | {"interpreter": bool(interpreter)}).items():
+        if value and key not in takes:
+            raise InputError(f"{key} is not supported with the scheme {scheme}")
+    return replace(solver, **manner)  # type: ignore[arg-type]
 
 
 def seconds_a_draw(solver: Solver, antennas: int, system: System) -> float:
@@ -83,7 +80,7 @@ def seconds_a_draw(solver: Solver, antennas: int, system: System) -> float:
 def sharing(solver: Solver, draws: int, seconds: float, threads: int | None) -> tuple[int, int]:
     """The draws in a piece, and the threads. Only our compiled schemes are known to be safe."""
     threads = thread_count(threads)
-    if not (solver.module and SCHEMES[solver.name].compiled) or draws * seconds < 0.01:
+    if not solver.compiled or draws * seconds < 0.01:
         threads = 1
     fair_share = draws if threads == 1 else -(-draws // (4 * threads))
     return max(1, min(fair_share, int(PIECE_SECONDS / seconds))), threads
@@ -111,16 +108,17 @@ def checked_system(system: System | None) -> System:
 
 def solved_pieces(
     solver: Solver, channels: Channels, system: System, threads: int | None
-) -> Iterator[tuple[Design, Scores]]:
+) -> Iterator[tuple[Design, Columns]]:
     """The designs and scores of all draws, a short piece at a time."""
     draws, antennas = batched(channels)[0].shape
     check_compatible(solver, antennas, system)
+    solver.load()
     if note := beyond_the_table(channels, system):
         warnings.warn(note, stacklevel=3)
     seconds = seconds_a_draw(solver, antennas, system)
     size, threads = sharing(solver, draws, seconds, threads)
 
-    def solved(piece: slice) -> tuple[Design, Scores]:
+    def solved(piece: slice) -> tuple[Design, Columns]:
         part = channels[piece]
         proposal = solver(part, system)
         return proposal.design, scores_of(part, system, proposal)

@@ -1,7 +1,5 @@
 """A scheme that is ready to run, whoever wrote it, and the threads that run it."""
 
-import contextlib
-import functools
 import importlib
 import os
 import sys
@@ -18,7 +16,7 @@ from dwpt.model.system import System, has_errors
 from dwpt.schemes.proposal import Proposal
 from dwpt.schemes.user import functions
 from dwpt.schemes.user.matlab_file import MatlabFile
-from dwpt.schemes.user.python_file import PythonFile
+from dwpt.schemes.user.python_file import UserFunction
 
 Piece = TypeVar("Piece")
 Outcome = TypeVar("Outcome")
@@ -29,44 +27,40 @@ THREADS = Parameter(Count(1, 4096), "")
 
 @dataclass(frozen=True)
 class Solver:
-    """A built-in scheme's `module`, a user's `file` and its function's name, or a `function`."""
+    """A built-in scheme's `module`, a user's `python` function, or their `matlab` file."""
 
     name: str
     options: dict[str, Any]
     module: str | None = None
-    file: str | None = None
-    function: Any = None
+    python: UserFunction | None = None
+    matlab: MatlabFile | None = None
     robust: bool = False
-    interpreter: str | None = None  # of a MATLAB file
+    compiled: bool = False
     batch: bool = False
     fit_powers: bool = False
 
-    @functools.cached_property
-    def program(self) -> PythonFile | MatlabFile | None:
-        if self.file and self.file.endswith(".m"):
-            return MatlabFile(self.file, self.options, self.interpreter)
-        return PythonFile(self.file, self.function) if self.file else None
+    @property
+    def file(self) -> str | None:
+        return self.matlab.file if self.matlab else self.python.file if self.python else None
 
-    def check(self) -> None:
-        """Raise now if a user's function cannot be loaded, or does not take the options."""
-        if not self.module and not isinstance(self.program, MatlabFile):
-            function = self.program.function if self.program else self.function
-            functions.check_signature(function, self.name, self.options)
-
-    def sources(self) -> dict[str, str]:
-        """The hash of each of the user's source files that has been loaded so far."""
-        return dict(self.program.sources) if self.program else {}
+    def load(self) -> None:
+        """Import the scheme. Raises if a user's function cannot be, or takes other options."""
+        if self.module:
+            importlib.import_module(self.module)
+        elif self.python:
+            with self.python.loaded() as function:
+                functions.check_signature(function, self.name, self.options)
 
     def _propose(self, channels: Channels, system: System) -> Proposal:
-        if self.module:
-            proposal = importlib.import_module(self.module).design(channels, system, **self.options)
-            return proposal._replace(promised=self.robust or not has_errors(system))
-        if isinstance(self.program, MatlabFile):
-            return self.program.design(channels, system)
-        with self.program.running() if self.program else contextlib.nullcontext():
-            function = self.program.function if self.program else self.function
+        if self.matlab:
+            return self.matlab.design(channels, system, self.options)
+        if self.python:
             design = functions.design_batch if self.batch else functions.design
-            return design(function, channels, system, **self.options)
+            with self.python.loaded() as function:
+                return design(function, channels, system, **self.options)
+        module = importlib.import_module(str(self.module))
+        proposal = module.design(channels, system, **self.options)
+        return proposal._replace(promised=self.robust or not has_errors(system))
 
     def __call__(self, channels: Channels, system: System) -> Proposal:
         proposal = self._propose(channels, system)

@@ -3,7 +3,7 @@
 The symbols are the paper's, with ρ divided out of b, c and d. `noise` is σ_r² + σ_c²/ρ, in mW.
 """
 
-from dwpt.model.jit import hot, kernel
+from dwpt.cache.jit import hot, kernel
 from dwpt.model.protocol import Split
 from dwpt.model.system import Constants
 from dwpt.schemes.perfect.batch import perfect_scheme

@@ -1,11 +1,16 @@
-"""Notes on values that the user set, and that have no effect on a figure."""
+"""Notes on values that the user set, and that have no effect or not the one they expect."""
 
+import warnings
 from collections.abc import Iterator
+from typing import Any
 
+from dwpt.schemes.solve import beyond_the_table
 from dwpt.study.config import keys
-from dwpt.study.config.loading import Study
+from dwpt.study.given import SAMPLE
 from dwpt.study.kinds import Plot
+from dwpt.study.loading import Study
 from dwpt.study.plan import Task
+from dwpt.study.solving import source_of
 
 
 def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:
@@ -38,4 +43,13 @@ def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str
     given = [*owners, *swept, *(key for layer in layers.values() for key in layer.parameters())]
     if "channel_axes" in given and not any(task.channels for task in tasks):
         yield "channel_axes has no effect without `channels`"
-    yield from keys.idle(given, {task.points[0]["system"]["harvester"] for task in tasks})
+    yield from keys.idle(given, {task.points[0].system.harvester for task in tasks})
+
+
+def note_short_table(task: Task, given: Any) -> None:
+    """Warn if a harvester's table is too short, judging by the first draws at each point."""
+    if task.points[0].system.harvester == "table":
+        source = source_of(slice(0, min(task.draws, SAMPLE)), task.antennas, given)
+        notes = filter(None, (beyond_the_table(source(p), p.system) for p in task.points))
+        if worst := max(notes, key=lambda note: int(note.partition("%")[0]), default=None):
+            warnings.warn(f"at the worst point, {worst}", stacklevel=1)

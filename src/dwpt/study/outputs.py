@@ -1,9 +1,9 @@
 """A figure's files: each picture, table and page, by the end of its name."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from dwpt.files.atomic import write
+from dwpt.io.atomic import write
 from dwpt.plots.canvas import drawing
 from dwpt.plots.look import Look
 from dwpt.study.kinds import kind
@@ -12,8 +12,10 @@ from dwpt.study.results import Results
 from dwpt.study.tables import as_csv
 
 
-def write_figure(look: Look, results: Results | None, outputs: Sequence[Path]) -> None:
+def write_figure(look: Look, solved: Mapping[str, Results], outputs: Sequence[Path]) -> None:
+    """`solved` has the figure's results, if it has any."""
     shown = kind(look.kind)
+    results = next((each.shown_as(look) for each in solved.values()), None)
     rows = shown.table(results, look) if results else []
     with drawing(look.style, opaque=outputs[0].suffix == ".eps") as canvas:
         shown.draw(canvas, look, results, rows)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from dwpt.files.atomic import write
+from dwpt.io.atomic import write
 from dwpt.plots.look import Row
 from dwpt.study.tables import as_csv
 

@@ -1,62 +1,40 @@
-"""From a figure's config entry to its plans. It checks everything, and writes nothing."""
+"""From a figure's config entry to its plan. It only reads, and runs none of the user's code."""
 
 import contextlib
 import datetime
 import functools
 import itertools
-import json
 import math
 import os
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from dwpt.errors import InputError, at
-from dwpt.model.harvester_table import HarvesterTable
+import numpy as np
+
+from dwpt.errors import InputError, at, noting
+from dwpt.io.harvester_table import read_harvester_table
+from dwpt.model.channels import Array
 from dwpt.model.propagation import Propagation, propagation
-from dwpt.model.system import System
 from dwpt.plots.look import Look
 from dwpt.schemes.registry import check_compatible, lookup
-from dwpt.schemes.solve import beyond_the_table, parse_reference, seconds_a_draw, solver_for
+from dwpt.schemes.solve import is_file_scheme, seconds_a_draw, solver_for
 from dwpt.schemes.solver import Solver
-from dwpt.sources import file_digest
 from dwpt.study.config import keys
-from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
 from dwpt.study.given import GivenChannels
 from dwpt.study.kinds import Figure, Plot
-from dwpt.study.notes import unused_values
-from dwpt.study.plan import Task
-from dwpt.study.solving import channels_at
+from dwpt.study.loading import Study
+from dwpt.study.notes import note_short_table, unused_values
+from dwpt.study.plan import Plan, Point, Task
 
 JOB_SECONDS = 30  # a job's start-up is then a few per cent of it
 LIMIT_SOLVES = 100  # about what a series needs that is swept to its limit
 MAX_JOBS = 20_000  # for one figure
 MAX_SOLVES = 2_000_000_000  # for one figure: 200 GB of results
 
-_given = functools.lru_cache(maxsize=1)(lambda given, key: given)  # series share one reading of it
-
-
-@dataclass(frozen=True)
-class Work:
-    """A task, as one figure needs it."""
-
-    task: Task
-    coordinates: list[tuple[float, ...]]  # of each point, on the figure's axes
-    draws: int
-    antennas: int  # the most at any point
-    seconds: float  # roughly, for one draw at all points
-    job_size: int
-    given: GivenChannels | None
-
-
-@dataclass(frozen=True)
-class FigurePlan:
-    header: dict[str, str]  # the fields of `Results` that describe the whole figure
-    work: list[Work]
-    look: Look
-    notes: list[str]
+Sampled = Callable[[Any, str | None], tuple[GivenChannels, int, Array]]
 
 
 def _plain(value: Any) -> Any:
@@ -74,7 +52,7 @@ def _plain(value: Any) -> Any:
 
 def _solver(study: Study, series: Series, method: str) -> Solver:
     scheme, options = series.scheme, series.options
-    if isinstance(scheme, str) and parse_reference(scheme):
+    if is_file_scheme(scheme):
         options = _plain(options)
     elif isinstance(scheme, str) and method == "paper":
         scheme = lookup(scheme).paper_algorithm or scheme
@@ -82,8 +60,8 @@ def _solver(study: Study, series: Series, method: str) -> Solver:
     return solver_for(scheme, options, study.locate, **manner)
 
 
-def _sources(study: Study, series: Series, solver: Solver) -> dict[str, str]:
-    """The hash of each file of the user's that the scheme needs. A folder stands for all in it."""
+def _files(study: Study, series: Series, solver: Solver) -> list[str]:
+    """The places of a series' `files`. A folder stands for all that is in it."""
     with at("files"):
         if series.files and solver.module:
             raise InputError(f"the scheme {solver.name} reads none")
@@ -93,21 +71,7 @@ def _sources(study: Study, series: Series, solver: Solver) -> dict[str, str]:
         for name, own in zip(series.files, beside, strict=True):
             if Path(name).exists() or not own.exists():
                 places.append(study.locate(name))
-    files = (file for place in places for file in (place, *place.rglob("*")) if file.is_file())
-    return solver.sources() | {os.path.relpath(file): file_digest(file) for file in files}
-
-
-def _note_table(task: Task, draws: int, given: GivenChannels | None) -> None:
-    """Warn if a harvester's table is too short, judging by the first draws at each point."""
-    if task.points[0]["system"]["harvester"] == "table":
-        sample = channels_at(task, given and given.loaded[0], slice(0, min(draws, 200)))
-        notes = [
-            beyond_the_table(c, System(**p["system"]))
-            for c, p in zip(sample, task.points, strict=True)
-        ]
-        if any(notes):
-            worst = max(filter(None, notes), key=lambda note: int(note.partition("%")[0]))
-            warnings.warn(f"at the worst point, {worst}", stacklevel=1)
+    return sorted(set(map(os.path.relpath, places)))
 
 
 def _job_size(seconds: float) -> int:
@@ -115,20 +79,6 @@ def _job_size(seconds: float) -> int:
     draws = max(1.0, JOB_SECONDS / seconds)
     power = 10 ** int(math.log10(draws))
     return max(size for size in (power, 2 * power, 5 * power) if size <= draws)
-
-
-def _channels(study: Study, values: dict[str, Any], own_keys: list[str]) -> GivenChannels | None:
-    if (source := values.get("channels")) is None:
-        return None
-    for key in filter(keys.OF_RANDOM_DRAWS.__contains__, own_keys):
-        raise InputError(
-            f"{key} describes random draws, but `channels` fixes the channels, path loss "
-            "included; drop one of the two (`channels: null` restores random draws)"
-        )
-    with at("channels"):
-        source = study.locate(source) if isinstance(source, str) else source
-        given = GivenChannels(source, values.get("channel_axes"))
-        return _given(given, given.key)
 
 
 def _model(figure: Plot, values: dict[str, Any]) -> Propagation | None:
@@ -144,71 +94,87 @@ def _model(figure: Plot, values: dict[str, Any]) -> Propagation | None:
     return model
 
 
-def _work(study: Study, figure: Plot, series: Series, copies: Path | None) -> Work:
+def _task(study: Study, figure: Plot, series: Series, sampled: Sampled) -> Task:
     own = keys.overlay(figure.set.parameters(), series.parameters())
     values = functools.reduce(
         keys.overlay, (figure.set.parameters(), series.parameters()), study.parameters
     )
     names = [axis.parameter for axis in figure.axes]
-    draws, antennas = values["draws"], 0
-    if given := _channels(study, values, [*names, *own]):
+    given, draws, sample = None, values["draws"], None
+    if (source := values.get("channels")) is not None:
+        for key in filter(keys.OF_RANDOM_DRAWS.__contains__, [*names, *own]):
+            raise InputError(
+                f"{key} describes random draws, but `channels` fixes the channels, path loss "
+                "included; drop one of the two (`channels: null` restores random draws)"
+            )
         with at("channels"):
-            draws, antennas, doubts = given.described(copies)
-        for doubt in doubts:
-            warnings.warn(doubt, stacklevel=1)
+            given, draws, sample = sampled(source, values.get("channel_axes"))
     if isinstance(table := values.get("harvester_table"), str):
         with at("harvester_table"):
-            values = values | {"harvester_table": HarvesterTable()(study.locate(table))}
+            values = values | {"harvester_table": read_harvester_table(study.locate(table))}
     solver = _solver(study, series, values["method"])
 
-    points, coordinates, seconds, most = [], [], 0.0, antennas
+    points, coordinates, seconds, most = [], [], 0.0, 0
     for place in itertools.product(*(axis.values for axis in figure.axes)):
         at_point = keys.overlay(values, dict(zip(names, place, strict=True)))
-        system = keys.system_of(at_point)
-        point = {"system": vars(system)}
-        if not given:
-            if (model := _model(figure, at_point)) is None:
-                continue
-            point["propagation"] = vars(model)
-            antennas = model.antennas
-            most = max(most, model.antennas)
-        check_compatible(solver, antennas, system)
-        points.append(point)
-        coordinates.append(place)
-        seconds += seconds_a_draw(solver, antennas, system)
+        system, model = keys.system_of(at_point), None if given else _model(figure, at_point)
+        if given or model:
+            antennas = model.antennas if model else np.shape(sample)[2]
+            check_compatible(solver, antennas, system)
+            points.append(Point(system, model))
+            coordinates.append(place)
+            seconds += seconds_a_draw(solver, antennas, system)
+            most = max(most, antennas)
     if not points:
         raise InputError("ST stands on a node at every point")
 
     seconds *= LIMIT_SOLVES if figure.demand_step else 1
-    plain_points = json.loads(json.dumps(points))
     task = Task(
         solver,
-        plain_points,
-        given.key if given else None,
-        figure.demand_step,
-        _sources(study, series, solver),
+        points,
+        channels=given.key if given else None,
+        demand_step=figure.demand_step,
+        files=_files(study, series, solver),
+        coordinates=coordinates,
+        draws=draws,
+        antennas=most,
+        seconds=seconds,
+        job_size=values.get("draws_per_job") or _job_size(seconds),
     )
-    _note_table(task, draws, given)
-    job_size = values.get("draws_per_job") or _job_size(seconds)
-    return Work(task, coordinates, draws, most, seconds, job_size, given)
+    note_short_table(task, sample)
+    return task
 
 
-def _all_work(study: Study, figure: Plot, place: str, copies: Path | None) -> list[Work]:
-    work = []
+def _tasks(
+    study: Study, figure: Plot, place: str, copies: Path | None
+) -> tuple[list[Task], dict[str, GivenChannels]]:
+    """A task for each series, and the channels that they are given, by key."""
+    tasks, found = [], {}
+
+    @functools.cache  # series share one reading of a file
+    def sampled(source: Any, axes: str | None) -> tuple[GivenChannels, int, Array]:
+        given = GivenChannels(study.locate(source) if isinstance(source, str) else source, axes)
+        found[given.key] = given
+        draws, sample, doubts = given.sampled(copies)
+        if copies and isinstance(source, str):
+            doubts.append(f"read as {draws:,} draws of {sample.shape[2]} antennas")
+        for doubt in doubts:
+            warnings.warn(f"{given.source}: {doubt}", stacklevel=1)
+        return given, draws, sample
+
     for series in figure.series:
         with at(f"{place}, series {series.name!r}"):
-            work.append(_work(study, figure, series, copies))
-    _given.cache_clear()
-    jobs = sum(each.draws / each.job_size for each in work)
-    solves = sum(each.draws * len(each.task.points) for each in work)
+            tasks.append(_task(study, figure, series, sampled))
+    jobs = sum(task.draws / task.job_size for task in tasks)
+    solves = sum(task.draws * len(task.points) for task in tasks)
     with at(place):
-        figure.check_draws([each.draws for each in work])
+        figure.check_draws([task.draws for task in tasks])
         if jobs > MAX_JOBS or solves > MAX_SOLVES:
             raise InputError(
                 f"needs {solves:,} solves in {jobs:,.0f} jobs, and the limits are "
                 f"{MAX_SOLVES:,} and {MAX_JOBS:,}; lower draws, or raise draws_per_job"
             )
-    return work
+    return tasks, found
 
 
 def style_of(study: Study, figure: Figure | None = None) -> dict[str, Any]:
@@ -225,21 +191,20 @@ def style_of(study: Study, figure: Figure | None = None) -> dict[str, Any]:
     return style
 
 
-def plan_figure(study: Study, name: str, copies: Path | None = None) -> FigurePlan:
+def plan_figure(study: Study, name: str, copies: Path | None = None) -> Plan:
     """Plan one figure. `copies` is a folder that may hold its given channels, already read."""
     figure, place = study.figures[name], f"figures.{name}"
     header = {"figure": name, "kind": figure.kind, "reading": study.config.reading}
     notes = [f"{key} has no effect in a {figure.kind}" for key in study.idle_keys[name]]
-    work = []
+    tasks, given = list[Task](), dict[str, GivenChannels]()
     if isinstance(figure, Plot):
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            work = _all_work(study, figure, place, copies)
-        notes += [str(each.message) for each in caught if each.category is UserWarning]
-        notes += unused_values(study, figure, [each.task for each in work])
+        with noting() as warned:
+            tasks, given = _tasks(study, figure, place, copies)
+        notes += [*warned, *unused_values(study, figure, tasks)]
         header |= zip(("x_parameter", "x2_parameter"), figure.swept or [""], strict=False)
     with at(place):
         shown = figure.shown(keys.overlay(study.parameters, figure.set.parameters()))
         look = Look(
             kind=figure.kind, caption=figure.caption, style=style_of(study, figure), **shown
         )
-    return FigurePlan(header, work, look, list(dict.fromkeys(notes)))
+    return Plan(header, tasks, look, given, list(dict.fromkeys(notes)))

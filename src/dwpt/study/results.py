@@ -2,28 +2,32 @@
 
 import contextlib
 import dataclasses
-import functools
 import json
 import os
 import platform
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError, at, unknown
-from dwpt.files.hdf5 import open_hdf5
+from dwpt.errors import InputError, at
+from dwpt.io.hdf5 import open_hdf5
 from dwpt.model.channels import Array
 from dwpt.model.parameters import Choice
 from dwpt.plots.labels import MEASURES
-from dwpt.plots.look import Look, Pen
-from dwpt.schemes.registry import SCHEMES
-from dwpt.schemes.scoring import FAILED, QUANTITIES, status_names
+from dwpt.plots.look import Look
+from dwpt.study.plan import Plan
+from dwpt.study.solved import SeriesResults, Solved
 from dwpt.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+
+def format_version(plan: Plan) -> int:
+    """The earliest format that holds a figure, so that earlier releases open what they can."""
+    points = (point for task in plan.tasks for point in task.points)
+    return 2 if any(point.system.harvester_table for point in points) else 1
 
 
 def versions() -> dict[str, str]:
@@ -34,81 +38,11 @@ def versions() -> dict[str, str]:
     return {"dwpt": __version__, "python": platform.python_version(), **found}
 
 
-@dataclass(frozen=True, repr=False)
-class SeriesResults:
-    """One curve. Arrays are (points, draws), in the units of `dwpt.solve`'s result.
-
-    Row i belongs to `x[i]` (in a map, with `x2[i]`) and `parameters[i]`. Column j is draw j of
-    `dwpt.draw_channels`.
-    """
-
-    label: str
-    scheme: str
-    options: dict[str, Any]
-    x: Array
-    parameters: list[dict[str, Any]]
-    codes: Any  # of the statuses
-    su_rate: Any
-    pu_rate: Any
-    rho: Any
-    relay_power: Any
-    spent_power: Any
-    harvested_power: Any
-    x2: Array | None = None
-    seconds: float = np.nan  # of processor time, for solving
-
-    @functools.cached_property
-    def status(self) -> Array:
-        return status_names(self.codes[()])
-
-    def __repr__(self) -> str:
-        points, draws = self.codes.shape
-        failed = f", {count:,} failed" if (count := (self.codes[()] == FAILED).sum()) else ""
-        return f"Series({self.label!r}: {self.scheme}, {points:,} points × {draws:,} draws{failed})"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Results(Mapping[str, SeriesResults]):
+class Results(Solved):
     """A figure's series, by label, in the order of the config."""
 
-    figure: str
-    kind: str
-    x_parameter: str
-    versions: dict[str, str]
-    series: tuple[SeriesResults, ...]
-    x2_parameter: str | None = None
-    reading: str = "as_printed"
-    look: Look = field(default_factory=Look)
-
-    def __getitem__(self, label: str) -> SeriesResults:
-        for series in self.series:
-            if series.label == label:
-                return series
-        raise KeyError(unknown("series", label, self))
-
-    def __iter__(self) -> Iterator[str]:
-        return (series.label for series in self.series)
-
-    def __len__(self) -> int:
-        return len(self.series)
-
-    def __repr__(self) -> str:
-        over = " and ".join(filter(None, (self.x_parameter, self.x2_parameter)))
-        title = f"Results({self.figure}: {self.kind}{over and f' over {over}'}, {self.reading})"
-        more = [f"and {len(self) - 8} more"] if len(self) > 8 else []
-        return "\n  ".join([title, *map(repr, self.series[:8]), *more])
-
-    def pens(self) -> list[Pen]:
-        pens = []
-        for index, series in enumerate(self.series):
-            aided = series.parameters[0]["destination_aided"]
-            usual = SCHEMES[series.scheme].look[not aided] if series.scheme in SCHEMES else None
-            style = self.look.series[index]["style"] if self.look.series else {}
-            pens.append(Pen(series.label, series.scheme, aided, usual, style))
-        return pens
-
     def _showing(self, y: str | None) -> tuple[Any, Look]:
-        from dwpt.study.kinds import kind
+        from dwpt.study.kinds import kind  # it needs pydantic, which is slow to import
 
         if y is None or y == self.look.y:
             return kind(self.kind), self.look
@@ -137,18 +71,17 @@ class Results(Mapping[str, SeriesResults]):
         return axes
 
 
-def plan_path(results: Path, part: str) -> Path:
-    """Where the workflow keeps the "data" or the "look" plan of a results file."""
-    return results.parent / "plans" / f"{results.stem}.{part}.json"
-
-
 def _look(path: Path, attributes: Any) -> Look:
-    """Labels and styles can change without the results being written again, so ask their plan."""
-    with contextlib.suppress(OSError, ValueError, TypeError):
-        look = Look(**json.loads(plan_path(path, "look").read_bytes()))
-        if look.data == attributes["key"]:
-            return look
-    return Look(**json.loads(attributes.get("look", "{}")))
+    """A figure is drawn anew without its results being written again, so ask its stamp first.
+
+    Folders of the first releases have the same in plans/.
+    """
+    for name in (f"stamps/{path.stem}.json", f"plans/{path.stem}.look.json"):
+        with contextlib.suppress(OSError, ValueError, TypeError):
+            stamp = json.loads((path.parent / name).read_bytes())
+            if stamp.get("data") == attributes["key"]:
+                return Look.stored(stamp.get("look", stamp))
+    return Look.stored(json.loads(attributes.get("look", "{}")))
 
 
 @contextlib.contextmanager
@@ -164,17 +97,15 @@ def open_results(path: Path) -> Iterator[Results]:
             raise InputError(f"{path}: is not a figure's results, such as results/fig4.h5")
         if (version := file.attrs["format_version"]) > FORMAT_VERSION:
             raise InputError(f"{path}: has format version {version}, which needs a newer dwpt")
-        look = _look(path, file.attrs)
         groups = [file[f"series/{index}"] for index in range(len(file["series"]))]
         series = tuple(
             SeriesResults(
-                look.series[index]["label"] if look.series else group.attrs["label"],
+                group.attrs["label"],
                 group.attrs["scheme"],
                 json.loads(group.attrs["options"]),
                 group["x"][()],
                 json.loads(group["parameters"][()]),
-                group["status"],
-                **{name: group[name] for name in QUANTITIES},
+                {name: column for name, column in group.items() if column.ndim == 2},
                 x2=group["x2"][()] if "x2" in group else None,
                 seconds=float(group.attrs.get("seconds", np.nan)),
             )
@@ -182,18 +113,23 @@ def open_results(path: Path) -> Iterator[Results]:
         )
         names = ("figure", "kind", "x_parameter", "x2_parameter", "reading")
         header = {name: file.attrs[name] for name in names if name in file.attrs}
-        yield Results(
-            **header, versions=json.loads(file.attrs["versions"]), series=series, look=look
-        )
+        results = Results(**header, versions=json.loads(file.attrs["versions"]), series=series)
+        yield results.shown_as(_look(path, file.attrs))
+
+
+@contextlib.contextmanager
+def open_all(names: Iterable[str], paths: Iterable[str]) -> Iterator[dict[str, Results]]:
+    """Several figures' results, by name."""
+    with contextlib.ExitStack() as stack:
+        named = zip(names, paths, strict=False)
+        yield {name: stack.enter_context(open_results(Path(path))) for name, path in named}
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
     """Read results/NAME.h5 whole: `load_results(path)["Optimal"].su_rate` is (points, draws)."""
     with open_results(Path(path)) as results:
         loaded = tuple(
-            dataclasses.replace(
-                series, **{name: getattr(series, name)[()] for name in ("codes", *QUANTITIES)}
-            )
-            for series in results.series
+            dataclasses.replace(each, columns={n: column[()] for n, column in each.columns.items()})
+            for each in results.series
         )
     return dataclasses.replace(results, series=loaded)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.schemes.scoring import FAILED, OK
-from dwpt.study.results import SeriesResults
+from dwpt.model.columns import FAILED, OK
+from dwpt.study.solved import SeriesResults
 
 CONFIDENCE = 0.95
 

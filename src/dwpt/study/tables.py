@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from dwpt.model.channels import Array
+from dwpt.model.columns import FAILED, VIOLATED
 from dwpt.plots.look import Row
-from dwpt.schemes.scoring import FAILED, VIOLATED
 from dwpt.study.headings import column_names
-from dwpt.study.results import Results, SeriesResults
+from dwpt.study.solved import SeriesResults, Solved
 from dwpt.study.statistics import (
     Interval,
     Moments,
@@ -67,7 +67,7 @@ def _row(
 
 
 def tabulate(
-    results: Results, y: str, compare_to: str | None = None, exact: bool = False
+    results: Solved, y: str, compare_to: str | None = None, exact: bool = False
 ) -> list[Row]:
     """The table's rows. `exact` results are of one given channel, and have no sampling error."""
     reference = None if compare_to is None else results[compare_to]

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from dwpt.cache.jit import START, inlined, kernel
 from dwpt.model.channels import Array
-from dwpt.model.jit import START, inlined, kernel
 
 RIDGE = 1e-13  # added to a diagonal, relative to it: scenarios can be nearly alike
 

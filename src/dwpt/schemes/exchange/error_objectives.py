@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from dwpt.cache.jit import abs2, kernel
 from dwpt.model.harvester import Harvester, harvest, harvest_slopes
-from dwpt.model.jit import abs2, kernel
 from dwpt.schemes.perfect.vectors import (
     Matrix,
     Vector,

@@ -12,9 +12,9 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from dwpt.cache.jit import abs2, inlined, kernel
 from dwpt.model.channels import Array
 from dwpt.model.harvester import Harvester, harvest
-from dwpt.model.jit import abs2, inlined, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.error_objectives import Ball, energy_margin, log_sinr
 from dwpt.schemes.perfect.vectors import (

@@ -7,9 +7,9 @@ noise, plus Σ|a · z|² over its other rows, plus a receiver's noise.
 
 import math
 
+from dwpt.cache.jit import abs2, kernel
 from dwpt.model.channels import Array
 from dwpt.model.harvester import harvest_slopes
-from dwpt.model.jit import abs2, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.error_search import ENERGY, PU, SU
 from dwpt.schemes.exchange.scenarios import (

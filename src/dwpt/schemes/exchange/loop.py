@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from dwpt.cache.jit import abs2, inlined, kernel
 from dwpt.model.channels import Array
-from dwpt.model.jit import abs2, inlined, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.error_search import ENERGY, PU, SU, Link, worst_errors
 from dwpt.schemes.exchange.newton import newton_step

@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
+from dwpt.cache.jit import inlined, kernel
 from dwpt.model.channels import Array
-from dwpt.model.jit import inlined, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.dense import cholesky, dot, nonnegative_minimum, solve_lower, solve_upper
 from dwpt.schemes.exchange.error_search import SU

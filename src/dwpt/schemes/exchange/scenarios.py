@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from dwpt.cache.jit import abs2, kernel
 from dwpt.model.channels import Array
 from dwpt.model.harvester import harvest
-from dwpt.model.jit import abs2, kernel
 from dwpt.model.system import Constants
 from dwpt.schemes.exchange.error_search import ENERGY, PU, SU
 from dwpt.schemes.perfect.vectors import ZERO, Vector, add, norm2, scaled

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from dwpt.cache.jit import abs2, bound, entry_point, kernel
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import Design
-from dwpt.model.jit import abs2, bound, entry_point, kernel
 from dwpt.model.protocol import Split, split_of, while_informing
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes.perfect.duality import gains_of, received_power

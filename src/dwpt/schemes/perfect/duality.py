@@ -7,7 +7,7 @@ docs/methods.md derives the formulas, in these symbols. The design is K = √ρ 
 import math
 from typing import NamedTuple
 
-from dwpt.model.jit import abs2, hot, kernel
+from dwpt.cache.jit import abs2, hot, kernel
 from dwpt.model.protocol import Split
 from dwpt.model.system import Constants
 from dwpt.schemes.perfect.vectors import (

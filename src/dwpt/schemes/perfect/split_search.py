@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from dwpt.cache.jit import hot, inlined, kernel
 from dwpt.model.channels import Array
-from dwpt.model.jit import hot, inlined, kernel
 from dwpt.model.protocol import Split, split_of
 from dwpt.model.system import Constants
 

@@ -2,8 +2,8 @@
 
 import math
 
+from dwpt.cache.jit import abs2, kernel
 from dwpt.model.channels import Array
-from dwpt.model.jit import abs2, kernel
 
 Vector = tuple[complex, complex, complex]
 Matrix = tuple[Vector, Vector, Vector]  # by rows

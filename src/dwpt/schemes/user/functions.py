@@ -16,11 +16,6 @@ from dwpt.schemes.proposal import OneDesign, Proposal, blank, draw_by_draw, fail
 UserScheme = Callable[..., Any]
 
 
-def name_of(function: Any) -> str:
-    inner = getattr(function, "func", function)  # of a `functools.partial`
-    return getattr(inner, "__name__", type(inner).__name__)
-
-
 def check_signature(function: UserScheme, name: str, options: Mapping[str, Any]) -> None:
     try:
         inspect.signature(function).bind("channels", "system", **options)

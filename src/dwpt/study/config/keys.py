@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from dwpt.errors import InputError, unknown
-from dwpt.files.channels import AXES
+from dwpt.io.channel_files import AXES
+from dwpt.io.numbers import parse_complex
 from dwpt.model import system
 from dwpt.model.channels import LINKS, Channels
-from dwpt.model.harvester_table import HarvesterTable
+from dwpt.model.measured import as_rows
 from dwpt.model.parameters import MAX_DRAWS, Choice, Count, OrNull, Parameter, declared
 from dwpt.model.propagation import DRAWS, PLACEMENTS, Propagation
-from dwpt.text.numbers import parse_complex
 
 
 def _complex_entries(link: str, values: Any) -> Any:
@@ -23,11 +23,14 @@ def _complex_entries(link: str, values: Any) -> Any:
         raise InputError(f"{link}: {values!r} is not a number such as 0.1-0.2i") from None
 
 
-class TableSource(HarvesterTable):
-    """A file's name stays as it is until the study has found the file."""
+class TableSource:
+    """Rows, or a file's name, which stays as it is until the study has found the file."""
+
+    def __str__(self) -> str:
+        return "a [file](files.md#harvester-tables)"
 
     def __call__(self, value: Any) -> Any:
-        return os.fspath(value) if isinstance(value, str | os.PathLike) else super().__call__(value)
+        return os.fspath(value) if isinstance(value, str | os.PathLike) else as_rows(value)
 
 
 class ChannelSource:

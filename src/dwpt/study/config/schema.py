@@ -19,8 +19,8 @@ from dwpt.model.parameters import Choice, Flag, Number, OrNull
 from dwpt.plots.labels import AXES
 from dwpt.plots.look import LEGEND_PLACES
 from dwpt.schemes.registry import lookup
-from dwpt.schemes.solve import parse_reference
-from dwpt.schemes.user.functions import name_of
+from dwpt.schemes.solve import is_file_scheme
+from dwpt.schemes.user.python_file import name_of
 from dwpt.study.config.keys import PARAMETERS
 
 MAX_POINTS = 1000
@@ -34,7 +34,7 @@ def read_by(reader: Any) -> PlainValidator:
 
 
 def _scheme(scheme: Any) -> Any:
-    if not callable(scheme) and not parse_reference(str(scheme)):
+    if not callable(scheme) and not is_file_scheme(str(scheme)):
         lookup(scheme)
     return scheme
 

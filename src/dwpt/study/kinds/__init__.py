@@ -14,7 +14,7 @@ from dwpt.model.parameters import Choice
 from dwpt.plots.labels import MEASURES
 from dwpt.plots.look import Look, Row
 from dwpt.study.config.schema import Axis, Parameters, Scale, Series, Strict, Style, read_by
-from dwpt.study.results import Results
+from dwpt.study.solved import Solved
 from dwpt.study.tables import tabulate, widened
 
 if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
@@ -95,7 +95,7 @@ class Plot(Figure):
         return {**fields, "series": series}
 
     @classmethod
-    def table(cls, results: Results, look: Look) -> list[Row]:
+    def table(cls, results: Solved, look: Look) -> list[Row]:
         return tabulate(results, look.y, look.compare_to, cls.exact)
 
     @classmethod
@@ -103,7 +103,7 @@ class Plot(Figure):
         return widened(rows)
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Results, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
         from dwpt.plots import curves
 
         return curves.draw(canvas, look, results.x_parameter, results.pens(), rows)

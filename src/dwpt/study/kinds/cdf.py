@@ -7,10 +7,10 @@ import numpy as np
 from pydantic import model_validator
 
 from dwpt.errors import InputError
+from dwpt.model.columns import FAILED, VIOLATED
 from dwpt.plots.look import Look, Row
-from dwpt.schemes.scoring import FAILED, VIOLATED
 from dwpt.study.kinds import Plot
-from dwpt.study.results import Results, SeriesResults
+from dwpt.study.solved import SeriesResults, Solved
 from dwpt.study.statistics import CONFIDENCE, samples
 from dwpt.study.tables import widened
 
@@ -59,7 +59,7 @@ class Cdf(Plot):
         return self
 
     @classmethod
-    def table(cls, results: Results, look: Look) -> list[Row]:
+    def table(cls, results: Solved, look: Look) -> list[Row]:
         _check_measure(look.y)
         return [row for series in results.series for row in _rows(series, look.y)]
 
@@ -78,7 +78,7 @@ class Cdf(Plot):
         return widened(filled)
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Results, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
         from dwpt.plots import curves
 
         (axes,), pens, lines, remarks = canvas.panels(), results.pens(), [], []

@@ -13,7 +13,7 @@ from dwpt.plots.look import Look, Row
 from dwpt.study.config.keys import touched
 from dwpt.study.config.schema import Axis
 from dwpt.study.kinds import Plot
-from dwpt.study.results import Results
+from dwpt.study.solved import Solved
 from dwpt.study.tables import widened
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ class Map(Plot):
         return [self.x, self.x2]
 
     @classmethod
-    def table(cls, results: Results, look: Look) -> list[Row]:
+    def table(cls, results: Solved, look: Look) -> list[Row]:
         """A row for each cell. A blank one has no draws."""
         solved = {(r["series"], r["x"], r["x2"]): r for r in super().table(results, look)}
         _, xs, x2s = (sorted(set(values)) for values in zip(*solved, strict=True))
@@ -80,7 +80,7 @@ class Map(Plot):
         return widened(rows, ("x", "x2"))
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Results, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
         from matplotlib import colors, rcParams
 
         from dwpt.plots import curves

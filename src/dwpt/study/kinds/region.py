@@ -9,7 +9,7 @@ from dwpt.model.parameters import Number
 from dwpt.plots.look import Look, Row
 from dwpt.study.config.schema import read_by
 from dwpt.study.kinds import Plot
-from dwpt.study.results import Results
+from dwpt.study.solved import Solved
 
 if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
@@ -35,7 +35,7 @@ class Region(Plot):
             )
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Results, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
         axes = super().draw(canvas, look, results, rows)
         axes.set_xlim(left=0)
         return axes

@@ -1,0 +1,20 @@
+"""Say what was proved, or fail if a proof contradicts a result."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+from dwpt.errors import InputError, news
+from dwpt.pipeline.job import running
+from dwpt.proofs.summary import headline
+
+snakemake: Any
+
+with running(snakemake):
+    rows = list(csv.DictReader(Path(snakemake.input.table).read_text("utf-8").splitlines()))
+    if wrong := [row for row in rows if int(row["contradicted"])]:
+        places = ", ".join("{figure}: {contradicted} ({claim})".format(**row) for row in wrong)
+        raise InputError(
+            f"results are contradicted, in {places}; results/certificates/ has each point"
+        )
+    news.warning(headline(rows))

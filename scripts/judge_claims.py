@@ -1,0 +1,19 @@
+"""Judge the paper's claims on every figure, or on one."""
+
+from typing import Any
+
+from dwpt.claims.verdicts import KEY, judge_all, readable, tally
+from dwpt.pipeline.job import running
+from dwpt.study.pages import write_table
+from dwpt.study.results import open_all
+
+snakemake: Any
+
+with running(snakemake) as job:
+    names, figure = snakemake.params.step.plan
+    with open_all(names, snakemake.input.results) as results:
+        rows = judge_all(results, [figure] if figure else None)
+    readings = {each.reading for each in results.values()} - {"as_printed"}
+    text = [tally(rows), *(f"This is under the reading {name}." for name in readings), KEY]
+    write_table(job.files, "The paper's claims", text, rows, [readable(row) for row in rows])
+    job.stamp()

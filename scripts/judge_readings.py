@@ -1,0 +1,42 @@
+"""Judge the claims on Figs. 4-7 under each reading, and as all links grow stronger."""
+
+from pathlib import Path
+from typing import Any
+
+from dwpt.claims.evidence import HOLDS
+from dwpt.claims.readings import grid, judge_readings, margins
+from dwpt.claims.verdicts import tally
+from dwpt.io.atomic import write
+from dwpt.pipeline.job import running
+from dwpt.plots import verdict_pictures
+from dwpt.plots.canvas import drawing
+from dwpt.study.pages import write_table
+from dwpt.study.results import open_all
+from dwpt.study.tables import as_csv
+
+snakemake: Any
+
+with running(snakemake) as job:
+    (names, (reasons, style)), output = snakemake.params.step.plan, snakemake.output
+    with open_all(names, snakemake.input.results) as results:
+        rows, margin_rows = judge_readings(results, list(reasons)), margins(results)
+
+    with drawing(style) as of_grid, drawing(style) as of_margins:
+        counted = [line for line in grid(rows) if not line["Claim"].startswith("↳")]
+        verdict_pictures.grid(of_grid, counted, list(reasons))
+        verdict_pictures.margins(of_margins, margin_rows, HOLDS)
+        for canvas, pictures in ((of_grid, output.grid), (of_margins, output.margins)):
+            for picture in map(Path, pictures):
+                write(picture, canvas.rendered(picture.suffix))
+
+    text = [
+        f"{name}: {reason} {tally([row for row in rows if row['reading'] == name])}"
+        for name, reason in reasons.items()
+    ]
+    tables, title = (
+        map(Path, (output.text, output.table, output.page)),
+        "The claims under each reading",
+    )
+    write_table(list(tables), title, text, rows, grid(rows), of_grid.rendered(".png"))
+    write(Path(output.margins_table), as_csv(margin_rows))
+    job.stamp()

@@ -1,1 +1,0 @@
-"""Proofs of a design's worst case, and the checker of every certificate."""

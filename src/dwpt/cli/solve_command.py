@@ -1,0 +1,67 @@
+"""`dwpt solve`: solve a channel file, print a summary, and save the designs."""
+
+import argparse
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from dwpt.errors import InputError
+from dwpt.io.channel_files import load_channels
+from dwpt.io.designs import check_output, save_designs
+from dwpt.model.columns import STATUSES
+from dwpt.model.system import System
+from dwpt.schemes.result import Result, as_result
+from dwpt.schemes.solve import solved_pieces, solver_for
+from dwpt.schemes.solver import progress_bar
+from dwpt.study.config import keys
+from dwpt.study.statistics import Moments, mean_interval
+
+FLAGS = {key: each for key, each in keys.PARAMETERS.items() if key in keys.OF_SYSTEM}
+
+
+def _summary(result: Result) -> str:
+    status = result.status
+    counts = ", ".join(f"{(status == name).sum():,} {name}" for name in STATUSES)
+    lines = [f"status          {counts}"]
+    for name, values, unit in (
+        ("SU rate", result.su_rate, "bit/s/Hz, outage as 0"),
+        ("SU rate, served", result.su_rate[status == "ok"], "bit/s/Hz"),
+        ("PU rate", result.pu_rate, "bit/s/Hz"),
+        ("rho", result.rho, ""),
+    ):
+        mean, _, high = mean_interval(Moments.of([values]))
+        spread = f" ± {high - mean:.2g}" if high - mean > 1e-4 * mean else ""
+        lines.append(f"{name:<16}{mean:.5g}{spread} {unit}".rstrip())
+    return "\n".join(lines)
+
+
+def solve(arguments: argparse.Namespace) -> None:
+    given = {key: value for key in FLAGS if (value := getattr(arguments, key)) is not None}
+    system = System(**given)
+    for note in keys.idle(given, {system.harvester}):
+        warnings.warn(note, stacklevel=1)
+    solver = solver_for(
+        arguments.scheme,
+        {},
+        batch=arguments.batch,
+        fit_powers=arguments.fit_powers,
+        interpreter=arguments.interpreter,
+    )
+    channels = load_channels(arguments.file, arguments.axes)[:]
+    output = arguments.output or Path(f"{arguments.file.stem}_designs.npz")
+    check_output(output, arguments.file, channels, arguments.force)
+
+    shape = f"{channels.draws:,} draws, M = {channels.antennas} antennas"
+    print(f"{arguments.file}: {shape}; {arguments.scheme}")
+    pieces = []
+    with progress_bar(channels.draws) as bar:
+        for design, scores in solved_pieces(solver, channels, system, None):
+            pieces.append((design, scores))
+            bar.update(len(design.rho))
+    result = as_result(channels, pieces)
+    print(_summary(result))
+    if np.all(result.status == "failed"):
+        raise InputError("every draw failed, so nothing was saved")
+    save_designs(output, {"F": result.F, "w": result.w, **result.table()})
+    print(f"Saved F, w and rho in {output}")

@@ -1,0 +1,64 @@
+"""Designs and their scores as .mat, .npz or .h5, each with the draws on the first axis."""
+
+import contextlib
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dwpt.errors import InputError
+from dwpt.io.atomic import atomic
+from dwpt.model.channels import Array, Channels
+from dwpt.version import __version__
+
+MAX_BYTES = 2 * 2**30  # of F, which is also MATLAB v7's limit for one variable
+SIGNATURE = "dwpt_version"
+
+
+def _is_ours(path: Path) -> bool:
+    import h5py
+    from scipy.io import whosmat
+
+    with contextlib.suppress(Exception):  # whatever cannot be read is not ours
+        if path.suffix.lower() == ".mat":
+            return any(name == SIGNATURE for name, *_ in whosmat(path))
+        with np.load(path) if path.suffix.lower() == ".npz" else h5py.File(path, "r") as file:
+            return SIGNATURE in file
+    return False
+
+
+def check_output(path: Path, source: Path, channels: Channels, force: bool) -> None:
+    """Refuse, before any solving, an output that cannot be written or that would destroy data."""
+    if path.suffix.lower() not in (".mat", ".npz", ".h5", ".hdf5"):
+        raise InputError(f"{path}: the output must end in .mat, .npz or .h5")
+    if path.is_dir() or (path.exists() and path.samefile(source)):
+        raise InputError(f"{path}: is {'a folder' if path.is_dir() else 'the channel file itself'}")
+    if path.exists() and not force and not _is_ours(path):
+        raise InputError(f"{path}: exists, and dwpt did not write it; give --force to replace it")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: its folder cannot be written")
+    if (size := 16 * channels.draws * channels.antennas**2) >= MAX_BYTES:
+        raise InputError(
+            f"{source}: F would take {size / 2**30:.1f} GB, and the limit is 2; split the file, "
+            "or use dwpt.solve, which keeps F in factored form"
+        )
+
+
+def save_designs(path: Path, solved: dict[str, Array]) -> None:
+    """Write F (draws, M, M), w (draws, M), and rho, status and the scores (draws,)."""
+    status = solved["status"]
+    arrays: dict[str, Any] = {**solved, SIGNATURE: __version__}
+    with atomic(path) as partial, partial.open("w+b") as file:
+        if path.suffix.lower() == ".npz":
+            np.savez(file, **arrays)
+        elif path.suffix.lower() == ".mat":
+            from scipy.io import savemat
+
+            savemat(file, {**arrays, "status": status.astype(object)}, oned_as="column")
+        else:
+            import h5py
+
+            with h5py.File(file, "w") as stored:
+                stored.update({**arrays, "status": status.astype("S")})

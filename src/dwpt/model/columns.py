@@ -1,0 +1,25 @@
+"""What is recorded for each draw: named columns, of which every series has these."""
+
+import numpy as np
+
+from dwpt.model.channels import Array
+
+Columns = dict[str, Array]
+
+# Inside the package a status is always its code. Only what users get has the names.
+STATUSES = ("ok", "outage", "violated", "failed")
+OK, OUTAGE, VIOLATED, FAILED = range(4)
+
+# What is recorded for each draw beside its status, with its unit.
+QUANTITIES = {
+    "su_rate": "bit/s/Hz",
+    "pu_rate": "bit/s/Hz",
+    "rho": "1",
+    "relay_power": "mW",
+    "spent_power": "mW",
+    "harvested_power": "mW",
+}
+
+
+def status_names(codes: Array) -> Array:
+    return np.array(STATUSES)[codes]

@@ -1,0 +1,1 @@
+"""Proofs: the checker, what it accepts about a design and about all designs, and the audit."""

@@ -1,0 +1,57 @@
+"""What `snakemake certify` claims, and its counts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+Row = dict[str, Any]
+
+GAP = 1e-3  # bit/s/Hz: a rate this near to its bound is proved the best
+ROBUST_BOUNDS = 10  # draws at each point; each takes several SDPs
+OPTIMUM, CONSTRAINTS, ROBUST_OPTIMUM = "optimum", "robust constraints", "robust optimum"
+ROBUST_OUTAGE = "other robust outage"
+COUNTS = ("draws", "proved", "unproved", "contradicted", "repeats")
+KEY = (
+    "An optimum is proved if the checker accepts a design that has all its stored values, and no "
+    f"design can beat its rate by over {GAP:g} bit/s/Hz; an outage, if no design exists. Robust "
+    "constraints are those of each served draw, with its values, at every error. The robust "
+    f"optimum or outage is tried on the first {ROBUST_BOUNDS} draws of each point. Other robust "
+    "outages are not proved, though a design would contradict one. A problem counts among the "
+    "draws once; its repeats, at other points, are held against the same proof. A gap, in "
+    "bit/s/Hz, lies between a stored rate and its proved bound."
+)
+
+
+def summed(rows: Sequence[Row]) -> list[Row]:
+    """A row for each claim of each figure."""
+    groups = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row["figure"]):
+        groups[row["figure"], row["claim"]].append(row)
+    return [
+        {"figure": figure, "claim": claim}
+        | {name: sum(row[name] for row in group) for name in COUNTS[:-1]}
+        | {"largest_gap": max(row["largest_gap"] for row in group)}
+        | {"repeats": sum(row["repeats"] for row in group)}
+        for (figure, claim), group in groups.items()
+    ]
+
+
+def headline(rows: Sequence[Row]) -> str:
+    def count(claim: str, name: str) -> int:
+        return sum(int(row[name]) for row in rows if row["claim"] == claim)
+
+    names = {
+        OPTIMUM: "optima and outages with perfect CSI",
+        CONSTRAINTS: "robust designs safe at every error",
+        ROBUST_OPTIMUM: "sampled robust optima and outages",
+    }
+    proved = [
+        f"{count(claim, 'proved'):,} of {draws:,} {name}"
+        for claim, name in names.items()
+        if (draws := count(claim, "draws"))
+    ]
+    rest = f"the other robust optima, {count(ROBUST_OUTAGE, 'draws'):,} robust outages, and "
+    return (
+        f"Proved, up to rounding, counting each problem once: {'; '.join(proved)}. Not proved: "
+        f"{rest * bool(count(ROBUST_OPTIMUM, 'draws'))}the results of ZF or any other scheme."
+    )

@@ -1,0 +1,1 @@
+"""Finders of certificates that no design can beat a rate. The checker alone proves them."""

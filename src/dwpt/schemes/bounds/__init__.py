@@ -1,1 +1,0 @@
-"""Finders of certificates that no design can beat a rate. They prove nothing: the checker does."""

@@ -1,0 +1,58 @@
+rule plot_figure:
+    """A figure's pictures and tables, from its results."""
+    input:
+        results=needs(steps.plot_figure),
+        marker=unless_current("results/stamps/{name}.json", steps.plot_figure),
+    output:
+        pictures=expand("figures/{{name}}.{end}", end=["png", "svg", "pdf"]),
+        table=report("figures/{name}.csv", category="Tables", labels={"figure": "{name}"}),
+        wide="figures/{name}.wide.csv",
+        page=report(
+            "results/pages/{name}.html",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{name}"},
+        ),
+        stamp="results/stamps/{name}.json",
+    log:
+        "logs/plot/{name}.log",
+    wildcard_constraints:
+        name=PLOTS,
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=500,
+        runtime=60,
+    params:
+        step=planned(steps.plot_figure),
+    message:
+        "Plotting {wildcards.name}"
+    script:
+        "../../scripts/plot_figure.py"
+
+
+use rule plot_figure as draw_diagram with:
+    output:
+        pictures=expand("figures/{{name}}.{end}", end=["png", "svg", "pdf"]),
+        page=report(
+            "results/pages/{name}.html",
+            caption="../report/figure.rst",
+            category="Figures",
+            labels={"figure": "{name}"},
+        ),
+        stamp="results/stamps/{name}.json",
+    wildcard_constraints:
+        name=DIAGRAMS,
+
+
+use rule plot_figure as export_eps with:
+    input:
+        results=needs(steps.plot_figure),
+        marker=unless_current("results/stamps/{name}.eps.json", steps.plot_figure),
+    output:
+        pictures=["figures/{name}.eps"],
+        stamp="results/stamps/{name}.eps.json",
+    log:
+        "logs/plot/{name}.eps.log",
+    wildcard_constraints:
+        name=f"{DIAGRAMS}|{PLOTS}",
