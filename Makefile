@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
-RELEASE ?= 7f416d7
+RELEASE ?= 6229ec2
 RUN := .venv/bin/python -m
 READY := .venv/.installed
 

@@ -3,15 +3,23 @@
 from dataclasses import asdict
 from typing import Any
 
+from dwpt.errors import news, noting
 from dwpt.pipeline.job import running
+from dwpt.study.assembly import assembled
+from dwpt.study.kinds import kind
 from dwpt.study.outputs import write_figure
 from dwpt.study.results import open_all
 
 snakemake: Any
 
 with running(snakemake) as job:
-    keys, look = snakemake.params.step.plan
+    name, (keys, plans) = snakemake.wildcards.name, snakemake.params.step.plan
     with open_all(keys, snakemake.input.results) as results:
-        write_figure(look, results, job.files)
-    # `load_results` takes its labels from here, if the results are those of this key.
-    job.stamp(look=asdict(look), data=keys.get(snakemake.wildcards.name))
+        figure = assembled(name, plans, results)
+        with noting() as notes:
+            rows = kind(figure.kind).table(figure, figure.look)
+        write_figure(figure, rows, job.files)
+    for note in notes if "table" in snakemake.output.keys() else ():  # noqa: SIM118 - no dict
+        news.warning(f"Note: {name}: {note}.")
+    # `load_results` takes its labels and curves from here, if the results are those of this key.
+    job.stamp(look=asdict(figure.look), data=keys.get(name))

@@ -16,7 +16,9 @@ import yaml
 import dwpt
 from dwpt.pipeline.build import Build
 from dwpt.pipeline.steps import plot_figure
+from dwpt.study.assembly import assembled
 from dwpt.study.in_memory import solve_plan
+from dwpt.study.kinds import kind
 from dwpt.study.loading import load_study
 from dwpt.study.outputs import write_figure
 
@@ -96,9 +98,11 @@ def planner(study=None, notes=None, defaults=ROOT / "config.yaml", **config):
 def drawn(name, study=None, endings=("csv",), **config):
     """Solve a figure in memory, as `sweep` does, write figures/NAME.*, and return its results."""
     build = planner(study, **config)
-    names, look = plot_figure(build, name).plan
+    names, plans = plot_figure(build, name).plan
     results = {each: solve_plan(build.plan(each)) for each in names}
-    write_figure(look, results, [Path(f"figures/{name}.{ending}") for ending in endings])
+    figure = assembled(name, plans, results)
+    rows = kind(figure.kind).table(figure, figure.look)
+    write_figure(figure, rows, [Path(f"figures/{name}.{ending}") for ending in endings])
     return results.get(name)
 
 

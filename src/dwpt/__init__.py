@@ -20,6 +20,7 @@ from dwpt.study.results import load_results
 from dwpt.version import __version__
 
 if TYPE_CHECKING:
+    from dwpt.plots.style import style
     from dwpt.study.in_memory import sweep
 
 __all__ = [
@@ -35,14 +36,16 @@ __all__ = [
     "load_results",
     "score",
     "solve",
+    "style",
     "sweep",
     "worst_case",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "sweep":  # it needs pydantic, which is slow to import
-        return importlib.import_module("dwpt.study.in_memory").sweep
+    slow = {"sweep": "dwpt.study.in_memory", "style": "dwpt.plots.style"}  # to import
+    if name in slow:
+        return getattr(importlib.import_module(slow[name]), name)
     raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
 
 

@@ -7,7 +7,9 @@ from dwpt.pipeline.build import Build
 # The wildcard of a figure. One with series may have any name that is not taken, so that a misspelt
 # one gets a suggestion; and it may be a variation, such as readings/variance_2/fig4.
 REPORTS = ["claims", *sorted({"readings", "methods", "certificates"} - STUDY.figures.keys())]
-DIAGRAMS = "|".join(name for name, each in STUDY.figures.items() if each.kind == "diagram") or "(?!)"
+DIAGRAMS = (
+    "|".join(name for name, each in STUDY.figures.items() if each.kind == "diagram") or "(?!)"
+)
 PLOTS = rf"(?!(?:{'|'.join([DIAGRAMS, *REPORTS])})\.)(?:(?:readings|gains|methods)/[\w.-]+/)?{NAME}"
 
 # Snakemake's own records can be lost, or describe other files, so each output has a stamp. To have

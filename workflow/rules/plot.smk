@@ -56,3 +56,14 @@ use rule plot_figure as export_eps with:
         "logs/plot/{name}.eps.log",
     wildcard_constraints:
         name=f"{DIAGRAMS}|{PLOTS}",
+
+
+use rule plot_figure as export_table with:
+    input:
+        results=needs(steps.plot_figure),
+        marker=unless_current("results/stamps/{name}.tex.json", steps.plot_figure),
+    output:
+        tabular="figures/{name}.tex",
+        stamp="results/stamps/{name}.tex.json",
+    log:
+        "logs/plot/{name}.tex.log",

@@ -22,9 +22,11 @@ from dwpt.study.statistics import (
     CONFIDENCE,
     Interval,
     Moments,
+    is_share,
     quantile,
     samples,
     share_interval,
+    weights,
 )
 
 HOLDS, FAILS, UNDECIDED, NOT_APPLICABLE = "holds", "fails", "undecided", "not applicable"
@@ -95,11 +97,11 @@ class Curve:
         failed = int(np.sum(self.series.codes[points[0]] == FAILED))
         if self.exact:
             return Estimate(float(values[0]), {}, failed=failed)
-        sample = Moments.of([values])
+        sample = Moments.of([(values, weight := weights(self.series, points[0]))])
         parameters = self.series.parameters[points[0]]
         source = parameters["channels"] or parameters["seed"]
-        influence = np.nan_to_num(values - sample.mean) / max(sample.count, 1)
-        shares = self.measure == "outage"
+        influence = np.nan_to_num(sample.influence(values, weight)) / max(sample.count, 1)
+        shares = is_share(self.series, self.measure) and not self.series.is_weighted
         return Estimate(sample.mean, {source: influence}, shares, sample.count, failed)
 
     def limit(self) -> Estimate:

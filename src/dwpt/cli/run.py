@@ -30,7 +30,7 @@ Run the workflow in the current folder. Give targets first; every option goes to
 """
 
 TARGET = re.compile(
-    r"[^=]*\.(pdf|png|svg|eps|csv|md|h5)|claims|readings|methods|certify|check|accept|all"
+    r"[^=]*\.(pdf|png|svg|eps|csv|tex|md|h5)|claims|readings|methods|certify|check|accept|all"
 )
 
 
@@ -54,6 +54,10 @@ def check(arguments: Sequence[str]) -> None:
             raise InputError(f"{option} would swallow the target {word}; give targets first")
         if option in CONFIG_FILE:
             read_yaml(Path(word))
+            if b"\0" in Path(word).read_bytes():
+                raise InputError(
+                    f"{word}: is in UTF-16, which Snakemake cannot read; save it as UTF-8"
+                )
         elif option in CONFIG and "=" not in word:
             raise InputError(
                 f"{option} takes KEY=VALUE with no spaces, not {word!r}; a file needs --configfile"
@@ -62,7 +66,7 @@ def check(arguments: Sequence[str]) -> None:
             raise InputError(f"{option}: {unknown('key', key, Config.model_fields)}")
         elif (key := option.lstrip("-").replace("-", "_")) in PARAMETERS:
             raise InputError(f"{option} is no option of run; write --config {key}={word}")
-        elif not option and re.fullmatch(r"[\w.-]+\.(pdf|png|svg|eps|csv)|fig\d", word):
+        elif not option and re.fullmatch(r"[\w.-]+\.(pdf|png|svg|eps|csv|tex)|fig\d", word):
             target = word if "." in word else f"{word}.pdf"
             raise InputError(f"unknown target {word!r}; did you mean 'figures/{target}'?")
 

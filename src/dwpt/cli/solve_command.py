@@ -30,7 +30,7 @@ def _summary(result: Result) -> str:
         ("PU rate", result.pu_rate, "bit/s/Hz"),
         ("rho", result.rho, ""),
     ):
-        mean, _, high = mean_interval(Moments.of([values]))
+        mean, _, high = mean_interval(Moments.of([(values, 1.0)]))
         spread = f" ± {high - mean:.2g}" if high - mean > 1e-4 * mean else ""
         lines.append(f"{name:<16}{mean:.5g}{spread} {unit}".rstrip())
     return "\n".join(lines)

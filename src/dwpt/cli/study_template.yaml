@@ -1,9 +1,10 @@
 # A dwpt study. It is laid over the paper's parameters, so give only what differs.
 #
-#   dwpt run figures/noise.pdf --configfile study.yaml --cores 2
+#   dwpt run --configfile study.yaml
 #
-# Put the target before --configfile. `dwpt solve --help` lists the system's parameters.
+# Put any target before --configfile. `dwpt solve --help` lists the system's parameters.
 
+paper_figures: false        # so that a figure of yours named fig4 takes nothing from the paper's
 draws: 500                  # raise it later: finished draws are kept
 seed: 1
 # antennas: 4
@@ -15,6 +16,8 @@ seed: 1
 # rician_k: 3
 # antenna_correlation: 0.5
 # reference_loss_db: 30
+# relays: 4                 # candidates for ST; see also relay_area and selection
+# csi_error: 0.01           # Gaussian errors in what ST knows
 # channels: measured.mat    # g, h_p and h_s, each (draws, antennas), in place of random draws
 
 figures:

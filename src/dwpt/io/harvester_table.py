@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dwpt.errors import InputError, at
-from dwpt.io.table import Table, read_table
+from dwpt.io.table import Table, read_small_table
 from dwpt.model.measured import Rows, as_rows, checked_rows
 
 INPUTS, OUTPUTS = ("input_dbm", "input_mw"), ("output_mw", "output_dbm", "efficiency")
@@ -50,9 +50,7 @@ def _column(table: Table, names: tuple[str, ...]) -> list[tuple[str, Any]]:
 
 
 def _from_file(path: Path) -> Rows:
-    if not path.is_file() or path.stat().st_size > 2**22:
-        raise InputError("is over 4 MB" if path.is_file() else "no such file")
-    table = read_table(path.read_bytes(), 2, _quantity)
+    table = read_small_table(path, _quantity)
     if not table.rows:
         raise InputError(f"has no row of numbers; {LAYOUT}")
     places = [f"line {line}" for line, _ in table.rows]
@@ -68,9 +66,12 @@ def _from_file(path: Path) -> Rows:
             table.doubts.append(f"the column {heading!r} is not read")
     if {-1, 1} <= set(np.sign(np.diff(inputs))):
         table.doubts.append("its inputs are out of order; if it holds several curves, keep one")
+    outputs = made[0][1]  # a curve that was traced from a plot strays a little below 0
+    stray = (outputs < 0) & (outputs >= -0.01 * np.maximum(inputs, outputs.max()))
+    table.doubts += [f"{places[n]} is just below 0, and is read as 0" for n in stray.nonzero()[0]]
     for doubt in table.doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=1)
-    return checked_rows(inputs, made[0][1], places)
+    return checked_rows(inputs, np.where(stray, 0.0, outputs), places)
 
 
 @as_rows.register

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ Row = tuple[int, list[str]]  # a line number, and its cells
 ENCODINGS = ("utf-8", "windows-1252", "latin-1")  # for a file with no byte order mark
 
 _APART = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+(?:[eE][+-]?\d+)?[ij])")  # MATLAB shows 1 + 2i
+_DECIMAL_COMMAS = re.compile(r" *[-\d]+,[\deE+-]+( +[-\d]+,[\deE+-]+)+ *")  # 1,5 2,25
 _CELL_ERROR = re.compile(r"#+|#[A-Z/0ÄÖÜ¡¿]+[!?]?")  # a spreadsheet's ##### or #VALUE!
 
 
@@ -82,25 +84,33 @@ def is_number(cell: str) -> bool:
     return True
 
 
-def _delimiter(text: str, least: int) -> str | None:
-    """The first of ; tab , | and space that cuts some early line into `least` or more numbers."""
+def _delimiter(text: str, least: int, names_a_column: Callable[[str], Any]) -> str | None:
+    """The first of ; tab , | and space that cuts some early line into mostly numbers.
+
+    Failing that, as when most columns are notes, the first that cuts out known headings.
+    """
     start = text[:2_000_000].splitlines()[:200]
+    by_headings = None
     for delimiter in ";\t,| ":
         for line in start:
             if delimiter in line and line.lstrip()[:1] not in ("#", "%"):
                 cells = next(_rows(line, delimiter), (0, []))[1]
-                if (
-                    numbers := sum(is_number(c.removesuffix("%")) for c in cells)
-                ) >= least and 2 * numbers > sum(map(bool, cells)):
+                numbers = sum(is_number(cell.removesuffix("%")) for cell in cells)
+                is_mostly = numbers >= least and 2 * numbers > sum(map(bool, cells))
+                if is_mostly and not (delimiter == "," and _DECIMAL_COMMAS.fullmatch(line)):
                     return delimiter
-    return None
+                if sum(bool(names_a_column(cell)) for cell in cells) >= least:
+                    by_headings = by_headings or delimiter
+    return by_headings
 
 
 def _is_comment(line: int, cells: list[str], least: int, doubts: list[str]) -> bool:
     """Of a row that starts with # or %, as a spreadsheet's errors do too."""
     rest = [cell for cell in cells[1:] if cell]
-    errors = sum(bool(_CELL_ERROR.fullmatch(cell)) for cell in rest)
-    if len(rest) < least - 1 or 2 * (sum(map(is_number, rest)) + errors) <= len(rest):
+    numbers = sum(is_number(cell) or bool(_CELL_ERROR.fullmatch(cell)) for cell in rest)
+    if numbers and re.fullmatch(r"#{4,}|#N/?[AVD]|#\S+[!?]", cells[0]):
+        return False
+    if len(rest) < least - 1 or 2 * numbers <= len(rest):
         return True
     if cells[0] in ("#", "%") or is_number(cells[0][1:]):
         doubts.append(f"line {line} is commented out, and is not read")
@@ -120,7 +130,7 @@ def read_table(data: bytes, least: int, names_a_column: Callable[[str], Any]) ->
         raise InputError("is not text; save it as CSV")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     table, named = Table(), False
-    if (delimiter := _delimiter(text, least)) is None:
+    if (delimiter := _delimiter(text, least, names_a_column)) is None:
         return table
     for line, cells in _rows(text, delimiter):
         marked = cells[0].startswith(("#", "%"))
@@ -150,6 +160,15 @@ def read_table(data: bytes, least: int, names_a_column: Callable[[str], Any]) ->
                 table.doubts.append(
                     f"line {line} is below the headings but has no number, and is not read"
                 )
+        elif len(cells) >= least and is_number(cells[0]):
+            table.doubts.append(f"line {line} is not all numbers, and is not read")
         elif len(cells) >= least and delimiter != " " and not table.headings and all(cells[1:]):
             table.headings = cells  # unless better ones follow
     return table
+
+
+def read_small_table(path: Path, names_a_column: Callable[[str], Any]) -> Table:
+    """A curve's file, which has two columns of numbers or more."""
+    if not path.is_file() or path.stat().st_size > 2**22:
+        raise InputError("is over 4 MB" if path.is_file() else "no such file")
+    return read_table(path.read_bytes(), 2, names_a_column)

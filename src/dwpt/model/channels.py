@@ -14,10 +14,19 @@ Array = NDArray[Any]
 LINKS = ("g", "h_p", "h_s")
 
 
+def _listed(values: Any) -> Any:
+    """Sparse matrices, and tensors with a gradient or on a device, give their values if asked."""
+    if isinstance(values, list | tuple):
+        return [_listed(each) for each in values]
+    values = values.toarray() if hasattr(values, "toarray") else values
+    return values.tolist() if hasattr(values, "tolist") else values
+
+
 def complex_array(name: str, values: ArrayLike) -> Array:
-    """`values` as a new complex array, or an error that names them."""
+    """Any array or tensor as a new complex array, or an error that names it."""
     try:
-        return np.array(values, dtype=complex, order="C")
+        plain = values if isinstance(values, np.ndarray) else _listed(values)
+        return np.array(plain, dtype=complex, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of complex numbers: {error}") from None
 
@@ -86,6 +95,9 @@ def chunks(draws: range, entries: int, most: int = 4096, probe: bool = False) ->
 
     With `probe`, the first piece is a single draw.
     """
-    size = max(1, min(most, 4096, 2**18 // entries))
-    edges = [draws.start] * probe + [*range(draws.start + probe, draws.stop, size), draws.stop]
-    return (slice(*pair) for pair in itertools.pairwise(edges))
+    return cut(draws, min(most, 4096, 2**18 // entries), probe)
+
+
+def cut(draws: range, size: int, probe: bool = False) -> Iterator[slice]:
+    starts = [draws.start] * probe + [*range(draws.start + probe, draws.stop, max(size, 1))]
+    return (slice(*pair) for pair in itertools.pairwise([*starts, draws.stop]))

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched, complex_array
 
+ROUNDING = 1e-6  # by which ρ may be complex or out of range, as single precision leaves it
+
 
 @dataclass(frozen=True)
 class Design:
@@ -91,10 +93,11 @@ def as_design(
         if finite and not np.isfinite(array[present]).all():
             raise InputError(f"{name} must be finite, but holds NaN or infinity")
     split = parts[2][present]
-    in_range = any_real_rho | (split.real >= 0) & (split.real <= 1)
-    for bad in split[(split.imag != 0) | ~in_range]:
+    lowest, highest = (-np.inf, np.inf) if any_real_rho else (0, 1)
+    split = split[np.isfinite(split)]
+    for bad in split[abs(split - split.real.clip(lowest, highest)) > ROUNDING]:
         raise InputError(f"rho must be a real number from 0 to 1, not {np.real_if_close(bad)}")
-    return Design(None, parts[0], parts[1], parts[2].real)
+    return Design(None, parts[0], parts[1], parts[2].real.clip(lowest, highest))
 
 
 def span(channels: Channels) -> tuple[Array, Array]:

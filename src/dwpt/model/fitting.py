@@ -1,4 +1,6 @@
-"""The best powers for given directions of F and w."""
+"""The powers for given directions of F and w: the best ones, or those that ST can afford."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,3 +45,11 @@ def fitted(channels: Channels, system: System, design: Design) -> Design:
     stray = abs(design.rho - unit.rho) > 1e-6
     A[stray], b[stray], rho[stray] = design.A[stray], design.b[stray], design.rho[stray]
     return Design(design.U, A, b, rho)
+
+
+def affordable(channels: Channels, system: System, design: Design, *errors: Array) -> Design:
+    """Scale F and w down by one factor, where they would spend more than is truly harvested."""
+    with np.errstate(all="ignore"):
+        p = powers(channels, system, replace(design, rho=design.rho.clip(0, 1)), *errors)
+        factor = np.sqrt(np.fmin(1, p.split.budget / (p.relay + p.beam)))
+        return replace(design, A=design.A * factor[:, None, None], b=design.b * factor[:, None])

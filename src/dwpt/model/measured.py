@@ -14,6 +14,9 @@ MAX_ROWS = 10_000
 class Rows(tuple[tuple[float, float], ...]):
     """Pairs (input, output) by rising input, which have been checked."""
 
+    def __deepcopy__(self, _: Any) -> "Rows":
+        return self
+
 
 def checked_rows(inputs: Any, outputs: Any, places: list[str]) -> Rows:
     if not 2 <= len(inputs) <= MAX_ROWS:
@@ -47,6 +50,14 @@ def as_rows(value: Any) -> Rows:
 
 @functools.lru_cache
 def never_falling(rows: Rows) -> Any:
-    """ST can always discard input, so a table's output is its running maximum."""
-    inputs, outputs = np.array(rows).T
-    return np.array([inputs, np.maximum.accumulate(outputs)])
+    """ST can always discard input, so it gets the running maximum of the curve: (2, corners).
+
+    After a dip, that stays level until the curve regains its peak, which is between two rows.
+    """
+    corners = [rows[0]]
+    for (x0, y0), (x1, y1) in itertools.pairwise(rows):
+        peak = corners[-1][1]
+        if y0 < peak < y1 and x0 < (regained := x0 + (x1 - x0) * (peak - y0) / (y1 - y0)) < x1:
+            corners.append((regained, peak))
+        corners.append((x1, max(peak, y1)))
+    return np.array(corners).T.copy()

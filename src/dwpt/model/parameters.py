@@ -24,8 +24,11 @@ class Number:
     low: float
     high: float
     open_low: bool = False
+    open_high: bool = False
 
     def __str__(self) -> str:
+        if self.open_high:
+            return f"a number from {self.low:g} to below {self.high:g}"
         if self.open_low:
             return f"a number above {self.low:g}, up to {self.high:g}"
         return f"a number from {self.low:g} to {self.high:g}"
@@ -36,6 +39,7 @@ class Number:
         except (TypeError, ValueError, OverflowError):
             number = math.nan
         inside = self.low <= number <= self.high and not (self.open_low and number == self.low)
+        inside &= not (self.open_high and number == self.high)
         if not inside or isinstance(value, bool | np.bool_):
             raise InputError(f"must be {self}, not {value!r}")
         return number + 0.0  # -0.0 becomes 0.0

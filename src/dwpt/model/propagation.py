@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -98,49 +99,70 @@ def propagation(**values: Any) -> Propagation:
 
 
 @functools.lru_cache(maxsize=3 * MAX_ANTENNAS)
-def _stream_start(seed: int, link: int, antenna: int) -> Any:
+def _stream_start(seed: int, key: tuple[int, ...]) -> Any:
     """The first state of a stream. Seeding costs as much as hundreds of draws, so it is kept."""
-    return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(link, antenna))).state
+    return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)).state
 
 
-def scattering(seed: int, antennas: int, draws: slice) -> Array:
-    """Independent CN(0, 1) entries for a range of draws, with shape (3 links, draws, antennas).
+def uniform(seed: int, keys: Sequence[tuple[int, ...]], draws: slice) -> list[Array]:
+    """Two arrays (keys, draws) of numbers from 0 to 1.
 
-    Each (seed, link, antenna) has a PCG64 stream, and draw i takes its words 2i and 2i + 1 through
-    the Box-Muller transform. So a draw depends on the seed and i alone, and more antennas extend
-    fewer. NumPy keeps raw streams stable across versions, which it does not promise for normals.
+    Each (seed, key) has a PCG64 stream, and draw i takes its words 2i and 2i + 1. So a draw depends
+    on the seed and i alone. NumPy keeps raw streams stable across versions, unlike its normals.
     """
-    count = draws.stop - draws.start
-    entries = np.empty((3, count, antennas), complex)
-    stream, words = np.random.PCG64(0), np.empty((antennas, 2 * count), np.uint64)
-    for link in range(3):
-        for antenna in range(antennas):
-            stream.state = _stream_start(seed, link, antenna)
-            words[antenna] = stream.advance(2 * draws.start).random_raw(2 * count)
-        first, second = ((words[:, word::2] >> np.uint64(11)) * 2.0**-53 for word in range(2))
-        entries[link] = (np.sqrt(-np.log1p(-first)) * np.exp(2j * np.pi * second)).T
+    count = 2 * (draws.stop - draws.start)
+    stream, words = np.random.PCG64(0), np.empty((len(keys), count), np.uint64)
+    for row, key in enumerate(keys):
+        stream.state = _stream_start(seed, key)
+        words[row] = stream.advance(2 * draws.start).random_raw(count)
+    return [(words[:, word::2] >> np.uint64(11)) * 2.0**-53 for word in range(2)]
+
+
+def scattering(
+    seed: int, antennas: int, draws: slice, relay: int = 0, links: Sequence[int] = (0, 1, 2)
+) -> Array:
+    """Independent CN(0, 1) entries, by the Box-Muller transform: (links, draws, antennas).
+
+    Each link, antenna and relay has a stream of its own, so more antennas or relays extend fewer.
+    """
+    entries = np.empty((len(links), draws.stop - draws.start, antennas), complex)
+    for row, link in enumerate(links):
+        keys = [(link, m, relay) if relay else (link, m) for m in range(antennas)]
+        first, second = uniform(seed, keys, draws)
+        entries[row] = (np.sqrt(-np.log1p(-first)) * np.exp(2j * np.pi * second)).T
     return entries
 
 
-def faded(model: Propagation, scattered: Array) -> Channels:
+def paths(model: Propagation, position: Any) -> Iterator[tuple[Any, Any]]:
+    """The mean gain, and the sine of the direction, from ST to each of PT, PR and SR.
+
+    `position` is a pair, which gives numbers, or (draws, 2), which gives arrays (draws, 1).
+    """
+    for node in (model.pt_position, model.pr_position, model.sr_position):
+        if isinstance(position, tuple):
+            distance, across = math.dist(node, position), node[1] - position[1]
+        else:
+            along, across = (node - position).T[:, :, None]
+            distance = np.hypot(along, across)
+        gain = 10 ** (-model.reference_loss_db / 10) * distance**-model.path_loss_exponent
+        yield gain, across / distance
+
+
+def faded(model: Propagation, scattered: Array, position: Any) -> Channels:
     """Turn `scattering` into channels: correlation, then line of sight, then path loss.
 
     ST's array is a line along the y axis, with half a wavelength between antennas.
     """
-    scattered = scattered[..., : model.antennas].copy()
     if r := model.antenna_correlation:
+        scattered = scattered.copy()
         for m in range(1, model.antennas):
             scattered[..., m] = r * scattered[..., m - 1] + math.sqrt(1 - r**2) * scattered[..., m]
     links = []
-    nodes = (model.pt_position, model.pr_position, model.sr_position)
-    for node, fading in zip(nodes, scattered, strict=True):
-        distance = math.dist(node, model.st_position)
+    for (gain, sine), fading in zip(paths(model, position), scattered, strict=True):
         if k := model.rician_k:
-            sine = (node[1] - model.st_position[1]) / distance
             line_of_sight = np.exp(1j * np.pi * sine * np.arange(model.antennas))
             fading = math.sqrt(k / (k + 1)) * line_of_sight + math.sqrt(1 / (k + 1)) * fading
-        gain = 10 ** (-model.reference_loss_db / 10) * distance**-model.path_loss_exponent
-        links.append(math.sqrt(gain) * fading)
+        links.append(np.sqrt(gain) * fading)
     return Channels(*links)
 
 
@@ -158,4 +180,5 @@ def draw_channels(draws: int = 500, seed: int = 1, antennas: int = 4, **model: A
             f"draws × antennas is {draws * resolved.antennas:,}, and the limit in memory is "
             "100,000,000; a study has no such limit"
         )
-    return faded(resolved, scattering(resolved.seed, resolved.antennas, slice(0, draws)))
+    scattered = scattering(resolved.seed, resolved.antennas, slice(0, draws))
+    return faded(resolved, scattered, resolved.st_position)

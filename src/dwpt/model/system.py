@@ -16,8 +16,13 @@ POSITIVE = Number(0, 1e30, open_low=True)
 SHORTHANDS = {
     "p_dest_dbm": Parameter(DBM, "Sets `p_pr_dbm` and `p_sr_dbm`."),
     "eps": Parameter(RADIUS, "Sets `eps_p` and `eps_s`."),
+    "noise_dbm": Parameter(DBM, "Sets all four noises."),
 }
-STANDS_FOR = {"p_dest_dbm": ("p_pr_dbm", "p_sr_dbm"), "eps": ("eps_p", "eps_s")}
+STANDS_FOR: dict[str, tuple[str, ...]] = {
+    "p_dest_dbm": ("p_pr_dbm", "p_sr_dbm"),
+    "eps": ("eps_p", "eps_s"),
+    "noise_dbm": ("noise_antenna_dbm", "noise_circuit_dbm", "noise_pr_dbm", "noise_sr_dbm"),
+}
 
 
 def _mw(dbm: float) -> float:

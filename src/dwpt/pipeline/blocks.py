@@ -73,7 +73,7 @@ def blocks_for(
     for key, task in tasks.items():
         for draws in cover(task.draws, blocks[key], task.job_size):
             if draws not in blocks[key]:
-                gaps[task.solver.module or key, task.channels, draws][key] = task
+                gaps[task.solver.name if task.is_ours else key, task.channels, draws][key] = task
     for (*_, draws), alike in gaps.items():
         for pack in _packs(alike, draws):
             solver = tasks[pack[0]].solver

@@ -32,7 +32,9 @@ class Build:
         self, study: Study, root: Path, scripts: Path, note: Callable[[str], None]
     ) -> None:
         self.study, self.root, self.scripts = study, root, scripts
-        self.plots = [name for name, each in study.figures.items() if isinstance(each, Plot)]
+        self.plots = [
+            name for name, each in study.figures.items() if isinstance(each, Plot) and each.solved
+        ]
         self.defaults = [name for name, each in study.figures.items() if each.default]
         self.note, self.digest = functools.cache(note), functools.cache(file_digest)
         self.tasks, self.blocks = functools.cache(self._tasks), functools.cache(self._blocks)
@@ -82,7 +84,7 @@ class Build:
     def modules(task: Task) -> tuple[str, ...]:
         """Those that solving a task loads by name."""
         every = (*LIBRARY, *(scheme.module for scheme in SCHEMES.values()))
-        return (task.solver.module,) if task.solver.module else every
+        return (str(task.solver.module),) if task.is_ours else every
 
     def is_current(self, path: Path, key: str) -> bool:
         return stamps.is_current(path, key, self.digest)

@@ -5,6 +5,7 @@ Each takes the build and the rule's wildcards. None writes anything.
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,13 @@ from dwpt.cache.sources import PACKAGE, fingerprint
 from dwpt.claims import methods, paper, readings
 from dwpt.errors import InputError, at, noting
 from dwpt.pipeline.blocks import keys_in
-from dwpt.pipeline.build import Build
+from dwpt.pipeline.build import LIBRARY, Build
 from dwpt.pipeline.job import Step
-from dwpt.plots.look import Look
 from dwpt.proofs.audit import is_certifiable
 from dwpt.study.plan import Task
 from dwpt.study.planning import style_of
 
+SOLVE_BYTES = 100  # in a block, and again in the results
 SHEET = PACKAGE / "plots/dwpt.mplstyle"
 
 
@@ -55,11 +56,15 @@ def results_key(build: Build, name: str) -> str:
     plan = build.plan(name)
     for note in plan.notes:
         build.note(f"{Path(name).name}: {note}")
+    if SOLVE_BYTES * sum(each.solves for each in build.plans.values()) > 10e9:
+        build.note("this build stores over 10 GB under results/, at about 100 bytes a solve")
     series = [(key, task.draws, task.coordinates) for key, task in build.tasks(name)]
     return fingerprint([plan.header, series, build.code("collect_results")])
 
 
 def collect_results(build: Build, name: str) -> Step:
+    if not build.plan(name).tasks:
+        raise InputError(f"{name} solves nothing of its own, so it has no results")
     blocks = build.blocks(name)
     series = [(key, task, blocks[key]) for key, task in build.tasks(name)]
     paths = {path.relative_to(build.root) for each in blocks.values() for path in each.values()}
@@ -74,27 +79,39 @@ def _on_results(build: Build, names: Iterable[str], plan: Any, *code: str) -> St
 
 
 def plot_figure(build: Build, name: str) -> Step:
-    look: Look = build.plan(name).look
-    results_key(build, name)  # for its notes
-    solved = [name] if build.plan(name).tasks else []
-    step = _on_results(build, solved, look, "plot_figure", f"dwpt.study.kinds.{look.kind}")
+    """Its plan is that of the figure and of each of its panels, less the solving."""
+    plans = {each: build.plan(each) for each in (name, *build.plan(name).look.panels)}
+    for each in plans:
+        results_key(build, each)  # for its notes
+    kinds = (f"dwpt.study.kinds.{plan.look.kind}" for plan in plans.values())
+    code = "plot_figure", *kinds, *LIBRARY * any(plan.curves for plan in plans.values())
+    shown = {each: replace(plan, notes=[], tasks=[], given={}) for each, plan in plans.items()}
+    step = _on_results(build, (each for each in plans if plans[each].tasks), shown, *code)
     stamp = build.root / f"results/stamps/{name}.json"
-    if not look.is_plain and not build.is_current(stamp, step.key):
-        from dwpt.plots.style import check_drawable  # slow, so only if it may not draw
+    for each, plan in plans.items():
+        if not plan.look.is_plain and not build.is_current(stamp, step.key):
+            from dwpt.plots.style import check_drawable  # slow, so only if it may not draw
 
-        with at(f"figures.{Path(name).name}"), noting() as notes:
-            check_drawable(look)
-        for note in notes:
-            build.note(f"{Path(name).name}: {note}")
+            with at(f"figures.{Path(each).name}"), noting() as notes:
+                check_drawable(plan.look)
+            for note in notes:
+                build.note(f"{Path(each).name}: {note}")
     return step
 
 
+def _check_paper(build: Build) -> None:
+    if not build.study.config.paper_figures:
+        raise InputError("this target is about the paper's figures, and paper_figures is false")
+
+
 def judge_claims(build: Build, figure: str | None = None) -> Step:
+    _check_paper(build)
     names = [name for name in paper.sources(figure) if name in build.plots]
     return _on_results(build, names, figure, "judge_claims")
 
 
 def judge_readings(build: Build) -> Step:
+    _check_paper(build)
     reasons = {name: each.reason for name, each in build.study.config.readings.items()}
     if not reasons:
         raise InputError("readings: the config has none")
@@ -104,6 +121,7 @@ def judge_readings(build: Build) -> Step:
 
 
 def compare_methods(build: Build) -> Step:
+    _check_paper(build)
     names = [name for name in methods.variations(build.study) if name in build.variations]
     return _on_results(build, names, None, "compare_methods")
 
@@ -146,7 +164,14 @@ def accept(build: Build) -> Step:
 
 
 def everything(build: Build) -> Step:
-    """The default figures, and the claims unless they would bring in a figure kept out."""
+    """The default figures, and the claims unless they would bring in a figure kept out.
+
+    A study without the paper's figures is a paper of its own, and gets its LaTeX tables instead.
+    """
+    if not build.study.config.paper_figures:
+        tables = [name for name in build.defaults if build.study.figures[name].kind != "diagram"]
+        pictures = [f"figures/{name}.pdf" for name in build.defaults]
+        return Step(needs=[*pictures, *(f"figures/{name}.tex" for name in tables)])
     judged = {claim.figure for claim in paper.CLAIMS} & build.study.figures.keys()
     claims = ["figures/claims.md"] if judged and judged <= {*build.defaults} else []
     return Step(needs=[*(f"figures/{name}.pdf" for name in build.defaults), *claims])

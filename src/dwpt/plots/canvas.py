@@ -8,15 +8,30 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import getp
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from dwpt.errors import InputError
+from dwpt.plots import legends
 from dwpt.plots.look import OUTSIDE, Pen
 from dwpt.plots.style import grey, line_styles, mend_log_ticks, styled
 
+LOOK = ("color", "marker", "linestyle", "fillstyle")
 UNDATED: Any = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+
+
+class StyledFigure(Figure):
+    """It keeps the fonts that it was made with, since matplotlib looks them up when it saves."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.fonts: Any = dict(matplotlib.rcParams.find_all(r"^(font|mathtext|text)\.|\.fonttype"))
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with matplotlib.rc_context(self.fonts):
+            super().savefig(*arguments, **options)
 
 
 class Canvas:
@@ -27,31 +42,46 @@ class Canvas:
         self.monochrome, self.bands = style.get("monochrome", False), style.get("bands", True)
         self.axes: list[Any] = []
         self.figure: Any = None
+        self.cell: Any = None  # of a larger figure, if this canvas is a part of one
+        self.entries: dict[str, Any] = {}  # of its legend: handles by label
         self.pictures: dict[str, bytes] = {}
+
+    def new_figure(self, shape: tuple[float, float]) -> Any:
+        """`shape` scales the sheet's width and height."""
+        usual = np.multiply(matplotlib.rcParams["figure.figsize"], shape)
+        options: Any = {"figsize": self.style.get("size") or usual, "layout": "constrained"}
+        if self.in_pyplot:
+            from matplotlib import pyplot
+
+            self.figure = pyplot.figure(FigureClass=StyledFigure, **options)
+        else:
+            self.figure = FigureCanvasAgg(Figure(**options)).figure
+        return self.figure
+
+    def part(self, cell: Any, style: dict[str, Any]) -> "Canvas":
+        """A canvas for one cell of this figure's grid. Its legend waits for `share_legend`."""
+        grey = {"monochrome": self.monochrome or style.get("monochrome", False)}
+        part = Canvas(self.style | style | grey, None, False, self.opaque)
+        part.figure, part.cell = self.figure, cell
+        return part
 
     def panels(
         self, count: int = 1, columns: int = 1, shape: tuple[float, float] = (1, 1), **shared: Any
     ) -> list[Any]:
-        """Make the Axes, or take the user's. `shape` scales the sheet's width and height."""
+        """Make the Axes, or take the user's."""
         if self.given is not None:
             self.axes = list(np.ravel(self.given))
             if len(self.axes) != count or not all(isinstance(each, Axes) for each in self.axes):
                 raise InputError(f"ax must be {count} matplotlib Axes, not {self.given!r}")
             self.figure = self.axes[0].figure
-            return self.axes
-        size: Any = self.style.get("size") or np.multiply(
-            matplotlib.rcParams["figure.figsize"], shape
-        )
-        if self.in_pyplot:
-            from matplotlib import pyplot
-
-            self.figure = pyplot.figure(figsize=size, layout="constrained")
+        elif self.cell and count == 1:
+            self.axes = [self.figure.add_subplot(self.cell)]
         else:
-            self.figure = FigureCanvasAgg(Figure(figsize=size, layout="constrained")).figure
-        grid = self.figure.subplots(-(-count // columns), columns, squeeze=False, **shared).ravel()
-        for spare in grid[count:]:
-            spare.remove()
-        self.axes = list(grid[:count])
+            split = self.cell.subgridspec if self.cell else self.new_figure(shape).add_gridspec
+            grid = split(-(-count // columns), columns).subplots(squeeze=False, **shared).ravel()
+            for spare in grid[count:]:
+                spare.remove()
+            self.axes = list(grid[:count])
         return self.axes
 
     def ink(self, color: Any) -> Any:
@@ -62,38 +92,32 @@ class Canvas:
         from_sheet = self.given is None and cycle != matplotlib.rcParamsDefault["axes.prop_cycle"]
         return line_styles(pens, self.monochrome, list(cycle) if from_sheet else ())
 
-    def legend(
-        self, handles: Sequence[Any], labels: Sequence[str], usual: str = "above", note: str = ""
-    ) -> None:
-        """Outside the axes a legend can cover no curve. It takes as many columns as fit."""
-        place = self.style.get("legend", usual)
-        titled: Any = (
-            {"title": note, "title_fontsize": "small", "alignment": "right"} if note else {}
-        )
-        if place == "none":
+    def legend(self, handles: Sequence[Any], labels: Sequence[str], usual: str = "above") -> None:
+        self.entries = dict(zip(labels, handles, strict=True))
+        if not self.cell:
+            self._place_legend(self.style.get("legend", usual))
+
+    def _place_legend(self, place: str) -> None:
+        entries = list(self.entries.values()), list(self.entries)
+        if place == "none" or not self.entries:
             return
-        if place not in OUTSIDE or self.given is not None:
-            backed: Any = {"frameon": True, "edgecolor": "none", "framealpha": 1}
-            self.axes[0].legend(
-                handles, labels, loc="best" if place in OUTSIDE else place, **backed, **titled
-            )
-            return
-        room, height = self.figure.get_size_inches()
-        for columns in (1,) if place == "right" else (3, 2, 1):
-            legend = self.figure.legend(
-                handles, labels, loc=OUTSIDE[place], ncols=columns, **titled
-            )
-            wide, tall = np.array(legend.get_window_extent().size) / self.figure.dpi + 0.1
-            if columns == 1 or wide < room:
-                break
-            legend.remove()
-        if not self.style.get("size"):
-            grown = (
-                (room + wide, max(height, tall))
-                if place == "right"
-                else (max(room, wide), height + tall)
-            )
-            self.figure.set_size_inches(grown)
+        if place in OUTSIDE and self.given is None and not self.cell:
+            legends.outside(self.figure, entries, place, grows=not self.style.get("size"))
+        else:
+            self._limit()
+            legends.inside(self.axes[0], entries, "best" if place in OUTSIDE else place)
+
+    def share_legend(self, parts: Sequence["Canvas"]) -> None:
+        """One legend, unless a label has two looks, or a look two labels. Else each has its own."""
+        entries = [entry for part in parts for entry in part.entries.items()]
+        pairs = {(label, str([getp(line, each) for each in LOOK])) for label, line in entries}
+        if all(len(set(each)) == len(pairs) for each in zip(*pairs, strict=True)):
+            parts[0].entries = self.entries = dict(entries)
+            place = self.style.get("legend", "above")
+            (self if place in OUTSIDE else parts[0])._place_legend(place)
+        else:
+            for part in parts:
+                part._place_legend(part.style.get("legend", "best"))
 
     def take_limits(self, axis: str) -> Any:
         """The style's limits of "x" or "y", for a picture that applies them itself."""
@@ -101,9 +125,12 @@ class Canvas:
         return self.style.pop(f"{axis}_limits", None) or [None, None]
 
     def finish(self) -> None:
-        """Apply the style's limits. Markers overhang the frame only while there are none."""
         if self.given is None:
             mend_log_ticks(self.figure)
+        self._limit()
+
+    def _limit(self) -> None:
+        """Apply the style's limits. Markers overhang the frame only while there are none."""
         for axes in self.axes:
             for name in ("x", "y"):
                 if limits := self.style.get(f"{name}_limits"):

@@ -8,13 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
+from dwpt.model.measures import MEASURES
 from dwpt.plots.canvas import Canvas
-from dwpt.plots.labels import AXES
 from dwpt.plots.look import Look, Pen, Row
-from dwpt.plots.style import GREY
+from dwpt.plots.style import GREY, literal
 
 MOST_MARKERS = 12
 TINT = 0.15  # of a band
@@ -76,64 +75,56 @@ def _curve(
         mark.set(transform=shift)
     every = math.ceil(len(x) / MOST_MARKERS) if len(x) > 2 * MOST_MARKERS else 1
     marked = sorted({*range(0, len(x) - every // 2, every), len(x) - 1})
-    (line,) = axes.plot(x, y, markevery=marked, clip_on=False, in_layout=False, **style)
+    (line,) = axes.plot(x, y, clip_on=False, in_layout=False, **{"markevery": marked, **style})
     return line, bool(bounded.any())
 
 
-def remark(rows: Sequence[Row]) -> str:
+def remark(pen: Pen, rows: Sequence[Row]) -> str:
     """What a series' picture cannot show, to follow its label."""
-    counts = {status: sum(row[status] for row in rows) for status in ("violated", "failed")}
+    rows = [row for row in rows if row["series"] == pen.label]
+    faults = ("failed",) if pen.is_misled else ("violated", "failed")
+    counts = {status: sum(row[status] for row in rows) for status in faults}
     remarks = [f"{count:,} {status}" for status, count in counts.items() if count]
     if gaps := sum(math.isnan(row["y"]) and row.get("outage") == 1 for row in rows):
         remarks.append(f"all outage at {gaps} of {len(rows)} points")
     return f" ({', '.join(remarks)})" if remarks else ""
 
 
-def unsaid(pen: Pen) -> bool:
-    """Whether a series has no destination power, and its label does not say so."""
-    return not pen.aided and "destination" not in pen.label.lower()
-
-
 def legend(
-    canvas: Canvas,
-    pens: Sequence[Pen],
-    lines: Sequence[Any],
-    remarks: Sequence[str],
-    *keys: tuple[Any, str],
+    canvas: Canvas, pens: Sequence[Pen], lines: Sequence[Any], remarks: Sequence[str], *keys: Any
 ) -> None:
-    """The legend of some series, followed by `keys` to other marks."""
-    labels = [p.label + " †" * unsaid(p) + each for p, each in zip(pens, remarks, strict=True)]
-    entries = [*zip(lines, labels, strict=True), *keys]
-    handles, texts = zip(*entries, strict=True)
-    canvas.legend(handles, texts, note="† no destination power" * any(map(unsaid, pens)))
+    """Label each series' line, and list them, followed by `keys` to other marks."""
+    for pen, line, each in zip(pens, lines, remarks, strict=True):
+        line.set_label(literal(pen.label + each))
+    canvas.legend([*lines, *keys], [line.get_label() for line in (*lines, *keys)])
 
 
 def draw(
     canvas: Canvas, look: Look, parameter: str, pens: Sequence[Pen], rows: Sequence[Row]
 ) -> Any:
     (axes,) = canvas.panels()
-    x_label = AXES[parameter] if look.x_label is None else look.x_label
-    axes.set(xlabel=x_label, ylabel=look.measure, xscale=look.x_scale, yscale=look.y_scale)
+    axes.set(xlabel=literal(look.axis_label("x", parameter)), ylabel=literal(look.measure))
+    axes.set(xscale=look.x_scale, yscale=look.y_scale)
     lines, any_bound = [], False
     for index, (pen, style) in enumerate(zip(pens, canvas.line_styles(pens), strict=True)):
         points = columns(rows, pen.label, "x", "y", "y_low", "y_high")
         aside = (index - (len(pens) - 1) / 2) * SIDESTEP * min(1, 6 / len(pens))
         # Where curves coincide, the first is on top: a circle leaves a square's corners in view.
-        line, bounded = _curve(canvas, axes, points, {**style, "zorder": 4 - index / 99}, aside)
+        line, bounded = _curve(canvas, axes, points, {"zorder": 4 - index / 99, **style}, aside)
         lines.append(line)
         any_bound |= bounded
 
-    if look.y_scale == "linear" and look.y in ("su_rate", "su_rate_served", "outage"):
+    if look.y_scale == "linear" and look.y in MEASURES and MEASURES[look.y].from_zero:
         axes.update_datalim([(rows[0]["x"], 0)])
         lines[0].sticky_edges.y.append(0)
         axes.autoscale_view()
-    xs = sorted({row["x"] for row in rows})
+    xs = sorted({row["x"] for row in rows if row["scheme"] != "data"})
     if look.x_scale == "linear" and not look.style.get("x_limits"):
-        if len(xs) <= 10 and len(set(np.diff(xs).round(9))) == 1:
+        is_spanned = all(xs and xs[0] - 1e-9 <= row["x"] <= xs[-1] + 1e-9 for row in rows)
+        if is_spanned and len(xs) <= 10 and len(set(np.diff(xs).round(9))) == 1:
             axes.set_xticks(xs)
-        elif parameter in ("antennas", "seed"):
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    remarks = [remark([row for row in rows if row["series"] == pen.label]) for pen in pens]
-    bound = (Line2D([], [], color=GREY, **BOUND), "None seen: 95% bound")
-    legend(canvas, pens, lines, remarks, *[bound] * any_bound)
+        elif xs and all(float(x).is_integer() for x in xs):
+            axes.locator_params(axis="x", integer=True)
+    bound = Line2D([], [], color=GREY, label=literal("None seen: 95% bound"), **BOUND)
+    legend(canvas, pens, lines, [remark(pen, rows) for pen in pens], *[bound] * any_bound)
     return axes

@@ -24,20 +24,12 @@ AXES = {
     "antenna_correlation": "Antenna correlation",
     "fixed_rho": r"Fixed split $\rho$",
     "p_dest_dbm": r"Destination power $P_{PR}=P_{SR}$ (dBm)",
+    "noise_dbm": "Noise power (dBm)",
+    "relays": "Candidate relays, $K$",
+    "csi_error": r"CSI error variance $\tau^2$",
+    "eps_coverage": "Probability of errors within the radii",
     "eps": r"CSI error radius $\varepsilon$",
     "st_ratio": r"ST position $d_{ST-D}\,/\,d_{PT-D}$",
     "st_x": "ST position $x$ (m)",
     "st_y": "ST position $y$ (m)",
-}
-
-# What a figure can show.
-MEASURES = {
-    "su_rate": "SU rate (bit/s/Hz)",
-    "su_rate_served": "SU rate of served draws (bit/s/Hz)",
-    "outage": "PU outage probability",
-    "pu_rate": "PU rate (bit/s/Hz)",
-    "rho": r"Power split $\rho$",
-    "relay_power": "Relaying power (mW)",
-    "spent_power": "Spent power (mW)",
-    "harvested_power": "Harvested power (mW)",
 }

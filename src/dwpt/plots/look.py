@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from dwpt.errors import InputError
-from dwpt.plots.labels import MEASURES
+from dwpt.model.measures import MEASURES
+from dwpt.plots.labels import AXES
 
 Row = dict[str, Any]  # of a table
 
@@ -28,6 +29,19 @@ class Pen(NamedTuple):
     aided: bool
     usual: str | None  # a built-in scheme's colour and marker
     style: dict[str, Any]  # the user's own
+    is_misled: bool = False  # it designs on what is not true, so a violated draw is no fault
+
+
+def overlay_pen(overlay: dict[str, Any]) -> Pen:
+    """A computed curve is a thin line with no markers, and points from elsewhere have no line."""
+    label, style = overlay["label"], overlay["style"]
+    if overlay["source"] == "curve":
+        return Pen(
+            label, "curve", True, "black o", {"marker": "", "linewidth": 0.7, "zorder": 5, **style}
+        )
+    return Pen(
+        label, label, True, None, {"linestyle": "none", "zorder": 5, "markevery": 1, **style}
+    )
 
 
 @dataclass(frozen=True)
@@ -45,8 +59,14 @@ class Look:
     y_scale: str = "linear"
     compare_to: str | None = None
     series: list[dict[str, Any]] = field(default_factory=list)  # each has `label` and `style`
+    overlays: list[dict[str, Any]] = field(default_factory=list)  # and these `source` and `points`
+    measures: dict[str, str] = field(default_factory=dict)  # the labels of the user's
+    grid: list[list[float]] = field(default_factory=list)  # the values along a map's axes
+    panels: list[str] = field(default_factory=list)  # the names of other figures
+    columns: int = 1  # of panels
+    width: str = "column"
     nodes: dict[str, list[float]] = field(default_factory=dict)  # positions to mark, in metres
-    style: dict[str, Any] = field(default_factory=dict)  # the config's, with the text of the sheet
+    style: dict[str, Any] = field(default_factory=dict)  # the config's, with the text of each sheet
 
     @classmethod
     def stored(cls, values: dict[str, Any]) -> "Look":
@@ -61,22 +81,29 @@ class Look:
 
     @property
     def measure(self) -> str:
-        return MEASURES[self.y] if self.y_label is None else self.y_label
+        usual = MEASURES[self.y].label if self.y in MEASURES else self.measures[self.y]
+        return usual if self.y_label is None else self.y_label
+
+    def axis_label(self, axis: str, parameter: Any) -> str:
+        """Of "x" or "x2"."""
+        return AXES[parameter] if (own := getattr(self, f"{axis}_label")) is None else own
 
     def of(self, y: str, along_x: bool) -> "Look":
         """The look for another measure, without what was chosen for this one."""
         limits = "x_limits" if along_x else "y_limits"
         style = {key: value for key, value in self.style.items() if key != limits}
-        return replace(self, y=y, y_label=None, y_scale="linear", style=style)
+        return replace(self, y=y, y_label=None, y_scale="linear", style=style, overlays=[])
 
     @property
     def texts(self) -> list[str]:
         """The user's own words."""
-        labels = (self.x_label, self.x2_label, self.y_label, *(s["label"] for s in self.series))
+        labels = [self.x_label, self.x2_label, self.y_label, self.measures.get(self.y)]
+        labels += [each["label"] for each in (*self.series, *self.overlays)]
         return [label for label in labels if label]
 
     @property
     def is_plain(self) -> bool:
         """Whether it is sure to draw: no maths, no script past Greek, no sheet, no line style."""
         simple = all("$" not in text and max(text) < "\u03d0" for text in self.texts)
-        return simple and not self.style.get("sheet") and not any(s["style"] for s in self.series)
+        styled = any(each["style"] for each in (*self.series, *self.overlays))
+        return simple and not (self.style.get("sheet") or styled)

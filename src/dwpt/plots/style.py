@@ -19,6 +19,7 @@ from matplotlib.ticker import LogFormatterSciNotation
 
 from dwpt.errors import InputError, at
 from dwpt.plots.look import Look, Pen
+from dwpt.plots.tex import as_tex
 
 OUR_SHEET = Path(__file__).with_name("dwpt.mplstyle")
 NOT_STYLE = ("backend", "backend_fallback", "interactive")
@@ -45,23 +46,39 @@ def _complaints() -> Iterator[list[logging.LogRecord]]:
 
 
 def _settings(sheet: str) -> dict[str, Any]:
-    """What the text of a sheet sets. What its fonts lack, such as a minus, comes from ours."""
+    """What the text of a sheet sets."""
     with tempfile.TemporaryDirectory() as folder, _complaints() as complaints:
         (file := Path(folder, "sheet")).write_text(sheet, encoding="utf-8")
         settings: Any = dict(matplotlib.rc_params_from_file(file, use_default_template=False))
     for record in complaints:
         cause = record.getMessage().strip().splitlines()[0]
         raise InputError(re.sub(r" in file .*?sheet'?\)?,? ", " at ", cause))
-    if "font.family" in settings:
-        settings["font.family"] = [*settings["font.family"], SPARE_FONT]
     return settings
 
 
-def styled(sheet: str | None = None) -> Any:
-    """A context with our sheet, then the user's, on matplotlib's defaults and not their own."""
+def styled(sheets: Sequence[str] | str | None = None) -> Any:
+    """A context with our sheet, then the user's, on matplotlib's defaults and not their own.
+
+    What the user's fonts lack, such as a minus, comes from ours. TeX takes only one family.
+    """
     ours = matplotlib.rc_params_from_file(OUR_SHEET, use_default_template=False)
-    settings: Any = {**matplotlib.rcParamsDefault, **ours, **(_settings(sheet) if sheet else {})}
+    theirs: dict[str, Any] = {}
+    for sheet in [sheets] if isinstance(sheets, str) else sheets or ():
+        theirs |= _settings(sheet)
+    if "font.family" in theirs and not theirs.get("text.usetex"):
+        theirs["font.family"] = [*theirs["font.family"], SPARE_FONT]
+    settings: Any = {**matplotlib.rcParamsDefault, **ours, **theirs}
     return matplotlib.rc_context({key: settings[key] for key in settings if key not in NOT_STYLE})
+
+
+def style() -> contextlib.AbstractContextManager[None]:
+    """The pipeline's look, for axes of your own. Make and save the figure inside the block."""
+    return styled()
+
+
+def literal(label: str) -> str:
+    """A label as matplotlib must get it, for its text to stay text."""
+    return as_tex(label) if matplotlib.rcParams["text.usetex"] else label
 
 
 class _InMathsFont(LogFormatterSciNotation):
@@ -71,9 +88,10 @@ class _InMathsFont(LogFormatterSciNotation):
 
 def mend_log_ticks(figure: Figure) -> None:
     """Their maths takes the first font alone, and a CJK font often has no minus sign."""
-    if font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_char_index(
-        ord("−")
-    ):
+    if matplotlib.rcParams["text.usetex"]:
+        return
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    if font.get_char_index(ord("−")):
         return
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
         if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
@@ -122,7 +140,7 @@ def _check_text(text: str) -> None:
             warnings.catch_warnings(record=True, action="always") as caught,
             _complaints() as logged,
         ):
-            Figure().text(0, 0, text).get_window_extent()
+            Figure().text(0, 0, literal(text)).get_window_extent()
     except (ValueError, RecursionError) as error:
         cause = str(error).strip().splitlines()[-1]
         raise InputError(
@@ -152,11 +170,12 @@ def check_drawable(look: Look) -> None:
                 )
             except ValueError:
                 missing.append(family)
-        if missing == families:
-            raise InputError(f"style.sheet: matplotlib finds no font {' or '.join(missing)}")
+        if missing == families and not matplotlib.rcParams["text.usetex"]:
+            lacking = " or ".join(missing)
+            warnings.warn(f"matplotlib finds no font {lacking}, so ours is used", stacklevel=1)
         for text in [*look.texts, "1"]:
             _check_text(text)
-    for series in look.series:
+    for series in (*look.series, *look.overlays):
         try:
             Line2D([], [], **series["style"])
         except ValueError as error:

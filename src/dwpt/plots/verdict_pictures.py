@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from dwpt.plots.canvas import Canvas
 from dwpt.plots.curves import band
 from dwpt.plots.look import Row
-from dwpt.plots.style import BLUE, GREY, VERMILION
+from dwpt.plots.style import BLUE, GREY, VERMILION, literal
 
 MARKS: dict[str, dict[str, Any]] = {
     "holds": {"marker": "o", "markersize": 3.5, "color": "0.55"},
@@ -29,7 +29,7 @@ def grid(canvas: Canvas, claims: Sequence[Row], readings: Sequence[str]) -> None
             axes.plot(x, y, **MARKS[claim[reading]])
     axes.axvspan(-0.5, 0.5, color="0.92", zorder=0)
     axes.set_yticks(
-        range(len(claims)), [f"Fig. {each['Fig.']}: {each['Claim']}" for each in claims]
+        range(len(claims)), [literal(f"Fig. {each['Fig.']}: {each['Claim']}") for each in claims]
     )
     axes.set_xticks(range(len(readings)), readings, rotation=35, ha="left", rotation_mode="anchor")
     axes.set(xlim=(-0.5, len(readings) - 0.5), ylim=(len(claims) - 0.5, -0.5))
@@ -57,12 +57,12 @@ def margins(canvas: Canvas, rows: Sequence[Row], holds: str) -> None:
             ]
             gain, value, low, high = np.array(points).T
             band(canvas, axes, gain, low, high, canvas.ink(color))
-            axes.plot(gain, value, line, color=canvas.ink(color), markersize=3, label=what)
+            axes.plot(gain, value, line, color=canvas.ink(color), markersize=3, label=literal(what))
         for gain in {row["gain_db"] for row in own if row["verdict"] == holds}:
             axes.axvspan(gain - 0.25, gain + 0.25, color="0.92", linewidth=0, zorder=0)
         axes.axhline(0, color=GREY, linewidth=0.6)
         axes.set(ylabel="Margin", xlim=(-0.25, 6.25))
-        axes.set_title(textwrap.fill(claim, 62), fontsize="medium")
+        axes.set_title(literal(textwrap.fill(claim, 62)), fontsize="medium")
         axes.set_ylim(bottom=axes.get_ylim()[0] - 0.12 * np.ptp(axes.get_ylim()))  # for the legend
         axes.legend(fontsize="small", handlelength=2, loc="lower right")
     panels[-1].set_xlabel("Gain of every link over the printed set-up (dB)")

@@ -1,7 +1,7 @@
 """`snakemake certify`: prove the stored results of `optimal` and `robust`, or contradict them.
 
 Results hold no designs, so each distinct problem is solved again, once. From below, the checker
-scores that design, and every stored value must agree. From above, it accepts a bound on all designs.
+scores that design, and every stored value must agree. From above, it accepts a bound on any design.
 """
 
 from collections import defaultdict
@@ -12,10 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dwpt.cache.sources import fingerprint
+from dwpt.errors import InputError
+from dwpt.model.candidates import Draws
 from dwpt.model.channels import Array, Channels, batched, chunks
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, Columns
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import System, has_errors
+from dwpt.model.trials import Trial
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import worst_case
 from dwpt.proofs.summary import (
@@ -33,9 +36,8 @@ from dwpt.schemes.registry import SCHEMES
 from dwpt.schemes.scoring import CONSTRAINT_TOLERANCE
 from dwpt.schemes.solve import solve
 from dwpt.schemes.worst_case.finder import ENERGY_GAP, NOTHING, PU_GAP, SU_GAP
-from dwpt.study.plan import Point, Task
+from dwpt.study.plan import Task
 from dwpt.study.results import Results
-from dwpt.study.solving import source_of
 
 # How far a stored value may lie from that of a design found on another processor: rates in
 # bit/s/Hz, and the rest relative. A flat optimum fixes ρ and the powers less well.
@@ -58,6 +60,10 @@ def is_certifiable(task: Task) -> bool:
     if not (traits and traits.exact):
         return False
     for point in task.points:
+        for key in [*point.trial.unusual, *["assume"] * bool(point.assumed)]:
+            raise InputError(
+                f"certify cannot prove a series with {key}; give its figure `default: false`"
+            )
         check_certifiable(point.system)
     return traits.robust or not all(has_errors(point.system) for point in task.points)
 
@@ -125,6 +131,19 @@ def _problems(results: Mapping[str, Results], every: Sequence[tuple[str, int]]) 
     return list(groups.values())
 
 
+def _counted(stored: Columns, proof: Proof, is_robust: bool, is_repeat: bool) -> Iterator[Row]:
+    """A row of `COUNTS` for each claim on these draws, which a repeat may have fewer of."""
+    few = slice(len(stored["status"]))
+    proof = Proof({k: v[few] for k, v in proof.values.items()}, *(v[few] for v in proof[1:]))
+    for claim, among, proved, wrong, gap in _verdicts(stored, proof, is_robust):
+        if among.any():
+            once = among & (not is_repeat)
+            right = once & ~wrong
+            kinds = once, right & proved, right & ~proved, among & wrong, among & ~once
+            counts = {name: int(each.sum()) for name, each in zip(COUNTS, kinds, strict=True)}
+            yield {"claim": claim, **counts, "largest_gap": float(np.nanmax([0, *gap[among]]))}
+
+
 def prove_series(
     results: Mapping[str, Results],
     own: tuple[str, int],
@@ -132,39 +151,18 @@ def prove_series(
     given: Any = None,
 ) -> list[Row]:
     """Rows of counts for the problems that the series `own` is the first of `every` to have."""
-    rows = []
+    rows, first = [], results[own[0]].series[own[1]]
     for points in (each for each in _problems(results, every) if each[0][:2] == own):
-        first = results[own[0]].series[own[1]]
-        values, draws = first.parameters[points[0][2]], range(first.codes.shape[1])
-        system, model = (
-            _only(System, values),
-            None if given is not None else _only(Propagation, values),
-        )
+        values = first.parameters[points[0][2]]
+        system = _only(System, values)
+        model = _only(Propagation, values) if given is None else None
         antennas, is_robust = model.antennas if model else given.shape[2], has_errors(system)
-        for part in chunks(draws, antennas, PIECE):
-            channels = source_of(part, antennas, given)(Point(system, model))
+        for part in chunks(range(first.codes.shape[1]), antennas, PIECE):
+            channels = Draws(part, antennas, given=given).candidate(model, Trial()).true
             proof = prove(channels, system, ROBUST_BOUNDS - part.start if is_robust else PIECE)
             for repeat, (name, index, point) in enumerate(points):
                 series = results[name].series[index]
                 stored = {key: column[point, part] for key, column in series.columns.items()}
-                few = slice(len(stored["status"]))  # a repeat may have fewer draws
-                cut = Proof(
-                    {k: v[few] for k, v in proof.values.items()}, *(v[few] for v in proof[1:])
-                )
-                for claim, among, proved, wrong, gap in _verdicts(stored, cut, is_robust):
-                    once = among & (not repeat)
-                    counts = once, once & proved & ~wrong, once & ~proved & ~wrong, among & wrong
-                    rows += [
-                        {
-                            "figure": name,
-                            "claim": claim,
-                            "series": index,
-                            "x": float(series.x[point]),
-                        }
-                        | {
-                            k: int(v.sum())
-                            for k, v in zip(COUNTS, (*counts, among & ~once), strict=True)
-                        }
-                        | {"largest_gap": float(np.nanmax([0, *gap[among]]))}
-                    ] * int(among.any())
+                place = {"figure": name, "series": index, "x": float(series.x[point])}
+                rows += [place | row for row in _counted(stored, proof, is_robust, repeat > 0)]
     return rows

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dwpt.errors import log
-from dwpt.model.channels import Channels
+from dwpt.model.channels import Array, Channels
 from dwpt.model.columns import FAILED, OK, OUTAGE, VIOLATED, Columns
 from dwpt.model.evaluator import evaluation, powers
 from dwpt.model.system import System, has_errors
@@ -16,8 +16,8 @@ from dwpt.schemes.worst_case.finder import NOTHING, prove
 CONSTRAINT_TOLERANCE = 1e-6  # a design may miss a constraint by this share, and still be `ok`
 
 
-def scores_of(channels: Channels, system: System, proposal: Proposal) -> Columns:
-    """The status code and the `QUANTITIES` of each draw of a batch."""
+def scores_of(channels: Channels, system: System, proposal: Proposal, *errors: Array) -> Columns:
+    """The status code and the `QUANTITIES` of each draw of a batch, at any (Δh_p, Δh_s)."""
     rho = proposal.design.rho
     design = replace(proposal.design, rho=np.clip(rho, 0, 1))
     splits = (
@@ -25,7 +25,7 @@ def scores_of(channels: Channels, system: System, proposal: Proposal) -> Columns
         <= CONSTRAINT_TOLERANCE
     )
     with np.errstate(all="ignore"):  # a draw with no design is NaN throughout
-        terms = powers(channels, system, design)
+        terms = powers(channels, system, design, *errors)
         nominal = evaluation(terms, system)
         worst: Any = nominal
         margin = nominal.harvested_power - nominal.spent_power

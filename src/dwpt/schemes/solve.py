@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError
-from dwpt.model.channels import Array, Channels, batched, chunks
+from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.columns import Columns
 from dwpt.model.design import Design, as_design
 from dwpt.model.evaluator import received_power
@@ -123,8 +123,7 @@ def solved_pieces(
         proposal = solver(part, system)
         return proposal.design, scores_of(part, system, proposal)
 
-    pieces = [slice(None)] if solver.batch else chunks(range(draws), antennas, size, threads > 1)
-    return in_order(solved, pieces, threads)
+    return in_order(solved, solver.pieces(range(draws), antennas, size, threads > 1), threads)
 
 
 def solve(

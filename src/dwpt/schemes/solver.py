@@ -1,5 +1,6 @@
 """A scheme that is ready to run, whoever wrote it, and the threads that run it."""
 
+import copy
 import importlib
 import os
 import sys
@@ -9,7 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from dwpt.model.channels import Channels
+from dwpt.model.channels import Channels, chunks, cut
 from dwpt.model.fitting import fitted
 from dwpt.model.parameters import Count, Parameter
 from dwpt.model.system import System, has_errors
@@ -22,6 +23,7 @@ Piece = TypeVar("Piece")
 Outcome = TypeVar("Outcome")
 
 PIECE_SECONDS = 0.2  # the work between two looks at Ctrl-C and at the progress bar
+BATCH_ENTRIES = 2**22  # of F, in one call of a batch scheme: 64 MB
 THREADS = Parameter(Count(1, 4096), "")
 
 
@@ -51,13 +53,33 @@ class Solver:
             with self.python.loaded() as function:
                 functions.check_signature(function, self.name, self.options)
 
+    def takes(self, option: str) -> bool:
+        """Whether a user's scheme has a use for this option."""
+        if self.matlab:
+            return len(inputs := self.matlab.signature()[1]) > 4 or "varargin" in inputs
+        with self.python.loaded() as function:  # type: ignore[union-attr]
+            return functions.takes(function, option)
+
+    def pieces(
+        self, draws: range, antennas: int, most: int, probe: bool, relays: int = 1
+    ) -> Iterator[slice]:
+        """The draws, as many at a time as memory allows. A user's F is a full matrix."""
+        entries = relays * (antennas if self.module else antennas**2)
+        if self.batch:
+            return cut(draws, BATCH_ENTRIES // entries)
+        return chunks(draws, entries, most, probe)
+
     def _propose(self, channels: Channels, system: System) -> Proposal:
         if self.matlab:
             return self.matlab.design(channels, system, self.options)
         if self.python:
             design = functions.design_batch if self.batch else functions.design
+            # A file's options are plain data. A program's may be its own live objects.
+            fresh: Any = copy.deepcopy if self.file else dict
             with self.python.loaded() as function:
-                return design(function, channels, system, **self.options)
+                return design(
+                    lambda *both: function(*both, **fresh(self.options)), channels, system
+                )
         module = importlib.import_module(str(self.module))
         proposal = module.design(channels, system, **self.options)
         return proposal._replace(promised=self.robust or not has_errors(system))

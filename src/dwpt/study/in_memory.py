@@ -11,6 +11,7 @@ from dwpt.cache.sources import WORKFLOW
 from dwpt.errors import InputError
 from dwpt.schemes.solve import sharing
 from dwpt.schemes.solver import progress_bar
+from dwpt.study.assembly import with_curves
 from dwpt.study.config.yaml_files import read_yaml
 from dwpt.study.loading import study_of
 from dwpt.study.plan import Plan, Task
@@ -49,6 +50,7 @@ def _solved(label: str, task: Task, given: Any, threads: int | None, bar: Any) -
         return np.empty(shape, kind)
 
     piece, threads = sharing(task.solver, task.draws, task.seconds, threads)
+    threads = threads if task.is_ours else 1
     draws, scheme, options = range(task.draws), task.solver.name, task.solver.options
     columns, seconds = solve_task(task, draws, given, allocate, bar.update, piece, threads)
     axes = axes_of(task.coordinates)
@@ -66,17 +68,18 @@ def _solved(label: str, task: Task, given: Any, threads: int | None, bar: Any) -
 def solve_plan(plan: Plan, threads: int | None = None) -> Results:
     """What the workflow would store for this plan."""
     given: dict[str | None, Any] = {key: each.loaded()[0] for key, each in plan.given.items()}
+    look = with_curves(plan)
     tasks = [prepared(task, given.get(task.channels)) for task in plan.tasks]
     with progress_bar(sum(task.draws * len(task.points) for task in tasks)) as bar:
         series = tuple(
             _solved(shown["label"], task, given.get(task.channels), threads, bar)
             for shown, task in zip(plan.look.series, tasks, strict=True)
         )
-    return Results(**plan.header, versions=versions(), series=series, look=plan.look)
+    return Results(**plan.header, versions=versions(), series=series, look=look)
 
 
 def sweep(
-    parameter: str,
+    parameter: str | Mapping[str, str],
     values: Iterable[float],
     series: Any = "optimal",
     *,
@@ -86,17 +89,20 @@ def sweep(
     """Solve each series at each of the `values` of one parameter, on the same draws.
 
     A series is a scheme's name, your own function, or a mapping as in a config. `parameters` are
-    any top-level keys of a config, such as `draws`, `antennas`, `channels` or `reading`. The
-    numbers are those of the workflow, and no file is written.
+    any top-level keys of a config, such as `draws`, `antennas`, `channels` or `measures`, and a
+    figure's `y` and `y_scale`. For a scheme's option, `parameter` is {"option": NAME}. The numbers
+    are those of the workflow, and no file is written.
     """
     entries = [dict(s) if isinstance(s, Mapping) else {"scheme": s} for s in _listed(series)]
-    axis = {"parameter": parameter, "values": _listed(values)}
-    plan = _planned({"x": axis, "series": entries}, parameters)
+    axis: Any = parameter if isinstance(parameter, Mapping) else {"parameter": parameter}
+    axis = {**axis, "values": _listed(values)}
+    shown: Any = {key: parameters.pop(key) for key in ("y", "y_scale") if key in parameters}
+    plan = _planned({"x": axis, "series": entries, **shown}, parameters)
     for note in plan.notes:
         warnings.warn(note, stacklevel=2)
-    if (solves := sum(each.draws * len(each.points) for each in plan.tasks)) > MAX_SOLVES:
+    if plan.solves > MAX_SOLVES:
         raise InputError(
-            f"this sweep has {solves:,} solves, and the limit in memory is {MAX_SOLVES:,}; "
+            f"this sweep has {plan.solves:,} solves, and the limit in memory is {MAX_SOLVES:,}; "
             "lower draws, or build it as a figure"
         )
     return solve_plan(plan, threads)

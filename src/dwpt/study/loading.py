@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,18 +10,30 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, ValidationError, field_validator
 
 from dwpt.errors import InputError, at, unknown
+from dwpt.model.columns import QUANTITIES
+from dwpt.model.measures import MEASURES
+from dwpt.model.parameters import Flag
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import System
+from dwpt.model.trials import Trial
 from dwpt.study.config.keys import PARAMETERS, STANDS_FOR, overlay
-from dwpt.study.config.schema import Parameters, Reading, Style
-from dwpt.study.config.yaml_files import read_yaml
+from dwpt.study.config.schema import Parameters, Reading, Style, UserMeasure, read_by
+from dwpt.study.config.yaml_files import read_yaml, unquoted
 from dwpt.study.kinds import KINDS, Figure, kind
+from dwpt.study.solved import SeriesResults
 
 STUDY_DEFAULTS = {"draws": 500, "method": "fast"}
-DEFAULTS = {**vars(System()), **vars(Propagation()), **STUDY_DEFAULTS}
+DEFAULTS = {**vars(System()), **vars(Propagation()), **vars(Trial()), **STUDY_DEFAULTS}
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}"
 RESERVED_NAMES = ("claims", "reference")
-SHAPING_KEYS = ("x", "x2", "series", "compare_to")  # to ignore one would give another figure
+VARIATION = "a variation"  # the source of a layer of ours
+SHAPING_KEYS = (
+    "x",
+    "x2",
+    "series",
+    "compare_to",
+    "panels",
+)  # to ignore one would give another figure
 
 Layer = tuple[str, dict[str, Any]]  # where it came from, and its values
 
@@ -54,11 +66,31 @@ class Config(Parameters):
     figures: dict[str, Annotated[Any, PlainValidator(_figure)]] = Field(
         {}, description="Figures by name. `null` drops one."
     )
+    paper_figures: Annotated[Any, read_by(Flag())] = Field(
+        True, description="False starts from none of the paper's figures or claims."
+    )
+    measures: dict[str, UserMeasure] = Field(
+        {}, description="Measures of your own, by name, which `y` can then show."
+    )
     style: Style = Field(default_factory=Style, description="The style of every figure.")
     readings: dict[str, Reading] = Field(
         {}, description="Readings of the paper's set-up, by name: parameters, and a `reason`."
     )
     reading: str = Field("as_printed", description="The reading to build under, beneath your keys.")
+
+    @field_validator("measures", mode="before")
+    @classmethod
+    def _measures_fit(cls, entries: Any) -> Any:
+        """A function alone stands for {function: ...}. Each name becomes a column of a series."""
+        if not isinstance(entries, dict):
+            return entries
+        taken = {*MEASURES, *QUANTITIES, *dir(SeriesResults), *SeriesResults.__annotations__}
+        taken |= {"relay", "relay_x", "relay_y", "weight"}
+        for name in entries:
+            if not re.fullmatch(r"[A-Za-z]\w*", str(name)) or name in taken:
+                cause = "is taken" if name in taken else "must have only letters, digits and _"
+                raise InputError(f"the name {name!r} {cause}")
+        return {k: v if isinstance(v, dict) else {"function": v} for k, v in entries.items() if v}
 
     @field_validator("figures", "readings", mode="before")
     @classmethod
@@ -81,7 +113,7 @@ class Study:
     config: Config
     parameters: dict[str, Any]  # the reading's included
     chosen: tuple[str, ...]
-    idle_keys: dict[str, list[str]]  # for each figure, those that its kind has no use for
+    notes: dict[str, list[str]]  # on each figure's entry
     layers: tuple[Layer, ...]
     folders: tuple[Path, ...]  # of the user's config files
 
@@ -91,7 +123,7 @@ class Study:
 
     def varied(self, **values: Any) -> "Study":
         """This study with one more layer."""
-        return study_of([*self.layers, ("a variation", values)], self.folders)
+        return study_of([*self.layers, (VARIATION, values)], self.folders)
 
     def locate(self, name: str | Path) -> Path:
         """Find a user's file in the working directory, or else beside a config file."""
@@ -131,8 +163,41 @@ def _reaches(values: Any, place: Sequence[Any]) -> bool:
     )
 
 
+def _inherited(paper: Mapping[str, Any], own: Mapping[str, Any]) -> Iterator[str]:
+    """What a figure keeps of the paper's figure of the same name."""
+    for key, value in overlay(paper, own).items():
+        if isinstance(value, Mapping) and (key == "set" or key in own):
+            kept = _inherited(paper.get(key) or {}, own.get(key) or {})
+            yield from (f"{key}.{each}" for each in kept)
+        elif key not in own:
+            yield (
+                key if isinstance(value, Mapping | list) or key == "caption" else f"{key} = {value}"
+            )
+
+
+def _notes(name: str, layers: Sequence[Layer]) -> Iterator[str]:
+    paper, *own = (
+        {str(k): v for k, v in (values.get("figures") or {}).items()}.get(name) or {}
+        for source, values in layers
+        if source != VARIATION
+    )
+    mine: dict[str, Any] = functools.reduce(overlay, own, {})
+    for key in _foreign_keys(entry := overlay(paper, mine)):
+        if key not in SHAPING_KEYS:
+            yield f"{key} has no effect in a {entry.get('kind', 'sweep')}"
+    if {"series", "panels"} & mine.keys() and (kept := list(_inherited(paper, mine))):
+        yield (
+            f"it inherits {', '.join(kept)} from the paper's figure of that name; "
+            "`paper_figures: false` starts from nothing"
+        )
+
+
 def study_of(layers: Sequence[Layer], folders: Sequence[Path] = ()) -> Study:
     """Merge and validate the layers, or raise an `InputError` that lists every problem."""
+    for source, values in [each for each in layers[1:] if "paper_figures" in each[1]][-1:]:
+        with at(f"{source}: paper_figures"):
+            if not Flag()(values["paper_figures"]):
+                layers = [(layers[0][0], layers[0][1] | {"figures": {}}), *layers[1:]]
     merged: dict[str, Any] = functools.reduce(
         overlay, (values for _, values in layers), dict(STUDY_DEFAULTS)
     )
@@ -140,6 +205,9 @@ def study_of(layers: Sequence[Layer], folders: Sequence[Path] = ()) -> Study:
         config = Config.model_validate(merged)
     except ValidationError as error:
         raise InputError(_explain(error, layers, merged)) from None
+    for name, figure in config.figures.items():
+        with at(f"figures.{name}"):
+            figure.check_names(config.figures, [*MEASURES, *config.measures])
 
     # A value is the user's if a layer of theirs has it, or if they edited it in config.yaml.
     parameters = config.parameters()
@@ -158,21 +226,19 @@ def study_of(layers: Sequence[Layer], folders: Sequence[Path] = ()) -> Study:
         )
     elif config.reading != Config.model_fields["reading"].default:
         raise InputError(f"reading: {unknown('reading', config.reading, config.readings)}")
-    idle_keys = {
-        str(name): [key for key in _foreign_keys(entry) if key not in SHAPING_KEYS]
-        for name, entry in merged.get("figures", {}).items()
-        if entry
-    }
-    return Study(config, parameters, tuple(chosen), idle_keys, tuple(layers), tuple(folders))
+    notes = {name: list(_notes(name, layers)) for name in config.figures}
+    return Study(config, parameters, tuple(chosen), notes, tuple(layers), tuple(folders))
 
 
-def _with_nulls(value: Any) -> Any:
-    """Snakemake hands over a `null` of the command line as text."""
+def _as_in_a_file(value: Any, is_typed: bool) -> Any:
+    """Snakemake hands over `null`, and numbers such as 1e-3, as text. From --config, all are."""
     if isinstance(value, Mapping):
-        return {key: _with_nulls(each) for key, each in value.items()}
+        return {key: _as_in_a_file(each, is_typed) for key, each in value.items()}
     if isinstance(value, list):
-        return list(map(_with_nulls, value))
-    return None if isinstance(value, str) and value in ("null", "Null", "NULL", "~") else value
+        return [_as_in_a_file(each, is_typed) for each in value]
+    if isinstance(value, str) and value in ("null", "Null", "NULL", "~"):
+        return None
+    return unquoted(value) if isinstance(value, str) and (is_typed or "e" in value) else value
 
 
 def load_study(
@@ -183,4 +249,5 @@ def load_study(
 ) -> Study:
     """The study of config.yaml, the user's files, and the `overrides` that `source` gave."""
     layers = [(file.name, read_yaml(file)) for file in (defaults, *files)]
-    return study_of([*layers, (source, _with_nulls(overrides or {}))], [f.parent for f in files])
+    layers.append((source, _as_in_a_file(overrides or {}, source == "--config")))
+    return study_of(layers, [file.parent for file in files])

@@ -1,29 +1,30 @@
 """A figure's files: each picture, table and page, by the end of its name."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from dwpt.io.atomic import write
 from dwpt.plots.canvas import drawing
-from dwpt.plots.look import Look
+from dwpt.plots.look import Row
 from dwpt.study.kinds import kind
 from dwpt.study.pages import page
-from dwpt.study.results import Results
+from dwpt.study.solved import Solved
 from dwpt.study.tables import as_csv
 
 
-def write_figure(look: Look, solved: Mapping[str, Results], outputs: Sequence[Path]) -> None:
-    """`solved` has the figure's results, if it has any."""
-    shown = kind(look.kind)
-    results = next((each.shown_as(look) for each in solved.values()), None)
-    rows = shown.table(results, look) if results else []
+def write_figure(figure: Solved, rows: list[Row], outputs: Sequence[Path]) -> None:
+    shown, look = kind(figure.kind), figure.look
     with drawing(look.style, opaque=outputs[0].suffix == ".eps") as canvas:
-        shown.draw(canvas, look, results, rows)
-        canvas.finish()
         for output in outputs:
             if output.suffix == ".csv":
-                write(output, as_csv(shown.wide(rows) if output.stem.endswith(".wide") else rows))
-            elif output.suffix == ".html":
-                write(output, page(look.caption, rows, canvas.rendered(".png")))
+                is_wide = output.stem.endswith(".wide")
+                write(output, as_csv(shown.wide(figure, rows) if is_wide else rows))
+            elif output.suffix == ".tex":
+                write(output, shown.tabular(figure, rows))
             else:
-                write(output, canvas.rendered(output.suffix))
+                if canvas.figure is None:
+                    shown.draw(canvas, look, figure, rows)
+                    canvas.finish()
+                is_page = output.suffix == ".html"
+                picture = canvas.rendered(".png" if is_page else output.suffix)
+                write(output, page(look.caption, rows, picture) if is_page else picture)

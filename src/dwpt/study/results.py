@@ -14,8 +14,8 @@ import numpy as np
 from dwpt.errors import InputError, at
 from dwpt.io.hdf5 import open_hdf5
 from dwpt.model.channels import Array
+from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
-from dwpt.plots.labels import MEASURES
 from dwpt.plots.look import Look
 from dwpt.study.plan import Plan
 from dwpt.study.solved import SeriesResults, Solved
@@ -27,7 +27,7 @@ FORMAT_VERSION = 2
 def format_version(plan: Plan) -> int:
     """The earliest format that holds a figure, so that earlier releases open what they can."""
     points = (point for task in plan.tasks for point in task.points)
-    return 2 if any(point.system.harvester_table for point in points) else 1
+    return 2 if any(p.system.harvester_table or p.trial.sampling == "deep" for p in points) else 1
 
 
 def versions() -> dict[str, str]:
@@ -47,13 +47,13 @@ class Results(Solved):
         if y is None or y == self.look.y:
             return kind(self.kind), self.look
         with at("y"):
-            return kind(self.kind), self.look.of(
-                Choice(tuple(MEASURES))(y), along_x=not self.x_parameter
-            )
+            y = Choice((*MEASURES, *self.look.measures))(y)
+        return kind(self.kind), self.look.of(y, along_x=not self.x_parameter)
 
-    def table(self, y: str | None = None) -> dict[str, Array]:
-        """The columns of the figure's CSV, by name. `y` is by default what the figure shows."""
+    def table(self, y: str | None = None, compare_to: str | None = None) -> dict[str, Array]:
+        """The columns of the figure's CSV, by name. Both arguments are by default the figure's."""
         kind, look = self._showing(y)
+        look = look if compare_to is None else dataclasses.replace(look, compare_to=compare_to)
         rows = kind.table(self, look)
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
@@ -66,7 +66,7 @@ class Results(Solved):
 
         kind, look = self._showing(y)
         with drawing(look.style, ax, in_pyplot=True) as canvas:
-            axes = kind.draw(canvas, look, self, kind.table(self, look))
+            axes = kind.draw(canvas, look, self.shown_as(look), kind.table(self, look))
             canvas.finish()
         return axes
 

@@ -10,7 +10,7 @@ import numpy as np
 from dwpt.errors import unknown
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, status_names
-from dwpt.plots.look import Look, Pen
+from dwpt.plots.look import Look, Pen, overlay_pen
 from dwpt.schemes.registry import SCHEMES
 
 
@@ -48,6 +48,10 @@ class SeriesResults:
     def codes(self) -> Any:
         return self.columns["status"]
 
+    @property
+    def is_weighted(self) -> bool:
+        return "weight" in self.columns
+
     @functools.cached_property
     def status(self) -> Array:
         return status_names(self.codes[()])
@@ -70,6 +74,7 @@ class Solved(Mapping[str, SeriesResults]):
     x2_parameter: str | None = None
     reading: str = "as_printed"
     look: Look = field(default_factory=Look)
+    panels: tuple["Solved", ...] = ()  # the figures that it is made of, if any
 
     def __getitem__(self, label: str) -> SeriesResults:
         for series in self.series:
@@ -98,11 +103,12 @@ class Solved(Mapping[str, SeriesResults]):
     def pens(self) -> list[Pen]:
         pens = []
         for index, series in enumerate(self.series):
-            aided = series.parameters[0]["destination_aided"]
+            last = series.parameters[-1]
+            aided, misled = last["destination_aided"], last.get("csi_error") or last.get("assume")
             usual = SCHEMES[series.scheme].look[not aided] if series.scheme in SCHEMES else None
             style = self.look.series[index]["style"] if self.look.series else {}
-            pens.append(Pen(series.label, series.scheme, aided, usual, style))
-        return pens
+            pens.append(Pen(series.label, series.scheme, aided, usual, style, bool(misled)))
+        return pens + [overlay_pen(each) for each in self.look.overlays if each["points"]]
 
 
 def axes_of(coordinates: Any) -> dict[str, Array]:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED, OK
+from dwpt.model.columns import FAILED
+from dwpt.model.measures import MEASURES
 from dwpt.study.solved import SeriesResults
 
 CONFIDENCE = 0.95
@@ -23,33 +24,60 @@ class Interval(NamedTuple):
 
 def samples(series: SeriesResults, measure: str, point: int, draws: slice = slice(None)) -> Array:
     """A measure's value in each draw, and NaN in the draws that its mean leaves out."""
-    if measure == "outage":
-        status = series.codes[point, draws]
-        return np.where(status == FAILED, np.nan, status != OK)
-    if measure == "su_rate_served":
-        return np.where(series.codes[point, draws] == OK, series.su_rate[point, draws], np.nan)
-    return getattr(series, measure)[point, draws]
+
+    def column(name: str) -> Array:
+        return series.columns[name][point, draws]
+
+    value = MEASURES[measure].value if measure in MEASURES else None
+    return np.where(column("status") == FAILED, np.nan, value(column) if value else column(measure))
+
+
+def weights(series: SeriesResults, point: int, draws: slice = slice(None)) -> Any:
+    return series.weight[point, draws] if series.is_weighted else 1.0
+
+
+def is_share(series: SeriesResults, measure: str) -> bool:
+    """A user's measure is a share if it is true or false in each draw."""
+    return (
+        MEASURES[measure].is_share if measure in MEASURES else series.columns[measure].dtype == bool
+    )
 
 
 @dataclass(frozen=True)
 class Moments:
-    """The size, mean and sum of squared deviations of a sample."""
+    """The one estimator: the mean Σwy / Σw of `count` values y with weights w.
+
+    With the weights scaled to a mean of 1, `squares` is Σw²(y − mean)². `effective` is
+    (Σwy)² / Σ(wy)², about how many draws carry the mean: for outage, the effective outages.
+    """
 
     count: int
     mean: float
     squares: float
+    effective: float = math.nan
+    weight: float = 1.0  # the mean of w
 
     @classmethod
-    def of(cls, pieces: Iterable[Array]) -> "Moments":
-        """Accumulate piece by piece, by Chan's update, leaving out NaN."""
-        count, mean, squares = 0, 0.0, 0.0
-        for piece in pieces:
-            if size := len(values := piece[~np.isnan(piece)]):
-                shift = values.mean() - mean
-                squares += values.var() * size + shift**2 * count * size / (count + size)
-                mean += shift * size / (count + size)
-                count += size
-        return cls(count, float(mean) if count else math.nan, float(squares))
+    def of(cls, pieces: Iterable[tuple[Array, Any]]) -> "Moments":
+        """From pairs (y, w), leaving out NaN. Each piece's squares are about its own centre."""
+        parts = []
+        for values, weight in pieces:
+            if (kept := ~np.isnan(values)).any():
+                y, w = values[kept], np.broadcast_to(weight, values.shape)[kept]
+                centre = (w**2 * y).sum() / (heft := (w**2).sum())
+                spread = ((w * (y - centre)) ** 2).sum()
+                parts.append((len(y), w.sum(), (w * y).sum(), heft, centre, spread))
+        if not parts:
+            return cls(0, math.nan, 0.0)
+        counts, totals, sums, hefts, centres, spreads = np.array(parts).T
+        mean, scale = sums.sum() / totals.sum(), totals.sum() / counts.sum()
+        squares, carried = ((spreads + hefts * (centres - at) ** 2).sum() for at in (mean, 0))
+        effective = sums.sum() ** 2 / carried if carried else 0.0
+        return cls(int(counts.sum()), *map(float, (mean, squares / scale**2, effective, scale)))
+
+    def influence(self, values: Array, weight: Any) -> Array:
+        """How far each draw pulls the mean, times the count. These add up across paired series."""
+        return weight / self.weight * (values - self.mean)
 
 
 def quantile(confidence: float, freedom: float = math.inf) -> float:
@@ -78,6 +106,15 @@ def share_interval(sample: Moments, confidence: float = CONFIDENCE) -> Interval:
     centre = (n * share + z**2 / 2) / (n + z**2)
     half = z * math.sqrt(max(n * share * (1 - share), 0.0) + z**2 / 4) / (n + z**2)
     return Interval(share, centre - half if share else 0.0, centre + half if share < 1 else 1.0)
+
+
+def weighted_share_interval(sample: Moments, confidence: float = CONFIDENCE) -> Interval:
+    """The weights have a long tail, so: on the log scale, with the effective draws' freedom."""
+    if not sample.mean > 0 or sample.count < 2:
+        return Interval(sample.mean, sample.mean * 0, math.nan)
+    error = math.sqrt(sample.squares / (sample.count * (sample.count - 1)))
+    factor = math.exp(quantile(confidence, sample.effective) * error / sample.mean)
+    return Interval(sample.mean, sample.mean / factor, min(sample.mean * factor, 1.0))
 
 
 def share_difference_interval(sample: Moments, confidence: float = CONFIDENCE) -> Interval:

@@ -1,19 +1,22 @@
-"""A user's own scheme: a plain function from one draw and the system to (F, w, rho), or None."""
+"""The border with a user's functions. Copies go out, and what comes back is converted once."""
 
+import copy
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dwpt.errors import InputError, log
-from dwpt.model.channels import Channels
-from dwpt.model.design import Design, as_design
+from dwpt.model.channels import Array, Channels, complex_array
+from dwpt.model.design import ROUNDING, Design, as_design
 from dwpt.model.system import System
-from dwpt.schemes.proposal import OneDesign, Proposal, blank, draw_by_draw, failing
+from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, blank, draw_by_draw, failing
+from dwpt.schemes.user.python_file import UserFunction
 
 UserScheme = Callable[..., Any]
+PARTS = ("F", "w", "rho")
 
 
 def check_signature(function: UserScheme, name: str, options: Mapping[str, Any]) -> None:
@@ -25,17 +28,25 @@ def check_signature(function: UserScheme, name: str, options: Mapping[str, Any])
         ) from None
 
 
-def _parts(returned: Any) -> tuple[Any, Any, Any]:
-    if not isinstance(returned, tuple | list) or len(returned) != 3:
-        raise InputError(f"a scheme returns (F, w, rho) or None, not {returned!r}")
-    return returned[0], returned[1], returned[2]
+def takes(function: UserScheme, option: str) -> bool:
+    parameters = inspect.signature(function).parameters
+    return option in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+
+
+def _parts(returned: Any) -> list[Array]:
+    is_several = isinstance(returned, tuple | list)
+    if not is_several or len(returned) != 3 or any(part is None for part in returned):
+        kinds = ", ".join(type(each).__name__ for each in (returned if is_several else [returned]))
+        raise SolverError(f"a scheme returns (F, w, rho) or None, not ({kinds:.100})")
+    return list(map(complex_array, PARTS, returned))
 
 
 def checked_draw(one: Channels, returned: Any) -> OneDesign:
     """NaN in all three parts is an outage, as `fit_powers` gives it. In F alone it is a fault."""
-    checked = as_design(one, *_parts(returned), any_real_rho=True)
+    F, w, rho = _parts(returned)
+    checked = as_design(one, F, w, rho, any_real_rho=True)
     if np.isnan(checked.rho[0]):
-        if np.isnan(checked.b).all() and np.isnan(returned[2]).all():
+        if np.isnan(w).all() and np.isnan(rho).all():
             return None
         raise InputError("F must be finite; an outage is None, or in MATLAB an empty F")
     return checked.A[0], checked.b[0], checked.rho[0]
@@ -53,23 +64,51 @@ def proposal_of(channels: Channels, F: Any, w: Any, rho: Any) -> Proposal:
     return Proposal(replace(design, rho=np.where(broken, np.nan, design.rho)), broken)
 
 
-def design_batch(
-    function: UserScheme, channels: Channels, system: System, /, **options: Any
-) -> Proposal:
+def design_batch(function: UserScheme, channels: Channels, system: System) -> Proposal:
     """Call the function once, on all the draws. An exception fails them all."""
     F, w, rho, failed = blank(channels.draws, channels.antennas)
     with failing(failed, slice(None)):
-        if (returned := function(channels[:], system, **options)) is not None:
-            return proposal_of(channels, *_parts(returned))
+        if (returned := function(channels[:], copy.copy(system))) is not None:
+            parts = _parts(returned)
+            for name, part, whole in zip(PARTS, parts, (F, w, rho), strict=True):
+                if part.shape != whole.shape[1:] and part.shape[:1] != whole.shape[:1]:
+                    raise InputError(f"{name} must have shape {whole.shape}, not {part.shape}")
+            return proposal_of(channels, *parts)
     return Proposal(Design(None, F, w, rho), failed)
 
 
-def design(function: UserScheme, channels: Channels, system: System, /, **options: Any) -> Proposal:
+def design(function: UserScheme, channels: Channels, system: System) -> Proposal:
     """Call the function on each draw. Whatever it returns, only the evaluator scores it."""
 
     def solve(draw: int) -> OneDesign:
         one = channels[draw]
-        returned = function(one, system, **options)
+        returned = function(copy.copy(one), copy.copy(system))
         return None if returned is None else checked_draw(one, returned)
 
     return draw_by_draw(solve, channels.draws, channels.antennas)
+
+
+def numbers_of(user: UserFunction, calls: Iterable[Any], shape: tuple[int, ...]) -> Array:
+    """What a measure, a rule or a curve gives for each tuple of arguments: (calls, *shape).
+
+    The numbers are real, or true and false. Unlike a scheme's, any fault here stops the work.
+    """
+    found = []
+    with user.loaded() as function:
+        for arguments in calls:
+            try:
+                returned = function(*copy.deepcopy(arguments))
+            except (Exception, SystemExit) as error:
+                log.info("%s raised:", user, exc_info=True)
+                cause = " ".join(f"{type(error).__name__}: {error}".split())
+                raise InputError(f"{user} raised {cause:.300}") from None
+            values = complex_array(f"what {user} returns", returned)
+            if returned is None or values.shape != shape:
+                wanted = f"an array of shape {shape}" if shape else "one number"
+                given = None if returned is None else f"shape {values.shape}"
+                raise InputError(f"{user} must return {wanted}, not {given}")
+            if (abs(values.imag) > ROUNDING * abs(values.real)).any():
+                raise InputError(f"{user} must return real numbers, not complex ones")
+            is_flag = "bool" in str(getattr(returned, "dtype", ""))
+            found.append(values.real > 0 if is_flag else values.real)
+    return np.array(found)

@@ -12,6 +12,7 @@ from dwpt.model.channels import LINKS, Channels
 from dwpt.model.measured import as_rows
 from dwpt.model.parameters import MAX_DRAWS, Choice, Count, OrNull, Parameter, declared
 from dwpt.model.propagation import DRAWS, PLACEMENTS, Propagation
+from dwpt.model.trials import Trial
 
 
 def _complex_entries(link: str, values: Any) -> Any:
@@ -62,6 +63,7 @@ class ChannelSource:
 SYSTEM = declared(system.System)
 SYSTEM["harvester_table"] = Parameter(OrNull(TableSource()), SYSTEM["harvester_table"].meaning)
 PROPAGATION = declared(Propagation)
+TRIAL = declared(Trial)
 STUDY = {
     "draws": DRAWS,
     "method": Parameter(
@@ -81,9 +83,17 @@ STUDY = {
 }
 SHORTHANDS = {**system.SHORTHANDS, **PLACEMENTS}
 STANDS_FOR = {**system.STANDS_FOR, "st_ratio": ("st_position",)}
-PARAMETERS: dict[str, Parameter] = {**SYSTEM, **PROPAGATION, **STUDY, **SHORTHANDS}
+PARAMETERS: dict[str, Parameter] = {**SYSTEM, **PROPAGATION, **TRIAL, **STUDY, **SHORTHANDS}
 OF_SYSTEM = {*SYSTEM, *system.SHORTHANDS}
 OF_RANDOM_DRAWS = {*PROPAGATION, *PLACEMENTS}
+# What a new value of a key leaves out of date.
+OUTDATES = {
+    "y": ["y_label"],
+    "parameter": ["label", "option"],
+    "option": ["label", "parameter"],
+    "relay_area": ["relay_positions"],
+    "relay_positions": ["relay_area"],
+}
 
 
 def touched(keys: Iterable[str]) -> set[str]:
@@ -107,7 +117,11 @@ def overlay(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]
     A key clears the narrower ones that it covers from the earlier layer. So the later layer wins,
     and where a shorthand and a specific key both remain, the specific one does.
     """
-    cleared = touched(layer) - layer.keys()
+    changed = (key for key in OUTDATES if key in layer and layer[key] is not None)
+    outdated = {
+        each for key in changed if str(layer[key]) != str(base.get(key)) for each in OUTDATES[key]
+    }
+    cleared = (touched(layer) | outdated) - layer.keys()
     merged = {key: value for key, value in base.items() if key not in cleared}
     for key, value in layer.items():
         both = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
@@ -119,3 +133,14 @@ def system_of(values: Mapping[str, Any]) -> system.System:
     """The system that these values describe. A shorthand with nothing left to set is dropped."""
     spent = {key for key, targets in STANDS_FOR.items() if values.keys() >= set(targets)}
     return system.System(**{key: values[key] for key in OF_SYSTEM - spent & values.keys()})
+
+
+def assumptions(values: Any) -> dict[str, Any]:
+    """Read a series' `assume`."""
+    if not isinstance(values, Mapping):
+        raise InputError(f"must be a mapping such as {{min_pu_rate: 2.8}}, not {values!r}")
+    if "protocol" in values:
+        raise InputError("protocol cannot be assumed, since it decides what ρ means")
+    for key in values.keys() - OF_SYSTEM:
+        raise InputError(unknown("parameter of the system", key, sorted(OF_SYSTEM)))
+    return {key: PARAMETERS[key].checked(key, value) for key, value in values.items()}

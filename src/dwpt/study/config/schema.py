@@ -14,14 +14,14 @@ from pydantic import (
     model_validator,
 )
 
-from dwpt.errors import InputError, unknown
+from dwpt.errors import InputError, at, unknown
 from dwpt.model.parameters import Choice, Flag, Number, OrNull
 from dwpt.plots.labels import AXES
 from dwpt.plots.look import LEGEND_PLACES
 from dwpt.schemes.registry import lookup
 from dwpt.schemes.solve import is_file_scheme
-from dwpt.schemes.user.python_file import name_of
-from dwpt.study.config.keys import PARAMETERS
+from dwpt.schemes.user.python_file import name_of, split_reference
+from dwpt.study.config.keys import PARAMETERS, assumptions
 
 MAX_POINTS = 1000
 
@@ -39,11 +39,21 @@ def _scheme(scheme: Any) -> Any:
     return scheme
 
 
+def _function(given: Any) -> Any:
+    return given if callable(given) else ":".join(split_reference(given))
+
+
 def _files(names: Any) -> list[str]:
     listed = names if isinstance(names, list | tuple) else [names]
     if not all(isinstance(name, str | os.PathLike) for name in listed):
         raise InputError(f"must be a file, or a list of files, not {names!r}")
     return list(map(os.fspath, listed))
+
+
+def _file(name: Any) -> str:
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"must be a file, not {name!r}")
+    return os.fspath(name)
 
 
 def _pair(value: Any, meaning: str) -> Any:
@@ -118,13 +128,22 @@ class Style(Strict):
     y_limits: Annotated[Any, read_by(OrNull(_limits))] = Field(
         None, description="The same for y; in a map, the range of the colours."
     )
-    sheet: str | None = Field(None, description="A matplotlib style file, laid over ours.")
+    sheet: Annotated[Any, read_by(OrNull(_files))] = Field(
+        None, description="A matplotlib style file, or a list of them, laid over ours in turn."
+    )
 
 
 class LineStyle(Strict):
     color: str | None = Field(None, description="A matplotlib colour.")
     marker: str | None = Field(None, description="A matplotlib marker, such as `o` or `s`.")
     linestyle: str | None = Field(None, description="`-`, `--`, `:` or `-.`.")
+
+
+class UserMeasure(Strict):
+    function: Annotated[Any, read_by(_function)] = Field(
+        description="`FILE.py:FUNCTION`, from (channels, system, result) to a value for each draw."
+    )
+    label: str | None = Field(None, description="The axis label. The measure's name if unset.")
 
 
 class Series(Parameters):
@@ -146,36 +165,79 @@ class Series(Parameters):
         False, description="Scale your F and w to their best powers."
     )
     files: Annotated[Any, read_by(_files)] = Field(
-        [], description="Data files that your scheme reads."
+        [], description="Files that your scheme reads from MATLAB or compiled code."
     )
     interpreter: str | None = Field(
         None, description="For `FILE.m`: `matlab`, `octave`, or a path to one."
     )
+    assume: Annotated[Any, read_by(assumptions)] = Field(
+        {},
+        description="Parameters of the system that the scheme designs for, and is not scored on.",
+    )
+    curve: Annotated[Any, read_by(OrNull(_function))] = Field(
+        None,
+        description="In place of a scheme: `FILE.py:FUNCTION`, from a point's parameters to y.",
+    )
+    data: Annotated[Any, read_by(OrNull(_file))] = Field(
+        None, description="In place of a scheme: a file of points, with the columns x and y."
+    )
     style: LineStyle = Field(default_factory=LineStyle, description="Overrides the scheme's look.")
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if source := "data" if self.data else "curve" if self.curve else None:
+            takes = {source, "label", "style", *(PARAMETERS if source == "curve" else ())}
+            for key in sorted(self.model_fields_set - takes):
+                raise InputError(f"a series with `{source}` solves nothing, so takes no `{key}`")
+        return self
 
     @property
     def name(self) -> str:
-        unlabelled = name_of(self.scheme) if callable(self.scheme) else self.scheme
+        source = self.data or self.curve or self.scheme
+        unlabelled = name_of(source) if callable(source) else source
         return unlabelled if self.label is None else self.label
+
+    def shown(self) -> dict[str, Any]:
+        return {"label": self.name, "style": self.style.model_dump(exclude_none=True)}
+
+
+def _option_value(value: Any) -> float:
+    """A whole number stays one, for a scheme to count with."""
+    with at("values"):
+        number = Number(-1e300, 1e300)(value)
+    return int(number) if number.is_integer() and not isinstance(value, float) else number
 
 
 class Axis(Strict):
-    parameter: str = Field(description="Any numeric parameter but `draws` and `draws_per_job`.")
+    parameter: str | None = Field(
+        None, description="Any numeric parameter but `draws` and `draws_per_job`."
+    )
+    option: str | None = Field(
+        None, description="In place of `parameter`: a numeric key of the series' `options`."
+    )
     values: list[Any] = Field(min_length=1, max_length=MAX_POINTS, description="Its values.")
     label: str | None = Field(None, description="Replaces the axis label.")
     scale: Scale = Field("linear", description="`linear` or `log`.")
 
+    @property
+    def name(self) -> str:
+        return str(self.parameter or self.option)
+
     @field_validator("parameter")
     @classmethod
-    def _sweepable(cls, name: str) -> str:
+    def _sweepable(cls, name: str | None) -> str | None:
         if name in PARAMETERS and name not in AXES:
             raise InputError(f"{name!r} cannot be an x axis; give each value a series instead")
-        return Choice(tuple(AXES))(name)
+        return name and Choice(tuple(AXES))(name)
 
     @model_validator(mode="after")
     def _values_fit(self) -> Self:
-        read = PARAMETERS[self.parameter].checked
-        self.values = sorted(read(f"each value of {self.parameter}", x) for x in self.values)
+        if bool(self.parameter) == bool(self.option):
+            raise InputError("an axis needs either `parameter` or `option`")
+        if self.parameter:
+            read = PARAMETERS[self.parameter].checked
+            self.values = [read(f"each value of {self.parameter}", x) for x in self.values]
+        self.values = sorted(map(_option_value, self.values))
         if len(set(self.values)) < len(self.values):
             raise InputError(f"values: {self.values} holds a value twice")
         if self.scale == "log" and self.values[0] <= 0:

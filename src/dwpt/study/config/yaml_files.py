@@ -1,5 +1,7 @@
 """YAML without its silent surprises: repeated keys, numbers in other bases, endless aliases."""
 
+import datetime
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,28 @@ from dwpt.errors import InputError
 
 MAX_BYTES = 2**20
 MAX_VALUES = 1_000_000  # with every alias written out
+NUMBER = r"(?i)[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)|true|false"
+
+
+class Unquoted(str):
+    """Text with no quotes that spells a number or a truth value: a label, or else that value."""
+
+
+def unquoted(text: str) -> str:
+    return Unquoted(text) if re.fullmatch(NUMBER, text) else text
+
+
+def as_typed(value: Any) -> Any:
+    """The options of a user's file, as plain values. What had quotes stays text."""
+    if isinstance(value, list):
+        return [as_typed(each) for each in value]
+    if isinstance(value, dict):
+        return {str(key): as_typed(each) for key, each in value.items()}
+    if isinstance(value, Unquoted):
+        if value.lower() in ("true", "false"):
+            return value.lower() == "true"
+        return int(value) if value.lstrip("+-").isdigit() else float(value)
+    return str(value) if isinstance(value, datetime.date | bytes | set) else value
 
 
 def _size(node: yaml.Node, sizes: dict[int, int]) -> int:
@@ -34,8 +58,11 @@ class _Loader(yaml.SafeLoader):
         YAML takes 010 for 8 and MATLAB's range 3:12 for 192, and would shorten the label 0.10.
         """
         number = yaml.SafeLoader.yaml_constructors[node.tag](self, node)
-        as_typed = str(number) == node.value or str(number) in ("inf", "-inf", "nan")
-        return number if as_typed else node.value
+        is_plain = str(number) == node.value or str(number) in ("inf", "-inf", "nan")
+        return number if is_plain else unquoted(node.value)
+
+    def construct_text(self, node: yaml.ScalarNode) -> str:
+        return node.value if node.style else unquoted(node.value)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -46,6 +73,7 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+_Loader.add_constructor("tag:yaml.org,2002:str", _Loader.construct_text)
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_number)
 _Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_number)
 

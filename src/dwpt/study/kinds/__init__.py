@@ -4,18 +4,20 @@ The module's name is the `kind`, and its `KIND` is a subclass of `Figure` or of 
 """
 
 import importlib
+import itertools
 import pkgutil
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from dwpt.errors import InputError
+from dwpt.errors import InputError, at
+from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
-from dwpt.plots.labels import MEASURES
 from dwpt.plots.look import Look, Row
-from dwpt.study.config.schema import Axis, Parameters, Scale, Series, Strict, Style, read_by
+from dwpt.study.config.schema import Axis, Parameters, Scale, Series, Strict, Style
 from dwpt.study.solved import Solved
-from dwpt.study.tables import tabulate, widened
+from dwpt.study.tables import laid_over, squared_off, tabulate, widened
+from dwpt.study.tabular import as_tabular
 
 if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
     from dwpt.plots.canvas import Canvas
@@ -37,12 +39,24 @@ class Figure(Strict):
     set: Parameters = Field(default_factory=Parameters, description="Parameters for this figure.")
     style: Style = Field(default_factory=Style, description="Laid over the top-level `style`.")
 
+    @property
+    def over(self) -> list[str]:
+        """The name of the parameter or option along each axis."""
+        return []
+
+    def check_names(self, figures: dict[str, "Figure"], measures: list[str]) -> None:
+        """Refuse a name that the rest of the config does not have."""
+
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """The fields of its `Look` that its own keys decide."""
         raise NotImplementedError
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Any, rows: list[Row]) -> Any:
+    def table(cls, results: Solved, look: Look) -> list[Row]:
+        return []
+
+    @classmethod
+    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
         """Draw the picture, and return its Axes."""
         raise NotImplementedError
 
@@ -51,14 +65,16 @@ class Plot(Figure):
     """A figure that has results. Each series is solved at every point of the `axes`."""
 
     series: list[Series] = Field(min_length=1, max_length=MAX_SERIES, description="Its curves.")
-    y: Annotated[str, read_by(Choice(tuple(MEASURES)))] = Field(
-        "su_rate", description=f"One of {', '.join(f'`{name}`' for name in MEASURES)}."
+    y: str = Field(
+        "su_rate",
+        description=f"{', '.join(f'`{name}`' for name in MEASURES)}, or one of `measures`.",
     )
     y_label: str | None = Field(None, description="Replaces the axis label.")
     y_scale: Scale = Field("linear", description="`linear` or `log`.")
 
     exact: ClassVar[bool] = False  # it shows one given channel, so it has no sampling error
     has_blanks: ClassVar[bool] = False  # a point where ST stands on a node is left out
+    overlays: ClassVar[tuple[str, ...]] = ()  # which of `curve` and `data` it can show
 
     @model_validator(mode="after")
     def _labels_differ(self) -> Self:
@@ -66,7 +82,18 @@ class Plot(Figure):
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f"two series are labelled {name!r}; give each its own `label`")
+        for series, key in itertools.product(self.series, ("curve", "data")):
+            if getattr(series, key) and key not in self.overlays:
+                raise InputError(f"series {series.name!r}: a {self.kind} cannot show `{key}`")
         return self
+
+    def check_names(self, figures: dict[str, Figure], measures: list[str]) -> None:
+        with at("y"):
+            Choice(tuple(measures))(self.y)
+
+    @property
+    def solved(self) -> list[Series]:
+        return [each for each in self.series if not (each.curve or each.data)]
 
     @property
     def axes(self) -> list[Axis]:
@@ -79,7 +106,12 @@ class Plot(Figure):
 
     @property
     def swept(self) -> list[str]:
-        return ["min_pu_rate"] if self.demand_step else [axis.parameter for axis in self.axes]
+        """The parameters that its axes set."""
+        return self.over if self.demand_step else [a.name for a in self.axes if a.parameter]
+
+    @property
+    def over(self) -> list[str]:
+        return ["min_pu_rate"] if self.demand_step else [axis.name for axis in self.axes]
 
     def check_draws(self, draws: list[int]) -> None:
         """Refuse numbers of draws, one for each series, that this kind cannot show."""
@@ -87,20 +119,24 @@ class Plot(Figure):
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
         fields: dict[str, Any] = {"y": self.y, "y_label": self.y_label, "y_scale": self.y_scale}
         for name, axis in zip(("x", "x2"), self.axes, strict=False):
-            fields |= {f"{name}_label": axis.label, f"{name}_scale": axis.scale}
-        styles = (series.style.model_dump(exclude_none=True) for series in self.series)
-        series = [
-            {"label": s.name, "style": style} for s, style in zip(self.series, styles, strict=True)
-        ]
-        return {**fields, "series": series}
+            label = axis.option if axis.label is None else axis.label
+            fields |= {f"{name}_label": label, f"{name}_scale": axis.scale}
+        return {**fields, "series": [each.shown() for each in self.solved]}
 
     @classmethod
     def table(cls, results: Solved, look: Look) -> list[Row]:
-        return tabulate(results, look.y, look.compare_to, cls.exact)
+        rows = tabulate(results, look.y, look.compare_to, cls.exact)
+        return squared_off([*rows, *laid_over(look)])
 
     @classmethod
-    def wide(cls, rows: list[Row]) -> list[Row]:
-        return widened(rows)
+    def wide(cls, results: Solved, rows: list[Row]) -> list[Row]:
+        return widened(rows, ("x", "x2") if results.x2_parameter else ("x",))
+
+    @classmethod
+    def tabular(cls, results: Solved, rows: list[Row]) -> str:
+        over = {"x": results.x_parameter, "x2": results.x2_parameter}
+        axes = {axis: results.look.axis_label(axis, name) for axis, name in over.items() if name}
+        return as_tabular(rows, axes, results.look.measure)
 
     @classmethod
     def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:

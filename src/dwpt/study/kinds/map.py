@@ -1,20 +1,18 @@
 """`kind: map`, `y` as a colour over two parameters."""
 
 import itertools
-import math
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from dwpt.errors import InputError
-from dwpt.plots.labels import AXES
 from dwpt.plots.look import Look, Row
 from dwpt.study.config.keys import touched
 from dwpt.study.config.schema import Axis
 from dwpt.study.kinds import Plot
 from dwpt.study.solved import Solved
-from dwpt.study.tables import widened
+from dwpt.study.tables import BLANK, squared_off
 
 if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
@@ -45,10 +43,8 @@ class Map(Plot):
 
     @model_validator(mode="after")
     def _axes_fit(self) -> Self:
-        if touched([self.x.parameter]) & touched([self.x2.parameter]):
-            raise InputError(
-                f"x: {self.x.parameter} and x2: {self.x2.parameter} set the same thing"
-            )
+        if touched([self.x.name]) & touched([self.x2.name]):
+            raise InputError(f"x: {self.x.name} and x2: {self.x2.name} set the same thing")
         if (cells := len(self.x.values) * len(self.x2.values)) > MAX_CELLS:
             raise InputError(f"has {cells:,} cells, and the limit is {MAX_CELLS:,}")
         for series in self.series:
@@ -62,28 +58,30 @@ class Map(Plot):
     def axes(self) -> list[Axis]:
         return [self.x, self.x2]
 
+    def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        return {**super().shown(parameters), "grid": [self.x.values, self.x2.values]}
+
     @classmethod
     def table(cls, results: Solved, look: Look) -> list[Row]:
         """A row for each cell. A blank one has no draws."""
         solved = {(r["series"], r["x"], r["x2"]): r for r in super().table(results, look)}
-        _, xs, x2s = (sorted(set(values)) for values in zip(*solved, strict=True))
-        blank = dict.fromkeys(next(iter(solved.values())), math.nan)
-        blank |= {"draws": 0, "violated": 0, "failed": 0}
-        return [
-            solved.get((each.label, x, x2))
-            or blank | {"series": each.label, "scheme": each.scheme, "x": x, "x2": x2}
-            for each, x, x2 in itertools.product(results.series, xs, x2s)
-        ]
-
-    @classmethod
-    def wide(cls, rows: list[Row]) -> list[Row]:
-        return widened(rows, ("x", "x2"))
+        # The results of earlier releases have no `grid`.
+        grid = look.grid or [sorted(set(each)) for each in [*zip(*solved, strict=True)][1:]]
+        return squared_off(
+            [
+                solved.get((each.label, x, x2))
+                or {"series": each.label, "scheme": each.scheme, "x": x, "x2": x2} | BLANK
+                for each in results.series
+                for x, x2 in itertools.product(*grid)
+            ]
+        )
 
     @classmethod
     def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
         from matplotlib import colors, rcParams
 
         from dwpt.plots import curves
+        from dwpt.plots.style import literal
 
         names = (results.x_parameter, str(results.x2_parameter))
         xs, x2s = (sorted({row[axis] for row in rows}) for axis in ("x", "x2"))
@@ -115,14 +113,14 @@ class Map(Plot):
                 cmap=greys if canvas.monochrome else rcParams["image.cmap"],
             )
             mesh.set(edgecolor="face", linewidth=0.1)  # else a PDF viewer shows seams
-            remark = curves.remark([row for row in rows if row["series"] == pen.label])
-            axes.set_title(pen.label + " (no destination power)" * curves.unsaid(pen) + remark)
+            remark = curves.remark(pen, rows)
+            axes.set_title(literal(pen.label + remark))
             axes.grid(False)
             if index >= len(results) - columns or canvas.given is not None:
-                axes.set_xlabel(AXES[names[0]] if look.x_label is None else look.x_label)
+                axes.set_xlabel(literal(look.axis_label("x", names[0])))
                 axes.tick_params(labelbottom=True)
             if index % columns == 0:
-                axes.set_ylabel(AXES[names[1]] if look.x2_label is None else look.x2_label)
+                axes.set_ylabel(literal(look.axis_label("x2", names[1])))
             if is_plane:
                 axes.set_aspect("equal" if look.x_scale == look.x2_scale else "auto")
                 _mark_nodes(
@@ -131,7 +129,7 @@ class Map(Plot):
         bar = canvas.figure.colorbar(
             mesh,
             ax=panels,
-            label=look.measure,
+            label=literal(look.measure),
             aspect=30,
             extend=("neither", "min", "max", "both")[past],
         )

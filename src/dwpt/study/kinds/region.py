@@ -22,13 +22,14 @@ class Region(Plot):
         0.1, description="The step in the PU's demand, in bit/s/Hz."
     )
     exact: ClassVar[bool] = True
+    overlays: ClassVar[tuple[str, ...]] = ("data",)
 
     @property
     def demand_step(self) -> float:
         return self.step
 
     def check_draws(self, draws: list[int]) -> None:
-        if max(draws) > 1:
+        if max(draws, default=0) > 1:
             raise InputError(
                 f"a region is that of one draw, not {max(draws)}; set `draws: 1` or `channels`. "
                 "For the mean region of many draws, make it a sweep of min_pu_rate"

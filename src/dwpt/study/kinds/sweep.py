@@ -1,6 +1,6 @@
 """`kind: sweep`, the usual figure."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -16,11 +16,12 @@ class Sweep(Plot):
     compare_to: str | None = Field(
         None, description="A series' label: the table then gives paired differences from it."
     )
+    overlays: ClassVar[tuple[str, ...]] = ("curve", "data")
 
     @model_validator(mode="after")
     def _reference_exists(self) -> Self:
-        if self.compare_to not in (None, *(names := [series.name for series in self.series])):
-            raise InputError(f"compare_to: {unknown('series', self.compare_to, names)}")
+        if self.compare_to not in (None, *(names := [series.name for series in self.solved])):
+            raise InputError(f"compare_to: {unknown('solved series', self.compare_to, names)}")
         return self
 
     @property
