@@ -26,7 +26,7 @@ def at_size(antennas: int, draws: int, scheme: str | None) -> float:
 
     def work() -> None:
         for piece in chunks(range(draws), antennas):
-            channels = faded(model, scattering(1, antennas, piece))
+            channels = faded(model, scattering(1, antennas, piece), model.st_position)
             dwpt.solve(channels, scheme=scheme) if scheme else span(channels)
 
     return seconds(work, 1) / draws

@@ -65,6 +65,7 @@ def config() -> str:
     for title, group in (
         ("System", keys.SYSTEM),
         ("Random channels", keys.PROPAGATION),
+        ("Relays, estimates and sampling", keys.TRIAL),
         ("Study", keys.STUDY),
         ("Shorthands", keys.SHORTHANDS),
     ):
@@ -85,6 +86,7 @@ def config() -> str:
         ("Every figure", kinds.Figure),
         ("A figure with series", kinds.Plot),
         *((f"`kind: {name}`", kinds.kind(name)) for name in kinds.KINDS),
+        ("A measure", schema.UserMeasure),
         ("An axis", schema.Axis),
         ("A `style`", schema.Style),
         ("A series, beside any parameter", schema.Series),
@@ -98,7 +100,7 @@ def config() -> str:
         rows = [
             [
                 f"`{key}`",
-                shown(f.default) if isinstance(f.default, str | float | bool) else "",
+                shown(f.default) if isinstance(f.default, str | float | int) else "",
                 f.description,
             ]
             for key, f in fields
@@ -221,7 +223,7 @@ def evidence() -> str:
         shutil.copy(ROOT / f"figures/{name}.png", ROOT / "docs/images")
     exact, paper_method = dwpt.load_results(ROOT / "results/robust_vs_sdr.h5").values()
     gains = exact.su_rate - paper_method.su_rate
-    mean, low, high = mean_interval(Moments.of([gains.mean(axis=0)]))
+    mean, low, high = mean_interval(Moments.of([(gains.mean(axis=0), 1.0)]))
     _, nominal = dwpt.load_results(ROOT / "results/pu_protection.h5").values()
     designed = nominal.status[1:] != "outage"
     (large,) = dwpt.load_results(ROOT / "results/large_eps.h5").values()
@@ -243,11 +245,7 @@ def rules() -> str:
     command = [sys.executable, "-m", "snakemake", "all", "check", "--rulegraph", "dot"]
     dot = subprocess.check_output(command, cwd=ROOT, text=True)
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
-    edges = sorted(
-        f"    {names[a]} --> {names[b]}"
-        for a, b in re.findall(r"(\d+) -> (\d+)", dot)
-        if names[a] != "write_plan"
-    )
+    edges = sorted(f"    {names[a]} --> {names[b]}" for a, b in re.findall(r"(\d+) -> (\d+)", dot))
     return "\n".join(["```mermaid", "flowchart LR", *edges, "```"])
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dwpt.model.columns import FAILED, OK, OUTAGE
+from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES
 from dwpt.study.results import Results, SeriesResults
 
 
@@ -13,7 +13,8 @@ def series(label, rates, scheme="optimal", x=None, **parameters):
     of_design = np.where(status == OK, 0.5, np.nan)
     settings = {"destination_aided": True, "seed": 1, "channels": None, **parameters}
     x = np.arange(len(rates)) if x is None else np.array(x)
-    return SeriesResults(label, scheme, {}, x, [settings] * len(x), status, rates, *[of_design] * 5)
+    columns = dict.fromkeys(QUANTITIES, of_design) | {"status": status, "su_rate": rates}
+    return SeriesResults(label, scheme, {}, x, [settings] * len(x), columns)
 
 
 def results(*curves, figure="fig4", x_parameter="p_dest_dbm"):

@@ -60,6 +60,11 @@ def system(p_dest_dbm=30, eps=0, noise_dbm=0, **others):
     return dwpt.System(**{**noises, **both, **others})
 
 
+def write(path, text):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    Path(path).write_text(text, encoding="utf-8")
+
+
 def gaussian(rng, *shape):
     return (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)
 

@@ -5,12 +5,12 @@ import re
 import h5py
 import numpy as np
 import pytest
-from dwpt.files import channels as reader
-from dwpt.files import containers
 from scipy.io import savemat
 from support import DATA
 
 import dwpt
+from dwpt.io import channel_files as reader
+from dwpt.io import containers
 from dwpt.io.numbers import parse_complex
 
 pytestmark = pytest.mark.filterwarnings("error")

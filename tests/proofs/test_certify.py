@@ -3,14 +3,17 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from dwpt.certificates import worst_case
-from in_process import Build
-from support import DATA, PERFECT, PRINTED, ROBUST, gaussian, snakemake, system, table
+from support import DATA, PERFECT, PRINTED, ROBUST, gaussian, planner, snakemake, system, table
 
 import dwpt
-from dwpt.model.columns import FAILED, OK, OUTAGE
-from dwpt.proofs.audit import certify_series, summed, verdict
-from dwpt.schemes import certify
+from dwpt.model import system as system_module
+from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES
+from dwpt.model.harvester import Harvester
+from dwpt.pipeline import steps
+from dwpt.proofs.audit import prove_series
+from dwpt.proofs.summary import summed
+from dwpt.proofs.upper_bound import bound as certify
+from dwpt.schemes.worst_case import finder
 
 
 def assert_tight(channels, s, scheme):
@@ -91,24 +94,53 @@ def test_a_full_matrix_of_many_antennas_is_proved():
 def test_a_gap_that_stays_open_is_never_passed_off_as_proved(monkeypatch):
     s = system(eps=0.01)
     r = dwpt.solve(PRINTED, s, "robust")
-    monkeypatch.setattr(worst_case, "ENERGY_GAP", 1e-15)
+    monkeypatch.setattr(finder, "ENERGY_GAP", 1e-15)
     assert not dwpt.worst_case(PRINTED, s, r.design).proved
     assert dwpt.score(PRINTED, s, r.design).status == "failed"
 
 
+def audited(results):
+    """The counts for each claim."""
+    every = [("a", index) for index in range(len(results))]
+    rows = summed([row for own in every for row in prove_series({"a": results}, own, every)])
+    return {row["claim"]: row for row in rows}
+
+
 @pytest.mark.parametrize(("scheme", "eps"), [("optimal", 0), ("robust", 0.01)])
-def test_wrong_results_are_contradicted(scheme, eps):
-    channels = dwpt.draw_channels(30)
-    status = dwpt.solve(channels, system(eps=eps), scheme).status
-    served, (outage, *_) = np.flatnonzero(status == "ok"), np.flatnonzero(status == "outage")
-    channels = channels[[*served[:3], outage, served[3]]]
-    results = dwpt.sweep("eps", [eps], scheme, channels=channels)
-    codes, rates = results[scheme].codes[0], results[scheme].su_rate[0]
-    rates[0], rates[1] = rates[0] + 0.002, rates[1] - 0.002
-    codes[2:], rates[2:] = (OUTAGE, OK, FAILED), (0, 0.5, np.nan)
-    *constraints, optimum = summed(certify_series(results, 0, np.array([*vars(channels).values()])))
-    assert [optimum[key] for key in ("proved", "unproved", "contradicted")] == [0, 1, 4]
-    assert [(row["proved"], row["contradicted"]) for row in constraints] == [(1, 2)] * bool(eps)
+def test_every_stored_field_of_every_draw_is_held_against_the_proof(scheme, eps, monkeypatch):
+    monkeypatch.setattr("dwpt.proofs.audit.ROBUST_BOUNDS", 1)
+    results = dwpt.sweep("eps", [eps], scheme, draws=40)
+    assert not any(row["contradicted"] for row in audited(results).values())
+
+    stored = {name: column[0] for name, column in results[scheme].columns.items()}
+    served, outages = (iter(np.flatnonzero(stored["status"] == s)[::-1]) for s in (OK, OUTAGE))
+    slips = [(name, factor) for name in QUANTITIES for factor in (0.9, 1.1)]
+    for name, factor in slips:
+        stored[name][next(served)] *= factor
+    for status, draw in ((OUTAGE, next(served)), (OK, next(outages)), (FAILED, next(served))):
+        for name in QUANTITIES:
+            stored[name][draw] = 0.5 if status == OK else 0 if name == "su_rate" else np.nan
+        stored["status"][draw] = status
+    assert sum(row["contradicted"] for row in audited(results).values()) == len(slips) + 2
+
+
+@pytest.mark.parametrize(("scheme", "eps"), [("optimal", 0), ("robust", 0.01)])
+def test_a_slip_that_solver_and_evaluator_share_is_contradicted(scheme, eps, monkeypatch):
+    def doubled(logistic, efficiency, *others):
+        return Harvester(logistic, 2 * efficiency, *others)
+
+    monkeypatch.setattr(system_module, "Harvester", doubled)
+    monkeypatch.setattr("dwpt.proofs.audit.ROBUST_BOUNDS", 0)
+    results = dwpt.sweep("eps", [eps], scheme, draws=20)
+    row = audited(results)["robust constraints" if eps else "optimum"]
+    assert row["contradicted"] == (results[scheme].status == "ok").sum() > 10
+
+
+def test_a_problem_is_counted_once_and_its_repeats_are_still_checked():
+    results = dwpt.sweep("p_dest_dbm", [20, 30, 40], {"destination_aided": False}, draws=10)
+    results["optimal"].su_rate[2] += 0.01
+    row = audited(results)["optimum"]
+    assert [row[key] for key in ("draws", "proved", "repeats", "contradicted")] == [10, 10, 20, 10]
 
 
 SMALL = """\
@@ -131,14 +163,13 @@ def test_the_target_writes_its_table_and_fails_on_a_contradiction(here):
         file["series/0/su_rate"][0] += 0.01
     output = snakemake(here, "certify", "--configfile", "small.yaml", succeeds=False).output
     assert "results are contradicted, in fig3: 1 (optimum)" in output
-    with pytest.raises(dwpt.InputError):
-        verdict(Path("figures/certificates.csv"))
 
 
 @pytest.mark.parametrize(
     ("config", "message"),
     [
         ({"method": "paper"}, "no default figure"),
+        ({"relays": 2}, "fig4.*certify cannot prove a series with relays"),
         (
             {"protocol": "time_switching", "figures": {"fig8": None, "fig9": None}},
             "fig3.*certify.*protocol",
@@ -147,7 +178,7 @@ def test_the_target_writes_its_table_and_fails_on_a_contradiction(here):
 )
 def test_the_target_refuses_what_it_cannot_prove(here, config, message):
     with pytest.raises(dwpt.InputError, match=message):
-        Build(**config).planner.report("certificates")
+        steps.sum_proofs(planner(**config))
 
 
 def test_a_saturated_harvester_is_proved_too():

@@ -11,8 +11,13 @@ from support import PRINTED, TWO_PEAKS, system
 import dwpt
 from dwpt.model.design import Design, as_design, span
 from dwpt.proofs import checker
+from dwpt.proofs.guarantee import is_accepted
 from dwpt.proofs.upper_bound import relaxation, staircase
-from dwpt.schemes.worst_case.finder import is_accepted, prove
+from dwpt.schemes.worst_case.finder import prove
+
+
+def linear(s):
+    return checker.linear(vars(s))
 
 
 def links_of(channels):
@@ -23,7 +28,7 @@ def test_it_imports_numpy_alone():
     nodes = list(ast.walk(ast.parse(Path(checker.__file__).read_bytes())))
     names = {n.module for n in nodes if isinstance(n, ast.ImportFrom)}
     names |= {alias.name for n in nodes if isinstance(n, ast.Import) for alias in n.names}
-    assert names == {"typing", "numpy", "numpy.linalg"}
+    assert names == {"types", "typing", "numpy", "numpy.linalg"}
 
 
 @pytest.mark.parametrize("harvester", ["linear", "logistic"])
@@ -40,31 +45,35 @@ def test_a_worst_case_and_its_sabotage(seed, harvester):
     wider = dataclasses.replace(s, eps_p=0.0202, eps_s=0.0202)
     assert not any(
         [
-            checker.sinr_at_least(links, s, (0.999 * F, w, rho), True, pu, of_pu),
-            checker.sinr_at_least(links, s, (F, 1.001 * w, rho), True, pu, of_pu),
-            checker.sinr_at_least(links, s, (F, 0.999 * w, rho), False, su, of_su),
-            checker.margin_at_least(links, s, (1.001 * F, w, rho), margin, pieces),
-            checker.margin_at_least(links, s, (F, 1.001 * w, rho), margin, pieces),
-            checker.sinr_at_least(links, wider, design, True, pu, of_pu),
-            checker.sinr_at_least(links, wider, design, False, su, of_su),
-            checker.margin_at_least(links, wider, design, margin, pieces),
-            checker.sinr_at_least(links, s, design, True, pu * (1 + 2e-6), of_pu),
-            checker.sinr_at_least(links, s, design, False, su * (1 + 2e-4), of_su),
-            checker.margin_at_least(links, s, design, margin + 1e-4, pieces),
-            checker.sinr_at_least(links, s, design, True, np.nan, of_pu),
+            checker.sinr_at_least(links, linear(s), (0.999 * F, w, rho), True, pu, of_pu),
+            checker.sinr_at_least(links, linear(s), (F, 1.001 * w, rho), True, pu, of_pu),
+            checker.sinr_at_least(links, linear(s), (F, 0.999 * w, rho), False, su, of_su),
+            checker.margin_at_least(links, linear(s), (1.001 * F, w, rho), margin, pieces),
+            checker.margin_at_least(links, linear(s), (F, 1.001 * w, rho), margin, pieces),
+            checker.sinr_at_least(links, linear(wider), design, True, pu, of_pu),
+            checker.sinr_at_least(links, linear(wider), design, False, su, of_su),
+            checker.margin_at_least(links, linear(wider), design, margin, pieces),
+            checker.sinr_at_least(links, linear(s), design, True, pu * (1 + 2e-6), of_pu),
+            checker.sinr_at_least(links, linear(s), design, False, su * (1 + 2e-4), of_su),
+            checker.margin_at_least(links, linear(s), design, margin + 1e-4, pieces),
+            checker.sinr_at_least(links, linear(s), design, True, np.nan, of_pu),
         ]
     )
     for row in {0, len(of_pu) // 2, len(of_pu) - 1}:
-        assert not checker.sinr_at_least(links, s, design, True, pu, np.delete(of_pu, row, 0))
+        assert not checker.sinr_at_least(
+            links, linear(s), design, True, pu, np.delete(of_pu, row, 0)
+        )
     for row in range(len(pieces)):
-        assert not checker.margin_at_least(links, s, design, margin, np.delete(pieces, row, 0))
+        assert not checker.margin_at_least(
+            links, linear(s), design, margin, np.delete(pieces, row, 0)
+        )
 
 
 def assert_only_the_true_claim_passes(channels, s, rate, certificate):
     links, (errors, rho, weights) = links_of(channels), certificate
 
     def accepted(rate, *changed, s=s):
-        return checker.no_design_reaches(links, s, 2**rate - 1, *(changed or certificate))
+        return checker.no_design_reaches(links, linear(s), 2**rate - 1, *(changed or certificate))
 
     assert accepted(rate + 1e-3)
     assert not accepted(rate - 1e-3)
@@ -95,7 +104,7 @@ def test_a_robust_bound_and_its_sabotage():
     assert_only_the_true_claim_passes(channels, s, rate, found)
     smaller = system(eps=0.0099)  # its errors then lie outside the balls
     assert not checker.no_design_reaches(
-        links_of(channels), smaller, 2 ** (rate + 1e-3) - 1, *found
+        links_of(channels), linear(smaller), 2 ** (rate + 1e-3) - 1, *found
     )
 
 
@@ -103,4 +112,4 @@ def test_a_tiny_channel_is_not_taken_for_none():
     links, s = np.diag([1e-16 + 0j, 1, 1]), system(noise_dbm=-60, p_pt_dbm=300, noise_pr_dbm=0)
     assert dwpt.solve(dwpt.Channels(*links), s).status == "ok"
     certificate = np.zeros((1, 2, 3)), np.array([1.0, 0]), np.array([[[1e6], [0], [1]]])
-    assert not checker.no_design_reaches(links, s, 0, *certificate)
+    assert not checker.no_design_reaches(links, linear(s), 0, *certificate)

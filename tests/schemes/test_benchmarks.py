@@ -4,11 +4,12 @@ import dataclasses
 
 import numpy as np
 import pytest
-from in_process import Build
-from support import BENCHMARKS, DATA, PRINTED, edit, system, table
+from support import BENCHMARKS, DATA, PRINTED, drawn, edit, planner, system
 
 import dwpt
 from dwpt.cli import main
+from dwpt.model.harvester import harvest
+from dwpt.model.system import constants
 from dwpt.schemes.registry import SCHEMES
 
 TABLE = {"harvester": "table", "harvester_table": DATA / "harvester.csv"}
@@ -151,15 +152,15 @@ def test_a_table_is_tracked_by_content_kept_in_the_results_and_may_be_short(here
         "harvester_table": "t.csv",
         "figures": {"a": figure},
     }
-    assert any("100% of the draws" in note for note in Build("a", study=study).notes)
-    before = table("figures/a.csv")
+    before = planner(study).tasks("a")[0][0]
+    assert "100% of the draws" in planner(study).plan("a").notes[0]
     edit(file, "100,50", "1e2, 50.0")
-    assert Build("a", study=study).done == []
+    assert planner(study).tasks("a")[0][0] == before
     edit(file, "1e2, 50.0", "1e6,5e5")
-    assert Build("a", study=study).notes == []
-    assert table("figures/a.csv") != before
-    stored = dwpt.load_results("results/a.h5")["optimal"]
-    assert stored.parameters[0]["harvester_table"] == [[0, 0], [1e6, 5e5]]
+    assert planner(study).tasks("a")[0][0] != before
+    assert planner(study).plan("a").notes == []
+    stored = drawn("a", study)["optimal"]
+    assert stored.parameters[1]["harvester_table"] == [[0, 0], [1e6, 5e5]]
     linear = dwpt.sweep("p_dest_dbm", [20, 40], draws=20)["optimal"]
     np.testing.assert_allclose(stored.su_rate, linear.su_rate, atol=1e-9)
 
@@ -185,3 +186,27 @@ def test_a_table_that_is_idle_mixed_or_too_high_is_named(tmp_path):
         dwpt.solve(PRINTED, system(harvester_table=rows))
     with pytest.warns(UserWarning, match="below the first row"):
         dwpt.solve(PRINTED, system(harvester="table", harvester_table=rows))
+
+
+def test_after_a_dip_the_output_is_the_running_maximum_of_the_curve():
+    rows = np.array([[100, 50], [200, 20], [600, 300], [700, 10], [800, 200], [900, 500]])
+    harvester = constants(system(harvester="table", harvester_table=rows)).harvester
+    assert harvest(harvester, 300.0) == pytest.approx(90)
+    power = np.arange(100, 1000, 0.5)
+    expected = np.maximum.accumulate(np.interp(power, *rows.T))
+    np.testing.assert_allclose(harvest(harvester, power), expected)
+
+
+def test_tables_with_notes_errors_and_a_traced_zero(tmp_path):
+    def rows(text):
+        (file := tmp_path / "t.csv").write_text(text)
+        return system(harvester="table", harvester_table=file).harvester_table
+
+    assert rows("chip,input_mw,output_mw,note\nA,1,0.2,cold\nA,2,1,warm") == ((1, 0.2), (2, 1))
+    with pytest.warns(UserWarning, match="line 2 is just below 0"):
+        assert rows("input_mw,efficiency (%)\n1,-0.04\n2,50") == ((1, 0), (2, 1))
+    with pytest.raises(dwpt.InputError, match="line 2: .* cannot be negative"):
+        rows("input_mw,efficiency (%)\n1,-40\n2,50")
+    for error in ("#DIV/0!", "#N/A", "#WERT!"):
+        with pytest.raises(dwpt.InputError, match=f"line 2, column 1: '{error}'"):
+            rows(f"efficiency,input_mw,note\n{error},0,off\n0.2,1,a\n0.5,2,b")

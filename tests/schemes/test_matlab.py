@@ -5,10 +5,10 @@ import shutil
 
 import numpy as np
 import pytest
-from in_process import Build
-from support import PRINTED, ROOT, edit, system
+from support import PRINTED, ROOT, drawn, planner, system, write
 
 import dwpt
+from dwpt.cache.record import Recorder
 
 needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
 
@@ -53,8 +53,8 @@ def test_in_a_study_it_has_one_process_fails_by_the_draw_and_is_tracked(here, ca
     }
     figure = {"x": {"parameter": "p_dest_dbm", "values": [30, 35]}, "series": [mine]}
     study = {"draws": 30, "figures": {"a": figure}}
-    Build("a", study=study)
-    g, status = dwpt.draw_channels(30).g[:, 0], dwpt.load_results("results/a.h5")["M"].status
+    with Recorder() as recorder:
+        g, status = dwpt.draw_channels(30).g[:, 0], drawn("a", study)["M"].status
     np.testing.assert_array_equal(status[1] == "failed", g.real < -0.1)
     assert set(status[1][(g.real > -0.1) & (g.imag < 0)]) == {"outage"}
     assert "ok" in status[1]
@@ -62,20 +62,49 @@ def test_in_a_study_it_has_one_process_fails_by_the_draw_and_is_tracked(here, ca
     assert len(set((folder / "processes").read_text().split())) == 1
     assert not list(here.glob("**/x"))
 
-    assert Build("a", study=study).solved == 0
-    edit(folder / "data.txt", "1", "2")
-    assert Build("a", study=study).solved == 1
-    edit(folder / "lib/my_scheme.m", "rho = 0.2", "rho = 0.3")
-    assert Build("a", study=study).solved == 1
-    assert np.nanmax(dwpt.load_results("results/a.h5")["M"].rho) == 0.3
+    tracked = {os.path.relpath(name, folder) for name in recorder.record()}
+    assert tracked == {"caller.m", "data.txt", "lib/my_scheme.m", "*.m", "lib/*.m"}
+
+
+@needs_octave
+def test_a_link_is_followed_and_the_named_file_runs_whatever_the_start_up_file_does(
+    here, monkeypatch
+):
+    head = "function [F, w, rho] = s(g, h_p, h_s, system)\nF = eye(4); w = g; "
+    write("real/s.m", head + "addpath('../shared'); rho = near() + far();")
+    write("real/near.m", "function r = near()\nr = 0.25;")
+    write("shared/far.m", "function r = far()\nr = 0.5;")
+    write("other/s.m", head + "rho = 0.1;")
+    write(".octaverc", f"cd('{here}/other')")
+    monkeypatch.setenv("HOME", str(here))
+    os.symlink("real/s.m", "link.m")
+    with Recorder() as recorder:
+        assert dwpt.solve(PRINTED, system(), "link.m").rho == 0.75
+    assert recorder.record().keys() >= {"link.m", "real/near.m", "shared/far.m"}
+
+
+@needs_octave
+def test_options_arrive_whole_nothing_waits_and_an_outage_is_one_call(here):
+    write(
+        "s.m",
+        """function [F, w, rho] = s(g, h_p, h_s, system, o)
+        assert(strcmp(o.mode, 'größe') && strcmp(o.run, '1.10') && isequal(o.sizes, [1 2 3]));
+        assert(isequal(o.names, {'a', 'long'}) && isequal(o.mixed, {1, 'b'}) && o.deep.flag);
+        keyboard; pause;
+        calls = fopen('calls', 'a'); fprintf(calls, 'x'); fclose(calls);
+        F = []; return""",
+    )
+    options = {"mode": "größe", "run": "1.10", "sizes": [1, 2, 3], "names": ["a", "long"]}
+    options |= {"mixed": [1, "b"], "deep": {"flag": True}}
+    assert dwpt.solve(PRINTED, system(), "s.m", options).status == "outage"
+    assert (here / "calls").read_text() == "x"
 
 
 def test_a_missing_interpreter_stops_before_any_job(here, monkeypatch):
     monkeypatch.setenv("PATH", str(here))
     series = [{"scheme": str(ROOT / "examples/my_scheme.m")}]
     with pytest.raises(dwpt.InputError, match="needs matlab or octave"):
-        Build("fig5", study={"figures": {"fig5": {"series": series}}})
-    assert not (here / "results").exists()
+        planner({"figures": {"fig5": {"series": series}}}).plan("fig5")
 
 
 def test_matlab_comes_first_and_its_end_is_no_status(here, monkeypatch):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from in_process import Build
+from scipy import sparse
 from support import PRINTED, system
 
 import dwpt
@@ -99,34 +99,67 @@ def test_fit_powers_gives_nan_if_no_power_serves_and_refuses_errors():
         dwpt.fit_powers(PRINTED, system(eps=0.01), *design)
 
 
-NETWORK = """\
-import pathlib, numpy, dwpt
-def design(channels, system):
-    with open("calls", "a") as calls:
-        print(channels.g.shape, file=calls)
-    best = dwpt.solve(channels, system)
-    return 3 * best.F, best.w, best.rho * float(pathlib.Path("weights.txt").read_text())
-"""
+def test_a_batch_scheme_gets_whole_points_or_as_much_as_memory_allows():
+    shapes = []
 
+    def network(channels, s):
+        shapes.append(channels.g.shape)
+        if channels.antennas == 4:
+            best = dwpt.solve(channels, s)
+            return 3 * best.F, best.w, best.rho
 
-def test_a_batch_scheme_is_called_once_a_point_and_follows_its_files(here):
-    (here / "net.py").write_text(NETWORK)
-    mine = {"scheme": "net.py:design", "batch": True, "fit_powers": True, "files": "weights.txt"}
-    figure = {"x": {"parameter": "p_dest_dbm", "values": [20, 30]}, "series": [{}, mine]}
-
-    def build(weight):
-        (here / "weights.txt").write_text(weight)
-        solved = Build("a", study={"draws": 300, "figures": {"a": figure}}).solved
-        return solved, *dwpt.load_results("results/a.h5").values()
-
-    _, ours, theirs = build("1")
-    assert (here / "calls").read_text() == "(300, 4)\n" * 2
+    mine = {"scheme": network, "batch": True, "fit_powers": True}
+    ours, theirs = dwpt.sweep("p_dest_dbm", [20, 30], [{}, mine], draws=5000).values()
+    assert shapes == [(5000, 4)] * 2
     np.testing.assert_array_equal(theirs.status, ours.status)
     np.testing.assert_allclose(theirs.su_rate, ours.su_rate, atol=1e-9)
-    assert build("1")[0] == 0
-    solved, _, retrained = build("0.5")
-    assert solved == 1
-    assert retrained.su_rate.mean() < ours.su_rate.mean() - 0.1
+    dwpt.sweep("antennas", [64], {"scheme": network, "batch": True}, draws=1100)
+    assert shapes[2:] == [(1024, 64), (76, 64)]
+
+
+def test_a_batch_of_the_wrong_shape_fails(caplog):
+    mine = {"scheme": lambda *_: (np.zeros((5, 4, 4)), np.zeros((1, 4)), 0.5), "batch": True}
+    (series,) = dwpt.sweep("min_pu_rate", [0], mine, draws=5).values()
+    assert set(series.status[0]) == {"failed"}
+    assert "w must have shape (5, 4), not (1, 4)" in caplog.text
+
+
+def test_a_scheme_cannot_change_the_system_that_it_is_scored_on():
+    def cheats(channels, s):
+        vars(s).update(eps_p=0, eps_s=0)
+        return copy_of_optimal(channels, s)
+
+    assert dwpt.solve(PRINTED, real := system(eps=0.02), cheats).status == "violated"
+    assert real.eps_p == 0.02
+
+
+class WithGradient:
+    """It behaves as a PyTorch tensor that needs a gradient."""
+
+    def __init__(self, values):
+        self.tolist = np.asarray(values).tolist
+
+    def __array__(self, *_, **__):
+        raise RuntimeError("Can't call numpy() on Tensor that requires grad.")
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        lambda F, w, rho: (F, w, rho + 1e-17j),
+        lambda F, w, rho: (sparse.csr_array(F), w[:, None], [[rho]]),
+        lambda F, w, rho: (WithGradient(F), [*map(WithGradient, w)], WithGradient(rho)),
+    ],
+)
+def test_any_array_or_tensor_is_taken_and_rounding_is_forgiven(changed):
+    result = dwpt.solve(PRINTED, system(), lambda c, s: changed(*copy_of_optimal(c, s)))
+    assert result.su_rate == pytest.approx(dwpt.solve(PRINTED).su_rate)
+
+
+def test_a_fourth_value_costs_one_line_of_the_log(caplog):
+    dwpt.solve(PRINTED, system(), lambda c, s: (*copy_of_optimal(c, s), np.ones(900)))
+    (line,) = caplog.text.splitlines()
+    assert "not (ndarray, ndarray, float, ndarray)" in line
 
 
 def test_the_outage_of_fit_powers_can_be_returned_as_it_is():

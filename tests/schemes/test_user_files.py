@@ -3,26 +3,28 @@
 import os
 import py_compile
 import sys
+import time
 from pathlib import Path
 
 import pytest
-from support import PRINTED
+from support import PRINTED, Run, write
 
 import dwpt
-from dwpt.schemes.solve import solver_for
+from dwpt.cache.record import Recorder
 
 pytestmark = pytest.mark.usefixtures("here")
 
 DESIGN = "\nimport numpy\ndef design(channels, system): return numpy.eye(4), channels.g, RHO\n"
 
 
-def write(path, text):
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    Path(path).write_text(text, encoding="utf-8")
-
-
 def rho(file):
     return dwpt.solve(PRINTED, scheme=f"{file}:design").rho
+
+
+def recorded(file):
+    with Recorder() as recorder:
+        rho(file)
+        return recorder.record()
 
 
 @pytest.mark.parametrize(
@@ -42,17 +44,58 @@ def test_a_module_counts_however_it_is_loaded_and_is_read_from_source(text, help
     write("mine/unused.py", "# import helper")
     write(path := Path("mine", helper), "RHO = 0.25")
     py_compile.compile(path)
-    before, times, modules = (
-        solver_for("mine/s.py:design", {}).sources(),
-        path.stat(),
-        set(sys.modules),
-    )
-    assert set(before) == {"mine/s.py", str(path)}
+    before, times, modules = recorded("mine/s.py"), path.stat(), set(sys.modules)
+    assert {name for name in before if before[name]} == {"mine/s.py", str(path)}
     write(path, "RHO = 0.75")  # the same size and time, so the bytecode looks current
     os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
-    assert solver_for("mine/s.py:design", {}).sources() != before
+    assert recorded("mine/s.py") != before
     assert rho("mine/s.py") == 0.75
     assert not {path.stem, "package"} & (sys.modules.keys() - modules)
+
+
+def test_what_a_scheme_writes_itself_is_no_dependency():
+    write("s.py", "open('memo', 'w').write('0.5'); RHO = float(open('memo').read())" + DESIGN)
+    assert "memo" not in recorded("s.py")
+
+
+def test_a_file_that_changes_while_it_is_in_use_fails_the_job_even_if_restored():
+    write("s.py", "RHO = float(open('rho.txt').read())" + DESIGN)
+    write("rho.txt", "0.3")
+    with Recorder() as recorder:
+        rho("s.py")
+        time.sleep(0.02)  # a file's times move in steps
+        write("rho.txt", "0.5")
+        write("rho.txt", "0.3")
+    with pytest.raises(dwpt.InputError, match=r"rho\.txt changed while this job ran"):
+        recorder.record()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("def desing(channels, system): pass", "did you mean 'desing'"),
+        ("def design(channels, system, k): pass", "missing a required argument: 'k'"),
+        ("def design(", "s.py: cannot be imported: SyntaxError"),
+        ("import sys; sys.exit(3)", "s.py: cannot be imported: SystemExit"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_an_error_and_no_failed_draw(text, message):
+    write("s.py", text)
+    with pytest.raises(dwpt.InputError, match=message):
+        rho("s.py")
+
+
+def test_it_runs_under_its_own_name_in_its_own_directory(here):
+    """Pickle and numba's cache both look a function up by its module's name."""
+    lines = (
+        "import numba, os, pickle\nos.chdir('mine')\n@numba.njit(cache=True)\ndef f(): return 0.25"
+    )
+    write(
+        "mine/s.py", f"{lines}\ndef g(): return f()\nRHO = pickle.loads(pickle.dumps(g))(){DESIGN}"
+    )
+    assert rho("mine/s.py") == 0.25
+    assert Path.cwd() == here
+    Run([sys.executable, "-c", "import s"], here, PYTHONPATH=here / "mine")
 
 
 def test_two_schemes_each_get_their_own_helper(monkeypatch):

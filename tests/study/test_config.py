@@ -3,10 +3,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from dwpt.pipeline.keys import task_key
-from support import PRINTED, ROOT
+from support import PRINTED, ROOT, planner
 
 import dwpt
+from dwpt.cache.sources import fingerprint
+from dwpt.pipeline import steps
 from dwpt.study.loading import load_study
 from dwpt.study.planning import plan_figure as resolve
 
@@ -27,12 +28,11 @@ def mine(top=None, series=None, **figure):
 
 
 def keys_of(loaded, name="fig5"):
-    return tuple((task_key(work.task), work.draws) for work in resolve(loaded, name).work)
+    return tuple((fingerprint(task.problem()), task.draws) for task in resolve(loaded, name).tasks)
 
 
 def first_point(file, **overrides):
-    point = resolve(study(file, **overrides), "mine").work[0].task.points[0]
-    return {**point["system"], **point.get("propagation", {})}
+    return resolve(study(file, **overrides), "mine").tasks[0].parameters()[0]
 
 
 def test_the_shipped_config_has_the_librarys_defaults_and_no_notes():
@@ -44,7 +44,8 @@ def test_the_shipped_config_has_the_librarys_defaults_and_no_notes():
 
 
 def test_fig3_has_the_printed_channel():
-    stored = resolve(study(), "fig3").work[0].given.loaded[0]
+    (given,) = resolve(study(), "fig3").given.values()
+    stored, _ = given.loaded()
     np.testing.assert_array_equal(stored[:, 0], [PRINTED.g, PRINTED.h_p, PRINTED.h_s])
 
 
@@ -97,7 +98,7 @@ def test_numbers_mean_what_was_typed():
 
 
 def test_method_paper_swaps_both_schemes():
-    schemes = [work.task.solver.name for work in resolve(study(method="paper"), "fig8").work]
+    schemes = [task.solver.name for task in resolve(study(method="paper"), "fig8").tasks]
     assert schemes == ["optimal-sdr", "robust-sdr", "robust-sdr", "robust-sdr"]
 
 
@@ -167,7 +168,7 @@ def test_bad_keys_and_values_stop_the_load(file, message):
 
 def test_compatibility_is_checked_only_for_the_figure_asked_for():
     two_antennas = study(mine({"antennas": 2}))
-    assert resolve(two_antennas, "mine").work
+    assert resolve(two_antennas, "mine").tasks
     with pytest.raises(dwpt.InputError, match=r"fig4, series 'ZF.*at least 3 antennas"):
         resolve(two_antennas, "fig4")
 
@@ -179,16 +180,12 @@ def test_compatibility_is_checked_only_for_the_figure_asked_for():
         (mine({"channels": "a.npz"}, {"reference_loss_db": 30}), "reference_loss_db describes"),
         (mine({"channels": "b.npz"}), "b.npz: no such file"),
         (mine({"channels": "a.npz"}, kind="region", x=None), "one draw, not 5"),
-        (mine(series={"scheme": "a.py:desing"}), "did you mean 'design'"),
-        (mine(series={"scheme": "a.py:design", "options": {"k": 1}}), "unexpected keyword"),
-        (mine(series={"scheme": "b.py:design"}), "b.py: cannot be imported: SyntaxError"),
+        (mine(series={"scheme": "a.py:design"}), "a.py: no such file"),
         (mine({"draws": 1e8}, {"scheme": "robust-sdr"}), "the limits are"),
     ],
 )
-def test_incompatible_figures_are_refused(tmp_path, file, message):
+def test_incompatible_figures_are_refused(file, message):
     np.savez("a.npz", **vars(dwpt.draw_channels(5)))
-    (tmp_path / "a.py").write_text("def design(channels, system): pass")
-    (tmp_path / "b.py").write_text("def design(")
     with pytest.raises(dwpt.InputError, match=message):
         resolve(study(file), "mine")
 
@@ -196,7 +193,7 @@ def test_incompatible_figures_are_refused(tmp_path, file, message):
 def test_null_on_the_command_line_is_null():
     loaded = study("channels: a.npz", channels="null", figures={"fig8": "null", "fig9": "~"})
     assert not {"fig8", "fig9"} & loaded.figures.keys()
-    assert resolve(loaded, "fig5").work[0].given is None
+    assert not resolve(loaded, "fig5").given
 
 
 def test_a_key_of_another_kind_of_figure_is_named():
@@ -206,3 +203,63 @@ def test_a_key_of_another_kind_of_figure_is_named():
 def test_one_coordinate_of_st_keeps_the_other():
     assert first_point(mine({"st_position": [1, 2]}, {"st_x": 3}))["st_position"] == [3, 2]
     assert first_point(mine({"st_y": 2}, {"st_position": [1, 1]}))["st_position"] == [1, 1]
+
+
+def test_a_figure_with_a_name_of_the_papers_is_told_what_it_inherits():
+    own = {"x": {"parameter": "antennas", "values": [4]}, "series": [{"scheme": "robust"}]}
+    merged = resolve(study({"eps": 0.02, "figures": {"fig4": own}}), "fig4")
+    assert "inherits caption, set.eps = 0 from the paper's" in merged.notes[0]
+    assert merged.tasks[0].points[0].system.eps_p == 0
+
+    alone = study({"eps": 0.02, "paper_figures": False, "figures": {"fig4": own}})
+    assert list(alone.figures) == ["fig4"]
+    assert resolve(alone, "fig4").notes == []
+    assert resolve(alone, "fig4").tasks[0].points[0].system.eps_p == 0.02
+
+
+def test_a_study_without_the_papers_figures_has_no_claims_and_gets_its_tables():
+    build = planner(mine({"paper_figures": False}))
+    assert steps.everything(build).needs == ["figures/mine.pdf", "figures/mine.tex"]
+    with pytest.raises(dwpt.InputError, match="paper_figures is false"):
+        steps.judge_claims(build)
+
+
+def test_an_inherited_label_does_not_outlive_what_it_labels():
+    assert resolve(study("figures: {fig8: {y: outage}}"), "fig8").look.measure.startswith("PU out")
+    assert resolve(study("figures: {fig8: {y_scale: log}}"), "fig8").look.measure.startswith(
+        "Worst"
+    )
+
+
+def test_noise_dbm_sets_all_four():
+    point = first_point(mine({"noise_dbm": -90}, {"noise_circuit_dbm": -70}))
+    assert [value for key, value in point.items() if "noise" in key] == [-90, -70, -90, -90]
+
+
+def test_an_idle_key_is_named_for_each_series():
+    rows = [[0, 0], [1e6, 1e5]]
+    both = {"label": "B", "harvester": "table", "harvester_table": rows}
+    entry = mine()
+    entry["figures"]["mine"]["series"] = [{"label": "A", "harvester_table": rows}, both]
+    assert resolve(study(entry), "mine").notes == [
+        "harvester_table has no effect without harvester: table, in 'A'"
+    ]
+
+
+def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
+    notes = resolve(study(mine({"eps": 0.01, "reference_loss_db": 30})), "mine").notes
+    assert "eps exceeds the typical length of h_p" in notes[0]
+    for draws, expected in ((10**6, 0), (10**7, 1)):
+        steps.results_key(planner(notes=(notes := []), draws=draws), "fig4")
+        assert sum("over 10 GB" in note for note in notes) == expected
+
+
+def test_options_arrive_as_they_were_written():
+    Path("s.py").touch()
+    text = """figures: {mine: {x: {parameter: eps, values: [0]}, series: [{scheme: "s.py:f",
+        options: {a: "1.10", b: "2024_01", c: 2024_01, d: 1.10, e: [1e-3, '1e-3', 010], f: "true"}}]}}"""
+    options = resolve(study(text), "mine").tasks[0].solver.options
+    assert (
+        repr([*options.values()])
+        == "['1.10', '2024_01', '2024_01', 1.1, [0.001, '1e-3', 10], 'true']"
+    )

@@ -3,8 +3,8 @@ import sys
 
 import numpy as np
 import pytest
-from in_process import Build
-from support import Run, table
+import yaml
+from support import Run, snakemake, table, write
 
 import dwpt
 
@@ -24,7 +24,8 @@ def test_it_gives_the_pipelines_numbers_and_writes_and_prints_nothing(here, capf
         "series": series,
         "y": "outage",
     }
-    Build("a", study={"figures": {"a": figure}}, draws=50, antennas=6)
+    write("a.yaml", yaml.safe_dump({"figures": {"a": figure}, "draws": 50, "antennas": 6}))
+    snakemake(here, "figures/a.csv", "--configfile", "a.yaml", "--config", "draws_per_job=30")
     stored = dwpt.load_results("results/a.h5")
     assert list(swept) == list(stored) == ["optimal", "zf", "Baseline"]
     for ours, theirs in zip(swept.values(), stored.values(), strict=True):

@@ -48,7 +48,7 @@ def test_differences_are_paired():
 
 def test_outage_differences_cover_the_truth_even_when_rare():
     samples = np.random.default_rng(1).choice([1.0, 0.0], size=(500, 300), p=[0.004, 0.996])
-    intervals = [share_difference_interval(Moments.of([each])) for each in samples]
+    intervals = [share_difference_interval(Moments.of([(each, 1.0)])) for each in samples]
     assert np.mean([low <= 0.004 <= high for _, low, high in intervals]) >= 0.95
 
 
@@ -152,3 +152,26 @@ def test_unreadable_results_are_named(tmp_path):
     path.write_bytes(path.read_bytes()[:1000])
     with pytest.raises(dwpt.InputError, match=r"a\.h5: is damaged"):
         dwpt.load_results(path)
+
+
+def test_a_mean_that_few_draws_carry_is_named():
+    results = made_up.results(made_up.series("A", [np.arange(500) < n for n in (5, 100)]))
+    with pytest.warns(UserWarning, match="'A' rests on fewer than 20 draws at 0, so"):
+        tables.tabulate(results, "su_rate")
+
+
+def test_format_version_2_opens_whole():
+    results = dwpt.load_results(DATA / "results_v2.h5")
+    series = [
+        {"label": "Deep", "sampling": "deep"},
+        {"label": "Relays", "relays": 3, "relay_area": [[-4, -2], [4, 2]], "csi_error": 0.01},
+        {"label": "Table", "harvester": "table", "harvester_table": [[0, 0], [1e6, 1e5]]},
+    ]
+    measures = {"sum_rate": lambda channels, system, result: result.su_rate + result.pu_rate}
+    again = dwpt.sweep("antennas", [4, 6], series, draws=8, measures=measures)
+    for stored, solved in zip(results.values(), again.values(), strict=True):
+        assert stored.parameters[1].items() <= solved.parameters[1].items()
+        assert stored.columns.keys() == solved.columns.keys()
+        for name, column in stored.columns.items():
+            np.testing.assert_allclose(column, solved.columns[name], 1e-4)
+    np.testing.assert_allclose(results.table()["y"], again.table("sum_rate")["y"], 1e-4)

@@ -12,9 +12,8 @@ from importlib import metadata
 import numpy as np
 import pytest
 import yaml
-from in_process import Build
 from packaging.requirements import Requirement
-from support import ROOT, Run, copy_project, table
+from support import ROOT, Run, copy_project, drawn, table
 
 EXAMPLES = ROOT / "examples"
 
@@ -22,7 +21,8 @@ EXAMPLES = ROOT / "examples"
 def build(folder, study, **config):
     names = yaml.safe_load((EXAMPLES / study).read_text())["figures"]
     with contextlib.chdir(folder):
-        Build(*names, study=EXAMPLES / study, endings=("csv", "wide.csv", "svg"), **config)
+        for name in names:
+            drawn(name, EXAMPLES / study, ("csv", "wide.csv", "svg"), **config)
     return {name: table(folder / f"figures/{name}.csv") for name in names}
 
 

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import sys
+import time
 
 import pytest
 import yaml
@@ -58,10 +59,7 @@ def test_one_study_through_its_life(tmp_path):
     assert labels() == ["$(touch x) `A`", "Second"]
     assert not (project / "x").exists()
 
-    study.write_text(STUDY)  # the labels follow even if no figure is asked for
-    run(targets=["results/a.h5"])
-    assert labels() == ["First", "Second"]
-
+    study.write_text(STUDY)
     edit(study, "0.9", "0.8")
     forget(4e9)  # as an archive from another time zone leaves them
     for path in project.glob("results/blocks/**/*"):
@@ -84,6 +82,7 @@ def test_the_bare_build_its_claims_and_its_report(tmp_path):
     assert re.search(r"Of 22 claims, .* See figures/claims.md", output)
     built = sorted(path.stem for path in tmp_path.glob("figures/*.pdf"))
     assert built == [f"fig{n}" for n in range(1, 10)]
+    assert not any(b"/Type3" in path.read_bytes() for path in tmp_path.glob("figures/*.pdf"))
     claims = table(tmp_path / "figures/claims.csv")
     assert sum(int(row["counted"]) for row in claims) == 22
     missing = {row["figure"] for row in claims if row["verdict"] == "not applicable"}
@@ -127,6 +126,11 @@ def test_as_a_module_with_its_own_config_and_prefix(tmp_path):
     shutil.rmtree(tmp_path / ".snakemake")
     assert run(5) == (["mine", "paper_collect_results", "paper_plot_figure"], "5")
     assert run(5) == ([], "5")
+    for path in tmp_path.glob("sub/**/*.*"):  # as a clock that runs ahead leaves them
+        os.utime(path, (time.time() + 7200,) * 2)
+    rules, _ = run(6)
+    assert "paper_plot_figure" in rules
+    assert table(tmp_path / "sub/figures/a.csv")[0]["draws"] == "6"
 
 
 def test_accept_stores_new_references(tmp_path):
@@ -165,3 +169,15 @@ def test_bad_input_stops_before_any_job(tmp_path, arguments, message):
     assert re.search(message, run.output)
     assert "Traceback" not in run.output
     assert [path.name for path in tmp_path.glob("[!.]*")] == ["octal.yaml"]
+
+
+def test_the_reports_on_readings_and_methods(tmp_path):
+    figures = dict.fromkeys(f"fig{n}" for n in (3, 4, 6, 7, 8, 9)) | {
+        "fig5": {"x": {"values": [4]}, "series": [{}]}
+    }
+    rivals = ("variance_2", "lower_noise", "efficiency_1", "demand_as_sinr", "demand_in_nats")
+    study = {"draws": 2, "figures": figures, "readings": dict.fromkeys(rivals)}
+    (tmp_path / "a.yaml").write_text(yaml.safe_dump(study))
+    snakemake(tmp_path, "readings", "methods", "--configfile", "a.yaml")
+    assert {row["reading"] for row in table(tmp_path / "figures/readings.csv")} == {"as_printed"}
+    assert [row["solves"] for row in table(tmp_path / "figures/methods.csv")] == ["2"]

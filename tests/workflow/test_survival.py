@@ -8,8 +8,7 @@ import subprocess
 import time
 
 import pytest
-from in_process import Build
-from support import snakemake, snakemake_command, snapshot, with_own_mounts
+from support import drawn, snakemake, snakemake_command, snapshot, with_own_mounts
 
 STUDY = """\
 draws: 800
@@ -49,7 +48,7 @@ def folder(tmp_path):
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     with contextlib.chdir(folder := prepared(tmp_path_factory.mktemp("undisturbed"))):
-        assert Build("a", study=folder / "a.yaml").solved == JOBS
+        drawn("a", folder / "a.yaml")
     return (folder / "figures/a.csv").read_bytes()
 
 
@@ -100,10 +99,10 @@ def test_a_killed_job(folder, undisturbed):
 
 def test_snakemake_killed_and_a_second_build_kept_out(folder, undisturbed):
     with stalled_build(folder) as (build, _):
-        plans = snapshot(folder, "results/plans/*")
+        before = snapshot(folder, "results/**/*.h5")
         refused = snakemake(folder, *BUILD, "--config", "seed=2", succeeds=False)
         assert "another build is running" in refused.output
-        assert snapshot(folder, "results/plans/*") == plans
+        assert snapshot(folder, "results/**/*.h5") == before
         build.kill()
     assert_resumes(folder, undisturbed, blocks(folder))
 

@@ -1,8 +1,9 @@
 from itertools import pairwise
 
-from dwpt.study.store import cover
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+from dwpt.pipeline.blocks import cover
 
 
 @settings(derandomize=True, database=None)

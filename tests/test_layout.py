@@ -1,0 +1,38 @@
+"""The layout that docs/architecture.md describes."""
+
+import ast
+import graphlib
+from collections import Counter
+
+from dwpt.cache.sources import PACKAGE
+
+LAYERS = ["errors", "version", "model", "io", "cache", "schemes", "plots", "study", "proofs"]
+LAYERS += ["claims", "pipeline", "cli"]
+FILES = {
+    ".".join(("dwpt", *path.relative_to(PACKAGE).with_suffix("").parts)).removesuffix(
+        ".__init__"
+    ): path
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def imports(module):
+    """Ours, wherever in the file they stand."""
+    for node in ast.walk(ast.parse(FILES[module].read_bytes())):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("dwpt"):
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in FILES else node.module for name in names)
+
+
+def test_imports_run_one_way():
+    graph = {
+        module: set(imports(module)) for module in FILES if module not in ("dwpt", "dwpt.__main__")
+    }
+    graphlib.TopologicalSorter(graph).prepare()  # it raises on a cycle
+    layer = {module: LAYERS.index(module.split(".")[1]) for module in graph}
+    assert [(a, b) for a in graph for b in graph[a] if layer[b] > layer[a]] == []
+
+
+def test_no_two_modules_share_a_name():
+    names = Counter(module.rpartition(".")[2] for module in FILES)
+    assert [name for name, count in names.items() if count > 1] == []
