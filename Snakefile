@@ -28,6 +28,7 @@ with console.stopping_on_bad_input():
     source = "the module's config" if STARTED.is_module else "--config"
     STUDY = load_study(HERE / "config.yaml", STARTED.files, STARTED.config, source)
 
+PROGRESS = console.Progress(logger, STARTED.is_dry)
 sys.executable = shlex.quote(sys.executable)  # `script:` does not, and its path may hold a space
 
 
@@ -48,7 +49,7 @@ onstart:
         except BlockingIOError:
             raise InputError(f"another build is running in {Path.cwd()}") from None
     BEFORE = console.times(Path("figures"))
-    console.only_progress(logger)
+    PROGRESS.is_running = True
 
 
 onsuccess:

@@ -1,4 +1,4 @@
-"""Whole builds and first calls, in new processes, beside those of an earlier release."""
+"""Whole builds, in new processes, beside those of an earlier release."""
 
 import os
 import subprocess
@@ -10,14 +10,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FIG4 = ("figures/fig4.pdf", "--cores", "8")
-# It prints the seconds of the first call, and then of a draw. Every release can run it.
-ROBUST = """
-import sys, time
-sys.path.insert(0, sys.argv[1])
-import dwpt, points
-began = time.perf_counter()
-dwpt.solve(dwpt.draw_channels(2), points.FIGS_8_9[0][0], "robust")
-print(time.perf_counter() - began, points.a_draw("robust", points.FIGS_8_9, 50))
+# It prints its seconds, and every release can run it.
+SWEEP = """
+import dwpt, timeit
+work = lambda: dwpt.sweep("p_dest_dbm", range(10, 55, 5), ["optimal", "zf"], draws=50_000)
+print(min(timeit.repeat(work, number=1, repeat=2)))
 """
 
 
@@ -42,42 +39,46 @@ def build(project: Path, folder: Path, cache: Path, *arguments: object) -> tuple
     ]
 
 
-def measures(project: Path, scratch: Path) -> Iterator[tuple[str, object, float, float]]:
-    """Titles and targets, with seconds and MB."""
+def measures(project: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
+    """Titles, with seconds and MB."""
     a, b, c, d = (scratch / name for name in "abcd")
     subprocess.run([sys.executable, "-m", "compileall", "-q", project / "src"], check=True)
-    yield "Fig. 4, `--cores 8`, cold", 0.5, *build(project, a, a / "cache", *FIG4)
-    yield "The same, warm", 0.6, *min(build(project, b / n, a / "cache", *FIG4) for n in "123")
-    yield "All nine and the claims, cold", "", *build(project, c, c / "cache", "-c2")
-    yield "The same, warm", 0.7, *build(project, d, c / "cache", "-c2")
-    yield "The same, with nothing to do", "", *build(project, d, c / "cache", "-c2")
-    _, megabytes, printed = run(project, a, b / "cache", "-c", ROBUST, ROOT / "benchmarks")
-    first, later = map(float, printed.split()[-2:])
-    yield "The first call of `robust`", 0.8, first, megabytes
-    yield "1,000 draws of `robust`", 1.3, 1000 * later, megabytes
+    yield "Fig. 4, `--cores 8`, cold", *build(project, a, a / "cache", *FIG4)
+    yield "The same, warm", *min(build(project, b / n, a / "cache", *FIG4) for n in "12345")
+    yield "All nine and the claims, cold", *build(project, c, c / "cache", "-c2")
+    yield "The same, warm", *build(project, d, c / "cache", "-c2")
+    yield "The same, with nothing to do", *build(project, d, c / "cache", "-c2")
+    yield "`snakemake certify`, after those", *build(project, d, c / "cache", "certify", "-c2")
+    runs = [run(project, a, c / "cache", "-c", SWEEP) for _ in range(3)]
+    yield "A `sweep` of 900,000 solves, on one core", *min((float(p), mb) for _, mb, p in runs)
+
+
+def large_runs(scratch: Path, cache: Path) -> Iterator[tuple[str, float, float]]:
+    study = "--configfile", ROOT / "benchmarks/many_draws.yaml"
+    for name, title, sizes in (
+        ("antennas", "Outage at 24 points", (100_000, 1_000_000)),
+        ("relays", "The best of 64 relays", (10_000, 100_000)),
+    ):
+        for draws in sizes:
+            arguments = f"figures/{name}.pdf", "-c2", *study, "--config", f"draws={draws}"
+            folder = scratch / f"{name}{draws}"
+            yield f"{title}, {draws:,} draws", *build(ROOT, folder, cache, *arguments)
+    study = "--configfile", ROOT / "examples/next_paper/study.yaml"
+    yield "The next paper, cold", *build(ROOT, scratch / "next", scratch / "cold", "-c2", *study)
 
 
 def report(release: str) -> str:
-    lines = [f"| Job | Time | At {release} | Ratio | Target | Largest process |", "|---" * 6 + "|"]
+    """The table of builds. Their ratios to the release go to standard error."""
+    rows = []
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         (earlier := scratch / "release").mkdir()
         archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=earlier, check=True)
         before, now = measures(earlier, scratch / "before"), measures(ROOT, scratch / "now")
-        for (*_, then, _), (title, target, seconds, megabytes) in zip(before, now, strict=True):
-            cells = f"{seconds:.3g} s | {then:.3g} s | {seconds / then:.2f} | {target}"
-            lines.append(f"| {title} | {cells} | {megabytes:.0f} MB |")
-        for draws in (100_000, 1_000_000):
-            study = (
-                "--configfile",
-                ROOT / "examples/deep_outage.yaml",
-                "--config",
-                f"draws={draws}",
-            )
-            folders = scratch / str(draws), scratch / "now/c/cache"
-            seconds, megabytes = build(ROOT, *folders, "figures/deep_outage.pdf", "-c2", *study)
-            lines.append(
-                f"| Deep outage, {draws:,} draws | {seconds:.3g} s | | | | {megabytes:.0f} MB |"
-            )
-    return "\n".join(lines)
+        for (_, then, _), row in zip(before, now, strict=True):
+            print(f"{row[0]}: {row[1] / then:.2f} of {release}'s {then:.3g} s", file=sys.stderr)
+            rows.append(row)
+        rows += large_runs(scratch, scratch / "now/c/cache")
+    lines = (f"| {title} | {seconds:.3g} s | {size:.0f} MB |" for title, seconds, size in rows)
+    return "\n".join(["| Job | Time | Largest process |", "|---|---|---|", *lines])

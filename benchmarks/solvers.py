@@ -55,14 +55,14 @@ def against_the_paper(optimal: float) -> list[str]:
         algorithm_1 = a_draw("optimal-sdr", FIG4, 10, repeats=1)
     with clarabel_times() as p42:
         algorithm_2 = a_draw("robust-sdr", FIGS_8_9[1::4], 1, repeats=1)
-    lines = ["| Scheme | A draw | One SDP | Ratio | Target | The paper's algorithm | Ratio |"]
-    for name, ours, one, target, whole in (
-        ("optimal", optimal, float(np.mean(p25)), 100, algorithm_1),
-        ("robust", a_draw("robust", FIGS_8_9, 50), float(np.mean(p42)), 10, algorithm_2),
+    lines = ["| Scheme | A draw | One SDP | Ratio | The paper's algorithm | Ratio |"]
+    for name, ours, one, whole in (
+        ("optimal", optimal, float(np.mean(p25)), algorithm_1),
+        ("robust", a_draw("robust", FIGS_8_9, 50), float(np.mean(p42)), algorithm_2),
     ):
         lines.append(
             f"| `{name}` | {duration(ours)} | {duration(one)} | 1/{one / ours:.0f} "
-            f"| 1/{target} | {duration(whole)} | 1/{whole / ours:,.0f} |"
+            f"| {duration(whole)} | 1/{whole / ours:,.0f} |"
         )
     return lines
 
@@ -78,24 +78,24 @@ def against_optimal(optimal: float) -> list[str]:
         lambda: [staircases(channels, s, t) for (s, _), t in zip(FIG4, aims, strict=True)], 3
     )
     checked = seconds(lambda: [dwpt.certify(channels, s) for s, _ in FIG4], 1)
-    lines = ["| Work | A draw | Ratio to `optimal` | Target |"]
-    for title, cost, target in (
-        ("`zf`", a_draw("zf", FIG4, 4096), 2),
-        ("`mrt`", a_draw("mrt", FIG4, 4096), 2),
-        ("`fixed_rho`", changed(fixed_rho=0.5), 2),
-        ("Time switching", changed(protocol="time_switching"), 2),
-        ("A harvester's table", changed(**TABLE), 2),
-        ("Finding a certificate", found / (256 * len(FIG4)), 10),
-        ("`certify`, checker included", checked / (256 * len(FIG4)), ""),
-        ("`certify` at ε = 0.01", seconds(lambda: dwpt.certify(channels[:10], robust), 1) / 10, ""),
+    lines = ["| Work | A draw | Ratio to `optimal` |"]
+    for title, cost in (
+        ("`zf`", a_draw("zf", FIG4, 4096)),
+        ("`mrt`", a_draw("mrt", FIG4, 4096)),
+        ("`fixed_rho`", changed(fixed_rho=0.5)),
+        ("Time switching", changed(protocol="time_switching")),
+        ("A harvester's table", changed(**TABLE)),
+        ("Finding a certificate", found / (256 * len(FIG4))),
+        ("`certify`, checker included", checked / (256 * len(FIG4))),
+        ("`certify` at ε = 0.01", seconds(lambda: dwpt.certify(channels[:10], robust), 1) / 10),
     ):
         ratio = f"{cost / optimal:.2g}" if cost < 50 * optimal else f"{cost / optimal:,.0f}"
-        lines.append(f"| {title} | {duration(cost)} | {ratio} | {target} |")
+        lines.append(f"| {title} | {duration(cost)} | {ratio} |")
     return lines
 
 
 def against_the_floor() -> list[str]:
-    lines = ["| M | Drawing and QR alone | `optimal` over that (target 3.5) | `zf` (target 2) |"]
+    lines = ["| M | Drawing and QR alone | `optimal` over that | `zf` over that |"]
     for M, draws in ((4, 40_960), (64, 8192), (1024, 1024)):
         in_turn = [[at_size(M, draws, name) for name in (None, "optimal", "zf")] for _ in range(9)]
         floor, optimal, zf = np.min(in_turn, axis=0)
@@ -104,7 +104,7 @@ def against_the_floor() -> list[str]:
 
 
 def on_threads() -> list[str]:
-    lines = ["| Speed-up on two threads (target 1.7) | `solve` | `sweep` |"]
+    lines = ["| Speed-up on two threads | `solve` | `sweep` |"]
     for scheme, draws in (
         ("optimal", 200_000),
         ("zf", 400_000),
@@ -127,6 +127,28 @@ def on_threads() -> list[str]:
     return lines
 
 
+def with_trials() -> list[str]:
+    def timed(draws: int, **keys: Any) -> float:
+        work = functools.partial(dwpt.sweep, "seed", [1], keys, draws=draws)
+        return min(seconds(work, 1) for _ in range(3))
+
+    lines, area = ["| Work | Against | Ratio of times |"], [[-4, -2], [4, 2]]
+    one = timed(50_000, relay_area=area) / 50_000
+    for relays, selection in ((8, "best"), (64, "best"), (8, "nearest"), (8, "max_min")):
+        draws = 400_000 // relays
+        many = timed(draws, relay_area=area, relays=relays, selection=selection) / draws
+        lines.append(f"| {relays} relays, `{selection}` | one relay | {many / one:.1f} |")
+    zf: Any = {"scheme": "zf", "antennas": 10}
+    row = dwpt.sweep("seed", [1], zf, draws=100_000, sampling="deep").table("outage")
+    y, low, high = (row[name][0] for name in ("y", "y_low", "y_high"))
+    lines.append(
+        f"| ZF's outage at M = 10 from 100,000 deep draws: {y:.2g}, {low / y - 1:+.0%} to "
+        f"{high / y - 1:+.0%} | 200,000 plain draws "
+        f"| {timed(100_000, sampling='deep', **zf) / timed(200_000, **zf):.1f} |"
+    )
+    return lines
+
+
 def report() -> str:
     optimal = a_draw("optimal", FIG4, 4096)
     tables = (
@@ -134,6 +156,7 @@ def report() -> str:
         against_optimal(optimal),
         against_the_floor(),
         on_threads(),
+        with_trials(),
     )
     return "\n\n".join(
         "\n".join([head, "|---" * (head.count("|") - 1) + "|", *rows]) for head, *rows in tables

@@ -1,6 +1,7 @@
 """Fill the generated parts of the docs: `python docs/generate.py SECTION...`.
 
 A part stands between `<!-- SECTION -->` and `<!-- end -->`. The Makefile builds what each reads.
+`pictures` is no section: it draws those of the guide and of "Beyond the paper".
 """
 
 import csv
@@ -197,8 +198,8 @@ def headline() -> str:
         f"- **As printed,** {len(rows) - len(failing)} of the paper's {len(rows)} claims hold.\n"
         f"- **With every link 3 dB stronger,** as under fading of variance 2, {len(turned)} more "
         f"do, on Figs. {figures}: then {len(mended)} of the {len(stronger)} claims on Figs. 4-7 "
-        "hold. If you cannot match the paper's curves, try `--config reading=variance_2`. "
-        "This is our [inference](docs/reproduction.md#readings-of-the-set-up).\n"
+        f"hold, with `snakemake claims --config reading=variance_2 draws={stronger[0]['draws']}`. "
+        "This reading is our [inference](docs/reproduction.md#readings-of-the-set-up).\n"
         f"- **The last rests on our threshold** for a *{word}*, {float(threshold):.0%}: in Fig. "
         f"{ours['figure'][3:]}, relaying takes up to {ours['turns_at']:.1%} of the power."
     )
@@ -249,6 +250,30 @@ def rules() -> str:
     return "\n".join(["```mermaid", "flowchart LR", *edges, "```"])
 
 
+def snippets(page: str) -> dict[str, str]:
+    """The files that a page tells its reader to save, by name."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return dict(re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL))
+
+
+def pictures() -> None:
+    """Build the guide's studies and the next paper, and keep the pictures that the pages show."""
+    shutil.copytree(
+        ROOT / "examples/next_paper", folder := ROOT / "build/pages", dirs_exist_ok=True
+    )
+    for name in ("channels.csv", "harvester.csv"):
+        shutil.copy(ROOT / "examples" / name, folder)
+    for name, text in snippets("docs/guide.md").items():
+        (folder / name).write_text(text, encoding="utf-8")
+    for study in folder.glob("*.yaml"):
+        subprocess.run(
+            [sys.executable, "-m", "dwpt", "run", "--configfile", study], cwd=folder, check=True
+        )
+    for page in ("guide", "beyond"):
+        for name in re.findall(r"images/(\w+\.png)", (ROOT / f"docs/{page}.md").read_text("utf-8")):
+            shutil.copy(folder / "figures" / name, ROOT / "docs/images")
+
+
 def benchmark() -> str:
     return (ROOT / "build/benchmark.md").read_text(encoding="utf-8").strip()
 
@@ -281,4 +306,4 @@ def fill(section: str) -> None:
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        fill(name)
+        pictures() if name == "pictures" else fill(name)

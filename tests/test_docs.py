@@ -1,10 +1,13 @@
+import doctest
+import inspect
 import re
 import runpy
+import shutil
 import sys
 
 import pytest
 import yaml
-from support import ROOT, Run
+from support import ROOT, Run, drawn, snakemake, table, write
 
 import dwpt
 
@@ -37,9 +40,67 @@ def test_each_erratum_names_its_test():
     assert named == set(re.findall(r"def (test_\w+)", text("tests/test_errata.py")))
 
 
-def test_the_api_page_lists_the_public_names():
+def test_the_api_page_has_each_public_function_with_its_true_signature():
     page = text("docs/api.md")
-    assert [n for n in dwpt.__all__ if not re.search(rf"`(dwpt\.)?{n}\b", page)] == ["__version__"]
+    for name in set(dwpt.__all__) - {"__version__", "InputError"}:
+        signature = inspect.signature(getattr(dwpt, name))
+        bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+        assert f"`{name}{inspect.Signature(bare)}`".replace("'", '"') in page
+        assert re.search(rf"^>>> .*dwpt\.{name}\(", page, re.MULTILINE), name
+
+
+def test_the_api_pages_examples_give_what_they_show(here):
+    shutil.copy(ROOT / "examples/channels.csv", here)
+    (here / "results").mkdir()
+    shutil.copy(ROOT / "tests/data/results_v1.h5", here / "results/fig4.h5")
+    page = doctest.DocTestParser().get_doctest(
+        text("docs/api.md").replace("```", ""), {}, "api", None, 0
+    )
+    assert doctest.DocTestRunner().run(page).failed == 0
+
+
+SNIPPETS = GENERATOR["snippets"]("docs/guide.md")
+
+
+@pytest.fixture
+def guide(here):
+    """A folder with each file that the guide tells its reader to save."""
+    for name, content in SNIPPETS.items():
+        write(name, content)
+    for name in ("channels.csv", "harvester.csv"):
+        shutil.copy(ROOT / "examples" / name, here)
+    return here
+
+
+@pytest.mark.filterwarnings("ignore:.*rests on fewer than")
+@pytest.mark.parametrize("study", [name for name in SNIPPETS if name.endswith(".yaml")])
+def test_each_study_of_the_guide_builds(guide, study):
+    if ".m\n" in SNIPPETS[study] and not shutil.which("octave"):
+        pytest.skip("needs GNU Octave")
+    for name in yaml.safe_load(SNIPPETS[study])["figures"]:
+        drawn(name, guide / study, ["csv", "tex"], draws=30)
+        rows = table(f"figures/{name}.csv")
+        assert {row["failed"] for row in rows} == {"0"}
+        assert len({row["y"] for row in rows}) > 1
+
+
+@pytest.mark.skipif(
+    not all(map(shutil.which, ("octave", "pdflatex"))), reason="needs Octave and TeX"
+)
+def test_the_guides_programs_read_a_real_build_and_a_copy_rebuilds_byte_for_byte(guide):
+    def built(folder):
+        snakemake(folder, "--configfile", "first.yaml")
+        return {path.name: path.read_bytes() for path in folder.glob("figures/*")}
+
+    write("copy/first.yaml", SNIPPETS["first.yaml"])
+    assert built(guide) == built(guide / "copy")
+    assert "Output written" in Run(["pdflatex", "-halt-on-error", "mine.tex"], guide).output
+    first = float(table("figures/noise.csv")[0]["y"])
+    for command in (
+        ["octave", "--no-gui", "--quiet", "read_table.m"],
+        [sys.executable, "read_draws.py"],
+    ):
+        assert f"{first:.3f}" in Run(command, guide, MPLBACKEND="agg").output
 
 
 def test_the_readmes_python_runs(tmp_path):

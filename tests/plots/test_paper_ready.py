@@ -142,7 +142,11 @@ def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, le
     ],
 )
 def test_a_value_is_rounded_to_what_its_interval_supports(value, error, text):
-    assert rounded(value, error) == text
+    assert rounded(value, error, error) == text
+
+
+def test_a_lopsided_interval_keeps_both_ends():
+    assert rounded(2e-4, 1.4e-4, 5.3e-4) == r"(2^{+5}_{-1}) \times 10^{-4}"
 
 
 LABELS = ["At 50% load", r"\input{x} & #1", "[a] <b> c", "costs $5", r"ξ ≥ $\rho_1$"]

@@ -65,7 +65,7 @@ def test_a_robust_outage_is_proved_where_perfect_csi_has_a_design():
 def test_a_bound_stays_true_if_our_solver_is_poor_or_the_checker_refuses(monkeypatch):
     channels = dwpt.draw_channels(30)
     best = dwpt.solve(channels).su_rate
-    monkeypatch.setattr(certify, "solve", lambda c, s: dwpt.solve(c, s, "mrt"))
+    monkeypatch.setattr(certify, "solve", lambda c, s, _: dwpt.solve(c, s, "mrt"))
     assert (dwpt.certify(channels).su_rate >= best).all()
     monkeypatch.setattr(certify, "no_design_reaches", lambda *_: False)
     bound = dwpt.certify(channels)

@@ -205,7 +205,7 @@ def test_tables_with_notes_errors_and_a_traced_zero(tmp_path):
     assert rows("chip,input_mw,output_mw,note\nA,1,0.2,cold\nA,2,1,warm") == ((1, 0.2), (2, 1))
     with pytest.warns(UserWarning, match="line 2 is just below 0"):
         assert rows("input_mw,efficiency (%)\n1,-0.04\n2,50") == ((1, 0), (2, 1))
-    with pytest.raises(dwpt.InputError, match="line 2: .* cannot be negative"):
+    with pytest.raises(dwpt.InputError, match=r"line 2: .* cannot be negative"):
         rows("input_mw,efficiency (%)\n1,-40\n2,50")
     for error in ("#DIV/0!", "#N/A", "#WERT!"):
         with pytest.raises(dwpt.InputError, match=f"line 2, column 1: '{error}'"):

@@ -77,7 +77,7 @@ def test_a_link_is_followed_and_the_named_file_runs_whatever_the_start_up_file_d
     write("other/s.m", head + "rho = 0.1;")
     write(".octaverc", f"cd('{here}/other')")
     monkeypatch.setenv("HOME", str(here))
-    os.symlink("real/s.m", "link.m")
+    (here / "link.m").symlink_to("real/s.m")
     with Recorder() as recorder:
         assert dwpt.solve(PRINTED, system(), "link.m").rho == 0.75
     assert recorder.record().keys() >= {"link.m", "real/near.m", "shared/far.m"}

@@ -151,7 +151,7 @@ def test_a_masked_or_unused_value_is_reported():
         (mine(series={"scheme": "a.py"}), "FILE.py:FUNCTION"),
         (mine(series={"lable": "A"}), "did you mean 'label'"),
         (mine(series={"weight": 2}), "go under `options`"),
-        (mine(y="rate"), "mine.y: unknown value 'rate'"),
+        (mine(y="rate"), "mine: y: unknown value 'rate'"),
         (mine(x={"parameter": "efficiency", "values": [2]}), "each value of efficiency"),
         (mine(x={"parameter": "draws", "values": [2]}), "cannot be an x axis"),
         (mine(x={"parameter": "eps", "values": list(range(1001))}), "at most 1000"),
@@ -248,7 +248,7 @@ def test_an_idle_key_is_named_for_each_series():
 
 def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
     notes = resolve(study(mine({"eps": 0.01, "reference_loss_db": 30})), "mine").notes
-    assert "eps exceeds the typical length of h_p" in notes[0]
+    assert "eps exceeds half the typical length of h_p" in notes[0]
     for draws, expected in ((10**6, 0), (10**7, 1)):
         steps.results_key(planner(notes=(notes := []), draws=draws), "fig4")
         assert sum("over 10 GB" in note for note in notes) == expected
@@ -257,7 +257,8 @@ def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
 def test_options_arrive_as_they_were_written():
     Path("s.py").touch()
     text = """figures: {mine: {x: {parameter: eps, values: [0]}, series: [{scheme: "s.py:f",
-        options: {a: "1.10", b: "2024_01", c: 2024_01, d: 1.10, e: [1e-3, '1e-3', 010], f: "true"}}]}}"""
+        options: {a: "1.10", b: "2024_01", c: 2024_01, d: 1.10,
+                  e: [1e-3, '1e-3', 010], f: "true"}}]}}"""
     options = resolve(study(text), "mine").tasks[0].solver.options
     assert (
         repr([*options.values()])

@@ -1,70 +1,47 @@
 """The examples, and the two ways to install."""
 
 import contextlib
+import json
 import os
 import re
+import runpy
 import shutil
 import sys
 import venv
 import zipfile
 from importlib import metadata
 
-import numpy as np
 import pytest
 import yaml
 from packaging.requirements import Requirement
-from support import ROOT, Run, copy_project, drawn, table
+from support import DATA, ROOT, Run, copy_project, drawn, edit, table
+
+import dwpt
 
 EXAMPLES = ROOT / "examples"
 
 
-def build(folder, study, **config):
-    names = yaml.safe_load((EXAMPLES / study).read_text())["figures"]
-    with contextlib.chdir(folder):
-        for name in names:
-            drawn(name, EXAMPLES / study, ("csv", "wide.csv", "svg"), **config)
-    return {name: table(folder / f"figures/{name}.csv") for name in names}
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.filterwarnings("ignore:.*rests on fewer than")
+def test_the_next_paper_builds_at_a_few_draws(here):
+    shutil.copytree(EXAMPLES / "next_paper", here, dirs_exist_ok=True)
+    edit(study := here / "study.yaml", "draws: 200000", "draws: 2000")
+    for name in yaml.safe_load(study.read_text())["figures"]:
+        drawn(name, study, ("csv", "pdf", "tex"), draws=30)
+        assert {row["failed"] for row in table(f"figures/{name}.csv")} == {"0"}
+    assert "Output written" in Run(["pdflatex", "-halt-on-error", "paper"], here).output
+    steps = [float(row["y"]) for row in table("figures/convergence.csv")[-7:]]
+    assert steps == sorted(steps)
+    assert steps[0] < steps[-1]
 
 
-@pytest.mark.parametrize("study", sorted(path.name for path in EXAMPLES.glob("*.yaml")))
-def test_each_study_builds_and_its_axis_matters(tmp_path, study):
-    for rows in build(tmp_path, study, draws=100).values():
-        assert {(row["failed"], row["violated"]) for row in rows} == {("0", "0")}
-        first = [float(row["y"]) for row in rows if row["series"] == rows[0]["series"]]
-        assert abs(first[-1] - first[0]) > 0.05
-
-
-@pytest.fixture(scope="module")
-def paper(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("paper")
-    return folder, build(folder, "my_paper.yaml")["split"]
-
-
-def test_per_draw_results(paper):
-    output = Run([sys.executable, EXAMPLES / "per_draw.py"], paper[0]).output
-    assert len(re.findall(r"min_pu_rate = [\d.]+: rho 0\.\d+", output)) == len(paper[1])
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex with pgfplots")
-def test_pgfplots_reads_the_wide_table(paper):
-    output = Run(["pdflatex", "-halt-on-error", EXAMPLES / "my_paper.tex"], paper[0]).output
-    assert "Output written on my_paper.pdf" in output
-
-
-@pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
-def test_octave_reads_the_wide_table(paper):
-    output = Run(["octave", "--no-gui", "--quiet", EXAMPLES / "my_paper.m"], paper[0]).output
-    read = np.loadtxt(output.splitlines()[:6])
-    np.testing.assert_allclose(
-        read, [[float(r["x"]), float(r["y"])] for r in paper[1][:6]], atol=1e-4
-    )
-
-
-def test_relay_selection_beats_every_single_relay(tmp_path):
-    lines = Run([sys.executable, EXAMPLES / "relay_selection.py"], tmp_path).output.splitlines()
-    *singles, best = (np.array(line[10:].split()[:2], float) for line in lines[1:])
-    assert len(singles) == 3
-    assert all(best[0] > rate and best[1] < outage for rate, outage in singles)
+def test_the_next_papers_exact_outage_is_the_reference():
+    theory = runpy.run_path(EXAMPLES / "next_paper/theory.py")
+    for case in json.loads((DATA / "trials.json").read_text())["deep_outage"]:
+        keys = dict(case["keys"])
+        curve = theory["zf_outage" if keys.pop("scheme", None) else "baseline_outage"]
+        results = dwpt.sweep("seed", [1], {"curve": curve, **keys})
+        assert results.table()["y"] == pytest.approx([case["outage"]], rel=1e-3, abs=0)
 
 
 def test_the_tutorial_runs(tmp_path):

@@ -118,8 +118,10 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         _on_file(arguments[event == "os.rename"], True)
     elif event == "import":  # only a compiled module has its file here
         _on_file(arguments[1], False)
-    elif event == "os.scandir" or (event == "os.listdir" and arguments[0] not in sys.path):
-        _on_file(arguments[0] or ".", False, listing=True)
+    elif event in ("os.scandir", "os.listdir"):
+        # A search for modules lists folders too, but `_Missing` notes all that matters of it.
+        if "importlib" not in sys._getframe(1).f_code.co_filename:
+            _on_file(arguments[0] or ".", False, listing=True)
     elif event in ("subprocess.Popen", "os.system"):
         for recorder in _recorders:
             recorder.has_children = True

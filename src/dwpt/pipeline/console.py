@@ -24,27 +24,25 @@ def stopping_on_bad_input() -> Iterator[None]:
 
 
 class Progress(logging.Filter):
-    """While jobs run: warnings and errors, and the progress at each tenth or after a while."""
+    """Warnings and errors, plain words until jobs run, and then the progress now and then."""
 
-    def __init__(self) -> None:
+    def __init__(self, logger: logging.Logger, is_dry: bool) -> None:
+        """A dry run, a verbose one and Snakemake's log file tell of every job."""
         super().__init__()
-        self.tenth, self.shown_at = 0, time.monotonic()
+        self.is_running, self.tenth, self.shown_at = False, 0, time.monotonic()
+        for handler in () if is_dry or logger.isEnabledFor(logging.DEBUG) else logger.handlers:
+            if not isinstance(handler, logging.FileHandler):
+                handler.addFilter(self)
 
     def filter(self, record: logging.LogRecord) -> bool:
         fields = vars(record)
-        if fields.get("event") != "progress":
-            return record.levelno > logging.INFO or fields.get("event") == "shellcmd"
+        if (event := fields.get("event")) != "progress":
+            is_wanted = record.levelno > logging.INFO or event == "shellcmd"
+            return is_wanted or not (event or self.is_running)
         tenth = 10 * fields["done"] // fields["total"]
         if due := tenth > self.tenth or time.monotonic() > self.shown_at + PROGRESS_SECONDS:
             self.tenth, self.shown_at = tenth, time.monotonic()
         return due
-
-
-def only_progress(logger: logging.Logger) -> None:
-    """Unless it is verbose, tell of each job in Snakemake's log file alone."""
-    for handler in logger.handlers:
-        if not (isinstance(handler, logging.FileHandler) or logger.isEnabledFor(logging.DEBUG)):
-            handler.addFilter(Progress())
 
 
 def times(folder: Path) -> dict[Path, int]:

@@ -17,6 +17,7 @@ CONFIG, CONFIG_FILE = ("--config", "-C"), ("--configfile", "--configfiles")
 class Invocation:
     is_module: bool  # of another workflow
     is_scheduler: bool  # and not a cluster job's copy
+    is_dry: bool
     files: list[Path]  # of --configfile
     config: dict[str, Any]  # of --config, or the module's
 
@@ -61,6 +62,7 @@ def invocation(workflow: Any, snakefile: Path, config: dict[str, Any]) -> Invoca
     return Invocation(
         is_module,
         workflow.is_main_process,
+        workflow.output_settings.dryrun,
         [] if is_module else list(settings.configfiles),
         dict(config if is_module else settings.config),
     )

@@ -105,7 +105,8 @@ class Canvas:
             legends.outside(self.figure, entries, place, grows=not self.style.get("size"))
         else:
             self._limit()
-            legends.inside(self.axes[0], entries, "best" if place in OUTSIDE else place)
+            place = "best" if place in OUTSIDE else place
+            legends.inside(self.axes[0], entries, place, may_grow=not self.style.get("y_limits"))
 
     def share_legend(self, parts: Sequence["Canvas"]) -> None:
         """One legend, unless a label has two looks, or a look two labels. Else each has its own."""

@@ -1,5 +1,6 @@
 """Legends that hide no point: outside the axes of our own figure, or inside those of another."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,6 +8,9 @@ import numpy as np
 from matplotlib.path import Path
 
 from dwpt.plots.look import OUTSIDE
+
+# matplotlib's own `best` takes a marker for a point, and may move when the figure is saved.
+SPOTS = ("upper right", "upper left", "lower left", "lower right", "center right", "center left")
 
 
 def outside(figure: Any, entries: Sequence[Any], place: str, grows: bool) -> None:
@@ -33,26 +37,28 @@ def _covers(axes: Any, box: Any) -> bool:
     return False
 
 
-def inside(axes: Any, entries: Sequence[Any], place: str) -> None:
-    """At `best`, in a free spot; if there is none, the y axis grows to make one at the top."""
+def inside(axes: Any, entries: Sequence[Any], place: str, may_grow: bool) -> None:
+    """`best` is a free spot. If there is none, the y axis grows to make one, or the axes shrink."""
     backed: Any = {"frameon": True, "edgecolor": "none", "framealpha": 1}
     if place != "best":
         axes.legend(*entries, loc=place, **backed)
         return
-    figure, tight = axes.get_figure(root=True), {"columnspacing": 1, "borderaxespad": 0.3, **backed}
-    figure.draw_without_rendering()  # which settles the size of the axes
-    frame, margin, fitting = axes.get_window_extent(), 3 * figure.dpi / 72, 1
-    for columns in range(1, min(len(entries[0]), 4) + 1):
-        legend = axes.legend(*entries, loc="best", ncols=columns, **tight)
-        legend.set_in_layout(False)
+    (figure := axes.get_figure(root=True)).draw_without_rendering()  # which settles its layout
+    frame, margin, fitting = axes.get_window_extent(), 3 * figure.dpi / 72, backed
+    tight = {"columnspacing": 0.8, "handletextpad": 0.4, "labelspacing": 0.25}
+    sizes: Any = ({}, tight | {"fontsize": "small"}, tight | {"fontsize": "x-small"})
+    for size, columns, spot in itertools.product(sizes, (1, 2, 3), SPOTS):
+        legend = axes.legend(*entries, loc=spot, **(tried := backed | size | {"ncols": columns}))
         if (box := legend.get_window_extent()).width < frame.width - 2 * margin:
             if box.height < frame.height and not _covers(axes, box.padded(margin)):
                 return
-            fitting = columns
-    legend = axes.legend(*entries, loc="upper center", ncols=fitting, **tight)
-    free = (legend.get_window_extent().y0 - 2 * margin - frame.y0) / frame.height
-    if free < 0.4:  # the curves would be crushed, so it stands above the axes
-        axes.legend(*entries, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=fitting, **tight)
-    else:
-        legend.set_in_layout(False)
+            fitting = tried
+    box = axes.legend(*entries, loc="upper center", **fitting).get_window_extent()
+    free = (box.y0 - 2 * margin - frame.y0) / frame.height  # of the axes, for the curves
+    if may_grow and free > 0.5:
         axes.set_ylim(top=axes.transData.inverted().transform(frame.p0 + frame.size / free)[1])
+        return
+    axes.legend(*entries, loc="lower center", bbox_to_anchor=(0.5, 1), **fitting)
+    if figure.get_layout_engine() is None:
+        axes.set_position(axes.get_position().shrunk(1, max(free, 0.3)))
+        axes.set_in_layout(True)

@@ -84,9 +84,9 @@ def note_scales(task: Task, given: Any) -> None:
             channels = source.candidate(point.propagation, plain).true
             short += filter(None, [beyond_the_table(channels, system)])
             for link, eps in (("h_p", known.eps_p), ("h_s", known.eps_s)):
-                if eps > np.median(np.linalg.norm(getattr(channels, link), axis=1)):
+                if 2 * eps > np.median(np.linalg.norm(getattr(channels, link), axis=1)):
                     warnings.warn(
-                        f"eps exceeds the typical length of {link}; it is an absolute radius, "
+                        f"eps exceeds half the typical length of {link}. It is an absolute radius, "
                         "which does not shrink with path loss as csi_error does",
                         stacklevel=1,
                     )

@@ -13,20 +13,22 @@ def _power(value: float) -> int:
     return int(f"{value:e}".partition("e")[2])
 
 
-def rounded(value: float, error: float = math.nan, digits: int = 4) -> str:
-    """value ± error, down to the error's first digit, or its second if the first is 1 or 2.
+def rounded(value: float, below: float = math.nan, above: float = math.nan, digits: int = 4) -> str:
+    """A value with its interval, down to the error's first digit, or its second after a 1 or 2.
 
     With no error to speak of, it has at most so many `digits`.
     """
-    if not error > 1e-9 * abs(value):
+    if not (error := max(above, below)) > 1e-9 * abs(value):
         number, _, power = f"{value:.{digits}g}".partition("e")
         return number + (rf" \times 10^{{{int(power)}}}" if power else "")
     last, lead = _power(error / 3), _power(max(abs(value), error))
     shift = 0 if -3 <= lead <= 4 else lead
-    both = (
-        f"{round(each, -last) / 10**shift + 0:.{max(shift - last, 0)}f}" for each in (value, error)
+    centre, less, more, both = (
+        f"{round(each, -last) / 10**shift + 0:.{max(shift - last, 0)}f}"
+        for each in (value, below, above, error)
     )
-    text = r" \pm ".join(both)
+    is_lopsided = error > 1.5 * min(below, above)
+    text = centre + (f"^{{+{more}}}_{{-{less}}}" if is_lopsided else rf" \pm {both}")
     return rf"({text}) \times 10^{{{shift}}}" if shift else text
 
 
@@ -35,7 +37,7 @@ def _cell(row: Row | None) -> str:
         return "--"
     if row["y"] == 0 == row["y_low"] < row["y_high"]:  # none was seen
         return f"$< {rounded(row['y_high'], digits=2)}$"
-    return f"${rounded(row['y'], max(row['y_high'] - row['y'], row['y'] - row['y_low']))}$"
+    return f"${rounded(row['y'], row['y'] - row['y_low'], row['y_high'] - row['y'])}$"
 
 
 def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:

@@ -1,5 +1,6 @@
 """`kind: panels`, other figures side by side or stacked, and lettered."""
 
+import re
 from collections.abc import Iterator
 from string import ascii_lowercase
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -79,6 +80,9 @@ class Panels(Figure):
             parts.append(part := canvas.part(grid[index], panel.look.style))
             shown.draw(part, panel.look, panel, own)
             part.axes[0].set_title(f"({letter})", loc="left")
+            if width / look.columns < 0.7:  # a narrow panel has symbol and unit on a second line
+                for axes in part.axes:
+                    axes.set_xlabel(re.sub(r"^([^$]*?) (?=[$(])", "\\1\n", axes.get_xlabel()))
             part.finish()
         canvas.share_legend(parts)
         return [axes for part in parts for axes in part.axes]

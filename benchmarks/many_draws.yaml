@@ -1,10 +1,7 @@
-# A million draws a point resolve outage down to about 1e-5. Start small with --config draws=1e4:
-# finished draws are kept when you raise it.
-draws: 1000000
-
+# Large runs, whose memory must not grow with their draws.
+paper_figures: false
 figures:
-  deep_outage:
-    caption: PU outage against the number of antennas.
+  antennas:
     x: {parameter: antennas, values: [3, 4, 5, 6, 7, 8, 9, 10]}
     y: outage
     y_scale: log
@@ -12,3 +9,8 @@ figures:
       - {label: Optimal, scheme: optimal}
       - {label: ZF, scheme: zf}
       - {label: Baseline, scheme: optimal, destination_aided: false}
+
+  relays:
+    x: {parameter: relays, values: [64]}
+    series:
+      - {label: Best, relay_area: [[-4, -2], [4, 2]]}
