@@ -206,7 +206,11 @@ def headline() -> str:
 
 
 def methods() -> str:
-    return f"{comparison.KEY}\n\n{markdown([comparison.readable(row) for row in built('methods')])}"
+    """Without its times, which are the benchmark's to give."""
+    rows = [{k: v for k, v in row.items() if "seconds" not in k} for row in built("methods")]
+    return (
+        f"{comparison.KEY.partition(' Times')[0]}\n\n{markdown([*map(comparison.readable, rows)])}"
+    )
 
 
 def proved() -> str:

@@ -156,7 +156,7 @@ def test_unreadable_results_are_named(tmp_path):
 
 def test_a_mean_that_few_draws_carry_is_named():
     results = made_up.results(made_up.series("A", [np.arange(500) < n for n in (5, 100)]))
-    with pytest.warns(UserWarning, match="'A' rests on fewer than 20 draws at 0, so"):
+    with pytest.warns(UserWarning, match="'A' rests on fewer than 20 draws at x = 0, so"):
         tables.tabulate(results, "su_rate")
 
 

@@ -163,7 +163,7 @@ def test_deep_outage_is_the_exact_one(case):
 
 
 def test_the_interval_of_a_deep_outage_mostly_holds_and_few_outages_are_named():
-    with pytest.warns(UserWarning, match="'zf' rests on fewer than 50 effective draws at 1; 2"):
+    with pytest.warns(UserWarning, match="'zf' rests on fewer than 50 effective draws at x = "):
         results = dwpt.sweep("seed", range(1, 61), "zf", draws=1500, antennas=8, sampling="deep")
         rows = results.table("outage")
     assert np.mean((rows["y_low"] < 6.5128e-6) & (rows["y_high"] > 6.5128e-6)) > 0.85

@@ -117,7 +117,7 @@ def tabulate(
             if any(each.is_weighted for each in results.series):
                 row["effective_outages"] = _moments(series, "outage", point).effective
             rows.append(row)
-            thin += [", ".join(f"{row[a]:g}" for a in ("x", "x2") if a in row)] * is_thin
+            thin += [", ".join(f"{a} = {row[a]:g}" for a in ("x", "x2") if a in row)] * is_thin
         if thin:
             few = f"{FEW_OUTAGES} effective" if is_share(series, y) else FEW_DRAWS
             warnings.warn(
