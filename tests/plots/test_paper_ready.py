@@ -63,6 +63,7 @@ def test_a_figure_may_solve_nothing():
         "10,5; 2\n-1,5; 0,25",
         "Leistung (dBm)\tRate\n10,5\t2\n−1,5\t0,25\n\n",
         '"10,5","2"\n"-1,5","0,25"',
+        "y,x\n2,10.5\n0.25,-1.5",
         "10,5 2,0\n-1,5 0,25",
         "# traced from a plot\n10.5 2\n-1.5 0.25",
     ],
@@ -71,6 +72,13 @@ def test_a_figure_may_solve_nothing():
 def test_points_read_the_same_however_they_are_saved(text, encoding):
     Path("d.csv").write_bytes(text.encode(encoding))
     assert read_points(Path("d.csv")) == [[-1.5, 0.25], [10.5, 2]]
+
+
+@pytest.mark.parametrize("start", ["n/a,2", "2,n/a", "x,y\n#N/A,2", "x,y\n,2"])
+def test_a_first_row_that_is_no_point_is_named(start):
+    write("d.csv", start + "\n1,2\n3,4")
+    with pytest.warns(UserWarning, match="is not read|is no point"):
+        assert read_points(Path("d.csv")) == [[1, 2], [3, 4]]
 
 
 @pytest.mark.parametrize(

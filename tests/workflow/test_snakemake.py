@@ -64,7 +64,7 @@ def test_one_study_through_its_life(tmp_path):
     forget(4e9)  # as an archive from another time zone leaves them
     for path in project.glob("results/blocks/**/*"):
         os.utime(path, (1e9, 1e9))
-    assert run("--workflow-profile", "none").solves == 1
+    assert run().solves == 1
     assert (project / "figures/a.csv").read_bytes() != original
 
     (project / "figures/a.pdf").write_bytes(b"")

@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 
 from dwpt.errors import InputError, at
-from dwpt.io.table import read_small_table
+from dwpt.io.table import is_number, read_small_table
 
 
 def read_points(path: Path) -> list[list[float]]:
@@ -13,9 +13,12 @@ def read_points(path: Path) -> list[list[float]]:
         table = read_small_table(path, lambda _: False)
         if not table.rows:
             raise InputError("must have two columns of numbers, x and y")
-        points = table.numbers([0, 1], 2, "-2.5")
+        is_swapped = [heading.lower() for heading in table.headings] == ["y", "x"]
+        points = table.numbers([1, 0] if is_swapped else [0, 1], 2, "-2.5")
         for row in points.imag.any(axis=1).nonzero()[0]:
             raise InputError(f"line {table.rows[row][0]}: x and y must be real numbers")
+    if any(map(is_number, table.headings)):
+        table.doubts.append(f"{', '.join(table.headings)} is taken for headings, and is no point")
     for doubt in table.doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=1)
     return sorted(points.real.tolist())

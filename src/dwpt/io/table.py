@@ -160,7 +160,7 @@ def read_table(data: bytes, least: int, names_a_column: Callable[[str], Any]) ->
                 table.doubts.append(
                     f"line {line} is below the headings but has no number, and is not read"
                 )
-        elif len(cells) >= least and is_number(cells[0]):
+        elif len(cells) >= least and (is_number(cells[0]) or (numbers and table.headings)):
             table.doubts.append(f"line {line} is not all numbers, and is not read")
         elif len(cells) >= least and delimiter != " " and not table.headings and all(cells[1:]):
             table.headings = cells  # unless better ones follow

@@ -49,7 +49,8 @@ def cover(draws: int, done: Iterable[range], size: int) -> list[range]:
 
 
 def _finished(home: Path, key: str, is_current: Callable[[Path], bool]) -> Blocks:
-    paths = sorted(home.glob(f"*{key}*/[0-9]*.h5"))
+    """Two figures may each have packed a task. Its older block is newer than neither's results."""
+    paths = sorted(home.glob(f"*{key}*/[0-9]*.h5"), key=lambda path: -path.stat().st_mtime_ns)
     return {draws_in(path.name): path for path in paths if is_current(path)}
 
 
