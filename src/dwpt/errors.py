@@ -38,3 +38,20 @@ def noting() -> Iterator[list[str]]:
     with warnings.catch_warnings(record=True, action="always") as caught:
         yield notes
     notes += dict.fromkeys(str(each.message) for each in caught if each.category is UserWarning)
+
+
+@contextlib.contextmanager
+def logging_each_cause_once() -> Iterator[None]:
+    """One slip in a scheme fails every draw alike. A record's `cause` tells such repeats."""
+    seen = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        is_repeat = (cause := vars(record).get("cause")) and cause in seen
+        seen.add(cause)
+        return not is_repeat
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)

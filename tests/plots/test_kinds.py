@@ -134,7 +134,9 @@ def test_plot_draws_on_the_users_axes_and_leaves_their_settings():
     results = dwpt.sweep("p_dest_dbm", [20, 30], TWO, draws=60)
     with matplotlib.rc_context({"font.size": 17}):
         before, (left, right) = matplotlib.rcParams.copy(), Figure().subplots(1, 2)
+        right.set_yscale("log")
         assert results.plot("outage", right) is right
+        assert right.get_yscale() == "log"
         assert right.xaxis.label.get_size() == 17
         assert results.plot().xaxis.label.get_size() == 8.5
         assert {**matplotlib.rcParams.copy(), "backend": 0} == {**before, "backend": 0}

@@ -119,9 +119,11 @@ def test_a_batch_scheme_gets_whole_points_or_as_much_as_memory_allows():
 
 def test_a_batch_of_the_wrong_shape_fails(caplog):
     mine = {"scheme": lambda *_: (np.zeros((5, 4, 4)), np.zeros((1, 4)), 0.5), "batch": True}
-    (series,) = dwpt.sweep("min_pu_rate", [0], mine, draws=5).values()
+    with pytest.warns(UserWarning, match="10 solves of '<lambda>' failed"):
+        (series,) = dwpt.sweep("min_pu_rate", [0, 1], mine, draws=5).values()
     assert set(series.status[0]) == {"failed"}
-    assert "w must have shape (5, 4), not (1, 4)" in caplog.text
+    (record,) = caplog.records  # one cause is told once
+    assert "w must have shape (5, 4), not (1, 4)" in record.message
 
 
 def test_a_scheme_cannot_change_the_system_that_it_is_scored_on():

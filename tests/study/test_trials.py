@@ -163,7 +163,7 @@ def test_deep_outage_is_the_exact_one(case):
 
 
 def test_the_interval_of_a_deep_outage_mostly_holds_and_few_outages_are_named():
-    with pytest.warns(UserWarning, match="'zf' rests on fewer than 50 effective draws at x = "):
+    with pytest.warns(UserWarning, match="'zf' rests on fewer than 50 effective outages at x = "):
         results = dwpt.sweep("seed", range(1, 61), "zf", draws=1500, antennas=8, sampling="deep")
         rows = results.table("outage")
     assert np.mean((rows["y_low"] < 6.5128e-6) & (rows["y_high"] > 6.5128e-6)) > 0.85
@@ -230,7 +230,7 @@ def test_a_measure_sees_the_truth_and_the_design_and_gets_all_that_ours_do():
         ),
         ({"measures": {"rho": print}}, "the name 'rho' is taken"),
         ({"measures": {"m": lambda c, s, r: 1 / 0}}, "measures.m: <lambda> raised ZeroDivision"),
-        ({"measures": {"m": lambda c, s, r: r.w}}, r"must return an array of shape \(1,\)"),
+        ({"measures": {"m": lambda c, s, r: r.w}}, "must return one number for each draw"),
         ({"measures": {"m": lambda c, s, r: c.g[:, 0]}}, "must return real numbers"),
         ({"relays": 2, "selection": lambda c, s, p: p[:, 0] * np.nan}, "selection: .* gives NaN"),
     ],
@@ -245,6 +245,7 @@ def test_what_is_not_supported_is_refused_by_name(keys, message):
     [
         ({"selection": "nearest"}, "selection has no effect on one relay"),
         ({"eps_coverage": 0.9, "csi_error": 0.1}, "eps_coverage has no effect without"),
+        ({"relays": 2, "selection": "nearest"}, "all candidates are equally near"),
         ({"relay_area": AREA, "st_ratio": 0.2}, "st_ratio has no effect beside"),
         ({"assume": {"eps": 0.1}}, "has no effect on optimal"),
     ],
@@ -252,3 +253,11 @@ def test_what_is_not_supported_is_refused_by_name(keys, message):
 def test_what_has_no_effect_is_named(keys, note):
     with pytest.warns(UserWarning, match=note):
         one_point(2, **keys)
+
+
+def test_draws_that_a_measure_leaves_out_are_counted_in_a_note():
+    results = one_point(100, {"m": lambda c, s, r: r.pu_rate})
+    with pytest.warns(
+        UserWarning, match=f"m is NaN in {(results['A'].status != 'ok').sum()} draws"
+    ):
+        results.table("m")

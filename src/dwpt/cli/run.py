@@ -66,6 +66,8 @@ def check(arguments: Sequence[str]) -> None:
             raise InputError(f"{option}: {unknown('key', key, Config.model_fields)}")
         elif (key := option.lstrip("-").replace("-", "_")) in PARAMETERS:
             raise InputError(f"{option} is no option of run; write --config {key}={word}")
+        elif not option and word.endswith((".yaml", ".yml")):
+            raise InputError(f"{word} is no target; write --configfile {word}")
         elif not option and re.fullmatch(r"[\w.-]+\.(pdf|png|svg|eps|csv|tex)|fig\d", word):
             target = word if "." in word else f"{word}.pdf"
             raise InputError(f"unknown target {word!r}; did you mean 'figures/{target}'?")

@@ -104,7 +104,8 @@ def draw(
 ) -> Any:
     (axes,) = canvas.panels()
     axes.set(xlabel=literal(look.axis_label("x", parameter)), ylabel=literal(look.measure))
-    axes.set(xscale=look.x_scale, yscale=look.y_scale)
+    scales = {"xscale": look.x_scale, "yscale": look.y_scale}
+    axes.set(**{key: "log" for key in scales if scales[key] == "log"})  # the user's may be already
     lines, any_bound = [], False
     for index, (pen, style) in enumerate(zip(pens, canvas.line_styles(pens), strict=True)):
         points = columns(rows, pen.label, "x", "y", "y_low", "y_high")
@@ -114,12 +115,12 @@ def draw(
         lines.append(line)
         any_bound |= bounded
 
-    if look.y_scale == "linear" and look.y in MEASURES and MEASURES[look.y].from_zero:
+    if axes.get_yscale() == "linear" and look.y in MEASURES and MEASURES[look.y].from_zero:
         axes.update_datalim([(rows[0]["x"], 0)])
         lines[0].sticky_edges.y.append(0)
         axes.autoscale_view()
     xs = sorted({row["x"] for row in rows if row["scheme"] != "data"})
-    if look.x_scale == "linear" and not look.style.get("x_limits"):
+    if axes.get_xscale() == "linear" and not look.style.get("x_limits"):
         is_spanned = all(xs and xs[0] - 1e-9 <= row["x"] <= xs[-1] + 1e-9 for row in rows)
         if is_spanned and len(xs) <= 10 and len(set(np.diff(xs).round(9))) == 1:
             axes.set_xticks(xs)

@@ -48,7 +48,8 @@ def failing(failed: Array, draws: int | slice) -> Iterator[None]:
         failed[draws] = True
         which = f"draw {draws}" if isinstance(draws, int) else "all"
         said = isinstance(error, SolverError)  # its message is the whole story
-        log.error("%s of this batch failed: %r", which, error, exc_info=not said)
+        cause = {"cause": repr(error)}
+        log.error("%s of this batch failed: %r", which, error, exc_info=not said, extra=cause)
 
 
 def draw_by_draw(solve: Callable[[int], OneDesign], draws: int, size: int) -> Proposal:

@@ -10,6 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from dwpt.errors import logging_each_cause_once
 from dwpt.model.channels import Channels, chunks, cut
 from dwpt.model.fitting import fitted
 from dwpt.model.parameters import Count, Parameter
@@ -105,21 +106,21 @@ def in_order(
 
     The first piece runs on the calling thread, where Ctrl-C can stop its compilation.
     """
-    pieces = iter(pieces)
-    for piece in pieces:
-        yield work(piece)
-        if threads > 1:
-            break
-    pool, running = ThreadPoolExecutor(threads), deque[Future[Outcome]]()
-    try:
+    pieces, pool, running = iter(pieces), ThreadPoolExecutor(threads), deque[Future[Outcome]]()
+    with logging_each_cause_once():
         for piece in pieces:
-            running.append(pool.submit(work, piece))
-            if len(running) > 4 * threads:
+            yield work(piece)
+            if threads > 1:
+                break
+        try:
+            for piece in pieces:
+                running.append(pool.submit(work, piece))
+                if len(running) > 4 * threads:
+                    yield running.popleft().result()
+            while running:
                 yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def progress_bar(total: int) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 
 from dwpt.cache.sources import WORKFLOW
 from dwpt.errors import InputError
+from dwpt.model.columns import FAILED
 from dwpt.schemes.solve import sharing
 from dwpt.schemes.solver import progress_bar
 from dwpt.study.assembly import with_curves
@@ -20,6 +21,7 @@ from dwpt.study.results import Results, versions
 from dwpt.study.solved import SeriesResults, axes_of
 from dwpt.study.solving import prepared, solve_task
 
+SHOWN = ("y", "y_label", "y_scale", "compare_to")  # keys of a figure that `sweep` takes
 MAX_SOLVES = 100_000_000  # 5 GB
 
 
@@ -90,13 +92,13 @@ def sweep(
 
     A series is a scheme's name, your own function, or a mapping as in a config. `parameters` are
     any top-level keys of a config, such as `draws`, `antennas`, `channels` or `measures`, and a
-    figure's `y` and `y_scale`. For a scheme's option, `parameter` is {"option": NAME}. The numbers
+    figure's `SHOWN` keys. For a scheme's option, `parameter` is {"option": NAME}. The numbers
     are those of the workflow, and no file is written.
     """
     entries = [dict(s) if isinstance(s, Mapping) else {"scheme": s} for s in _listed(series)]
     axis: Any = parameter if isinstance(parameter, Mapping) else {"parameter": parameter}
     axis = {**axis, "values": _listed(values)}
-    shown: Any = {key: parameters.pop(key) for key in ("y", "y_scale") if key in parameters}
+    shown: Any = {key: parameters.pop(key) for key in SHOWN if key in parameters}
     plan = _planned({"x": axis, "series": entries, **shown}, parameters)
     for note in plan.notes:
         warnings.warn(note, stacklevel=2)
@@ -105,4 +107,10 @@ def sweep(
             f"this sweep has {plan.solves:,} solves, and the limit in memory is {MAX_SOLVES:,}; "
             "lower draws, or build it as a figure"
         )
-    return solve_plan(plan, threads)
+    results = solve_plan(plan, threads)
+    for label, each in results.items():
+        if failures := (each.codes == FAILED).sum():
+            warnings.warn(
+                f"{failures:,} solves of {label!r} failed, and are left out", stacklevel=2
+            )
+    return results

@@ -67,6 +67,10 @@ def _idle(given: list[str], tasks: list[Task]) -> Iterator[str]:
     trials = [point.trial for task in tasks for point in task.points if point.propagation]
     if trials and "selection" in given and all(each.count == 1 for each in trials):
         yield "selection has no effect on one relay"
+    if "selection" in given and any(
+        t.selection == "nearest" and not t.places_relays for t in trials
+    ):
+        yield "all candidates are equally near without relay_positions or relay_area"
     if trials and "eps_coverage" in given and all(each.eps_coverage is None for each in trials):
         yield "eps_coverage has no effect without csi_error, and `robust` or a scheme of yours"
     if trials and all(each.places_relays for each in trials):

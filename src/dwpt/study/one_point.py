@@ -63,7 +63,9 @@ def _outcome(task: Task, point: Point, draws: Draws, number: Any) -> tuple[Colum
         with at(f"measures.{name}"):
             (columns[name],) = numbers_of(measure, [arguments], draws.rows.shape)
             if np.isinf(columns[name]).any():
-                raise InputError(f"{measure} gives infinity; NaN leaves a draw out of the mean")
+                raise InputError(
+                    f"{measure} gives infinity, which has no mean; give a number there, or NaN to leave it out"
+                )
     if point.trial.relays or point.trial.places_relays:
         columns["relay"] = np.broadcast_to(number, draws.rows.shape).astype(np.int16)
         columns["relay_x"], columns["relay_y"] = relay.position.T

@@ -107,7 +107,10 @@ class Solved(Mapping[str, SeriesResults]):
             aided, misled = last["destination_aided"], last.get("csi_error") or last.get("assume")
             usual = SCHEMES[series.scheme].look[not aided] if series.scheme in SCHEMES else None
             style = self.look.series[index]["style"] if self.look.series else {}
-            pens.append(Pen(series.label, series.scheme, aided, usual, style, bool(misled)))
+            source = series.scheme
+            if (rule := last.get("selection", "best")) != "best":  # each rule has its own colour
+                source, usual = f"{source} {rule}", None
+            pens.append(Pen(series.label, source, aided, usual, style, bool(misled)))
         return pens + [overlay_pen(each) for each in self.look.overlays if each["points"]]
 
 

@@ -106,7 +106,7 @@ def tabulate(
         _check_paired(results, compare_to)
     rows = []
     for series in results.series:
-        thin = []
+        thin, blank = [], 0
         for point in range(len(series.x)):
             row, is_thin = _row(series, point, y, exact)
             if compare_to is not None:
@@ -117,11 +117,18 @@ def tabulate(
             if any(each.is_weighted for each in results.series):
                 row["effective_outages"] = _moments(series, "outage", point).effective
             rows.append(row)
+            if y not in MEASURES:
+                blank += row["draws"] - row["failed"] - _moments(series, y, point).count
             thin += [", ".join(f"{a} = {row[a]:g}" for a in ("x", "x2") if a in row)] * is_thin
+        if blank:
+            note = f"{y} is NaN in {blank:,} draws of {series.label!r}, which its means leave out"
+            warnings.warn(note, stacklevel=1)
         if thin:
-            few = f"{FEW_OUTAGES} effective" if is_share(series, y) else FEW_DRAWS
+            few = (
+                f"{FEW_OUTAGES} effective outages" if is_share(series, y) else f"{FEW_DRAWS} draws"
+            )
             warnings.warn(
-                f"{series.label!r} rests on fewer than {few} draws at {'; '.join(thin[:12])}"
+                f"{series.label!r} rests on fewer than {few} at {'; '.join(thin[:12])}"
                 f"{' and more' * (len(thin) > 12)}, so its interval may be too narrow; raise draws",
                 stacklevel=1,
             )

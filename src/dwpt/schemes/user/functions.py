@@ -104,8 +104,8 @@ def numbers_of(user: UserFunction, calls: Iterable[Any], shape: tuple[int, ...])
                 raise InputError(f"{user} raised {cause:.300}") from None
             values = complex_array(f"what {user} returns", returned)
             if returned is None or values.shape != shape:
-                wanted = f"an array of shape {shape}" if shape else "one number"
-                given = None if returned is None else f"shape {values.shape}"
+                wanted = "one number" + " for each draw, as axis=1 gives" * len(shape)
+                given = None if returned is None else f"shape {values.shape} in place of {shape}"
                 raise InputError(f"{user} must return {wanted}, not {given}")
             if (abs(values.imag) > ROUNDING * abs(values.real)).any():
                 raise InputError(f"{user} must return real numbers, not complex ones")

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -93,6 +94,11 @@ class Strict(BaseModel):
         for key in values:
             if key in PARAMETERS and key not in cls.model_fields:
                 raise InputError(f"{key!r} is a parameter: it belongs in `set` or in a series")
+            if key not in cls.model_fields and values[key] is None and re.search("[ :]", str(key)):
+                raise InputError(
+                    f"{key!r} is no key: put a space after each colon, and quotes around text "
+                    "with a comma"
+                )
             if key not in cls.model_fields:
                 raise InputError(unknown("key", key, cls.model_fields, cls.hint))
         return values
@@ -228,7 +234,10 @@ class Axis(Strict):
     def _sweepable(cls, name: str | None) -> str | None:
         if name in PARAMETERS and name not in AXES:
             raise InputError(f"{name!r} cannot be an x axis; give each value a series instead")
-        return name and Choice(tuple(AXES))(name)
+        if name and name not in AXES:
+            hint = f"choose from {', '.join(AXES)}; or for a scheme's own argument, use `option`"
+            raise InputError(unknown("value", name, AXES, hint))
+        return name
 
     @model_validator(mode="after")
     def _values_fit(self) -> Self:

@@ -88,6 +88,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         cause = str(cause).replace('in "<byte string>", ', "at ")
         if "double-quoted scalar" in cause and "escape" in cause:
             cause += "\nPut single quotes around text with a backslash."
+        elif isinstance(error, yaml.MarkedYAMLError):
+            cause += "\nCheck the indentation, and put single quotes around text with , : { or [."
         raise InputError(f"{path}: {cause}") from None
     if not isinstance(values, dict | None):
         raise InputError(f"{path}: must be a mapping of keys to values")
