@@ -49,7 +49,7 @@ onstart:
         except BlockingIOError:
             raise InputError(f"another build is running in {Path.cwd()}") from None
     BEFORE = console.times(Path("figures"))
-    PROGRESS.is_running = True
+    PROGRESS.is_running = not STARTED.is_module
 
 
 onsuccess:

@@ -100,6 +100,12 @@ def test_options_arrive_whole_nothing_waits_and_an_outage_is_one_call(here):
     assert (here / "calls").read_text() == "x"
 
 
+@needs_octave
+def test_an_unset_output_may_have_the_name_of_a_function(here):
+    write("s.m", "function [F, w, beta] = s(g, h_p, h_s, system)\nF = [];")
+    assert dwpt.solve(PRINTED, system(), "s.m").status == "outage"
+
+
 def test_a_missing_interpreter_stops_before_any_job(here, monkeypatch):
     monkeypatch.setenv("PATH", str(here))
     series = [{"scheme": str(ROOT / "examples/my_scheme.m")}]

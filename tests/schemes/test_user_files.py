@@ -11,6 +11,7 @@ from support import PRINTED, Run, write
 
 import dwpt
 from dwpt.cache.record import Recorder
+from dwpt.cache.sources import file_digest
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -51,6 +52,22 @@ def test_a_module_counts_however_it_is_loaded_and_is_read_from_source(text, help
     assert recorded("mine/s.py") != before
     assert rho("mine/s.py") == 0.75
     assert not {path.stem, "package"} & (sys.modules.keys() - modules)
+
+
+@pytest.mark.parametrize(
+    ("reading", "file"),
+    [
+        ("numpy.loadtxt('missing.txt')", "missing.txt"),
+        ("len(glob.glob('runs/*/r.txt'))", "runs/2/r.txt"),
+        ("numpy.memmap('runs/1/r.txt')[0]", "runs/1/r.txt"),
+    ],
+)
+def test_a_data_file_counts_however_it_is_looked_for(reading, file):
+    write("s.py", "import glob" + DESIGN.replace("RHO", reading))
+    write("runs/1/r.txt", "1")
+    before = recorded("s.py")
+    write(file, "0")
+    assert any(file_digest(Path(name)) != digest for name, digest in before.items())
 
 
 def test_what_a_scheme_writes_itself_is_no_dependency():

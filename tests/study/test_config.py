@@ -181,6 +181,8 @@ def test_compatibility_is_checked_only_for_the_figure_asked_for():
         (mine({"channels": "b.npz"}), "b.npz: no such file"),
         (mine({"channels": "a.npz"}, kind="region", x=None), "one draw, not 5"),
         (mine(series={"scheme": "a.py:design"}), "a.py: no such file"),
+        (mine({"csi_error": 0.1}, kind="region", x=None), "csi_error is not supported in a region"),
+        (mine(series={"assume": {"efficiency": 1}}, kind="region", x=None), "assume is not supp"),
         (mine({"draws": 1e8}, {"scheme": "robust-sdr"}), "the limits are"),
     ],
 )
@@ -257,10 +259,9 @@ def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
 def test_options_arrive_as_they_were_written():
     Path("s.py").touch()
     text = """figures: {mine: {x: {parameter: eps, values: [0]}, series: [{scheme: "s.py:f",
-        options: {a: "1.10", b: "2024_01", c: 2024_01, d: 1.10,
+        options: {a: "1.10", b: "2024_01", c: 1_000, d: 1.10,
                   e: [1e-3, '1e-3', 010], f: "true"}}]}}"""
     options = resolve(study(text), "mine").tasks[0].solver.options
     assert (
-        repr([*options.values()])
-        == "['1.10', '2024_01', '2024_01', 1.1, [0.001, '1e-3', 10], 'true']"
+        repr([*options.values()]) == "['1.10', '2024_01', 1000, 1.1, [0.001, '1e-3', 10], 'true']"
     )

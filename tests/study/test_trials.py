@@ -261,3 +261,24 @@ def test_draws_that_a_measure_leaves_out_are_counted_in_a_note():
         UserWarning, match=f"m is NaN in {(results['A'].status != 'ok').sum()} draws"
     ):
         results.table("m")
+
+
+def test_a_radius_that_a_scheme_ignores_does_not_spoil_the_choice_of_the_best():
+    def ignoring(channels, known):
+        r = dwpt.solve(channels, system(min_pu_rate=2.8))
+        return r.F, r.w, r.rho
+
+    keys = {"relays": 3, "csi_error": 0.001, "scheme": ignoring, "batch": True}
+    plain, wide = (one_point(40, **keys, **more)["A"] for more in ({}, {"assume": {"eps": 0.09}}))
+    assert_same(plain, wide, ["relay", "su_rate"])
+
+
+def test_a_weighted_share_near_one_claims_no_certainty():
+    row = one_point(300, sampling="deep", min_pu_rate=20).table("outage")
+    assert (row["y"], row["y_high"]) == (1, 1)
+    assert row["y_low"] < 0.95
+
+
+def test_a_masked_value_is_left_out():
+    results = one_point(50, {"m": lambda c, s, r: np.ma.masked_where(r.status != "ok", r.su_rate)})
+    np.testing.assert_array_equal(np.isnan(results["A"].m), results["A"].status != "ok")

@@ -78,6 +78,7 @@ def test_all_that_the_users_code_reads_is_followed(here):
 
     # The record travels with the results, so it outlives the blocks.
     shutil.rmtree("results/blocks")
+    next(here.glob("results/channels/*.h5")).write_text("damaged")
     edit(Path("shared/far.py"), "0.3", "0.5")
     assert built()[1] == ["0.5"] * 5
 
@@ -101,7 +102,8 @@ def test_planning_runs_no_code_of_the_users_and_a_broken_file_stops_its_job(here
     snakemake(here, "--dry-run", *BUILD)
     assert not Path("ran").exists()
     output = snakemake(here, *BUILD, succeeds=False).output
-    assert "Error: s.py: cannot be imported: ModuleNotFoundError" in output
+    assert output.count("Error: s.py: cannot be imported: ModuleNotFoundError") == 1
+    assert len(output.splitlines()) < 12
     assert not list(here.glob("results/**/*.h5"))
 
 

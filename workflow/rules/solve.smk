@@ -1,6 +1,12 @@
 from dwpt.pipeline.blocks import draws_in
 
 
+def copy_of_channels(path):
+    """A newer copy outdates no block. But the repair of a damaged one must reach all that follows."""
+    file = build().root / path
+    return path if file.exists() and not build().is_current(file, file.stem) else ancient(path)
+
+
 rule store_channels:
     """A copy of the user's channels, which jobs can read a piece of."""
     input:
@@ -25,7 +31,7 @@ rule store_channels:
 rule solve_block:
     """Some series over a block of draws. The folder's name holds the key of each."""
     input:
-        channels=needs(steps.solve_block, ancient),
+        channels=needs(steps.solve_block, copy_of_channels),
     output:
         block="results/blocks/{folder}/{draws}.h5",
     log:

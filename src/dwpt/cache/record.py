@@ -22,7 +22,7 @@ from dwpt.errors import InputError
 Record = dict[str, str]
 
 STDLIB = Path(sysconfig.get_path("stdlib")).resolve()
-WRITING = os.O_WRONLY | os.O_RDWR
+WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 
 _recorders: list["Recorder"] = []
 _watching: list[Path] = []  # the folder of each user's file that is running
@@ -47,6 +47,7 @@ class Recorder:
         self.folders = {folder.resolve() for folder in (self.home, *folders)}
         self.first_seen: dict[Path, tuple[int, str]] = {}  # each file's time and hash
         self.written: set[Path] = set()
+        self.writable: set[Path] = set()  # opened for both, as a memory map is
 
     def __enter__(self) -> "Recorder":
         _recorders.append(self)
@@ -81,9 +82,10 @@ class Recorder:
         for path, then in self.first_seen.items():
             if path.resolve() not in self.written:
                 name, now = os.path.relpath(path, self.home), (_changed_at(path), file_digest(path))
-                if now != then and path.name not in LISTINGS:
+                if now == then or path.name in LISTINGS:
+                    found[name] = now[1]
+                elif path.resolve() not in self.writable:
                     raise InputError(f"{name} changed while this job ran; run again")
-                found[name] = now[1]
         return found
 
 
@@ -93,10 +95,10 @@ def depend_on(path: Path, used_since: int | None = None) -> None:
         recorder.add(path, used_since)
 
 
-def _on_file(name: Any, writing: bool, listing: bool = False) -> None:
+def _on_file(name: Any, flags: int, listing: bool = False) -> None:
     if not isinstance(name, str | bytes | os.PathLike):
         return
-    path = Path(os.fsdecode(name)).absolute()
+    path, writing = Path(os.fsdecode(name)).absolute(), flags & WRITING
     if path.suffix == ".pyc" and not writing:
         with contextlib.suppress(ValueError):
             if not is_installed(Path(importlib.util.source_from_cache(str(path)))):
@@ -107,21 +109,22 @@ def _on_file(name: Any, writing: bool, listing: bool = False) -> None:
             recorder.written.add(path.resolve())
         elif "__pycache__" not in path.parts and not is_installed(path):
             recorder.reading(path / "*" if listing else path)
+            recorder.writable.update([path.resolve()] if flags & os.O_RDWR else [])
 
 
 def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
     if not _watching:
         return
     if event == "open":
-        _on_file(arguments[0], bool(arguments[2] & WRITING))
+        _on_file(arguments[0], arguments[2])
     elif event in ("os.rename", "os.remove"):
-        _on_file(arguments[event == "os.rename"], True)
+        _on_file(arguments[event == "os.rename"], WRITING)
     elif event == "import":  # only a compiled module has its file here
-        _on_file(arguments[1], False)
+        _on_file(arguments[1], os.O_RDONLY)
     elif event in ("os.scandir", "os.listdir"):
         # A search for modules lists folders too, but `_Missing` notes all that matters of it.
         if "importlib" not in sys._getframe(1).f_code.co_filename:
-            _on_file(arguments[0] or ".", False, listing=True)
+            _on_file(arguments[0] or ".", os.O_RDONLY, listing=True)
     elif event in ("subprocess.Popen", "os.system"):
         for recorder in _recorders:
             recorder.has_children = True

@@ -59,11 +59,16 @@ def _parsed(source: bytes) -> tuple[str, list[str]]:
     return fingerprint(words), imports
 
 
+def is_the_users(name: str) -> bool:
+    """Of a name in a folder: it is neither hidden, nor something that a build writes."""
+    return not name.startswith(".") and name not in ("figures", "logs", "results", "__pycache__")
+
+
 def file_digest(file: Path) -> str:
     """The hash of a file or a listing, or "" if it is missing. In Python, only the code counts."""
     if file.name in LISTINGS:
-        found = (each.name for each in file.parent.glob(file.name) if each.is_file())
-        return fingerprint(sorted(name for name in found if not name.startswith(".")))
+        found = (each.name for each in file.parent.glob(file.name))
+        return fingerprint(sorted(filter(is_the_users, found)))
     if not file.is_file():
         return ""
     if file.suffix == ".py":

@@ -25,6 +25,8 @@ def _listed(values: Any) -> Any:
 def complex_array(name: str, values: ArrayLike) -> Array:
     """Any array or tensor as a new complex array, or an error that names it."""
     try:
+        if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+            values = np.where(values.mask, np.nan, values)
         plain = values if isinstance(values, np.ndarray) else _listed(values)
         return np.array(plain, dtype=complex, order="C")
     except (TypeError, ValueError) as error:

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import re
 import sys
 import time
 from collections import defaultdict
@@ -30,13 +31,30 @@ class Progress(logging.Filter):
         """A dry run, a verbose one and Snakemake's log file tell of every job."""
         super().__init__()
         self.is_running, self.tenth, self.shown_at = False, 0, time.monotonic()
+        self.told: set[str] = set()
         for handler in () if is_dry or logger.isEnabledFor(logging.DEBUG) else logger.handlers:
             if not isinstance(handler, logging.FileHandler):
                 handler.addFilter(self)
 
+    def _tells_plainly(self, logs: list[str]) -> bool:
+        """If a job ended on bad input, its log has the one line that is worth printing."""
+        for log in filter(Path.is_file, map(Path, logs)):
+            if found := re.search(
+                r"^Error: (?s:.*)", log.read_text(errors="replace"), re.MULTILINE
+            ):
+                if found[0] not in self.told:
+                    print(f"{found[0].strip()}\nThe job's log is {log}.", file=sys.stderr)
+                self.told.add(found[0])
+                return True
+        return False
+
     def filter(self, record: logging.LogRecord) -> bool:
         fields = vars(record)
-        if (event := fields.get("event")) != "progress":
+        if (event := fields.get("event")) == "job_error":
+            return not self._tells_plainly(fields.get("log", []))
+        if self.is_running and fields.get("exception") == "RuleException":
+            return False  # it only says that the script failed
+        if event != "progress":
             is_wanted = record.levelno > logging.INFO or event == "shellcmd"
             return is_wanted or not (event or self.is_running)
         tenth = 10 * fields["done"] // fields["total"]

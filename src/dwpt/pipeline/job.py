@@ -75,7 +75,7 @@ class Job:
 
 @contextlib.contextmanager
 def running(snakemake: Any) -> Iterator[Job]:
-    """Run on one thread, with no terminal. Only news and errors reach the console."""
+    """Run on one thread, with no terminal. Only news reaches the console, and all else the log."""
     collect_garbage_seldom()
     os.environ.update(DWPT_THREADS="1", RAYON_NUM_THREADS="1", MPLBACKEND="agg")
     # Without its `__file__`, a worker process of the user's cannot run this script once more.
@@ -93,7 +93,7 @@ def running(snakemake: Any) -> Iterator[Job]:
         with Recorder(step.folders) as recorder:
             yield Job(snakemake, recorder)
     except (InputError, OSError, MemoryError) as error:
-        news.error(f"Error: {str(error) or 'out of memory'}")
+        log.error(f"Error: {str(error) or 'out of memory'}")
         sys.exit(1)
     # Snakemake rejects an output that is older than an input, such as the marker.
     for path in map(Path, snakemake.input):

@@ -3,10 +3,12 @@
 import contextlib
 import errno
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from dwpt.cache.record import depend_on
 from dwpt.errors import log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, span
@@ -45,6 +47,8 @@ def failing(failed: Array, draws: int | slice) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) in MACHINE_FAULTS:
             raise
+        if isinstance(error, FileNotFoundError):  # NumPy looks for it unseen, and never opens it
+            depend_on(Path(str(error.filename or error).removesuffix(" not found.")))
         failed[draws] = True
         which = f"draw {draws}" if isinstance(draws, int) else "all"
         said = isinstance(error, SolverError)  # its message is the whole story

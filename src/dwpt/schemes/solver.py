@@ -62,10 +62,10 @@ class Solver:
             return functions.takes(function, option)
 
     def pieces(
-        self, draws: range, antennas: int, most: int, probe: bool, relays: int = 1
+        self, draws: range, antennas: int, most: int, probe: bool, copies: int = 1
     ) -> Iterator[slice]:
         """The draws, as many at a time as memory allows. A user's F is a full matrix."""
-        entries = relays * (antennas if self.module else antennas**2)
+        entries = copies * (antennas if self.module else antennas**2)
         if self.batch:
             return cut(draws, BATCH_ENTRIES // entries)
         return chunks(draws, entries, most, probe)

@@ -238,7 +238,9 @@ def _as_in_a_file(value: Any, is_typed: bool) -> Any:
         return [_as_in_a_file(each, is_typed) for each in value]
     if isinstance(value, str) and value in ("null", "Null", "NULL", "~"):
         return None
-    return unquoted(value) if isinstance(value, str) and (is_typed or "e" in value) else value
+    return (
+        unquoted(value) if isinstance(value, str) and (is_typed or "e" in value.lower()) else value
+    )
 
 
 def load_study(

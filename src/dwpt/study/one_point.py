@@ -11,6 +11,7 @@ from dwpt.model.candidates import Candidate, Draws, covering_radii
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, OK, VIOLATED, Columns
 from dwpt.model.design import Design, joined
+from dwpt.model.evaluator import evaluate
 from dwpt.model.fitting import affordable
 from dwpt.model.system import has_errors
 from dwpt.schemes.proposal import Proposal
@@ -50,8 +51,8 @@ def _in_truth(
     return design, scores_of(known, point.system, Proposal(design, failed), *errors)
 
 
-def _outcome(task: Task, point: Point, draws: Draws, number: Any) -> tuple[Columns, Columns]:
-    """What this candidate promises, and all its columns. `number` may differ from draw to draw."""
+def _outcome(task: Task, point: Point, draws: Draws, number: Any) -> tuple[Array, Columns]:
+    """A candidate's merit under `best`, and its columns. `number` may differ from draw to draw."""
     relay = draws.candidate(point.propagation, point.trial, number)
     proposal, promised = _designed(task, point, relay)
     design, scores = proposal.design, promised
@@ -64,12 +65,13 @@ def _outcome(task: Task, point: Point, draws: Draws, number: Any) -> tuple[Colum
             (columns[name],) = numbers_of(measure, [arguments], draws.rows.shape)
             if np.isinf(columns[name]).any():
                 raise InputError(
-                    f"{measure} gives infinity, which has no mean; give a number there, or NaN to leave it out"
+                    f"{measure} gives infinity; return a number there, or NaN for none"
                 )
     if point.trial.relays or point.trial.places_relays:
         columns["relay"] = np.broadcast_to(number, draws.rows.shape).astype(np.int16)
         columns["relay_x"], columns["relay_y"] = relay.position.T
-    return promised, columns | ({} if relay.weight is None else {"weight": relay.weight})
+    merit = _promise(point, relay, proposal.design, promised)
+    return merit, columns | ({} if relay.weight is None else {"weight": relay.weight})
 
 
 def _merits(point: Point, draws: Draws) -> Any:
@@ -87,10 +89,16 @@ def _merits(point: Point, draws: Draws) -> Any:
     return merits
 
 
-def _promise(scores: Columns) -> Array:
-    """The merit under `best`. If any candidate's solve failed, the best is unknown."""
-    cases = [scores["status"] == code for code in (FAILED, OK, VIOLATED)]
-    return np.select(cases, [np.inf, scores["su_rate"], -1], -2)
+def _promise(point: Point, relay: Candidate, design: Design, promised: Columns) -> Array:
+    """The merit under `best`. If any candidate's solve failed, the best is unknown.
+
+    Designs that may break a constraint come after those that cannot, by their rate with no error.
+    """
+    cases, hoped = [promised["status"] == code for code in (FAILED, OK, VIOLATED)], 0
+    if cases[2].any():
+        with np.errstate(all="ignore"):  # a draw with no design is NaN throughout
+            hoped = evaluate(relay.known, point.assumed or point.system, design).su_rate
+    return np.select(cases, [np.inf, promised["su_rate"], -1 / (1 + np.nan_to_num(hoped))], -2)
 
 
 def solve_point(task: Task, point: Point, draws: Draws) -> Columns:
@@ -100,5 +108,5 @@ def solve_point(task: Task, point: Point, draws: Draws) -> Columns:
     if point.trial.selection != "best":
         return _outcome(task, point, draws, np.argmax(_merits(point, draws), axis=0))[1]
     tried = [_outcome(task, point, draws, number) for number in range(point.trial.count)]
-    chosen = np.argmax([_promise(promised) for promised, _ in tried], axis=0), draws.rows
+    chosen = np.argmax([merit for merit, _ in tried], axis=0), draws.rows
     return {name: np.array([each[name] for _, each in tried])[chosen] for name in tried[0][1]}

@@ -31,7 +31,7 @@ def _curve(study: Study, figure: Plot, series: Series, task: Task) -> Curve:
     for x, point in zip(xs, points, strict=True):
         for key, (first, *others) in STANDS_FOR.items():
             point |= {key: point[first]} if all(point[o] == point[first] for o in others) else {}
-        point[figure.axes[0].name] = x
+        point |= {"antennas": point.get("antennas", task.antennas), figure.axes[0].name: x}
     return Curve(UserFunction.named(series.curve, study.locate), xs, points)
 
 

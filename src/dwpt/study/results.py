@@ -47,6 +47,8 @@ class Results(Solved):
         if y is None or y == self.look.y:
             return kind(self.kind), self.look
         with at("y"):
+            if not self.series:
+                raise InputError("these results have only curves or data, of their own measure")
             y = Choice((*MEASURES, *self.look.measures))(y)
         return kind(self.kind), self.look.of(y, along_x=not self.x_parameter)
 

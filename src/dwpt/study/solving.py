@@ -99,7 +99,9 @@ def solve_task(
         return part, rows
 
     most = min(piece, PIECE_SOLVES // shape[0])
-    pieces = task.solver.pieces(draws, task.antennas, most, threads > 1, task.relays)
+    # A measure may ask for the full matrix F, which our own schemes never build.
+    copies = max(task.relays, task.antennas if task.measures and task.solver.module else 1)
+    pieces = task.solver.pieces(draws, task.antennas, most, threads > 1, copies)
     columns: Columns = {}
     began = time.process_time()
     for part, rows in in_order(solved, pieces, threads):

@@ -114,7 +114,11 @@ def weighted_share_interval(sample: Moments, confidence: float = CONFIDENCE) -> 
         return Interval(sample.mean, sample.mean * 0, math.nan)
     error = math.sqrt(sample.squares / (sample.count * (sample.count - 1)))
     factor = math.exp(quantile(confidence, sample.effective) * error / sample.mean)
-    return Interval(sample.mean, sample.mean / factor, min(sample.mean * factor, 1.0))
+    low, high = sample.mean / factor, min(sample.mean * factor, 1.0)
+    if sample.mean > 0.5:  # the rest may be a few heavy draws, or none so far
+        plain = share_interval(Moments(math.ceil(sample.effective), sample.mean, 0), confidence)
+        low, high = min(low, plain.low), max(high, plain.high)
+    return Interval(sample.mean, low, high)
 
 
 def share_difference_interval(sample: Moments, confidence: float = CONFIDENCE) -> Interval:

@@ -105,12 +105,14 @@ def _point(
         raise InputError("eps_coverage and assume both give the radii; keep one")
     if not (model and trial.csi_error) or (solver.module and not solver.robust):
         trial = replace(trial, eps_coverage=None)
-    if figure.exact and trial.sampling == "deep":
-        raise InputError(f"sampling: deep is not supported in a {figure.kind}")
+    for key in [*trial.unusual, *["assume"] * bool(assume)] if figure.exact else ():
+        raise InputError(f"{key} is not supported in a {figure.kind}; sweep min_pu_rate instead")
     if solver.module:  # an axis may set an option of another scheme's
         known = lookup(solver.name).options
         options = checked_options(solver.name, {k: v for k, v in options.items() if k in known})
     assumed = keys.system_of(keys.overlay(values, assume)) if assume else None
+    if assumed and solver.module and not solver.robust:  # it promises nothing within a radius
+        assumed = replace(assumed, eps_p=system.eps_p, eps_s=system.eps_s)
     return Point(system, model, trial, assumed, options)
 
 
@@ -160,7 +162,8 @@ def plan_series(study: Study, figure: Plot, series: Series, sampled: Sampled) ->
 
     fixed = 0 if sample is None else sample.shape[2]
     antennas = [p.propagation.antennas if p.propagation else fixed for p in points.values()]
-    seconds = sum(map(functools.partial(_seconds, solver), points.values(), antennas))
+    costs = map(functools.partial(_seconds, solver), points.values(), antennas)
+    seconds = 1.0 if series.curve else sum(costs)  # a curve needs only the points
     seconds *= LIMIT_SOLVES if figure.demand_step else 1
     with at("measures"):
         measures = {

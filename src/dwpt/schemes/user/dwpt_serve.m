@@ -3,7 +3,7 @@ function dwpt_serve()
 % It ends after a minute without one, so that it never outlives a killed job for long.
 exchange = getenv('DWPT_EXCHANGE');
 request = fullfile(exchange, 'request.mat');
-stand_in(exchange, strsplit(getenv('DWPT_OUTPUTS')));
+asks_again = stand_in(exchange, strsplit(getenv('DWPT_OUTPUTS')));
 cd(getenv('DWPT_FOLDER'));  % a start-up file may have left it; here the named file comes first
 scheme = str2func(getenv('DWPT_FUNCTION'));
 idle = tic;
@@ -22,7 +22,7 @@ while toc(idle) < 60
     for draw = 1:size(given.g, 1)
         try
             links = {given.g(draw, :).', given.h_p(draw, :).', given.h_s(draw, :).'};
-            designs(draw, 1:3) = called(scheme, [links, others(1:given.count)]);
+            designs(draw, 1:3) = called(scheme, [links, others(1:given.count)], asks_again);
         catch problem
             place = sprintf(' (in %s, line %d)', problem.stack(1).name, problem.stack(1).line);
             designs{draw, 4} = unicode2native([problem.message, place], 'UTF-8');
@@ -36,14 +36,14 @@ while toc(idle) < 60
 end
 end
 
-function design = called(scheme, inputs)
-% An outage need not set w and rho. MATLAB then withholds F, so it is asked for alone, with the
-% same random numbers. Octave has the stand-ins.
-if ~exist('OCTAVE_VERSION', 'builtin'), generator = rng; end
+function design = called(scheme, inputs, asks_again)
+% An outage need not set w and rho. Without stand-ins for them, that is an error, so F is asked
+% for alone, with the same random numbers.
+if asks_again, generator = rng; end
 try
     [F, w, rho] = scheme(inputs{:});
 catch problem
-    if ~strcmp(problem.identifier, 'MATLAB:unassignedOutputs'), rethrow(problem); end
+    if ~asks_again, rethrow(problem); end
     rng(generator);
     if ~isempty(scheme(inputs{:})), rethrow(problem); end
     [F, w, rho] = deal([]);
@@ -51,7 +51,7 @@ end
 design = {full(double(F)), full(double(w)), full(double(rho))};
 end
 
-function stand_in(folder, outputs)
+function lacks_one = stand_in(folder, outputs)
 % Write functions in place of those that wait for a terminal. Octave takes an output that is not
 % set for a function, so each gets one, which is empty if F is.
 bodies = struct('keyboard', '', 'input', 'error(''input: a job has no terminal'');');
@@ -61,6 +61,7 @@ for name = outputs(2:end)
         bodies.(name{1}) = sprintf('if ~%s, error("%s is not set"); end', test, name{1});
     end
 end
+lacks_one = ~all(isfield(bodies, outputs(2:end)));
 for name = fieldnames(bodies).'
     file = fopen(fullfile(folder, [name{1}, '.m']), 'w');
     fprintf(file, 'function out = %s(varargin)\nout = []; %s\nend\n', name{1}, bodies.(name{1}));

@@ -71,7 +71,8 @@ def design_batch(function: UserScheme, channels: Channels, system: System) -> Pr
         if (returned := function(channels[:], copy.copy(system))) is not None:
             parts = _parts(returned)
             for name, part, whole in zip(PARTS, parts, (F, w, rho), strict=True):
-                if part.shape != whole.shape[1:] and part.shape[:1] != whole.shape[:1]:
+                is_shared = part.shape == whole.shape[1:] or (name == "rho" and part.size == 1)
+                if not is_shared and part.shape[:1] != whole.shape[:1]:
                     raise InputError(f"{name} must have shape {whole.shape}, not {part.shape}")
             return proposal_of(channels, *parts)
     return Proposal(Design(None, F, w, rho), failed)
@@ -109,6 +110,6 @@ def numbers_of(user: UserFunction, calls: Iterable[Any], shape: tuple[int, ...])
                 raise InputError(f"{user} must return {wanted}, not {given}")
             if (abs(values.imag) > ROUNDING * abs(values.real)).any():
                 raise InputError(f"{user} must return real numbers, not complex ones")
-            is_flag = "bool" in str(getattr(returned, "dtype", ""))
+            is_flag = "bool" in str(getattr(returned, "dtype", "")) and not np.isnan(values).any()
             found.append(values.real > 0 if is_flag else values.real)
     return np.array(found)

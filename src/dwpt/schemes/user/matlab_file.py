@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from dwpt.cache.record import depend_on
+from dwpt.cache.sources import is_the_users
 from dwpt.errors import InputError
 from dwpt.model.channels import Channels
 from dwpt.model.system import System, constants
@@ -62,11 +63,13 @@ def _text(encoded: Any) -> str:
 
 
 def _depend_on_folder(folder: Path, used_since: int | None = None) -> None:
-    """Its .m files, and those of its private functions, packages and classes."""
-    for place, folders, names in os.walk(folder, followlinks=True):
-        folders[:] = [name for name in folders if name == "private" or name[0] in "+@"]
-        for name in ("*.m", *(name for name in names if name.endswith(".m"))):
-            depend_on(Path(place, name), used_since)
+    """The .m files in it and below, which `run` or a passing `addpath` can reach."""
+    depend_on(folder / "*.m", used_since)
+    for place, folders, names in os.walk(folder):
+        folders[:] = filter(is_the_users, folders)
+        if scripts := [name for name in names if name.endswith(".m")]:
+            for name in ("*.m", *scripts):
+                depend_on(Path(place, name), used_since)
 
 
 def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:

@@ -11,7 +11,7 @@ from dwpt.errors import InputError
 
 MAX_BYTES = 2**20
 MAX_VALUES = 1_000_000  # with every alias written out
-NUMBER = r"(?i)[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)|true|false"
+NUMBER = r"(?i)[-+]?((\d+(_\d+)*\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)|true|false"
 
 
 class Unquoted(str):
@@ -31,7 +31,7 @@ def as_typed(value: Any) -> Any:
     if isinstance(value, Unquoted):
         if value.lower() in ("true", "false"):
             return value.lower() == "true"
-        return int(value) if value.lstrip("+-").isdigit() else float(value)
+        return float(value) if value.strip("+-_0123456789") else int(value)
     return str(value) if isinstance(value, datetime.date | bytes | set) else value
 
 
