@@ -87,13 +87,15 @@ def test_each_study_of_the_guide_builds(guide, study):
 @pytest.mark.skipif(
     not all(map(shutil.which, ("octave", "pdflatex"))), reason="needs Octave and TeX"
 )
-def test_the_guides_programs_read_a_real_build_and_a_copy_rebuilds_byte_for_byte(guide):
-    def built(folder):
-        snakemake(folder, "--configfile", "first.yaml")
-        return {path.name: path.read_bytes() for path in folder.glob("figures/*")}
+def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide):
+    def built():
+        return {path.name: path.read_bytes() for path in guide.glob("figures/*")}
 
-    write("copy/first.yaml", SNIPPETS["first.yaml"])
-    assert built(guide) == built(guide / "copy")
+    drawn("noise", guide / "first.yaml", ["png", "svg", "pdf", "csv", "wide.csv", "tex"])
+    in_memory = built()
+    shutil.rmtree("figures")
+    snakemake(guide, "--configfile", "first.yaml")
+    assert built() == in_memory
     assert "Output written" in Run(["pdflatex", "-halt-on-error", "mine.tex"], guide).output
     first = float(table("figures/noise.csv")[0]["y"])
     for command in (

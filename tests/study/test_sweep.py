@@ -3,40 +3,20 @@ import sys
 
 import numpy as np
 import pytest
-import yaml
-from support import Run, snakemake, table, write
+from support import Run
 
 import dwpt
 
 SERIES = ["optimal", "zf", {"label": "Baseline", "destination_aided": False}]
 
 
-def test_it_gives_the_pipelines_numbers_and_writes_and_prints_nothing(here, capfd):
+def test_it_writes_and_prints_nothing(here, capfd):
     dwpt.sweep("antennas", [3], SERIES, draws=1)  # compiling is announced
     capfd.readouterr()
     swept = dwpt.sweep("p_dest_dbm", np.arange(10, 31, 10), SERIES, draws=50, antennas=6)
+    assert list(swept) == ["optimal", "zf", "Baseline"]
     assert not list(here.iterdir())
     assert capfd.readouterr() == ("", "")
-
-    series = [each if isinstance(each, dict) else {"scheme": each} for each in SERIES]
-    figure = {
-        "x": {"parameter": "p_dest_dbm", "values": [10, 20, 30]},
-        "series": series,
-        "y": "outage",
-    }
-    write("a.yaml", yaml.safe_dump({"figures": {"a": figure}, "draws": 50, "antennas": 6}))
-    snakemake(here, "figures/a.csv", "--configfile", "a.yaml", "--config", "draws_per_job=30")
-    stored = dwpt.load_results("results/a.h5")
-    assert list(swept) == list(stored) == ["optimal", "zf", "Baseline"]
-    for ours, theirs in zip(swept.values(), stored.values(), strict=True):
-        assert ours.parameters == theirs.parameters
-        for name in ("x", "status", "su_rate", "rho", "spent_power"):
-            np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
-    rows = table("figures/a.csv")
-    for columns in (swept.table(y="outage"), stored.table()):
-        assert list(columns) == list(rows[0])
-        assert list(columns["series"]) == [row["series"] for row in rows]
-        np.testing.assert_allclose(columns["y_high"], [float(row["y_high"]) for row in rows])
 
 
 def test_it_takes_functions_channels_and_readings():

@@ -95,7 +95,8 @@ def test_if_a_candidate_fails_the_best_is_unknown():
     def fragile(channels, system):
         assert channels.g[0].real > 0
 
-    status = one_point(200, scheme=fragile, relays=2)["A"].status
+    with pytest.warns(UserWarning, match="solves of 'A' failed"):
+        status = one_point(200, scheme=fragile, relays=2)["A"].status
     assert np.mean(status == "failed") == pytest.approx(0.75, abs=0.1)
 
 

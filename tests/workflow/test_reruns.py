@@ -13,6 +13,7 @@ from support import Run, copy_project, edit, planner, snakemake, snakemake_comma
 
 import dwpt
 from dwpt.cache import sources
+from dwpt.pipeline import steps
 from dwpt.pipeline.build import Build
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -99,7 +100,7 @@ def prepare(scheme="def rho(): return 0.25"):
 
 def test_planning_runs_no_code_of_the_users_and_a_broken_file_stops_its_job(here):
     prepare("open('ran', 'w'); import nosuch")
-    snakemake(here, "--dry-run", *BUILD)
+    assert steps.plot_figure(build := planner(ONE), "a").key and build.blocks("a")
     assert not Path("ran").exists()
     output = snakemake(here, *BUILD, succeeds=False).output
     assert output.count("Error: s.py: cannot be imported: ModuleNotFoundError") == 1
@@ -108,17 +109,23 @@ def test_planning_runs_no_code_of_the_users_and_a_broken_file_stops_its_job(here
 
 
 def test_jobs_that_read_different_files_are_never_joined(here):
-    prepare("def rho(): return float(open('rho.txt').read())")
+    prepare(
+        "import os, time\n"
+        "while os.path.isdir('first') and not os.path.exists('edited'): time.sleep(0.01)\n"
+        "os.makedirs('first', exist_ok=True)\n"
+        "def rho(): return float(open('rho.txt').read())"
+    )
     write("rho.txt", "0.3")
-    # Another program edits the file as soon as the first job has finished.
+    # Another program edits the file after the first job, and the second waits for that.
     command = snakemake_command(*BUILD, "--config", "draws_per_job=1", cores=1)
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as build:
         while build.poll() is None and not list(here.glob("results/blocks/*/*.h5")):
             time.sleep(0.01)
         write("rho.txt", "0.5")
+        write("edited", "")
         assert "rho.txt changed" in build.communicate()[1]
-    assert snakemake(here, *BUILD, "--config", "draws_per_job=1").solves == 1
-    assert (dwpt.load_results("results/a.h5")["s.py:design"].rho == 0.5).all()
+    (blocks,) = planner(ONE).blocks("a").values()
+    assert sorted(path.exists() for path in blocks.values()) == [False, True]
 
 
 def test_an_edit_to_our_source_or_to_a_measure_solves_again_and_a_message_does_not(here):

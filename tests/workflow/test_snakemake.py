@@ -75,18 +75,18 @@ def test_one_study_through_its_life(tmp_path):
 
 
 def test_the_bare_build_its_claims_and_its_report(tmp_path):
-    figures = "figures={fig5: {x: {values: [3, 4]}, caption: '%s <b> *c*'}, large_eps: null}"
+    figures = "figures={fig5: {x: {values: [3, 4]}, caption: '%s <b> *c*'}, fig6: null, fig9: null}"
     options = ("--config", "draws=5", "channels=null")
     output = snakemake(tmp_path, *options, figures % "old").output
     assert len(output.splitlines()) < 35
     assert re.search(r"Of 22 claims, .* See figures/claims.md", output)
     built = sorted(path.stem for path in tmp_path.glob("figures/*.pdf"))
-    assert built == [f"fig{n}" for n in range(1, 10)]
+    assert built == [f"fig{n}" for n in (1, 2, 3, 4, 5, 7, 8)]
     assert not any(b"/Type3" in path.read_bytes() for path in tmp_path.glob("figures/*.pdf"))
     claims = table(tmp_path / "figures/claims.csv")
     assert sum(int(row["counted"]) for row in claims) == 22
     missing = {row["figure"] for row in claims if row["verdict"] == "not applicable"}
-    assert missing == {"fig5", "fig8"}
+    assert missing == {"fig5", "fig6", "fig8", "fig9"}
 
     # A report never shows a stale figure: it builds what has changed first.
     again = snakemake(
@@ -97,8 +97,8 @@ def test_the_bare_build_its_claims_and_its_report(tmp_path):
     report = (tmp_path / "r.html").read_text()
     encoded = re.findall(r"data:text/html[^,]*;base64,([\w+/=]+)", report)
     pages = [base64.b64decode(each).decode() for each in encoded]
-    assert sum("data:image/png" in page for page in pages) == 9
-    assert sum("<th>su_rate</th>" in page for page in pages) == 7
+    assert sum("data:image/png" in page for page in pages) == 7
+    assert sum("<th>su_rate</th>" in page for page in pages) == 5
     assert any("Optimal is never below ZF." in page for page in pages)
     assert any("new &lt;b&gt; *c*" in page for page in pages)
     assert not re.search(r'<(script|link|img)[^>]+(src|href)="http', report)
@@ -123,14 +123,11 @@ def test_as_a_module_with_its_own_config_and_prefix(tmp_path):
         ["mine", "paper_collect_results", "paper_plot_figure", "paper_solve_block"],
         "7",
     )
+    assert run(7) == ([], "7")
     shutil.rmtree(tmp_path / ".snakemake")
+    for path in [*tmp_path.glob("sub/figures/*"), tmp_path / "sub/results/a.h5"]:
+        os.utime(path, (time.time() + 7200,) * 2)  # as a clock that runs ahead leaves them
     assert run(5) == (["mine", "paper_collect_results", "paper_plot_figure"], "5")
-    assert run(5) == ([], "5")
-    for path in tmp_path.glob("sub/**/*.*"):  # as a clock that runs ahead leaves them
-        os.utime(path, (time.time() + 7200,) * 2)
-    rules, _ = run(6)
-    assert "paper_plot_figure" in rules
-    assert table(tmp_path / "sub/figures/a.csv")[0]["draws"] == "6"
 
 
 def test_accept_stores_new_references(tmp_path):

@@ -4,9 +4,12 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import planner, snakemake, snapshot, write
+import yaml
+from support import planner, snakemake, snapshot, table, write
 
+import dwpt
 from dwpt.pipeline import steps
 from dwpt.pipeline.stamps import is_current
 
@@ -65,6 +68,19 @@ def stale(study=STUDY):
 def test_a_change_outdates_just_what_it_affects(old, new, expected):
     assert old in STUDY
     assert stale(STUDY.replace(old, new)) == expected
+
+
+def test_the_stored_numbers_are_those_of_sweep():
+    figure = yaml.safe_load(STUDY)["figures"]["noise"]
+    swept = dwpt.sweep(*figure["x"].values(), figure["series"], draws=40, antennas=6)
+    stored, rows = dwpt.load_results("results/noise.h5"), table("figures/noise.csv")
+    for ours, theirs in zip(swept.values(), stored.values(), strict=True):
+        assert (ours.label, ours.parameters) == (theirs.label, theirs.parameters)
+        for name in ("x", "status", *ours.columns):
+            np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
+    for columns in (swept.table(), stored.table()):
+        assert list(columns) == list(rows[0])
+        np.testing.assert_allclose(columns["y_high"], [float(row["y_high"]) for row in rows])
 
 
 def test_more_draws_keep_the_finished_blocks():
