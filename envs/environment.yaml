@@ -7,8 +7,8 @@ dependencies:
   - clarabel >=0.11
   - cvxpy-base >=1.9.2
   - h5py >=3.12
-  - matplotlib-base >=3.10
+  - matplotlib-base >=3.10.7
   - numba >=0.61
   - numpy >=2.0
   - pydantic >=2.9
-  - scipy >=1.14
+  - scipy >=1.15

@@ -86,7 +86,7 @@ def test_the_bare_build_its_claims_and_its_report(tmp_path):
     claims = table(tmp_path / "figures/claims.csv")
     assert sum(int(row["counted"]) for row in claims) == 22
     missing = {row["figure"] for row in claims if row["verdict"] == "not applicable"}
-    assert missing == {"fig5", "fig6", "fig8", "fig9"}
+    assert missing == {"fig5", "fig6", "fig9"}
 
     # A report never shows a stale figure: it builds what has changed first.
     again = snakemake(
