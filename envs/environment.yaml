@@ -11,4 +11,5 @@ dependencies:
   - numba >=0.61
   - numpy >=2.0
   - pydantic >=2.9
+  - pyyaml >=6
   - scipy >=1.15
