@@ -11,7 +11,7 @@ sys.path[:] = [each for each in sys.path if Path(each).resolve() != HERE]  # it 
 if (HERE / "src/dwpt").is_dir():
     sys.path.insert(0, str(HERE / "src"))
     others = filter(None, [os.environ.get("PYTHONPATH")])
-    os.environ["PYTHONPATH"] = os.pathsep.join([str(HERE / "src"), *others])
+    os.environ.update(PYTHONPATH=os.pathsep.join([str(HERE / "src"), *others]))
 
 from dwpt.pipeline.job import collect_garbage_seldom
 

@@ -1,5 +1,6 @@
 """Whole builds, in new processes, beside those of an earlier release."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -34,23 +35,24 @@ def run(project: Path, folder: Path, cache: Path, *command: object) -> tuple[flo
 
 
 def build(project: Path, folder: Path, cache: Path, *arguments: object) -> tuple[float, float]:
-    return run(project, folder, cache, "-m", "snakemake", "-s", project / "Snakefile", *arguments)[
-        :2
-    ]
+    snakemake = "-m", "snakemake", "-s", project / "Snakefile"
+    return run(project, folder, cache, *snakemake, *arguments)[:2]
 
 
 def measures(project: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
-    """Titles, with seconds and MB."""
+    """Titles, with seconds and MB. A short job comes several times, and its best run counts."""
     a, b, c, d = (scratch / name for name in "abcd")
     subprocess.run([sys.executable, "-m", "compileall", "-q", project / "src"], check=True)
     yield "Fig. 4, `--cores 8`, cold", *build(project, a, a / "cache", *FIG4)
-    yield "The same, warm", *min(build(project, b / n, a / "cache", *FIG4) for n in "12345")
+    for repeat in range(9):
+        yield "Fig. 4, warm", *build(project, b / str(repeat), a / "cache", *FIG4)
     yield "All nine and the claims, cold", *build(project, c, c / "cache", "-c2")
     yield "The same, warm", *build(project, d, c / "cache", "-c2")
     yield "The same, with nothing to do", *build(project, d, c / "cache", "-c2")
     yield "`snakemake certify`, after those", *build(project, d, c / "cache", "certify", "-c2")
-    runs = [run(project, a, c / "cache", "-c", SWEEP) for _ in range(3)]
-    yield "A `sweep` of 900,000 solves, on one core", *min((float(p), mb) for _, mb, p in runs)
+    for _ in range(5):
+        _, size, printed = run(project, a, c / "cache", "-c", SWEEP)
+        yield "A `sweep` of 900,000 solves, on one core", float(printed), size
 
 
 def large_runs(scratch: Path, cache: Path) -> Iterator[tuple[str, float, float]]:
@@ -76,8 +78,11 @@ def report(release: str) -> str:
         archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=earlier, check=True)
         before, now = measures(earlier, scratch / "before"), measures(ROOT, scratch / "now")
-        for (_, then, _), row in zip(before, now, strict=True):
-            print(f"{row[0]}: {row[1] / then:.2f} of {release}'s {then:.3g} s", file=sys.stderr)
+        in_turn = zip(before, now, strict=True)  # so that a slow minute slows both
+        for title, pairs in itertools.groupby(in_turn, key=lambda pair: pair[0][0]):
+            (_, then, size), row = map(min, zip(*pairs, strict=True))
+            ratio = f"{row[1] / then:.2f} of {release}'s {then:.3g} s ({size:.0f} MB)"
+            print(f"{title}: {ratio}", file=sys.stderr)
             rows.append(row)
         rows += large_runs(scratch, scratch / "now/c/cache")
     lines = (f"| {title} | {seconds:.3g} s | {size:.0f} MB |" for title, seconds, size in rows)

@@ -128,23 +128,25 @@ def on_threads() -> list[str]:
 
 
 def with_trials() -> list[str]:
-    def timed(draws: int, **keys: Any) -> float:
-        work = functools.partial(dwpt.sweep, "seed", [1], keys, draws=draws)
-        return min(seconds(work, 1) for _ in range(3))
+    def sweep(draws: int, **keys: Any) -> Callable[[], Any]:
+        return functools.partial(dwpt.sweep, "seed", [1], keys, draws=draws)
+
+    def ratio(*works: Callable[[], Any]) -> float:
+        first, second = np.min([[seconds(work, 1) for work in works] for _ in range(5)], axis=0)
+        return float(first / second)
 
     lines, area = ["| Work | Against | Ratio of times |"], [[-4, -2], [4, 2]]
-    one = timed(50_000, relay_area=area) / 50_000
     for relays, selection in ((8, "best"), (64, "best"), (8, "nearest"), (8, "max_min")):
-        draws = 400_000 // relays
-        many = timed(draws, relay_area=area, relays=relays, selection=selection) / draws
-        lines.append(f"| {relays} relays, `{selection}` | one relay | {many / one:.1f} |")
-    zf: Any = {"scheme": "zf", "antennas": 10}
-    row = dwpt.sweep("seed", [1], zf, draws=100_000, sampling="deep").table("outage")
+        many = sweep(400_000 // relays, relay_area=area, relays=relays, selection=selection)
+        times = relays * ratio(many, sweep(400_000, relay_area=area))
+        lines.append(f"| {relays} relays, `{selection}` | one relay | {times:.1f} |")
+    deep = sweep(100_000, scheme="zf", antennas=10, sampling="deep")
+    row = deep().table("outage")
     y, low, high = (row[name][0] for name in ("y", "y_low", "y_high"))
     lines.append(
         f"| ZF's outage at M = 10 from 100,000 deep draws: {y:.2g}, {low / y - 1:+.0%} to "
         f"{high / y - 1:+.0%} | 200,000 plain draws "
-        f"| {timed(100_000, sampling='deep', **zf) / timed(200_000, **zf):.1f} |"
+        f"| {ratio(deep, sweep(200_000, scheme='zf', antennas=10)):.1f} |"
     )
     return lines
 

@@ -33,10 +33,8 @@ with running(snakemake) as job:
         f"{name}: {reason} {tally([row for row in rows if row['reading'] == name])}"
         for name, reason in reasons.items()
     ]
-    tables, title = (
-        map(Path, (output.text, output.table, output.page)),
-        "The claims under each reading",
-    )
-    write_table(list(tables), title, text, rows, grid(rows), of_grid.rendered(".png"))
+    tables = [Path(each) for each in (output.text, output.table, output.page)]
+    title = "The claims under each reading"
+    write_table(tables, title, text, rows, grid(rows), of_grid.rendered(".png"))
     write(Path(output.margins_table), as_csv(margin_rows))
     job.stamp()

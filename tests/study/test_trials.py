@@ -283,3 +283,17 @@ def test_a_weighted_share_near_one_claims_no_certainty():
 def test_a_masked_value_is_left_out():
     results = one_point(50, {"m": lambda c, s, r: np.ma.masked_where(r.status != "ok", r.su_rate)})
     np.testing.assert_array_equal(np.isnan(results["A"].m), results["A"].status != "ok")
+
+
+def test_many_relays_and_points_do_not_cut_a_sweep_into_tiny_calls(monkeypatch):
+    """A call has a fixed cost, which must not be paid for every few draws."""
+    sizes, solve_point = [], solving.solve_point
+
+    def counted(task, point, draws):
+        sizes.append(len(draws.rows))
+        return solve_point(task, point, draws)
+
+    monkeypatch.setattr(solving, "solve_point", counted)
+    keys = {"scheme": "zf", "relays": 64, "relay_area": AREA}
+    dwpt.sweep("p_dest_dbm", [20, 30, 40], keys, draws=1000, threads=1)
+    assert [size for size in sizes if size > 1] == [1000] * 3

@@ -59,6 +59,12 @@ def unless_current(stamp, step):
     return function
 
 
+def copy_of_channels(path):
+    """A newer copy outdates no block. But the repair of a damaged one must reach all that follows."""
+    file = build().root / path
+    return path if file.exists() and not build().is_current(file, file.stem) else ancient(path)
+
+
 def report_file(name, ending):
     """The file behind a target, unless a figure of the user's has taken its name."""
 

@@ -1,12 +1,6 @@
 from dwpt.pipeline.blocks import draws_in
 
 
-def copy_of_channels(path):
-    """A newer copy outdates no block. But the repair of a damaged one must reach all that follows."""
-    file = build().root / path
-    return path if file.exists() and not build().is_current(file, file.stem) else ancient(path)
-
-
 rule store_channels:
     """A copy of the user's channels, which jobs can read a piece of."""
     input:

@@ -20,7 +20,7 @@ from dwpt.model.system import System, constants
 from dwpt.schemes.registry import SCHEMES, USER_SECONDS, check_compatible, checked_options, lookup
 from dwpt.schemes.result import Result, as_result
 from dwpt.schemes.scoring import scores_of
-from dwpt.schemes.solver import PIECE_SECONDS, Solver, in_order, thread_count
+from dwpt.schemes.solver import CALL_SECONDS, PIECE_SECONDS, Solver, in_order, thread_count
 from dwpt.schemes.user.functions import UserScheme, proposal_of
 from dwpt.schemes.user.matlab_file import MatlabFile
 from dwpt.schemes.user.python_file import UserFunction, movable
@@ -77,13 +77,19 @@ def seconds_a_draw(solver: Solver, antennas: int, system: System) -> float:
     )
 
 
-def sharing(solver: Solver, draws: int, seconds: float, threads: int | None) -> tuple[int, int]:
-    """The draws in a piece, and the threads. Only our compiled schemes are known to be safe."""
+def sharing(
+    solver: Solver, draws: int, seconds: float, threads: int | None, calls: int = 1
+) -> tuple[int, int]:
+    """The draws in a piece, and the threads. Only our compiled schemes are known to be safe.
+
+    A draw takes `seconds` in all, over so many `calls` of the scheme: one for each point and relay.
+    """
     threads = thread_count(threads)
     if not solver.compiled or draws * seconds < 0.01:
         threads = 1
     fair_share = draws if threads == 1 else -(-draws // (4 * threads))
-    return max(1, min(fair_share, int(PIECE_SECONDS / seconds))), threads
+    work = max(PIECE_SECONDS, calls * CALL_SECONDS)
+    return max(1, min(fair_share, int(work / seconds))), threads
 
 
 def beyond_the_table(channels: Channels, system: System) -> str | None:

@@ -51,7 +51,8 @@ def _solved(label: str, task: Task, given: Any, threads: int | None, bar: Any) -
     def allocate(_: str, shape: tuple[int, int], kind: Any) -> Any:
         return np.empty(shape, kind)
 
-    piece, threads = sharing(task.solver, task.draws, task.seconds, threads)
+    calls = sum(point.trial.count for point in task.points)
+    piece, threads = sharing(task.solver, task.draws, task.seconds, threads, calls)
     threads = threads if task.is_ours else 1
     draws, scheme, options = range(task.draws), task.solver.name, task.solver.options
     columns, seconds = solve_task(task, draws, given, allocate, bar.update, piece, threads)

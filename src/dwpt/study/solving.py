@@ -99,8 +99,9 @@ def solve_task(
         return part, rows
 
     most = min(piece, PIECE_SOLVES // shape[0])
-    # A measure may ask for the full matrix F, which our own schemes never build.
-    copies = max(task.relays, task.antennas if task.measures and task.solver.module else 1)
+    # A relay that waits its turn holds under half the memory of one being solved. A measure may
+    # ask for the full matrix F, which our own schemes never build.
+    copies = max(task.relays // 2, task.antennas if task.measures and task.solver.module else 1)
     pieces = task.solver.pieces(draws, task.antennas, most, threads > 1, copies)
     columns: Columns = {}
     began = time.process_time()

@@ -46,9 +46,8 @@ def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:
     points = by_point(rows, tuple(axes))
 
     def heading(text: str) -> str:
-        return (
-            "{" + as_tex(" ".join(text.splitlines())) + "}"
-        )  # a bare [ or * would join the line break
+        """In braces, since a bare [ or * would join the line break before it."""
+        return "{" + as_tex(" ".join(text.splitlines())) + "}"
 
     above = [""] * len(axes) + [rf"\multicolumn{{{len(labels)}}}{{c}}{heading(measure)}"]
     head = [above, [heading(each) for each in (*axes.values(), *labels)]]
