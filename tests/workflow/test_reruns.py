@@ -21,7 +21,9 @@ pytestmark = pytest.mark.usefixtures("here")
 DESIGN = "\nimport numpy\ndef design(channels, system): return numpy.eye(4), channels.g, rho()\n"
 SCHEMES = {
     "data": "def rho(): return float(open(__file__[:-4] + 'rho.txt').read())",
-    "sibling": "import sys; sys.path.insert(0, 'shared')\nfrom far import rho",
+    # As importing torch does, this one reads its callers' source: Snakemake's copy of our script.
+    "sibling": "import inspect, sys; inspect.stack()\n"
+    "sys.path.insert(0, 'shared')\nfrom far import rho",
     "wanting": "def rho(): import helper; return helper.RHO",
 }
 STUDY = """\

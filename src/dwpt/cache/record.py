@@ -32,7 +32,8 @@ def is_installed(path: Path) -> bool:
     """Whether a file belongs to Python, to a package or to us, and not to the user."""
     real, ours = path.resolve(), (PACKAGE, STDLIB, compile_cache().resolve())
     in_site = not {"site-packages", "dist-packages"}.isdisjoint((*path.parts, *real.parts))
-    return in_site or any(map(real.is_relative_to, ours))
+    is_our_script = path.match(".snakemake/scripts/*")  # a passing copy, which a stack trace reads
+    return in_site or is_our_script or any(map(real.is_relative_to, ours))
 
 
 def _changed_at(path: Path) -> int:
