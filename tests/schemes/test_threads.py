@@ -1,5 +1,4 @@
 import multiprocessing
-import signal
 import sys
 import threading
 
@@ -44,14 +43,15 @@ def test_no_thread_outlives_a_solve_so_a_fork_is_safe():
 
 
 def test_ctrl_c_leaves_the_rest_of_a_long_solve_undone(tmp_path):
-    code = f"""
-import os, threading, dwpt
+    code = """
+import itertools, os, signal, threading, dwpt
 from dwpt.schemes import robust
-design, pieces = robust.design, []
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+design, pieces, calls = robust.design, [], itertools.count(1)
 def counted(channels, system):
     pieces.append(channels.draws)
-    if len(pieces) == 6:
-        os.kill(os.getpid(), {signal.SIGINT:d})
+    if next(calls) == 6:
+        os.kill(os.getpid(), signal.SIGINT)
     return design(channels, system)
 robust.design = counted
 try:
