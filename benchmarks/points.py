@@ -1,7 +1,7 @@
 """The points of the paper's figures, and the time of a draw there. It uses the public API alone."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,13 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
         work()
         times.append(time.perf_counter() - began)
     return float(np.median(times))
+
+
+def best_in_turn(works: Iterable[Callable[[], object]], rounds: int) -> list[float]:
+    """The least seconds of each. They take turns, so that a slow minute slows them all."""
+    works = list(works)
+    times = [[seconds(work, 1) for work in works] for _ in range(rounds)]
+    return [min(each) for each in zip(*times, strict=True)]
 
 
 def a_draw(scheme: str, points: list[Point], draws: int, repeats: int = 3) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
-from points import FIG4, FIGS_8_9, a_draw, seconds
+from points import FIG4, FIGS_8_9, a_draw, best_in_turn, seconds
 
 import dwpt
 from dwpt.model.channels import chunks
@@ -20,16 +20,12 @@ from dwpt.schemes.sdr import sdp
 TABLE = {"harvester": "table", "harvester_table": [[1, 0], [10, 2], [100, 50], [1e5, 1e4]]}
 
 
-def at_size(antennas: int, draws: int, scheme: str | None) -> float:
-    """Seconds a draw, in the pieces that a job uses: a scheme, or only the draws and their QR."""
+def at_size(antennas: int, draws: int, scheme: str | None) -> None:
+    """In the pieces that a job uses: a scheme, or only the draws and their QR."""
     model = Propagation(antennas=antennas)
-
-    def work() -> None:
-        for piece in chunks(range(draws), antennas):
-            channels = faded(model, scattering(1, antennas, piece), model.st_position)
-            dwpt.solve(channels, scheme=scheme) if scheme else span(channels)
-
-    return seconds(work, 1) / draws
+    for piece in chunks(range(draws), antennas):
+        channels = faded(model, scattering(1, antennas, piece), model.st_position)
+        dwpt.solve(channels, scheme=scheme) if scheme else span(channels)
 
 
 @contextlib.contextmanager
@@ -97,8 +93,8 @@ def against_optimal(optimal: float) -> list[str]:
 def against_the_floor() -> list[str]:
     lines = ["| M | Drawing and QR alone | `optimal` over that | `zf` over that |"]
     for M, draws in ((4, 40_960), (64, 8192), (1024, 1024)):
-        in_turn = [[at_size(M, draws, name) for name in (None, "optimal", "zf")] for _ in range(9)]
-        floor, optimal, zf = np.min(in_turn, axis=0)
+        works = (functools.partial(at_size, M, draws, name) for name in (None, "optimal", "zf"))
+        floor, optimal, zf = np.divide(best_in_turn(works, 9), draws)
         lines.append(f"| {M:,} | {duration(floor)} | {optimal / floor:.1f} | {zf / floor:.1f} |")
     return lines
 
@@ -118,11 +114,7 @@ def on_threads() -> list[str]:
                 dwpt.sweep, "p_dest_dbm", [20, 30], scheme, draws=draws // 2, eps=eps
             ),
         ]
-        turns = [
-            [[seconds(functools.partial(w, threads=n), 1) for n in (1, 2)] for w in works]
-            for _ in range(5)
-        ]
-        times = np.min(turns, axis=0)
+        times = (best_in_turn((functools.partial(w, threads=n) for n in (1, 2)), 5) for w in works)
         lines.append(f"| `{scheme}` | {' | '.join(f'{one / two:.2f}' for one, two in times)} |")
     return lines
 
@@ -132,8 +124,8 @@ def with_trials() -> list[str]:
         return functools.partial(dwpt.sweep, "seed", [1], keys, draws=draws)
 
     def ratio(*works: Callable[[], Any]) -> float:
-        first, second = np.min([[seconds(work, 1) for work in works] for _ in range(5)], axis=0)
-        return float(first / second)
+        first, second = best_in_turn(works, 5)
+        return first / second
 
     lines, area = ["| Work | Against | Ratio of times |"], [[-4, -2], [4, 2]]
     for relays, selection in ((8, "best"), (64, "best"), (8, "nearest"), (8, "max_min")):
