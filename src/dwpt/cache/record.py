@@ -29,7 +29,7 @@ _watching: list[Path] = []  # the folder of each user's file that is running
 
 
 def is_installed(path: Path) -> bool:
-    """Whether a file belongs to Python, to a package or to us, and not to the user."""
+    """Whether a file belongs to Python, a package, Snakemake or us, and not to the user."""
     real, ours = path.resolve(), (PACKAGE, STDLIB, compile_cache().resolve())
     in_site = not {"site-packages", "dist-packages"}.isdisjoint((*path.parts, *real.parts))
     is_our_script = path.match(".snakemake/scripts/*")  # a passing copy, which a stack trace reads

@@ -23,7 +23,7 @@ from dwpt.schemes.user.python_file import UserFunction
 Piece = TypeVar("Piece")
 Outcome = TypeVar("Outcome")
 
-PIECE_SECONDS = 0.2  # the work between two looks at Ctrl-C and at the progress bar
+PIECE_SECONDS = 0.2  # the usual work between two looks at Ctrl-C and at the progress bar
 CALL_SECONDS = 0.02  # the least work in a call of a scheme, which itself costs about a millisecond
 BATCH_ENTRIES = 2**22  # of F, in one call of a batch scheme: 64 MB
 THREADS = Parameter(Count(1, 4096), "")
