@@ -19,16 +19,16 @@ collect_garbage_seldom()
 
 from dwpt.cache.locks import locked
 from dwpt.errors import InputError
-from dwpt.pipeline import console, steps
+from dwpt.pipeline import rule_inputs, terminal
 from dwpt.pipeline.invocation import invocation
-from dwpt.study.loading import NAME, load_study
+from dwpt.study.config.loading import NAME, load_study
 
-with console.stopping_on_bad_input():
+with terminal.stopping_on_bad_input():
     STARTED = invocation(workflow, HERE / "Snakefile", config)
     source = "the module's config" if STARTED.is_module else "--config"
     STUDY = load_study(HERE / "config.yaml", STARTED.files, STARTED.config, source)
 
-PROGRESS = console.Progress(logger, STARTED.is_dry)
+PROGRESS = terminal.Progress(logger, STARTED.is_dry)
 sys.executable = shlex.quote(sys.executable)  # `script:` does not, and its path may hold a space
 
 
@@ -43,24 +43,24 @@ include: "workflow/rules/verify.smk"
 
 onstart:
     global LOCK, BEFORE
-    with console.stopping_on_bad_input():
+    with terminal.stopping_on_bad_input():
         try:
             LOCK = locked(Path("results/lock"), wait=False)  # it ends with this process
         except BlockingIOError:
             raise InputError(f"another build is running in {Path.cwd()}") from None
-    BEFORE = console.times(Path("figures"))
+    BEFORE = terminal.times(Path("figures"))
     PROGRESS.is_running = not STARTED.is_module
 
 
 onsuccess:
-    if written := console.summary(Path("figures"), BEFORE):
+    if written := terminal.summary(Path("figures"), BEFORE):
         logger.warning(written)
 
 
 rule all:
     default_target: True
     input:
-        needs(steps.everything),
+        needs(rule_inputs.everything),
 
 
 rule claims:

@@ -23,9 +23,9 @@ from dwpt.proofs import summary as certificates_of
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study import kinds
 from dwpt.study.config import keys, schema
-from dwpt.study.loading import DEFAULTS, Config, load_study
-from dwpt.study.pages import as_markdown
-from dwpt.study.statistics import Moments, mean_interval
+from dwpt.study.config.loading import DEFAULTS, Config, load_study
+from dwpt.study.tables.pages import as_markdown
+from dwpt.study.tables.statistics import Moments, mean_interval
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from dwpt.errors import InputError, news
+from dwpt.errors import InputError, console
 from dwpt.pipeline.job import running
 from dwpt.proofs.summary import headline
 
@@ -17,4 +17,4 @@ with running(snakemake):
         raise InputError(
             f"results are contradicted, in {places}; results/certificates/ has each point"
         )
-    news.warning(headline(rows))
+    console.warning(headline(rows))

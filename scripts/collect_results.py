@@ -4,10 +4,10 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from dwpt.errors import news
+from dwpt.errors import console
 from dwpt.pipeline.job import running
 from dwpt.pipeline.joining import join
-from dwpt.study.results import format_version, versions
+from dwpt.study.results.files import format_version, versions
 
 snakemake: Any
 
@@ -16,7 +16,7 @@ with running(snakemake) as job, job.writing(snakemake.output.results) as file:
     for index, (key, task, blocks) in enumerate(series):
         group, label = file.create_group(f"series/{index}"), plan.look.series[index]["label"]
         if failures := join(group, key, task, blocks):
-            news.warning(
+            console.warning(
                 f"Warning: {plan.header['figure']}: {failures} solves of {label!r} failed, and are "
                 f"left out of the means; see logs/solve/*{key}*/"
             )

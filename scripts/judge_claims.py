@@ -4,8 +4,8 @@ from typing import Any
 
 from dwpt.claims.verdicts import KEY, judge_all, readable, tally
 from dwpt.pipeline.job import running
-from dwpt.study.pages import write_table
-from dwpt.study.results import open_all
+from dwpt.study.results.files import open_all
+from dwpt.study.tables.pages import write_table
 
 snakemake: Any
 

@@ -10,9 +10,9 @@ from dwpt.io.atomic import write
 from dwpt.pipeline.job import running
 from dwpt.plots import verdict_pictures
 from dwpt.plots.canvas import drawing
-from dwpt.study.pages import write_table
-from dwpt.study.results import open_all
-from dwpt.study.tables import as_csv
+from dwpt.study.results.files import open_all
+from dwpt.study.tables.pages import write_table
+from dwpt.study.tables.rows import as_csv
 
 snakemake: Any
 

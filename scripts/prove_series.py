@@ -6,7 +6,7 @@ from typing import Any
 from dwpt.io.hdf5 import open_hdf5
 from dwpt.pipeline.job import running
 from dwpt.proofs.audit import prove_series
-from dwpt.study.results import open_all
+from dwpt.study.results.files import open_all
 
 snakemake: Any
 

@@ -9,7 +9,7 @@ from dwpt.errors import log
 from dwpt.io.hdf5 import open_hdf5
 from dwpt.pipeline.blocks import draws_in
 from dwpt.pipeline.job import running
-from dwpt.study.solving import prepared, solve_task
+from dwpt.study.simulation.simulate import prepared, solve_task
 
 snakemake: Any
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from dwpt.errors import InputError
 from dwpt.pipeline.job import running
-from dwpt.study.given import GivenChannels
+from dwpt.study.planning.given_channels import GivenChannels
 
 snakemake: Any
 

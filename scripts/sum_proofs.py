@@ -6,7 +6,7 @@ from typing import Any
 
 from dwpt.pipeline.job import running
 from dwpt.proofs.summary import KEY, headline, summed
-from dwpt.study.pages import write_table
+from dwpt.study.tables.pages import write_table
 
 snakemake: Any
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES
-from dwpt.study.results import Results, SeriesResults
+from dwpt.study.results.files import Results, SeriesResults
 
 
 def series(label, rates, scheme="optimal", x=None, **parameters):

@@ -15,12 +15,12 @@ import yaml
 
 import dwpt
 from dwpt.pipeline.build import Build
-from dwpt.pipeline.steps import plot_figure
-from dwpt.study.assembly import assembled
-from dwpt.study.in_memory import solve_plan
+from dwpt.pipeline.rule_inputs import plot_figure
+from dwpt.study.config.loading import load_study
 from dwpt.study.kinds import kind
-from dwpt.study.loading import load_study
-from dwpt.study.outputs import write_figure
+from dwpt.study.plotting.assembly import assembled
+from dwpt.study.plotting.figure_files import write_figure
+from dwpt.study.sweep import solve_plan
 
 ROOT = Path(__file__).resolve().parent.parent
 LOGS = ".snakemake/log/*.log"

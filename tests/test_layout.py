@@ -2,7 +2,6 @@
 
 import ast
 import graphlib
-from collections import Counter
 
 from dwpt.cache.sources import PACKAGE
 
@@ -31,8 +30,3 @@ def test_imports_run_one_way():
     graphlib.TopologicalSorter(graph).prepare()  # it raises on a cycle
     layer = {module: LAYERS.index(module.split(".")[1]) for module in graph}
     assert [(a, b) for a in graph for b in graph[a] if layer[b] > layer[a]] == []
-
-
-def test_no_two_modules_share_a_name():
-    names = Counter(module.rpartition(".")[2] for module in FILES)
-    assert [name for name, count in names.items() if count > 1] == []

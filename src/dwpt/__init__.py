@@ -16,12 +16,12 @@ from dwpt.model.system import System
 from dwpt.proofs.guarantee import worst_case
 from dwpt.proofs.upper_bound.bound import certify
 from dwpt.schemes.solve import fit_powers, score, solve
-from dwpt.study.results import load_results
+from dwpt.study.results.files import load_results
 from dwpt.version import __version__
 
 if TYPE_CHECKING:
     from dwpt.plots.style import style
-    from dwpt.study.in_memory import sweep
+    from dwpt.study.sweep import sweep
 
 __all__ = [
     "Channels",
@@ -43,7 +43,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    slow = {"sweep": "dwpt.study.in_memory", "style": "dwpt.plots.style"}  # to import
+    slow = {"sweep": "dwpt.study.sweep", "style": "dwpt.plots.style"}  # to import
     if name in slow:
         return getattr(importlib.import_module(slow[name]), name)
     raise AttributeError(f"module 'dwpt' has no attribute {name!r}")

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 
 log = logging.getLogger("dwpt")
-news = logging.getLogger("dwpt.news")  # for the person who waits, even from inside a job
+console = logging.getLogger("dwpt.console")  # for the person who waits, even from inside a job
 
 
 class InputError(ValueError):

@@ -6,10 +6,10 @@ import pytest
 import dwpt
 from dwpt.plots import curves
 from dwpt.plots.canvas import drawing
-from dwpt.plots.look import Look, Pen
+from dwpt.plots.look import Look, SeriesStyle
 from dwpt.plots.style import check_drawable, line_styles
 from dwpt.schemes.registry import SCHEMES
-from dwpt.study.tables import tabulate
+from dwpt.study.tables.rows import tabulate
 
 
 def drawn(series, y="su_rate", y_scale="linear", suffix=None):
@@ -78,8 +78,8 @@ def test_a_gap_in_a_curve_is_explained():
 def test_series_differ_without_colour(monochrome):
     markers = [look.split()[1] for scheme in SCHEMES.values() for look in scheme.look]
     assert len(set(markers)) == len(markers)
-    pens = [Pen("", "zf", True, SCHEMES["zf"].look[0], {})] * 25
-    pens += [Pen("", f"{n}.py:f", True, None, {}) for n in range(25)]
+    pens = [SeriesStyle("", "zf", True, SCHEMES["zf"].look[0], {})] * 25
+    pens += [SeriesStyle("", f"{n}.py:f", True, None, {}) for n in range(25)]
     styles = line_styles(pens, monochrome)
     assert len({(s["marker"], s["linestyle"], s["fillstyle"]) for s in styles}) == 50
     assert len({(s["marker"], s["linestyle"]) for s in styles[22:27]}) == 5

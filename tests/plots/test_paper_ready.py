@@ -10,12 +10,12 @@ from support import Run, drawn, planner, table, write
 
 import dwpt
 from dwpt.io.points import read_points
-from dwpt.pipeline import steps
+from dwpt.pipeline import rule_inputs
 from dwpt.plots.canvas import drawing
-from dwpt.study.assembly import assembled
-from dwpt.study.in_memory import solve_plan
 from dwpt.study.kinds.panels import Panels
-from dwpt.study.tabular import rounded
+from dwpt.study.plotting.assembly import assembled
+from dwpt.study.sweep import solve_plan
+from dwpt.study.tables.latex import rounded
 
 pytestmark = pytest.mark.usefixtures("here")
 needs_tex = pytest.mark.skipif(
@@ -43,10 +43,10 @@ def test_a_curve_and_points_are_drawn_and_tabulated_and_solve_nothing():
     assert set(results.table("outage")["series"]) == {"A"}
 
     before = planner(config)
-    keys = steps.results_key(before, "a"), steps.plot_figure(before, "a").key
+    keys = rule_inputs.results_key(before, "a"), rule_inputs.plot_figure(before, "a").key
     write("d.csv", "25,2")
-    assert steps.results_key(planner(config), "a") == keys[0]
-    assert steps.plot_figure(planner(config), "a").key != keys[1]
+    assert rule_inputs.results_key(planner(config), "a") == keys[0]
+    assert rule_inputs.plot_figure(planner(config), "a").key != keys[1]
 
 
 def test_a_figure_may_solve_nothing():
@@ -126,7 +126,7 @@ def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, le
         b={"x": X, "y": "outage", "series": [{"label": second}, {"scheme": "zf"}]},
         both={"kind": "panels", "panels": ["a", "b"], "columns": 2},
     )
-    names, plans = steps.plot_figure(build := planner(config), "both").plan
+    names, plans = rule_inputs.plot_figure(build := planner(config), "both").plan
     figure = assembled("both", plans, {name: solve_plan(build.plan(name)) for name in names})
     rows = Panels.table(figure, figure.look)
     assert "".join(row["panel"] for row in rows) == "aabbbb"

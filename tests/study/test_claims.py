@@ -8,7 +8,7 @@ from scipy import stats
 from dwpt.claims import paper
 from dwpt.claims.evidence import above, all_of, any_of, below, decide, select
 from dwpt.claims.verdicts import judge, readable, tally
-from dwpt.study.pages import as_markdown
+from dwpt.study.tables.pages import as_markdown
 
 DRAWS = 400
 

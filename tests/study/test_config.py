@@ -7,9 +7,9 @@ from support import PRINTED, ROOT, planner
 
 import dwpt
 from dwpt.cache.sources import fingerprint
-from dwpt.pipeline import steps
-from dwpt.study.loading import load_study
-from dwpt.study.planning import plan_figure as resolve
+from dwpt.pipeline import rule_inputs
+from dwpt.study.config.loading import load_study
+from dwpt.study.planning.figures import plan_figure as resolve
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -221,9 +221,9 @@ def test_a_figure_with_a_name_of_the_papers_is_told_what_it_inherits():
 
 def test_a_study_without_the_papers_figures_has_no_claims_and_gets_its_tables():
     build = planner(mine({"paper_figures": False}))
-    assert steps.everything(build).needs == ["figures/mine.pdf", "figures/mine.tex"]
+    assert rule_inputs.everything(build).needs == ["figures/mine.pdf", "figures/mine.tex"]
     with pytest.raises(dwpt.InputError, match="paper_figures is false"):
-        steps.judge_claims(build)
+        rule_inputs.judge_claims(build)
 
 
 def test_an_inherited_label_does_not_outlive_what_it_labels():
@@ -252,7 +252,7 @@ def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
     notes = resolve(study(mine({"eps": 0.01, "reference_loss_db": 30})), "mine").notes
     assert "eps exceeds half the typical length of h_p" in notes[0]
     for draws, expected in ((10**6, 0), (10**7, 1)):
-        steps.results_key(planner(notes=(notes := []), draws=draws), "fig4")
+        rule_inputs.results_key(planner(notes=(notes := []), draws=draws), "fig4")
         assert sum("over 10 GB" in note for note in notes) == expected
 
 

@@ -6,8 +6,8 @@ from support import planner
 
 import dwpt
 from dwpt.claims.readings import judge_readings, margins
-from dwpt.pipeline import steps
-from dwpt.study.in_memory import solve_plan
+from dwpt.pipeline import rule_inputs
+from dwpt.study.sweep import solve_plan
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -31,7 +31,8 @@ def test_a_reading_lies_beneath_the_users_keys():
 def test_results_record_it_and_the_printed_channel_is_not_rescaled():
     build = planner(notes=(notes := []), reading="variance_2")
     assert (
-        steps.collect_results(build, "fig3").needs == steps.collect_results(planner(), "fig3").needs
+        rule_inputs.collect_results(build, "fig3").needs
+        == rule_inputs.collect_results(planner(), "fig3").needs
     )
     assert "fig3: the reading's reference_loss_db has no effect on fixed `channels`" in notes
     assert build.plan("fig3").header["reading"] == "variance_2"
@@ -42,7 +43,7 @@ def test_the_three_disputed_claims_turn_with_the_link_gain():
     settings = {"draws": 2000, "readings": rivals, "figures": {"fig4": None, "fig5": None}}
     build = planner(settings)
     assert build.blocks("readings/as_printed/fig7") == build.blocks("fig7")
-    names, (reasons, _) = steps.judge_readings(build).plan
+    names, (reasons, _) = rule_inputs.judge_readings(build).plan
     results = {name: solve_plan(build.plan(name)) for name in names}
 
     rows = [

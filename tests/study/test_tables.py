@@ -10,10 +10,10 @@ from scipy import stats
 from support import DATA
 
 import dwpt
-from dwpt.study import tables
-from dwpt.study.headings import column_names
-from dwpt.study.pages import page
-from dwpt.study.statistics import Moments, share_difference_interval
+from dwpt.study.tables import rows as tables
+from dwpt.study.tables.column_names import column_names
+from dwpt.study.tables.pages import page
+from dwpt.study.tables.statistics import Moments, share_difference_interval
 
 rng = np.random.default_rng(0)
 RATES = rng.exponential(size=200) * (rng.random(200) > 0.2)

@@ -11,9 +11,9 @@ from support import DATA, system
 import dwpt
 from dwpt.claims.evidence import Curve
 from dwpt.model.candidates import Draws, covering_radii
+from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation
-from dwpt.model.trials import Trial
-from dwpt.study import solving
+from dwpt.study.simulation import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
 
@@ -119,14 +119,14 @@ def test_if_a_candidate_fails_the_best_is_unknown():
 def test_numbers_depend_on_neither_the_pieces_nor_the_threads(keys, monkeypatch):
     draws = 12 if "scheme" in keys else 1500
     (whole,) = dwpt.sweep("antennas", [3, 5], keys, draws=draws, threads=1).values()
-    monkeypatch.setattr(solving, "PIECE_SOLVES", draws // 2 + 1)
+    monkeypatch.setattr(simulate, "PIECE_SOLVES", draws // 2 + 1)
     (cut,) = dwpt.sweep("antennas", [3, 5], keys, draws=draws, threads=2).values()
     assert_same(whole, cut, whole.columns)
     assert "failed" not in whole.status
 
 
 def test_the_error_is_independent_of_the_estimate_and_the_radii_cover_it():
-    model, trial = Propagation(rician_k=1), Trial(csi_error=0.2, eps_coverage=0.8)
+    model, trial = Propagation(rician_k=1), DrawSettings(csi_error=0.2, eps_coverage=0.8)
     known, true, *_ = Draws(slice(0, 20_000), 4).candidate(model, trial)
     np.testing.assert_array_equal(true.h_s, dwpt.draw_channels(20_000, rician_k=1).h_s)
     np.testing.assert_array_equal(true.g, known.g)
@@ -174,7 +174,7 @@ def test_the_interval_of_a_deep_outage_mostly_holds_and_few_outages_are_named():
 
 @pytest.mark.parametrize("antennas", [1, 2, 4])
 def test_one_weighted_estimator_serves_tables_differences_cdfs_and_claims(antennas, monkeypatch):
-    monkeypatch.setattr("dwpt.study.tables.PIECE", 7000)
+    monkeypatch.setattr("dwpt.study.tables.rows.PIECE", 7000)
     series = [{"label": "plain"}, {"label": "deep", "sampling": "deep"}]
     results = dwpt.sweep("antennas", [antennas], series, draws=20_000, min_pu_rate=1)
     rows, deep = results.table(compare_to="plain"), results["deep"]
@@ -287,13 +287,13 @@ def test_a_masked_value_is_left_out():
 
 def test_many_relays_and_points_do_not_cut_a_sweep_into_tiny_calls(monkeypatch):
     """A call has a fixed cost, which must not be paid for every few draws."""
-    sizes, solve_point = [], solving.solve_point
+    sizes, solve_point = [], simulate.solve_point
 
     def counted(task, point, draws):
         sizes.append(len(draws.rows))
         return solve_point(task, point, draws)
 
-    monkeypatch.setattr(solving, "solve_point", counted)
+    monkeypatch.setattr(simulate, "solve_point", counted)
     keys = {"scheme": "zf", "relays": 64, "relay_area": AREA}
     dwpt.sweep("p_dest_dbm", [20, 30, 40], keys, draws=1000, threads=1)
     assert [size for size in sizes if size > 1] == [1000] * 3

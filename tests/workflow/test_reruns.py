@@ -13,7 +13,7 @@ from support import Run, copy_project, edit, planner, snakemake, snakemake_comma
 
 import dwpt
 from dwpt.cache import sources
-from dwpt.pipeline import steps
+from dwpt.pipeline import rule_inputs
 from dwpt.pipeline.build import Build
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -102,7 +102,7 @@ def prepare(scheme="def rho(): return 0.25"):
 
 def test_planning_runs_no_code_of_the_users_and_a_broken_file_stops_its_job(here):
     prepare("open('ran', 'w'); import nosuch")
-    assert steps.plot_figure(build := planner(ONE), "a").key and build.blocks("a")
+    assert rule_inputs.plot_figure(build := planner(ONE), "a").key and build.blocks("a")
     assert not Path("ran").exists()
     output = snakemake(here, *BUILD, succeeds=False).output
     assert output.count("Error: s.py: cannot be imported: ModuleNotFoundError") == 1

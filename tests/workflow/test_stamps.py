@@ -10,7 +10,7 @@ import yaml
 from support import planner, snakemake, snapshot, table, write
 
 import dwpt
-from dwpt.pipeline import steps
+from dwpt.pipeline import rule_inputs
 from dwpt.pipeline.stamps import is_current
 
 STUDY = """\
@@ -44,8 +44,10 @@ def stale(study=STUDY):
     blocks = build.blocks("noise").values()
     return (
         sum(not all(path.exists() for path in each.values()) for each in blocks),
-        not is_current(Path("results/noise.h5"), steps.collect_results(build, "noise").key),
-        not is_current(Path("results/stamps/noise.json"), steps.plot_figure(build, "noise").key),
+        not is_current(Path("results/noise.h5"), rule_inputs.collect_results(build, "noise").key),
+        not is_current(
+            Path("results/stamps/noise.json"), rule_inputs.plot_figure(build, "noise").key
+        ),
     )
 
 

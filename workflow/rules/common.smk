@@ -1,4 +1,4 @@
-# How a rule asks its function in dwpt.pipeline.steps for its inputs and its params.
+# How a rule asks its function in dwpt.pipeline.rule_inputs for its inputs and its params.
 
 import functools
 
@@ -33,7 +33,7 @@ def planned(step):
     """The rule's `Step`, for its params."""
 
     def function(wildcards):
-        with console.stopping_on_bad_input():
+        with terminal.stopping_on_bad_input():
             return step(build(), **dict(wildcards.items()))
 
     return function

@@ -1,8 +1,8 @@
 rule plot_figure:
     """A figure's pictures and tables, from its results."""
     input:
-        results=needs(steps.plot_figure),
-        marker=unless_current("results/stamps/{name}.json", steps.plot_figure),
+        results=needs(rule_inputs.plot_figure),
+        marker=unless_current("results/stamps/{name}.json", rule_inputs.plot_figure),
     output:
         pictures=expand("figures/{{name}}.{end}", end=["png", "svg", "pdf"]),
         table=report("figures/{name}.csv", category="Tables", labels={"figure": "{name}"}),
@@ -24,7 +24,7 @@ rule plot_figure:
         mem_mb=500,
         runtime=60,
     params:
-        step=planned(steps.plot_figure),
+        step=planned(rule_inputs.plot_figure),
     message:
         "Plotting {wildcards.name}"
     script:
@@ -47,8 +47,8 @@ use rule plot_figure as draw_diagram with:
 
 use rule plot_figure as export_eps with:
     input:
-        results=needs(steps.plot_figure),
-        marker=unless_current("results/stamps/{name}.eps.json", steps.plot_figure),
+        results=needs(rule_inputs.plot_figure),
+        marker=unless_current("results/stamps/{name}.eps.json", rule_inputs.plot_figure),
     output:
         pictures=["figures/{name}.eps"],
         stamp="results/stamps/{name}.eps.json",
@@ -60,8 +60,8 @@ use rule plot_figure as export_eps with:
 
 use rule plot_figure as export_table with:
     input:
-        results=needs(steps.plot_figure),
-        marker=unless_current("results/stamps/{name}.tex.json", steps.plot_figure),
+        results=needs(rule_inputs.plot_figure),
+        marker=unless_current("results/stamps/{name}.tex.json", rule_inputs.plot_figure),
     output:
         tabular="figures/{name}.tex",
         stamp="results/stamps/{name}.tex.json",

@@ -4,7 +4,7 @@ from dwpt.pipeline.blocks import draws_in
 rule store_channels:
     """A copy of the user's channels, which jobs can read a piece of."""
     input:
-        marker=unless_current("results/channels/{key}.h5", steps.store_channels),
+        marker=unless_current("results/channels/{key}.h5", rule_inputs.store_channels),
     output:
         channels="results/channels/{key}.h5",
     log:
@@ -12,10 +12,11 @@ rule store_channels:
     conda:
         "../../envs/environment.yaml"
     resources:
-        mem_mb=lambda wildcards: 500 + 12 * planned(steps.store_channels)(wildcards).plan.megabytes,
+        mem_mb=lambda wildcards: 500
+        + 12 * planned(rule_inputs.store_channels)(wildcards).plan.megabytes,
         runtime=60,
     params:
-        step=planned(steps.store_channels),
+        step=planned(rule_inputs.store_channels),
     message:
         "Storing channels"
     script:
@@ -25,7 +26,7 @@ rule store_channels:
 rule solve_block:
     """Some series over a block of draws. The folder's name holds the key of each."""
     input:
-        channels=needs(steps.solve_block, copy_of_channels),
+        channels=needs(rule_inputs.solve_block, copy_of_channels),
     output:
         block="results/blocks/{folder}/{draws}.h5",
     log:
@@ -37,9 +38,11 @@ rule solve_block:
         "../../envs/environment.yaml"
     resources:
         mem_mb=1000,
-        runtime=lambda w: steps.minutes(planned(steps.solve_block)(w), draws_in(w.draws)),
+        runtime=lambda w: rule_inputs.minutes(
+            planned(rule_inputs.solve_block)(w), draws_in(w.draws)
+        ),
     params:
-        step=planned(steps.solve_block),
+        step=planned(rule_inputs.solve_block),
     message:
         "Solving {wildcards.folder}, draws {wildcards.draws}"
     script:
@@ -49,8 +52,8 @@ rule solve_block:
 rule collect_results:
     """A figure's blocks, joined into one file."""
     input:
-        blocks=needs(steps.collect_results),
-        marker=unless_current("results/{name}.h5", steps.collect_results),
+        blocks=needs(rule_inputs.collect_results),
+        marker=unless_current("results/{name}.h5", rule_inputs.collect_results),
     output:
         results="results/{name}.h5",
     log:
@@ -63,7 +66,7 @@ rule collect_results:
         mem_mb=500,
         runtime=60,
     params:
-        step=planned(steps.collect_results),
+        step=planned(rule_inputs.collect_results),
     message:
         "Collecting {output}"
     script:

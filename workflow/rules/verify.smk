@@ -4,8 +4,8 @@ from dwpt.claims.paper import CLAIMS
 rule judge_claims:
     """A verdict on each of the paper's claims. A claim that fails is no error."""
     input:
-        results=needs(steps.judge_claims),
-        marker=unless_current("results/stamps/claims.report.json", steps.judge_claims),
+        results=needs(rule_inputs.judge_claims),
+        marker=unless_current("results/stamps/claims.report.json", rule_inputs.judge_claims),
     output:
         text="figures/claims.md",
         table=report("figures/claims.csv", category="Tables", labels={"figure": "claims"}),
@@ -19,7 +19,7 @@ rule judge_claims:
         mem_mb=1000,
         runtime=60,
     params:
-        step=planned(steps.judge_claims),
+        step=planned(rule_inputs.judge_claims),
     message:
         "Judging the claims"
     script:
@@ -28,8 +28,10 @@ rule judge_claims:
 
 use rule judge_claims as judge_figure with:
     input:
-        results=needs(steps.judge_claims),
-        marker=unless_current("results/stamps/{figure}.claims.report.json", steps.judge_claims),
+        results=needs(rule_inputs.judge_claims),
+        marker=unless_current(
+            "results/stamps/{figure}.claims.report.json", rule_inputs.judge_claims
+        ),
     output:
         text="figures/{figure}.claims.md",
         table="figures/{figure}.claims.csv",
@@ -43,8 +45,8 @@ use rule judge_claims as judge_figure with:
 rule judge_readings:
     """The verdicts under each reading of the set-up, and as all links grow stronger."""
     input:
-        results=needs(steps.judge_readings),
-        marker=unless_current("results/stamps/readings.report.json", steps.judge_readings),
+        results=needs(rule_inputs.judge_readings),
+        marker=unless_current("results/stamps/readings.report.json", rule_inputs.judge_readings),
     output:
         text="figures/readings.md",
         table="figures/readings.csv",
@@ -61,7 +63,7 @@ rule judge_readings:
         mem_mb=1000,
         runtime=60,
     params:
-        step=planned(steps.judge_readings),
+        step=planned(rule_inputs.judge_readings),
     message:
         "Judging the readings"
     script:
@@ -71,8 +73,8 @@ rule judge_readings:
 rule compare_methods:
     """Our solvers against the paper's algorithms, draw by draw."""
     input:
-        results=needs(steps.compare_methods),
-        marker=unless_current("results/stamps/methods.report.json", steps.compare_methods),
+        results=needs(rule_inputs.compare_methods),
+        marker=unless_current("results/stamps/methods.report.json", rule_inputs.compare_methods),
     output:
         text="figures/methods.md",
         table="figures/methods.csv",
@@ -85,7 +87,7 @@ rule compare_methods:
         mem_mb=1000,
         runtime=60,
     params:
-        step=planned(steps.compare_methods),
+        step=planned(rule_inputs.compare_methods),
     message:
         "Comparing the methods"
     script:
@@ -95,8 +97,8 @@ rule compare_methods:
 rule prove_series:
     """Prove the problems that one series is the first to have. Its stamp holds the counts."""
     input:
-        results=needs(steps.prove_series),
-        marker=unless_current("results/certificates/{name}.{index}.json", steps.prove_series),
+        results=needs(rule_inputs.prove_series),
+        marker=unless_current("results/certificates/{name}.{index}.json", rule_inputs.prove_series),
     output:
         stamp="results/certificates/{name}.{index}.json",
     log:
@@ -110,7 +112,7 @@ rule prove_series:
         mem_mb=1000,
         runtime=60,
     params:
-        step=planned(steps.prove_series),
+        step=planned(rule_inputs.prove_series),
     message:
         "Proving series {wildcards.index} of {wildcards.name}"
     script:
@@ -120,8 +122,8 @@ rule prove_series:
 rule sum_proofs:
     """What was proved, in each figure."""
     input:
-        proofs=needs(steps.sum_proofs),
-        marker=unless_current("results/stamps/certificates.report.json", steps.sum_proofs),
+        proofs=needs(rule_inputs.sum_proofs),
+        marker=unless_current("results/stamps/certificates.report.json", rule_inputs.sum_proofs),
     output:
         text="figures/certificates.md",
         table="figures/certificates.csv",
@@ -134,7 +136,7 @@ rule sum_proofs:
         mem_mb=500,
         runtime=60,
     params:
-        step=planned(steps.sum_proofs),
+        step=planned(rule_inputs.sum_proofs),
     message:
         "Summing up the proofs"
     script:
@@ -163,7 +165,7 @@ rule certify:
 rule check:
     """Compare the default build's tables with figures/reference/."""
     input:
-        tables=needs(steps.check),
+        tables=needs(rule_inputs.check),
     log:
         "logs/check.log",
     localrule: True
@@ -180,7 +182,7 @@ rule check:
 rule accept:
     """Make the default build the new reference."""
     input:
-        files=needs(steps.accept),
+        files=needs(rule_inputs.accept),
     log:
         "logs/accept.log",
     localrule: True

@@ -22,7 +22,7 @@ from numba.extending import register_jitable
 
 from dwpt.cache.locks import locked
 from dwpt.cache.sources import compile_cache, file_digest, fingerprint, package_digest
-from dwpt.errors import news
+from dwpt.errors import console
 from dwpt.model import harvester, protocol
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -83,7 +83,7 @@ def _seal(folder: Path) -> Path:
 
 @functools.cache
 def _announce(name: str) -> None:
-    news.warning("Compiling %s, for its first use.", name)
+    console.warning("Compiling %s, for its first use.", name)
 
 
 @contextlib.contextmanager

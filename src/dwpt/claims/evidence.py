@@ -16,9 +16,9 @@ from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study.kinds import kind
-from dwpt.study.results import Results
-from dwpt.study.solved import SeriesResults
-from dwpt.study.statistics import (
+from dwpt.study.results.files import Results
+from dwpt.study.results.per_draw import SeriesResults
+from dwpt.study.tables.statistics import (
     CONFIDENCE,
     Interval,
     Moments,

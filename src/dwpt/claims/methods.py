@@ -6,8 +6,8 @@ import numpy as np
 
 from dwpt.model.columns import FAILED
 from dwpt.plots.look import Row
-from dwpt.study.loading import Study
-from dwpt.study.results import Results
+from dwpt.study.config.loading import Study
+from dwpt.study.results.files import Results
 
 FIGURES = [f"fig{number}" for number in range(3, 10)]
 FEWER_DRAWS = {"fig8": 20, "fig9": 20}  # unless the user sets `draws`: Algorithm 2 takes seconds

@@ -18,7 +18,7 @@ from dwpt.claims.evidence import (
     below,
     select,
 )
-from dwpt.study.results import Results
+from dwpt.study.results.files import Results
 
 VISIBLE = Threshold(0.1, "visible gap")  # bit/s/Hz: a smaller one is "close", a larger "clear"
 TINY_SHARE = Threshold(0.05, "tiny share")  # of the spent power

@@ -8,8 +8,8 @@ import numpy as np
 from dwpt.claims import paper, verdicts
 from dwpt.claims.evidence import Estimate, MissingError
 from dwpt.plots.look import Row
-from dwpt.study.loading import Study
-from dwpt.study.results import Results
+from dwpt.study.config.loading import Study
+from dwpt.study.results.files import Results
 
 FIGURES = ("fig4", "fig5", "fig6", "fig7")
 DRAWS = (

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dwpt.claims.evidence import NOT_APPLICABLE, MissingError, decide, turning_point
 from dwpt.claims.paper import CLAIMS, X_PARAMETERS, Claim
 from dwpt.plots.look import Row
-from dwpt.study.results import Results
+from dwpt.study.results.files import Results
 
 KEY = (
     "A claim is a set of comparisons, and the table shows the one that decides it. Brackets are "

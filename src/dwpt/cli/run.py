@@ -11,8 +11,8 @@ from dwpt.cache.sources import WORKFLOW
 from dwpt.errors import InputError, unknown
 from dwpt.pipeline.invocation import CONFIG, CONFIG_FILE, refuse_repeats
 from dwpt.study.config.keys import PARAMETERS
+from dwpt.study.config.loading import Config
 from dwpt.study.config.yaml_files import read_yaml
-from dwpt.study.loading import Config
 
 HELP = """\
 usage: dwpt run [TARGET ...] [SNAKEMAKE OPTION ...]

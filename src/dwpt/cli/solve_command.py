@@ -12,10 +12,10 @@ from dwpt.io.designs import check_output, save_designs
 from dwpt.model.columns import STATUSES
 from dwpt.model.system import System
 from dwpt.schemes.result import Result, as_result
+from dwpt.schemes.scheme import progress_bar
 from dwpt.schemes.solve import solved_pieces, solver_for
-from dwpt.schemes.solver import progress_bar
 from dwpt.study.config import keys
-from dwpt.study.statistics import Moments, mean_interval
+from dwpt.study.tables.statistics import Moments, mean_interval
 
 FLAGS = {key: each for key, each in keys.PARAMETERS.items() if key in keys.OF_SYSTEM}
 

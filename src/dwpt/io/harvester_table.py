@@ -10,7 +10,7 @@ import numpy as np
 
 from dwpt.errors import InputError, at
 from dwpt.io.table import Table, read_small_table
-from dwpt.model.measured import Rows, as_rows, checked_rows
+from dwpt.model.harvester_rows import Rows, as_rows, checked_rows
 
 INPUTS, OUTPUTS = ("input_dbm", "input_mw"), ("output_mw", "output_dbm", "efficiency")
 PERCENT = "efficiency_percent"

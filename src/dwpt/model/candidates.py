@@ -9,8 +9,8 @@ from numpy.linalg import norm
 
 from dwpt.model.channels import Array, Channels
 from dwpt.model.deep_fades import deepened
+from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation, faded, paths, scattering, uniform
-from dwpt.model.trials import Trial
 
 # The first entry of a stream's key. Those of g, h_p and h_s are 0, 1 and 2.
 ERRORS, PLACES, LOTS = (4, 5), 6, 7
@@ -41,7 +41,7 @@ class Draws:
         )
         self.last: tuple[Any, Any] = None, None
 
-    def _place(self, model: Propagation, trial: Trial, relay: int) -> Any:
+    def _place(self, model: Propagation, trial: DrawSettings, relay: int) -> Any:
         """A pair, or (draws, 2) if it differs from draw to draw."""
         if trial.relay_area:
             low, high = np.sort(trial.relay_area, axis=0)
@@ -60,7 +60,7 @@ class Draws:
             unit[:, relay == each] = self._unit(model, each, links)[:, relay == each]
         return unit
 
-    def _candidate(self, model: Propagation | None, trial: Trial, relay: Any) -> Candidate:
+    def _candidate(self, model: Propagation | None, trial: DrawSettings, relay: Any) -> Candidate:
         if model is None:
             given = Channels(*self.given[:, self.draws])
             return Candidate(given, given, self._in_each_draw(np.nan))
@@ -79,14 +79,16 @@ class Draws:
             known = faded(model, np.concatenate([x[:1], estimate]), place)
         return Candidate(known, true, self._in_each_draw(place), weight)
 
-    def candidate(self, model: Propagation | None, trial: Trial, relay: Any = 0) -> Candidate:
+    def candidate(
+        self, model: Propagation | None, trial: DrawSettings, relay: Any = 0
+    ) -> Candidate:
         """`relay` is a candidate's number, or an array (draws,) of them."""
         key = model, trial, np.asarray(relay).tobytes()
         if self.last[0] != key:
             self.last = key, self._candidate(model, trial, relay)
         return self.last[1]
 
-    def merit(self, model: Propagation, trial: Trial, relay: int) -> Array:
+    def merit(self, model: Propagation, trial: DrawSettings, relay: int) -> Array:
         """A candidate's merit in each draw, under `nearest`, `max_min` or `random`."""
         if trial.selection == "nearest":
             place = self._in_each_draw(self._place(model, trial, relay))
@@ -98,7 +100,7 @@ class Draws:
         return self.lots(model.seed, (LOTS, relay))[:, 0]
 
 
-def covering_radii(model: Propagation, trial: Trial, position: Any) -> dict[str, float]:
+def covering_radii(model: Propagation, trial: DrawSettings, position: Any) -> dict[str, float]:
     """ε² = τ² β P⁻¹(M, √c) holds both errors with probability c; β is a link's scattered power."""
     from scipy.special import gammaincinv
 

@@ -89,7 +89,7 @@ class Choice:
 COORDINATE = Number(-1e7, 1e7)
 
 
-class Position:
+class Pair:
     """A point of the plane, in metres."""
 
     def __str__(self) -> str:

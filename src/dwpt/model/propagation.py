@@ -16,13 +16,13 @@ from dwpt.model.parameters import (
     MAX_DRAWS,
     Count,
     Number,
+    Pair,
     Parameter,
-    Position,
     declared,
     parameter,
 )
 
-Point = tuple[float, float]
+Position = tuple[float, float]
 
 DRAWS = Parameter(Count(1, MAX_DRAWS), "Channel draws at each point.")
 # Other ways to place ST.
@@ -41,10 +41,10 @@ class Propagation:
 
     seed: int = parameter(1, Count(0, 2**53 - 1), "Seed of the draws.")
     antennas: int = parameter(4, Count(1, MAX_ANTENNAS), "Antennas at ST.")
-    pt_position: Point = parameter((-5.0, 0.0), Position(), "Where PT stands, in metres.")
-    st_position: Point = parameter((0.0, 0.0), Position(), "Where ST stands, in metres.")
-    pr_position: Point = parameter((5.0, -1.0), Position(), "Where PR stands, in metres.")
-    sr_position: Point = parameter((5.0, 1.0), Position(), "Where SR stands, in metres.")
+    pt_position: Position = parameter((-5.0, 0.0), Pair(), "Where PT stands, in metres.")
+    st_position: Position = parameter((0.0, 0.0), Pair(), "Where ST stands, in metres.")
+    pr_position: Position = parameter((5.0, -1.0), Pair(), "Where PR stands, in metres.")
+    sr_position: Position = parameter((5.0, 1.0), Pair(), "Where SR stands, in metres.")
     path_loss_exponent: float = parameter(
         2.0, Number(0, 10), "Mean gain falls as distance to this power."
     )

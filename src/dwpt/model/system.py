@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dwpt.errors import InputError, unknown
 from dwpt.model.harvester import Harvester, peak_efficiency
-from dwpt.model.measured import Rows, as_rows, never_falling
+from dwpt.model.harvester_rows import Rows, as_rows, never_falling
 from dwpt.model.parameters import Choice, Flag, Number, OrNull, Parameter, declared, parameter
 
 DBM = Number(-300, 300)

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
-from dwpt.study.plan import Task
+from dwpt.study.planning.plan import Task
 
 SHARED_SECONDS = 4  # series of one scheme share a job while together they cost less than this
 MOST_TASKS = 16  # in one job, since their keys make up a folder's name

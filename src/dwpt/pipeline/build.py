@@ -13,10 +13,10 @@ from dwpt.pipeline import stamps
 from dwpt.pipeline.blocks import Blocks, blocks_for
 from dwpt.schemes.registry import SCHEMES
 from dwpt.schemes.user.matlab_file import SERVER
+from dwpt.study.config.loading import Study
 from dwpt.study.kinds import Plot
-from dwpt.study.loading import Study
-from dwpt.study.plan import Plan, Task
-from dwpt.study.planning import plan_figure
+from dwpt.study.planning.figures import plan_figure
+from dwpt.study.planning.plan import Plan, Task
 
 # All that a user's code may call of ours.
 LIBRARY = ("dwpt.schemes.solve", "dwpt.proofs.guarantee", "dwpt.proofs.upper_bound.bound")

@@ -15,7 +15,7 @@ from typing import Any
 
 from dwpt.cache.record import Record, Recorder
 from dwpt.cache.sources import PACKAGE, file_digest, script_digest
-from dwpt.errors import InputError, log, news
+from dwpt.errors import InputError, console, log
 from dwpt.io.atomic import atomic, write
 from dwpt.pipeline.stamps import read_stamp
 
@@ -81,7 +81,7 @@ def running(snakemake: Any) -> Iterator[Job]:
     # Without its `__file__`, a worker process of the user's cannot run this script once more.
     script = Path(vars(sys.modules["__main__"]).pop("__file__"))
     step = snakemake.params.get("step", Step())
-    news.addHandler(logging.StreamHandler(os.fdopen(os.dup(2), "w", errors="backslashreplace")))
+    console.addHandler(logging.StreamHandler(os.fdopen(os.dup(2), "w", errors="backslashreplace")))
     with Path(os.devnull).open() as nothing, Path(snakemake.log[0]).open("w") as logged:
         for number, stream in enumerate((nothing, logged, logged)):
             os.dup2(stream.fileno(), number)

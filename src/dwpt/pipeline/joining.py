@@ -5,8 +5,8 @@ from typing import Any
 from dwpt.io.hdf5 import open_hdf5
 from dwpt.model.columns import FAILED, QUANTITIES, STATUSES
 from dwpt.pipeline.blocks import Blocks
-from dwpt.study.plan import Task
-from dwpt.study.solved import axes_of
+from dwpt.study.planning.plan import Task
+from dwpt.study.results.per_draw import axes_of
 
 PIECE = 2**17  # values copied at a time
 

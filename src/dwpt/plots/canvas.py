@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from dwpt.errors import InputError
 from dwpt.plots import legends
-from dwpt.plots.look import OUTSIDE, Pen
+from dwpt.plots.look import OUTSIDE, SeriesStyle
 from dwpt.plots.style import grey, line_styles, mend_log_ticks, styled
 
 LOOK = ("color", "marker", "linestyle", "fillstyle")
@@ -87,7 +87,7 @@ class Canvas:
     def ink(self, color: Any) -> Any:
         return grey(color) if self.monochrome else color
 
-    def line_styles(self, pens: Sequence[Pen]) -> list[dict[str, Any]]:
+    def line_styles(self, pens: Sequence[SeriesStyle]) -> list[dict[str, Any]]:
         cycle = matplotlib.rcParams["axes.prop_cycle"]
         from_sheet = self.given is None and cycle != matplotlib.rcParamsDefault["axes.prop_cycle"]
         return line_styles(pens, self.monochrome, list(cycle) if from_sheet else ())

@@ -12,7 +12,7 @@ from matplotlib.transforms import offset_copy
 
 from dwpt.model.measures import MEASURES
 from dwpt.plots.canvas import Canvas
-from dwpt.plots.look import Look, Pen, Row
+from dwpt.plots.look import Look, Row, SeriesStyle
 from dwpt.plots.style import GREY, literal
 
 MOST_MARKERS = 12
@@ -79,7 +79,7 @@ def _curve(
     return line, bool(bounded.any())
 
 
-def remark(pen: Pen, rows: Sequence[Row]) -> str:
+def remark(pen: SeriesStyle, rows: Sequence[Row]) -> str:
     """What a series' picture cannot show, to follow its label."""
     rows = [row for row in rows if row["series"] == pen.label]
     faults = ("failed",) if pen.is_misled else ("violated", "failed")
@@ -91,7 +91,11 @@ def remark(pen: Pen, rows: Sequence[Row]) -> str:
 
 
 def legend(
-    canvas: Canvas, pens: Sequence[Pen], lines: Sequence[Any], remarks: Sequence[str], *keys: Any
+    canvas: Canvas,
+    pens: Sequence[SeriesStyle],
+    lines: Sequence[Any],
+    remarks: Sequence[str],
+    *keys: Any,
 ) -> None:
     """Label each series' line, and list them, followed by `keys` to other marks."""
     for pen, line, each in zip(pens, lines, remarks, strict=True):
@@ -100,7 +104,7 @@ def legend(
 
 
 def draw(
-    canvas: Canvas, look: Look, parameter: str, pens: Sequence[Pen], rows: Sequence[Row]
+    canvas: Canvas, look: Look, parameter: str, pens: Sequence[SeriesStyle], rows: Sequence[Row]
 ) -> Any:
     (axes,) = canvas.panels()
     axes.set(xlabel=literal(look.axis_label("x", parameter)), ylabel=literal(look.measure))

@@ -21,7 +21,7 @@ INSIDE = (
 LEGEND_PLACES = (*OUTSIDE, "none", *INSIDE)
 
 
-class Pen(NamedTuple):
+class SeriesStyle(NamedTuple):
     """What decides how one series is drawn."""
 
     label: str
@@ -32,14 +32,14 @@ class Pen(NamedTuple):
     is_misled: bool = False  # it designs on what is not true, so a violated draw is no fault
 
 
-def overlay_pen(overlay: dict[str, Any]) -> Pen:
+def overlay_pen(overlay: dict[str, Any]) -> SeriesStyle:
     """A computed curve is a thin line with no markers, and points from elsewhere have no line."""
     label, style = overlay["label"], overlay["style"]
     if overlay["source"] == "curve":
-        return Pen(
+        return SeriesStyle(
             label, "curve", True, "black o", {"marker": "", "linewidth": 0.7, "zorder": 5, **style}
         )
-    return Pen(
+    return SeriesStyle(
         label, label, True, None, {"linestyle": "none", "zorder": 5, "markevery": 1, **style}
     )
 

@@ -18,7 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatterSciNotation
 
 from dwpt.errors import InputError, at
-from dwpt.plots.look import Look, Pen
+from dwpt.plots.look import Look, SeriesStyle
 from dwpt.plots.tex import as_tex
 
 OUR_SHEET = Path(__file__).with_name("dwpt.mplstyle")
@@ -106,7 +106,7 @@ def grey(color: Any) -> str:
 
 
 def line_styles(
-    pens: Sequence[Pen], monochrome: bool, cycle: Sequence[Any] = ()
+    pens: Sequence[SeriesStyle], monochrome: bool, cycle: Sequence[Any] = ()
 ) -> list[dict[str, Any]]:
     """Keyword arguments of `plot` for each series. Any two differ in more than their colour.
 

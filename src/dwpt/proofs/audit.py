@@ -16,9 +16,9 @@ from dwpt.errors import InputError
 from dwpt.model.candidates import Draws
 from dwpt.model.channels import Array, Channels, batched, chunks
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, Columns
+from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import System, has_errors
-from dwpt.model.trials import Trial
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import worst_case
 from dwpt.proofs.summary import (
@@ -36,8 +36,8 @@ from dwpt.schemes.registry import SCHEMES
 from dwpt.schemes.scoring import CONSTRAINT_TOLERANCE
 from dwpt.schemes.solve import solve
 from dwpt.schemes.worst_case.finder import ENERGY_GAP, NOTHING, PU_GAP, SU_GAP
-from dwpt.study.plan import Task
-from dwpt.study.results import Results
+from dwpt.study.planning.plan import Task
+from dwpt.study.results.files import Results
 
 # How far a stored value may lie from that of a design found on another processor: rates in
 # bit/s/Hz, and the rest relative. A flat optimum fixes ρ and the powers less well.
@@ -158,7 +158,7 @@ def prove_series(
         model = _only(Propagation, values) if given is None else None
         antennas, is_robust = model.antennas if model else given.shape[2], has_errors(system)
         for part in chunks(range(first.codes.shape[1]), antennas, PIECE):
-            channels = Draws(part, antennas, given=given).candidate(model, Trial()).true
+            channels = Draws(part, antennas, given=given).candidate(model, DrawSettings()).true
             proof = prove(channels, system, ROBUST_BOUNDS - part.start if is_robust else PIECE)
             for repeat, (name, index, point) in enumerate(points):
                 series = results[name].series[index]

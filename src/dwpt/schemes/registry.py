@@ -8,13 +8,13 @@ from dwpt.errors import InputError, unknown
 from dwpt.model.fitting import check_fittable
 from dwpt.model.parameters import Count, Number, Parameter
 from dwpt.model.system import System, has_errors
-from dwpt.schemes.solver import Solver
+from dwpt.schemes.scheme import Scheme
 
 USER_SECONDS = 0.01  # the cost assumed for a draw of a user's scheme
 
 
 @dataclass(frozen=True)
-class Scheme:
+class Traits:
     """A module with `design(channels, system, **options) -> Proposal`."""
 
     module: str
@@ -31,16 +31,16 @@ class Scheme:
 
 # The colours are mostly Okabe and Ito's, for colour-blind readers.
 SCHEMES = {
-    "optimal": Scheme(
+    "optimal": Traits(
         "dwpt.schemes.optimal",
         1e-5,
         ("#0072B2 o", "#333333 ^"),
         exact=True,
         paper_algorithm="optimal-sdr",
     ),
-    "zf": Scheme("dwpt.schemes.zf", 1e-5, ("#D55E00 s", "#E69F00 <"), min_antennas=3),
-    "mrt": Scheme("dwpt.schemes.mrt", 1e-5, ("#999933 p", "#AA7744 1")),
-    "optimal-sdr": Scheme(
+    "zf": Traits("dwpt.schemes.zf", 1e-5, ("#D55E00 s", "#E69F00 <"), min_antennas=3),
+    "mrt": Traits("dwpt.schemes.mrt", 1e-5, ("#999933 p", "#AA7744 1")),
+    "optimal-sdr": Traits(
         "dwpt.schemes.optimal_sdr",
         0.1,
         ("#56B4E9 h", "#777777 >"),
@@ -52,7 +52,7 @@ SCHEMES = {
             ),
         },
     ),
-    "robust": Scheme(
+    "robust": Traits(
         "dwpt.schemes.robust",
         1e-3,
         ("#009E73 D", "#CC79A7 v"),
@@ -60,7 +60,7 @@ SCHEMES = {
         exact=True,
         paper_algorithm="robust-sdr",
     ),
-    "robust-sdr": Scheme(
+    "robust-sdr": Traits(
         "dwpt.schemes.robust_sdr",
         3.0,
         ("#E69F00 X", "#882255 P"),
@@ -83,7 +83,7 @@ SCHEMES = {
 }
 
 
-def lookup(name: Any) -> Scheme:
+def lookup(name: Any) -> Traits:
     if not isinstance(name, str) or name not in SCHEMES:
         raise InputError(unknown("scheme", name, SCHEMES))
     return SCHEMES[name]
@@ -99,7 +99,7 @@ def checked_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return {key: known[key].checked(key, value) for key, value in options.items()}
 
 
-def check_compatible(solver: Solver, antennas: int, system: System) -> None:
+def check_compatible(solver: Scheme, antennas: int, system: System) -> None:
     """Refuse what a scheme cannot solve."""
     has_errors(system)
     if solver.fit_powers:

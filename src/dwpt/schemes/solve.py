@@ -19,8 +19,8 @@ from dwpt.model.fitting import fitted
 from dwpt.model.system import System, constants
 from dwpt.schemes.registry import SCHEMES, USER_SECONDS, check_compatible, checked_options, lookup
 from dwpt.schemes.result import Result, as_result
+from dwpt.schemes.scheme import CALL_SECONDS, PIECE_SECONDS, Scheme, in_order, thread_count
 from dwpt.schemes.scoring import scores_of
-from dwpt.schemes.solver import CALL_SECONDS, PIECE_SECONDS, Solver, in_order, thread_count
 from dwpt.schemes.user.functions import UserScheme, proposal_of
 from dwpt.schemes.user.matlab_file import MatlabFile
 from dwpt.schemes.user.python_file import UserFunction, movable
@@ -45,19 +45,19 @@ def solver_for(
     locate: Callable[[str], Path] = Path,
     interpreter: str | None = None,
     **manner: bool,
-) -> Solver:
+) -> Scheme:
     """Turn a scheme into a solver, and run none of it. `manner` is `batch` and `fit_powers`."""
     if is_file_scheme(scheme) and str(scheme).endswith(".m"):
         matlab = MatlabFile(movable(locate(str(scheme))), interpreter)
         matlab.check(dict(options))
-        solver = Solver(Path(matlab.file).name, dict(options), matlab=matlab)
+        solver = Scheme(Path(matlab.file).name, dict(options), matlab=matlab)
         takes = ["fit_powers", "interpreter"]
     elif callable(scheme) or is_file_scheme(scheme):
         python = UserFunction.named(scheme, locate)
-        solver, takes = Solver(str(python), dict(options), python=python), ["fit_powers", "batch"]
+        solver, takes = Scheme(str(python), dict(options), python=python), ["fit_powers", "batch"]
     else:
         traits, options, takes = lookup(scheme), checked_options(scheme, options), []
-        solver = Solver(
+        solver = Scheme(
             scheme, options, traits.module, robust=traits.robust, compiled=traits.compiled
         )
     for key, value in (manner | {"interpreter": bool(interpreter)}).items():
@@ -66,7 +66,7 @@ def solver_for(
     return replace(solver, **manner)  # type: ignore[arg-type]
 
 
-def seconds_a_draw(solver: Solver, antennas: int, system: System) -> float:
+def seconds_a_draw(solver: Scheme, antennas: int, system: System) -> float:
     """A rough cost, which sizes jobs and pieces and changes no result."""
     solving = SCHEMES[solver.name].seconds if solver.module else USER_SECONDS
     solving = BATCH_SECONDS if solver.batch else solving
@@ -78,7 +78,7 @@ def seconds_a_draw(solver: Solver, antennas: int, system: System) -> float:
 
 
 def sharing(
-    solver: Solver, draws: int, seconds: float, threads: int | None, calls: int = 1
+    solver: Scheme, draws: int, seconds: float, threads: int | None, calls: int = 1
 ) -> tuple[int, int]:
     """The draws in a piece, and the threads. Only our compiled schemes are known to be safe.
 
@@ -113,7 +113,7 @@ def checked_system(system: System | None) -> System:
 
 
 def solved_pieces(
-    solver: Solver, channels: Channels, system: System, threads: int | None
+    solver: Scheme, channels: Channels, system: System, threads: int | None
 ) -> Iterator[tuple[Design, Columns]]:
     """The designs and scores of all draws, a short piece at a time."""
     draws, antennas = batched(channels)[0].shape

@@ -9,10 +9,10 @@ from dwpt.io.channel_files import AXES
 from dwpt.io.numbers import parse_complex
 from dwpt.model import system
 from dwpt.model.channels import LINKS, Channels
-from dwpt.model.measured import as_rows
+from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.harvester_rows import as_rows
 from dwpt.model.parameters import MAX_DRAWS, Choice, Count, OrNull, Parameter, declared
 from dwpt.model.propagation import DRAWS, PLACEMENTS, Propagation
-from dwpt.model.trials import Trial
 
 
 def _complex_entries(link: str, values: Any) -> Any:
@@ -63,7 +63,7 @@ class ChannelSource:
 SYSTEM = declared(system.System)
 SYSTEM["harvester_table"] = Parameter(OrNull(TableSource()), SYSTEM["harvester_table"].meaning)
 PROPAGATION = declared(Propagation)
-TRIAL = declared(Trial)
+TRIAL = declared(DrawSettings)
 STUDY = {
     "draws": DRAWS,
     "method": Parameter(

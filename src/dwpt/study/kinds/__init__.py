@@ -15,9 +15,9 @@ from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
 from dwpt.plots.look import Look, Row
 from dwpt.study.config.schema import Axis, Parameters, Scale, Series, Strict, Style
-from dwpt.study.solved import Solved
-from dwpt.study.tables import laid_over, squared_off, tabulate, widened
-from dwpt.study.tabular import as_tabular
+from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.latex import as_tabular
+from dwpt.study.tables.rows import laid_over, squared_off, tabulate, widened
 
 if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
     from dwpt.plots.canvas import Canvas
@@ -52,11 +52,11 @@ class Figure(Strict):
         raise NotImplementedError
 
     @classmethod
-    def table(cls, results: Solved, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, look: Look) -> list[Row]:
         return []
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
         """Draw the picture, and return its Axes."""
         raise NotImplementedError
 
@@ -124,22 +124,22 @@ class Plot(Figure):
         return {**fields, "series": [each.shown() for each in self.solved]}
 
     @classmethod
-    def table(cls, results: Solved, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, look: Look) -> list[Row]:
         rows = tabulate(results, look.y, look.compare_to, cls.exact)
         return squared_off([*rows, *laid_over(look)])
 
     @classmethod
-    def wide(cls, results: Solved, rows: list[Row]) -> list[Row]:
+    def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
         return widened(rows, ("x", "x2") if results.x2_parameter else ("x",))
 
     @classmethod
-    def tabular(cls, results: Solved, rows: list[Row]) -> str:
+    def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         over = {"x": results.x_parameter, "x2": results.x2_parameter}
         axes = {axis: results.look.axis_label(axis, name) for axis, name in over.items() if name}
         return as_tabular(rows, axes, results.look.measure)
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
         from dwpt.plots import curves
 
         return curves.draw(canvas, look, results.x_parameter, results.pens(), rows)

@@ -10,10 +10,16 @@ from dwpt.errors import InputError
 from dwpt.model.columns import FAILED, VIOLATED
 from dwpt.plots.look import Look, Row
 from dwpt.study.kinds import Plot
-from dwpt.study.solved import SeriesResults, Solved
-from dwpt.study.statistics import CONFIDENCE, Moments, samples, weighted_share_interval, weights
-from dwpt.study.tables import widened
-from dwpt.study.tabular import as_tabular
+from dwpt.study.results.per_draw import FigureResults, SeriesResults
+from dwpt.study.tables.latex import as_tabular
+from dwpt.study.tables.rows import widened
+from dwpt.study.tables.statistics import (
+    CONFIDENCE,
+    Moments,
+    samples,
+    weighted_share_interval,
+    weights,
+)
 
 if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
@@ -99,18 +105,18 @@ class Cdf(Plot):
         return self
 
     @classmethod
-    def table(cls, results: Solved, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, look: Look) -> list[Row]:
         _check_measure(look.y)
         if look.compare_to:
             raise InputError("a cdf takes no compare_to")
         return [row for series in results.series for row in _rows(series, look.y)]
 
     @classmethod
-    def wide(cls, results: Solved, rows: list[Row]) -> list[Row]:
+    def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
         return widened(_at(_all_steps(rows), rows))
 
     @classmethod
-    def tabular(cls, results: Solved, rows: list[Row]) -> str:
+    def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """At about ten round values."""
         from matplotlib.ticker import MaxNLocator
 
@@ -119,7 +125,7 @@ class Cdf(Plot):
         return as_tabular(_at(ticks, rows), {"x": results.look.measure}, SHARE)
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
         from dwpt.plots import curves
         from dwpt.plots.style import literal
 

@@ -8,7 +8,7 @@ from dwpt.model.propagation import propagation
 from dwpt.plots.look import Look, Row
 from dwpt.study.config.keys import OF_RANDOM_DRAWS
 from dwpt.study.kinds import Figure
-from dwpt.study.solved import Solved
+from dwpt.study.results.per_draw import FigureResults
 
 if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
@@ -30,7 +30,7 @@ class Diagram(Figure):
         return {"nodes": {n.upper(): list(getattr(model, f"{n}_position")) for n in nodes}}
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
         from dwpt.plots import diagrams
 
         return diagrams.geometry(canvas, look.nodes) if look.nodes else diagrams.phases(canvas)

@@ -11,8 +11,8 @@ from dwpt.plots.look import Look, Row
 from dwpt.study.config.keys import touched
 from dwpt.study.config.schema import Axis
 from dwpt.study.kinds import Plot
-from dwpt.study.solved import Solved
-from dwpt.study.tables import BLANK, squared_off
+from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.rows import BLANK, squared_off
 
 if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
@@ -62,7 +62,7 @@ class Map(Plot):
         return {**super().shown(parameters), "grid": [self.x.values, self.x2.values]}
 
     @classmethod
-    def table(cls, results: Solved, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, look: Look) -> list[Row]:
         """A row for each cell. A blank one has no draws."""
         solved = {(r["series"], r["x"], r["x2"]): r for r in super().table(results, look)}
         # The results of earlier releases have no `grid`.
@@ -77,7 +77,7 @@ class Map(Plot):
         )
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
         from matplotlib import colors, rcParams
 
         from dwpt.plots import curves

@@ -12,8 +12,8 @@ from dwpt.model.parameters import Count
 from dwpt.plots.look import Look, Row
 from dwpt.study.config.schema import read_by
 from dwpt.study.kinds import Figure, kind
-from dwpt.study.solved import Solved
-from dwpt.study.tables import squared_off
+from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.rows import squared_off
 
 if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 PAGE = 7.16 / 3.5  # the width of an IEEE page, in columns
 
 
-def _each(figure: Solved, rows: list[Row]) -> Iterator[tuple[str, Any, Solved, list[Row]]]:
+def _each(
+    figure: FigureResults, rows: list[Row]
+) -> Iterator[tuple[str, Any, FigureResults, list[Row]]]:
     """Each panel's letter, kind, results and rows."""
     for letter, panel in zip(ascii_lowercase, figure.panels, strict=False):
         yield letter, kind(panel.kind), panel, [row for row in rows if row["panel"] == letter]
@@ -51,17 +53,17 @@ class Panels(Figure):
         return {"panels": self.panels, "columns": columns, "width": width}
 
     @classmethod
-    def table(cls, results: Solved, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, look: Look) -> list[Row]:
         tables = ((n, shown.table(each, each.look)) for n, shown, each, _ in _each(results, []))
         return squared_off([{"panel": letter} | row for letter, rows in tables for row in rows])
 
     @classmethod
-    def wide(cls, results: Solved, rows: list[Row]) -> list[Row]:
+    def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
         tables = ((n, shown.wide(each, own)) for n, shown, each, own in _each(results, rows) if own)
         return squared_off([{"panel": letter} | row for letter, rows in tables for row in rows])
 
     @classmethod
-    def tabular(cls, results: Solved, rows: list[Row]) -> str:
+    def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """Each panel's, below its letter."""
         parts = (
             f"({letter}) \\\\\n{shown.tabular(panel, own)}"
@@ -71,7 +73,7 @@ class Panels(Figure):
         return "\\begin{tabular}{@{}c@{}}\n" + "\\\\ \\\\\n".join(parts) + "\\end{tabular}\n"
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
         lines, width = -(-len(look.panels) // look.columns), PAGE if look.width == "page" else 1
         height = min(max(0.85 * width / look.columns, 0.72), 1.2)
         grid = canvas.new_figure((width, lines * height)).add_gridspec(lines, look.columns)

@@ -9,7 +9,7 @@ from dwpt.model.parameters import Number
 from dwpt.plots.look import Look, Row
 from dwpt.study.config.schema import read_by
 from dwpt.study.kinds import Plot
-from dwpt.study.solved import Solved
+from dwpt.study.results.per_draw import FigureResults
 
 if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
@@ -36,7 +36,7 @@ class Region(Plot):
             )
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: Solved, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
         axes = super().draw(canvas, look, results, rows)
         axes.set_xlim(left=0)
         return axes

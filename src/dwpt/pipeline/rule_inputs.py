@@ -16,8 +16,8 @@ from dwpt.pipeline.blocks import keys_in
 from dwpt.pipeline.build import LIBRARY, Build
 from dwpt.pipeline.job import Step
 from dwpt.proofs.audit import is_certifiable
-from dwpt.study.plan import Task
-from dwpt.study.planning import style_of
+from dwpt.study.planning.figures import style_of
+from dwpt.study.planning.plan import Task
 
 SOLVE_BYTES = 100  # in a block, and again in the results
 SHEET = PACKAGE / "plots/dwpt.mplstyle"

@@ -17,8 +17,8 @@ from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
 from dwpt.plots.look import Look
-from dwpt.study.plan import Plan
-from dwpt.study.solved import SeriesResults, Solved
+from dwpt.study.planning.plan import Plan
+from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.version import __version__
 
 FORMAT_VERSION = 2
@@ -38,7 +38,7 @@ def versions() -> dict[str, str]:
     return {"dwpt": __version__, "python": platform.python_version(), **found}
 
 
-class Results(Solved):
+class Results(FigureResults):
     """A figure's series, by label, in the order of the config."""
 
     def _showing(self, y: str | None) -> tuple[Any, Look]:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from dwpt.errors import InputError, unknown
-from dwpt.model.parameters import Choice, Count, Number, OrNull, Position, parameter
-from dwpt.model.propagation import Point, Propagation
+from dwpt.model.parameters import Choice, Count, Number, OrNull, Pair, parameter
+from dwpt.model.propagation import Position, Propagation
 from dwpt.model.system import System
 
 MAX_RELAYS = 256
@@ -19,18 +19,18 @@ SHARE = Number(0, 1, open_high=True)
 
 
 @dataclass(frozen=True)
-class Positions:
+class PositionList:
     least: int
     most: int
 
     def __str__(self) -> str:
         return f"a list of {'up to ' * (self.least < self.most)}{self.most} pairs [x, y]"
 
-    def __call__(self, value: Any) -> tuple[Point, ...]:
+    def __call__(self, value: Any) -> tuple[Position, ...]:
         is_list = isinstance(value, list | tuple | np.ndarray)
         if not (is_list and self.least <= len(value) <= self.most):
             raise InputError(f"must be {self}, not {value!r:.200}")
-        return tuple(map(Position(), value))
+        return tuple(map(Pair(), value))
 
 
 class Rule:
@@ -44,16 +44,18 @@ class Rule:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class DrawSettings:
     relays: int | None = parameter(
         None, OrNull(Count(1, MAX_RELAYS)), "Candidates for ST, K. Unset, one, or all positions."
     )
-    relay_positions: tuple[Point, ...] | None = parameter(
-        None, OrNull(Positions(1, MAX_RELAYS)), "Where the candidates stand: the first K of these."
-    )
-    relay_area: tuple[Point, ...] | None = parameter(
+    relay_positions: tuple[Position, ...] | None = parameter(
         None,
-        OrNull(Positions(2, 2)),
+        OrNull(PositionList(1, MAX_RELAYS)),
+        "Where the candidates stand: the first K of these.",
+    )
+    relay_area: tuple[Position, ...] | None = parameter(
+        None,
+        OrNull(PositionList(2, 2)),
         "Two corners of a rectangle, in which each draw places the candidates anew.",
     )
     selection: Any = parameter("best", Rule(), "How one candidate is chosen.")

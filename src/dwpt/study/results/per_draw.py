@@ -10,7 +10,7 @@ import numpy as np
 from dwpt.errors import unknown
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, status_names
-from dwpt.plots.look import Look, Pen, overlay_pen
+from dwpt.plots.look import Look, SeriesStyle, overlay_pen
 from dwpt.schemes.registry import SCHEMES
 
 
@@ -63,7 +63,7 @@ class SeriesResults:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solved(Mapping[str, SeriesResults]):
+class FigureResults(Mapping[str, SeriesResults]):
     """A figure's series by label, as each kind of figure takes them."""
 
     figure: str
@@ -74,7 +74,7 @@ class Solved(Mapping[str, SeriesResults]):
     x2_parameter: str | None = None
     reading: str = "as_printed"
     look: Look = field(default_factory=Look)
-    panels: tuple["Solved", ...] = ()  # the figures that it is made of, if any
+    panels: tuple["FigureResults", ...] = ()  # the figures that it is made of, if any
 
     def __getitem__(self, label: str) -> SeriesResults:
         for series in self.series:
@@ -100,7 +100,7 @@ class Solved(Mapping[str, SeriesResults]):
         series = (replace(s, label=label) for s, label in zip(self.series, labels, strict=True))
         return replace(self, series=tuple(series), look=look)
 
-    def pens(self) -> list[Pen]:
+    def pens(self) -> list[SeriesStyle]:
         pens = []
         for index, series in enumerate(self.series):
             last = series.parameters[-1]
@@ -110,7 +110,7 @@ class Solved(Mapping[str, SeriesResults]):
             source = series.scheme
             if (rule := last.get("selection", "best")) != "best":  # each rule has its own colour
                 source, usual = f"{source} {rule}", None
-            pens.append(Pen(series.label, source, aided, usual, style, bool(misled)))
+            pens.append(SeriesStyle(series.label, source, aided, usual, style, bool(misled)))
         return pens + [overlay_pen(each) for each in self.look.overlays if each["points"]]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED
 from dwpt.model.measures import MEASURES
-from dwpt.study.solved import SeriesResults
+from dwpt.study.results.per_draw import SeriesResults
 
 CONFIDENCE = 0.95
 

@@ -10,16 +10,16 @@ import numpy as np
 from dwpt.cache.sources import WORKFLOW
 from dwpt.errors import InputError
 from dwpt.model.columns import FAILED
+from dwpt.schemes.scheme import progress_bar
 from dwpt.schemes.solve import sharing
-from dwpt.schemes.solver import progress_bar
-from dwpt.study.assembly import with_curves
+from dwpt.study.config.loading import study_of
 from dwpt.study.config.yaml_files import read_yaml
-from dwpt.study.loading import study_of
-from dwpt.study.plan import Plan, Task
-from dwpt.study.planning import plan_figure
-from dwpt.study.results import Results, versions
-from dwpt.study.solved import SeriesResults, axes_of
-from dwpt.study.solving import prepared, solve_task
+from dwpt.study.planning.figures import plan_figure
+from dwpt.study.planning.plan import Plan, Task
+from dwpt.study.plotting.assembly import with_curves
+from dwpt.study.results.files import Results, versions
+from dwpt.study.results.per_draw import SeriesResults, axes_of
+from dwpt.study.simulation.simulate import prepared, solve_task
 
 SHOWN = ("y", "y_label", "y_scale", "compare_to")  # keys of a figure that `sweep` takes
 MAX_SOLVES = 100_000_000  # 5 GB

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from dwpt.cache.record import depend_on
-from dwpt.errors import news
+from dwpt.errors import console
 from dwpt.model.candidates import Draws
 from dwpt.model.columns import FAILED, OK, Columns
 from dwpt.model.system import constants
-from dwpt.schemes.solver import in_order
-from dwpt.study.one_point import solve_point
-from dwpt.study.plan import Point, Task
+from dwpt.schemes.scheme import in_order
+from dwpt.study.planning.plan import SweepPoint, Task
+from dwpt.study.simulation.designing import solve_point
 
 LIMIT_TOLERANCE = 1e-10  # bit/s/Hz
 MAX_DEMANDS = 1000
@@ -30,7 +30,7 @@ def up_to_the_limit(task: Task, first: Draws, step: float) -> Task:
     """
     (point,), low = task.points, 0.0
 
-    def at(demand: float) -> Point:
+    def at(demand: float) -> SweepPoint:
         return replace(point, system=replace(point.system, min_pu_rate=demand))
 
     g = first.candidate(point.propagation, point.trial).true.g
@@ -54,7 +54,7 @@ def prepared(task: Task, given: Any = None) -> Task:
     solver, points = task.solver, task.points
     for option in list(points[0].options):
         if not (solver.module or solver.takes(option)):
-            news.warning(f"Note: {solver.name} takes no option {option!r}, so it is constant.")
+            console.warning(f"Note: {solver.name} takes no option {option!r}, so it is constant.")
             points = [
                 replace(p, options={k: v for k, v in p.options.items() if k != option})
                 for p in points
@@ -67,7 +67,7 @@ def prepared(task: Task, given: Any = None) -> Task:
     return up_to_the_limit(task, first, task.demand_step) if task.demand_step else task
 
 
-def _problem(task: Task, point: Point) -> Any:
+def _problem(task: Task, point: SweepPoint) -> Any:
     """What decides a point's numbers. To our own code, a baseline is one problem at any power."""
     if not task.is_ours:
         return point

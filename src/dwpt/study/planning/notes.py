@@ -9,10 +9,10 @@ import numpy as np
 
 from dwpt.schemes.solve import beyond_the_table
 from dwpt.study.config import keys
-from dwpt.study.given import SAMPLE
+from dwpt.study.config.loading import Study
 from dwpt.study.kinds import Plot
-from dwpt.study.loading import Study
-from dwpt.study.plan import Task
+from dwpt.study.planning.given_channels import SAMPLE
+from dwpt.study.planning.plan import Task
 
 
 def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:

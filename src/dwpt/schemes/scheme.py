@@ -30,7 +30,7 @@ THREADS = Parameter(Count(1, 4096), "")
 
 
 @dataclass(frozen=True)
-class Solver:
+class Scheme:
     """A built-in scheme's `module`, a user's `python` function, or their `matlab` file."""
 
     name: str

@@ -13,21 +13,21 @@ from typing import Any
 from dwpt.errors import InputError, at
 from dwpt.io.harvester_table import read_harvester_table
 from dwpt.model.channels import Array
+from dwpt.model.draw_settings import RULES, DrawSettings
 from dwpt.model.propagation import Propagation, propagation
 from dwpt.model.system import has_errors
-from dwpt.model.trials import RULES, Trial
 from dwpt.schemes.registry import check_compatible, checked_options, lookup
+from dwpt.schemes.scheme import Scheme
 from dwpt.schemes.solve import ANTENNA_SECONDS, is_file_scheme, seconds_a_draw, solver_for
-from dwpt.schemes.solver import Solver
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.study.config import keys
+from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
 from dwpt.study.config.yaml_files import as_typed
-from dwpt.study.given import GivenChannels
 from dwpt.study.kinds import Plot
-from dwpt.study.loading import Study
-from dwpt.study.notes import note_scales
-from dwpt.study.plan import Point, Task
+from dwpt.study.planning.given_channels import GivenChannels
+from dwpt.study.planning.notes import note_scales
+from dwpt.study.planning.plan import SweepPoint, Task
 
 JOB_SECONDS = 30  # a job's start-up is then a few per cent of it
 LIMIT_SOLVES = 100  # about what a series needs that is swept to its limit
@@ -35,7 +35,7 @@ LIMIT_SOLVES = 100  # about what a series needs that is swept to its limit
 Sampled = Callable[[Any, str | None], tuple[GivenChannels, int, Array]]
 
 
-def _solver(study: Study, series: Series, method: str) -> Solver:
+def _solver(study: Study, series: Series, method: str) -> Scheme:
     scheme, options = series.scheme, series.options
     if is_file_scheme(scheme):
         options = as_typed(options)
@@ -45,7 +45,7 @@ def _solver(study: Study, series: Series, method: str) -> Solver:
     return solver_for(scheme, options, study.locate, **manner)
 
 
-def _files(study: Study, series: Series, solver: Solver) -> list[str]:
+def _files(study: Study, series: Series, solver: Scheme) -> list[str]:
     """The places of a series' `files`. A folder stands for all that is in it."""
     with at("files"):
         if series.files and solver.module:
@@ -77,7 +77,7 @@ def _with_files(study: Study, values: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _model(figure: Plot, values: dict[str, Any], trial: Trial) -> Propagation | None:
+def _model(figure: Plot, values: dict[str, Any], trial: DrawSettings) -> Propagation | None:
     """The random channels at a point, or None where it is left blank."""
     model = propagation(**{key: values[key] for key in keys.OF_RANDOM_DRAWS & values.keys()})
     if model.occupied and not trial.places_relays:
@@ -92,10 +92,10 @@ def _model(figure: Plot, values: dict[str, Any], trial: Trial) -> Propagation | 
 
 
 def _point(
-    figure: Plot, solver: Solver, values: dict[str, Any], assume: Any, options: dict[str, Any]
-) -> Point | None:
+    figure: Plot, solver: Scheme, values: dict[str, Any], assume: Any, options: dict[str, Any]
+) -> SweepPoint | None:
     """The point that has these values, or None where it is left blank."""
-    trial = Trial(**{key: values[key] for key in keys.TRIAL.keys() & values.keys()})
+    trial = DrawSettings(**{key: values[key] for key in keys.TRIAL.keys() & values.keys()})
     system, model = keys.system_of(values), None
     if values.get("channels") is None:
         if not (model := _model(figure, values, trial)):
@@ -113,10 +113,10 @@ def _point(
     assumed = keys.system_of(keys.overlay(values, assume)) if assume else None
     if assumed and solver.module and not solver.robust:  # it promises nothing within a radius
         assumed = replace(assumed, eps_p=system.eps_p, eps_s=system.eps_s)
-    return Point(system, model, trial, assumed, options)
+    return SweepPoint(system, model, trial, assumed, options)
 
 
-def _seconds(solver: Solver, point: Point, antennas: int) -> float:
+def _seconds(solver: Scheme, point: SweepPoint, antennas: int) -> float:
     """The rough cost of a draw. Raises if the scheme cannot solve this point."""
     has_errors(point.system)
     known, trial = point.assumed or point.system, point.trial
@@ -130,7 +130,7 @@ def _seconds(solver: Solver, point: Point, antennas: int) -> float:
 def _check_fixed(figure: Plot, own: dict[str, Any], values: dict[str, Any]) -> None:
     """Refuse what needs random draws. The paper's printed channel ignores the top level's."""
     trial = own if figure.exact and "channels" in own else values
-    unusual = Trial(**{key: trial[key] for key in keys.TRIAL.keys() & trial.keys()}).unusual
+    unusual = DrawSettings(**{key: trial[key] for key in keys.TRIAL.keys() & trial.keys()}).unusual
     swept = (key for key in figure.swept if key in keys.TRIAL or key in keys.OF_RANDOM_DRAWS)
     for key in [*swept, *(keys.OF_RANDOM_DRAWS & own.keys()), *unusual]:
         raise InputError(
@@ -150,7 +150,7 @@ def plan_series(study: Study, figure: Plot, series: Series, sampled: Sampled) ->
             given, draws, sample = sampled(source, values.get("channel_axes"))
     solver, assume = _solver(study, series, values["method"]), _with_files(study, series.assume)
 
-    points: dict[tuple[float, ...], Point] = {}
+    points: dict[tuple[float, ...], SweepPoint] = {}
     for place in itertools.product(*(axis.values for axis in figure.axes)):
         along = list(zip(figure.axes, place, strict=True))
         at_point = keys.overlay(values, {axis.name: x for axis, x in along if axis.parameter})

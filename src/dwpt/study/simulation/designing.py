@@ -18,10 +18,10 @@ from dwpt.schemes.proposal import Proposal
 from dwpt.schemes.result import as_result
 from dwpt.schemes.scoring import scores_of
 from dwpt.schemes.user.functions import numbers_of
-from dwpt.study.plan import Point, Task
+from dwpt.study.planning.plan import SweepPoint, Task
 
 
-def _designed(task: Task, point: Point, relay: Candidate) -> tuple[Proposal, Columns]:
+def _designed(task: Task, point: SweepPoint, relay: Candidate) -> tuple[Proposal, Columns]:
     """Design on what ST knows, and score that: it is what the designs promise."""
     solver = replace(task.solver, options=task.solver.options | point.options)
     known, system = relay.known, point.assumed or point.system
@@ -41,7 +41,7 @@ def _designed(task: Task, point: Point, relay: Candidate) -> tuple[Proposal, Col
 
 
 def _in_truth(
-    point: Point, relay: Candidate, design: Design, failed: Array
+    point: SweepPoint, relay: Candidate, design: Design, failed: Array
 ) -> tuple[Design, Columns]:
     """Score designs on the true channels and the real system, which may differ from ST's."""
     known, true, errors = relay.known, relay.true, list[Array]()
@@ -51,7 +51,7 @@ def _in_truth(
     return design, scores_of(known, point.system, Proposal(design, failed), *errors)
 
 
-def _outcome(task: Task, point: Point, draws: Draws, number: Any) -> tuple[Array, Columns]:
+def _outcome(task: Task, point: SweepPoint, draws: Draws, number: Any) -> tuple[Array, Columns]:
     """A candidate's merit under `best`, and its columns. `number` may differ from draw to draw."""
     relay = draws.candidate(point.propagation, point.trial, number)
     proposal, promised = _designed(task, point, relay)
@@ -74,7 +74,7 @@ def _outcome(task: Task, point: Point, draws: Draws, number: Any) -> tuple[Array
     return merit, columns | ({} if relay.weight is None else {"weight": relay.weight})
 
 
-def _merits(point: Point, draws: Draws) -> Any:
+def _merits(point: SweepPoint, draws: Draws) -> Any:
     """(K, draws), under a rule that solves nothing."""
     model: Any = point.propagation
     trial, numbers = point.trial, range(point.trial.count)
@@ -89,7 +89,7 @@ def _merits(point: Point, draws: Draws) -> Any:
     return merits
 
 
-def _promise(point: Point, relay: Candidate, design: Design, promised: Columns) -> Array:
+def _promise(point: SweepPoint, relay: Candidate, design: Design, promised: Columns) -> Array:
     """The merit under `best`. If any candidate's solve failed, the best is unknown.
 
     Designs that may break a constraint come after those that cannot, by their rate with no error.
@@ -101,7 +101,7 @@ def _promise(point: Point, relay: Candidate, design: Design, promised: Columns) 
     return np.select(cases, [np.inf, promised["su_rate"], -1 / (1 + np.nan_to_num(hoped))], -2)
 
 
-def solve_point(task: Task, point: Point, draws: Draws) -> Columns:
+def solve_point(task: Task, point: SweepPoint, draws: Draws) -> Columns:
     """Each column of the chosen candidate, as (draws,). A tie goes to the first."""
     if point.trial.count == 1:
         return _outcome(task, point, draws, 0)[1]

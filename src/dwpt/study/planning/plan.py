@@ -5,24 +5,24 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dwpt.model.candidates import Draws
+from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import System
-from dwpt.model.trials import Trial
-from dwpt.schemes.solver import Solver
+from dwpt.schemes.scheme import Scheme
 from dwpt.schemes.user.python_file import UserFunction
 
 if TYPE_CHECKING:  # so that an edit to these solves nothing again
     from dwpt.plots.look import Look
-    from dwpt.study.given import GivenChannels
+    from dwpt.study.planning.given_channels import GivenChannels
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepPoint:
     """One point of a series. It has no `propagation` if its channels are given."""
 
     system: System
     propagation: Propagation | None
-    trial: Trial
+    trial: DrawSettings
     assumed: System | None  # that the scheme designs for, in place of the real one
     options: dict[str, Any]  # of the scheme, from an axis
 
@@ -37,8 +37,8 @@ class Point:
 class Task:
     """One series. Its `problem` decides each draw's numbers, and the rest only how many to get."""
 
-    solver: Solver
-    points: list[Point]
+    solver: Scheme
+    points: list[SweepPoint]
     measures: dict[str, UserFunction]
     channels: str | None  # the key of the `GivenChannels`
     demand_step: float | None  # if set, the one point is swept from R_p = 0 to its limit

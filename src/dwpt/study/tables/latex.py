@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dwpt.plots.look import Row
 from dwpt.plots.tex import as_tex
-from dwpt.study.tables import by_point
+from dwpt.study.tables.rows import by_point
 
 
 def _power(value: float) -> int:

@@ -7,12 +7,12 @@ from dwpt.io.atomic import write
 from dwpt.plots.canvas import drawing
 from dwpt.plots.look import Row
 from dwpt.study.kinds import kind
-from dwpt.study.pages import page
-from dwpt.study.solved import Solved
-from dwpt.study.tables import as_csv
+from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.pages import page
+from dwpt.study.tables.rows import as_csv
 
 
-def write_figure(figure: Solved, rows: list[Row], outputs: Sequence[Path]) -> None:
+def write_figure(figure: FigureResults, rows: list[Row], outputs: Sequence[Path]) -> None:
     shown, look = kind(figure.kind), figure.look
     with drawing(look.style, opaque=outputs[0].suffix == ".eps") as canvas:
         for output in outputs:

@@ -15,10 +15,17 @@ from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, VIOLATED
 from dwpt.model.measures import MEASURES
 from dwpt.plots.look import Look, Row
-from dwpt.study import statistics
-from dwpt.study.headings import column_names
-from dwpt.study.solved import SeriesResults, Solved
-from dwpt.study.statistics import Interval, Moments, is_share, mean_interval, samples, weights
+from dwpt.study.results.per_draw import FigureResults, SeriesResults
+from dwpt.study.tables import statistics
+from dwpt.study.tables.column_names import column_names
+from dwpt.study.tables.statistics import (
+    Interval,
+    Moments,
+    is_share,
+    mean_interval,
+    samples,
+    weights,
+)
 
 PIECE = 2**16  # draws read at a time
 FEW_OUTAGES, FEW_DRAWS = 50, 20  # that carry a mean; with fewer, its interval holds too seldom
@@ -90,7 +97,7 @@ def _row(series: SeriesResults, point: int, y: str, exact: bool) -> tuple[Row, b
     return row | {"draws": series.codes.shape[1]}, is_thin
 
 
-def _check_paired(results: Solved, label: str) -> None:
+def _check_paired(results: FigureResults, label: str) -> None:
     if label not in results:
         raise InputError(f"compare_to: {unknown('solved series', label, results)}")
     for series in results.series:
@@ -99,7 +106,7 @@ def _check_paired(results: Solved, label: str) -> None:
 
 
 def tabulate(
-    results: Solved, y: str, compare_to: str | None = None, exact: bool = False
+    results: FigureResults, y: str, compare_to: str | None = None, exact: bool = False
 ) -> list[Row]:
     """The table's rows. `exact` results are of one given channel, and have no sampling error."""
     if compare_to is not None:

@@ -13,13 +13,13 @@ from dwpt.model.system import STANDS_FOR
 from dwpt.plots.look import Look
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.study.config import keys
+from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
-from dwpt.study.given import GivenChannels
 from dwpt.study.kinds import Figure, Plot
-from dwpt.study.loading import Study
-from dwpt.study.notes import unused_values
-from dwpt.study.plan import Curve, Plan, Task
-from dwpt.study.tasks import plan_series
+from dwpt.study.planning.given_channels import GivenChannels
+from dwpt.study.planning.notes import unused_values
+from dwpt.study.planning.plan import Curve, Plan, Task
+from dwpt.study.planning.series import plan_series
 
 MAX_JOBS = 20_000  # for one figure
 MAX_SOLVES = 2_000_000_000  # for one figure: 200 GB of results

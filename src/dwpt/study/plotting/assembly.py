@@ -8,8 +8,8 @@ import numpy as np
 from dwpt.errors import InputError, at
 from dwpt.plots.look import Look
 from dwpt.schemes.user.functions import numbers_of
-from dwpt.study.plan import Plan
-from dwpt.study.solved import Solved
+from dwpt.study.planning.plan import Plan
+from dwpt.study.results.per_draw import FigureResults
 
 
 def with_curves(plan: Plan) -> Look:
@@ -26,9 +26,11 @@ def with_curves(plan: Plan) -> Look:
     return replace(plan.look, overlays=overlays)
 
 
-def assembled(name: str, plans: Mapping[str, Plan], results: Mapping[str, Solved]) -> Solved:
+def assembled(
+    name: str, plans: Mapping[str, Plan], results: Mapping[str, FigureResults]
+) -> FigureResults:
     """Both mappings are by name, and hold the figure's panels too. Some figures have no results."""
     plan = plans[name]
-    figure = results.get(name) or Solved(**plan.header, versions={}, series=())
+    figure = results.get(name) or FigureResults(**plan.header, versions={}, series=())
     panels = tuple(assembled(each, plans, results) for each in plan.look.panels)
     return replace(figure.shown_as(with_curves(plan)), panels=panels)

@@ -11,19 +11,19 @@ from pydantic import Field, PlainValidator, ValidationError, field_validator
 
 from dwpt.errors import InputError, at, unknown
 from dwpt.model.columns import QUANTITIES
+from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Flag
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import System
-from dwpt.model.trials import Trial
 from dwpt.study.config.keys import PARAMETERS, STANDS_FOR, overlay
 from dwpt.study.config.schema import Parameters, Reading, Style, UserMeasure, read_by
 from dwpt.study.config.yaml_files import read_yaml, unquoted
 from dwpt.study.kinds import KINDS, Figure, kind
-from dwpt.study.solved import SeriesResults
+from dwpt.study.results.per_draw import SeriesResults
 
 STUDY_DEFAULTS = {"draws": 500, "method": "fast"}
-DEFAULTS = {**vars(System()), **vars(Propagation()), **vars(Trial()), **STUDY_DEFAULTS}
+DEFAULTS = {**vars(System()), **vars(Propagation()), **vars(DrawSettings()), **STUDY_DEFAULTS}
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}"
 RESERVED_NAMES = ("claims", "reference")
 VARIATION = "a variation"  # the source of a layer of ours

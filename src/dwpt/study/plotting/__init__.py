@@ -1,0 +1,1 @@
+"""Plotting: from the results of a figure to its pictures and table files."""

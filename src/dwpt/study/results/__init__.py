@@ -1,0 +1,1 @@
+"""Results: the value of each draw, in memory and in results/NAME.h5."""

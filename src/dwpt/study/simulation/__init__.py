@@ -1,0 +1,1 @@
+"""Simulation: draw channels, select a relay, design, score, and measure."""
