@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from dwpt.errors import InputError
 from dwpt.plots import legends
 from dwpt.plots.look import OUTSIDE, SeriesStyle
-from dwpt.plots.style import grey, line_styles, mend_log_ticks, styled
+from dwpt.plots.style import grey, line_styles, mend_log_ticks, styled, using_settings
 
 LOOK = ("color", "marker", "linestyle", "fillstyle")
 UNDATED: Any = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
@@ -30,7 +30,7 @@ class StyledFigure(Figure):
         self.fonts: Any = dict(matplotlib.rcParams.find_all(r"^(font|mathtext|text)\.|\.fonttype"))
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with matplotlib.rc_context(self.fonts):
+        with using_settings(self.fonts):
             super().savefig(*arguments, **options)
 
 

@@ -56,6 +56,24 @@ def _settings(sheet: str) -> dict[str, Any]:
     return settings
 
 
+@contextlib.contextmanager
+def using_settings(settings: Any) -> Iterator[None]:
+    """A context in which matplotlib has these settings.
+
+    A notebook's backend turns `interactive` on when the first figure is made. `rc_context` alone
+    would turn it off again, and no later cell would show a picture.
+    """
+    interactive = matplotlib.is_interactive()
+    try:
+        with matplotlib.rc_context(settings):
+            try:
+                yield
+            finally:
+                interactive = matplotlib.is_interactive()
+    finally:
+        matplotlib.interactive(interactive)
+
+
 def styled(sheets: Sequence[str] | str | None = None) -> Any:
     """A context with our sheet, then the user's, on matplotlib's defaults and not their own.
 
@@ -68,7 +86,7 @@ def styled(sheets: Sequence[str] | str | None = None) -> Any:
     if "font.family" in theirs and not theirs.get("text.usetex"):
         theirs["font.family"] = [*theirs["font.family"], SPARE_FONT]
     settings: Any = {**matplotlib.rcParamsDefault, **ours, **theirs}
-    return matplotlib.rc_context({key: settings[key] for key in settings if key not in NOT_STYLE})
+    return using_settings({key: settings[key] for key in settings if key not in NOT_STYLE})
 
 
 def style() -> contextlib.AbstractContextManager[None]:
