@@ -10,7 +10,7 @@ from support import DATA
 
 import dwpt
 from dwpt.io import channel_files as reader
-from dwpt.io import containers
+from dwpt.io import variables
 from dwpt.io.numbers import parse_complex
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -232,7 +232,7 @@ def test_missing_truncated_and_oversized(tmp_path, name, monkeypatch):
     ):
         dwpt.load_channels(path)
     SAVERS[name](path, links())
-    monkeypatch.setattr(containers, "MAX_ENTRIES", 15)
+    monkeypatch.setattr(variables, "MAX_ENTRIES", 15)
     with pytest.raises(dwpt.InputError, match="limit is 15 entries"):
         dwpt.load_channels(path)
     monkeypatch.undo()
@@ -264,7 +264,7 @@ def test_what_is_passed_over_or_could_be_read_otherwise_is_named(tmp_path, text,
 @pytest.mark.parametrize(
     "name", [name for name in SAVERS if "csv" not in name and "73" not in name]
 )
-def test_doubts_about_shape_and_phase(tmp_path, name):
+def test_notes_about_shape_and_phase(tmp_path, name):
     SAVERS[name](path := tmp_path / name, wide := links(5, 6))
     with pytest.warns(UserWarning, match="read as 5 draws of 6 antennas.*antennas,draws"):
         dwpt.load_channels(path)
@@ -296,15 +296,15 @@ def test_near_names_and_idle_axes(tmp_path, name, form):
 
 
 @pytest.mark.parametrize(
-    "variables",
+    "workspace",
     [
         {"run": {"seed": 1, "ch": TALL}, "g": 9.81, "title": "text"},
         {link: cell(values) for link, values in TALL.items()},
         {"ch": np.rec.fromarrays([cell(values) for values in TALL.values()], names=NAMES)},
     ],
 )
-def test_matlabs_structs_and_cells(tmp_path, variables):
-    savemat(tmp_path / "a.mat", variables)
+def test_matlabs_structs_and_cells(tmp_path, workspace):
+    savemat(tmp_path / "a.mat", workspace)
     assert_reads(tmp_path / "a.mat", TALL)
 
 

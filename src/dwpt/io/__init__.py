@@ -1,1 +1,1 @@
-"""Users' files in, and ours safely out."""
+"""Reading users' files, and writing ours safely."""

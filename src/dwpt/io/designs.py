@@ -17,13 +17,17 @@ SIGNATURE = "dwpt_version"
 
 
 def _is_ours(path: Path) -> bool:
+    """Whether a file is an earlier output of `save_designs`."""
     import h5py
     from scipy.io import whosmat
 
     with contextlib.suppress(Exception):  # whatever cannot be read is not ours
         if path.suffix.lower() == ".mat":
             return any(name == SIGNATURE for name, *_ in whosmat(path))
-        with np.load(path) if path.suffix.lower() == ".npz" else h5py.File(path, "r") as file:
+        if path.suffix.lower() == ".npz":
+            with np.load(path) as arrays:
+                return SIGNATURE in arrays
+        with h5py.File(path, "r") as file:
             return SIGNATURE in file
     return False
 
@@ -32,14 +36,17 @@ def check_output(path: Path, source: Path, channels: Channels, force: bool) -> N
     """Refuse, before any solving, an output that cannot be written or that would destroy data."""
     if path.suffix.lower() not in (".mat", ".npz", ".h5", ".hdf5"):
         raise InputError(f"{path}: the output must end in .mat, .npz or .h5")
-    if path.is_dir() or (path.exists() and path.samefile(source)):
-        raise InputError(f"{path}: is {'a folder' if path.is_dir() else 'the channel file itself'}")
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder")
+    if path.exists() and path.samefile(source):
+        raise InputError(f"{path}: is the channel file itself")
     if path.exists() and not force and not _is_ours(path):
         raise InputError(f"{path}: exists, and dwpt did not write it; give --force to replace it")
     path.parent.mkdir(parents=True, exist_ok=True)
     if not os.access(path.parent, os.W_OK):
         raise InputError(f"{path}: its folder cannot be written")
-    if (size := 16 * channels.draws * channels.antennas**2) >= MAX_BYTES:
+    size = np.dtype(complex).itemsize * channels.draws * channels.antennas**2
+    if size >= MAX_BYTES:
         raise InputError(
             f"{source}: F would take {size / 2**30:.1f} GB, and the limit is 2; split the file, "
             "or use dwpt.solve, which keeps F in factored form"

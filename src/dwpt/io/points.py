@@ -4,21 +4,20 @@ import warnings
 from pathlib import Path
 
 from dwpt.errors import InputError, at
-from dwpt.io.table import is_number, read_small_table
+from dwpt.io.curve_files import read_curve_table, real_numbers
+from dwpt.io.numbers import is_number
 
 
 def read_points(path: Path) -> list[list[float]]:
-    """Pairs [x, y], by rising x."""
+    """The pairs [x, y] in a file, by rising x."""
     with at(path):
-        table = read_small_table(path, lambda _: False)
+        table = read_curve_table(path, is_heading=lambda _: False)  # any headings will do
         if not table.rows:
             raise InputError("must have two columns of numbers, x and y")
         is_swapped = [heading.lower() for heading in table.headings] == ["y", "x"]
-        points = table.numbers([1, 0] if is_swapped else [0, 1], 2, "-2.5")
-        for row in points.imag.any(axis=1).nonzero()[0]:
-            raise InputError(f"line {table.rows[row][0]}: x and y must be real numbers")
+        points = real_numbers(table, [1, 0] if is_swapped else [0, 1], 2, "x and y")
     if any(map(is_number, table.headings)):
-        table.doubts.append(f"{', '.join(table.headings)} is taken for headings, and is no point")
-    for doubt in table.doubts:
-        warnings.warn(f"{path}: {doubt}", stacklevel=1)
-    return sorted(points.real.tolist())
+        table.notes.append(f"{', '.join(table.headings)} is taken for headings, and is no point")
+    for note in table.notes:
+        warnings.warn(f"{path}: {note}", stacklevel=1)
+    return sorted(points.tolist())
