@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dwpt.errors import InputError
-from dwpt.io.channel_headings import LAYOUT
+from dwpt.io.channel_headings import LAYOUT, parse_heading
 from dwpt.io.table import Table
 from dwpt.model.channels import Array
 
@@ -68,6 +68,9 @@ def bare_matrix_links(
     table: Table, order: Sequence[str], axes_stated: bool, antennas_first: bool
 ) -> dict[str, Array]:
     """The three links, which stand in this `order` side by side or one under another."""
+    for line, cells in table.dividers:
+        if column := parse_heading(" ".join(cells)):
+            raise InputError(f"line {line} heads a table of {column.link} alone; {LAYOUT}")
     values = _matrix(table)
     rows, columns = values.shape
     fits_beside, fits_stacked = columns % 3 == 0, rows % 3 == 0

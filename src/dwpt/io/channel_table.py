@@ -125,6 +125,12 @@ def table_links(data: bytes, axes_stated: bool, antennas_first: bool) -> StoredL
     table = read_table(data, 3, lambda heading: parse_heading(heading) is not None)
     if not table.rows:
         raise InputError(f"has no row of numbers; {LAYOUT}")
+    repeats = [row.line for row in table.dividers if row.cells == table.headings]
+    if repeats:
+        table.notes.append(
+            f"line {repeats[0]} repeats the headings; the rows above and below it are read as one "
+            "set of draws"
+        )
     columns = {}
     for index, heading in enumerate(table.headings):
         if column := parse_heading(heading):

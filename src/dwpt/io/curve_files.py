@@ -1,7 +1,10 @@
 """What the files of one curve share, whether they hold points or a harvester's measurements."""
 
+import itertools
 from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.io.delimited import IsHeading, read_table
@@ -28,3 +31,32 @@ def real_numbers(table: Table, wanted: Sequence[int], width: int, what: str) -> 
         line = table.rows[is_complex.argmax()].line
         raise InputError(f"line {line}: {what} must be real numbers")
     return values.real
+
+
+def _is_run(x: Array) -> bool:
+    """Whether several values only rise, or only fall, as along one curve."""
+    steps = np.diff(x)
+    return len(x) > 1 and bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def check_one_curve(table: Table, x: Array) -> None:
+    """Refuse a file that holds several curves. `x` is the abscissa of each row.
+
+    A second curve covers some x of the first again, below a heading, a comment or a blank line.
+    Where the rows below a heading or a comment only continue the curve, the table gets a note.
+    """
+    lines = np.array([row.line for row in table.rows])
+    starts = np.flatnonzero(np.diff(lines) > 1) + 1  # the rows that follow some other line
+    blocks = np.split(x, starts)
+    for start, (above, below) in zip(starts, itertools.pairwise(blocks), strict=True):
+        dividers = [row for row in table.dividers if lines[start - 1] < row.line < lines[start]]
+        overlaps = below.min() <= above.max() and above.min() <= below.max()
+        if overlaps and (dividers or (_is_run(above) and _is_run(below))):
+            raise InputError(
+                f"a second curve seems to start at line {lines[start]}; give each curve a file of "
+                f"its own, or if it is one curve, remove what parts it from line {lines[start - 1]}"
+            )
+        if dividers:
+            table.notes.append(
+                f"the rows above and below line {dividers[0].line} are read as one curve"
+            )

@@ -18,6 +18,7 @@ COMMENT_MARKS = ("#", "%")
 # MATLAB shows a complex number as 1 + 2i, which must stay one cell.
 _SPACED_SIGN = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+(?:[eE][+-]?\d+)?[ij])")
 _DECIMAL_COMMAS = re.compile(r" *[-\d]+,[\deE+-]+( +[-\d]+,[\deE+-]+)+ *")  # 1,5 2,25
+_WORD = re.compile(r"(?!(?i:n/?a|null|none)$)[^\W\d_]")  # the start of one, but not of a gap
 _CELL_ERROR = re.compile(r"#+|#[A-Z/0ÄÖÜ¡¿]+[!?]?")  # a spreadsheet's ##### or #VALUE!
 _SURE_CELL_ERROR = re.compile(r"#{4,}|#N/?[AVD]|#\S+[!?]")  # those that start no comment
 
@@ -99,11 +100,19 @@ def _is_rule(cells: list[str]) -> bool:
     return not "".join(cells).strip("-=:+_ ")
 
 
+def _is_count(cells: list[str]) -> bool:
+    """Whether a row is one whole number, as Plot Digitizer writes the count of its points."""
+    return len(cells) == 1 and cells[0].isdecimal()
+
+
 def _read_top(
     rows: Iterator[Row], delimiter: str, min_columns: int, is_heading: IsHeading
-) -> Table:
-    """A table with its headings and its first row of data. The other rows stay in `rows`."""
-    table, has_known_headings = Table(), False
+) -> tuple[Table, Row | None]:
+    """A table with its headings and first row of data, and the line that counts its rows, if any.
+
+    The other rows stay in `rows`.
+    """
+    table, has_known_headings, count = Table(), False, None
     for row in rows:
         line, cells = row
         numbers = sum(map(is_number, cells))
@@ -113,6 +122,9 @@ def _read_top(
             has_known_headings = True
             continue
         if _is_comment(row, min_columns, table.notes) or _is_rule(cells):
+            continue
+        if count is None and _is_count(cells):
+            count = row
             continue
         looks_like_data = (
             numbers >= max(min_columns, 3)
@@ -130,9 +142,20 @@ def _read_top(
             continue
         elif is_number(cells[0]) or (numbers and table.headings):
             table.notes.append(f"line {line} is not all numbers, and is not read")
-        elif delimiter != " " and not table.headings and all(cells[1:]):
-            table.headings = cells  # unless known ones follow
-    return table
+        elif delimiter != " " and all(cells[1:]):
+            follows_count = count is not None and count.line == line - 1  # so all above is title
+            if follows_count or not table.headings:
+                table.headings = cells  # unless known ones follow
+    return table, count
+
+
+def _check_no_new_table(row: Row) -> None:
+    """Refuse a title or other headings in a row that stands between rows of data."""
+    if all(_WORD.match(cell) and not is_number(cell) for cell in row.cells):
+        raise InputError(
+            f"line {row.line} ({', '.join(row.cells[:3])!r}) seems to head a second table; give "
+            "each table a file of its own, or remove that line"
+        )
 
 
 def read_table(data: bytes, min_columns: int, is_heading: IsHeading) -> Table:
@@ -145,9 +168,18 @@ def read_table(data: bytes, min_columns: int, is_heading: IsHeading) -> Table:
     if delimiter is None:
         return Table()
     rows = _rows(text, delimiter)
-    table = _read_top(rows, delimiter, min_columns, is_heading)
+    table, count = _read_top(rows, delimiter, min_columns, is_heading)
     for row in rows:
         repeats_headings = row.cells == table.headings  # as files that were joined do
-        if not repeats_headings and not _is_comment(row, min_columns, table.notes):
+        if repeats_headings or _is_comment(row, min_columns, table.notes):
+            table.dividers.append(row)
+        else:
             table.rows.append(row)
+    for row in table.rows[1:-1]:
+        _check_no_new_table(row)
+    if count and table.rows and int(count.cells[0]) != len(table.rows):
+        raise InputError(
+            f"line {count.line} counts {count.cells[0]} rows, but {len(table.rows)} follow; "
+            "correct that line, or remove it"
+        )
     return table

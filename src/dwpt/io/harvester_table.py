@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dwpt.errors import InputError, at
-from dwpt.io.curve_files import read_curve_table, real_numbers
+from dwpt.io.curve_files import check_one_curve, read_curve_table, real_numbers
 from dwpt.io.table import Table
 from dwpt.model.channels import Array
 from dwpt.model.harvester_rows import Rows, as_rows, checked_rows
@@ -87,6 +87,8 @@ def _from_file(path: Path) -> Rows:
         for quantity, values in _columns(table, (*OUTPUTS, PERCENT))
     ]
     outputs = _agreed_power(output_columns)
+    table.check_decimal_marks([i for i, each in enumerate(table.headings) if _quantity(each)])
+    check_one_curve(table, inputs)
 
     for heading in table.headings:
         if not _quantity(heading) and re.search("input|output|efficiency", heading.lower()):

@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 
 from dwpt.errors import InputError, at
-from dwpt.io.curve_files import read_curve_table, real_numbers
+from dwpt.io.curve_files import check_one_curve, read_curve_table, real_numbers
 from dwpt.io.numbers import is_number
 
 
@@ -16,6 +16,7 @@ def read_points(path: Path) -> list[list[float]]:
             raise InputError("must have two columns of numbers, x and y")
         is_swapped = [heading.lower() for heading in table.headings] == ["y", "x"]
         points = real_numbers(table, [1, 0] if is_swapped else [0, 1], 2, "x and y")
+        check_one_curve(table, points[:, 0])
     if any(map(is_number, table.headings)):
         table.notes.append(f"{', '.join(table.headings)} is taken for headings, and is no point")
     for note in table.notes:

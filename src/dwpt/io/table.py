@@ -1,5 +1,6 @@
 """A table of numbers from a text file, as `read_table` finds it, and the numbers in its cells."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,10 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dwpt.errors import InputError
-from dwpt.io.numbers import parse_many
+from dwpt.io.numbers import is_number, parse_many
 from dwpt.model.channels import Array
 
 CELLS_AT_ONCE = 4096  # one unusual spelling slows the parsing of only so many
+
+# Numbers whose marks could group thousands.
+_COMMA_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}(,\d{3})+")
+_POINT_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}(\.\d{3})+")
+_WHOLE = re.compile(r"[-+−]?[1-9]\d{1,2}")  # one that may stand beside them, ungrouped
 
 
 class Row(NamedTuple):
@@ -22,10 +28,15 @@ class Row(NamedTuple):
 
 @dataclass
 class Table:
-    """The headings, if any, and the rows of data. `notes` name the lines that were passed over."""
+    """The headings, if any, and the rows of data.
+
+    `dividers` are the comments and the repeated headings that stand between rows of data, where a
+    second table may start. `notes` name the lines that were passed over.
+    """
 
     headings: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    dividers: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def column(self, index: int) -> list[str]:
@@ -51,7 +62,7 @@ class Table:
                 f"line {line}, column {wanted[column] + 1}: {cells[wanted[column]]!r} is not a "
                 f"finite number such as {example}"
             )
-        self._check_one_decimal_mark(wanted)
+        self.check_decimal_marks(wanted)
         return values
 
     def _first_with(self, mark: str, wanted: Sequence[int]) -> tuple[int, str] | None:
@@ -62,11 +73,38 @@ class Table:
                     return line, cells[index]
         return None
 
-    def _check_one_decimal_mark(self, wanted: Sequence[int]) -> None:
-        """Refuse columns that have both commas and points in their numbers."""
+    def _could_group_thousands(self, mark: str, grouped: re.Pattern[str]) -> bool:
+        """Whether no number in the table, such as 0,25, shows that this mark is a decimal one."""
+        cells = (cell.removesuffix("%") for row in self.rows for cell in row.cells if mark in cell)
+        return all(grouped.fullmatch(cell) or not is_number(cell) for cell in cells)
+
+    def _mixes_whole_and_padded(self, index: int) -> bool:
+        """Whether a column has both 500 and 1.500, as no one format for decimals writes them."""
+        cells = self.column(index)
+        has_padded = any("." in cell and cell.endswith("0") for cell in cells)
+        return has_padded and any(_WHOLE.fullmatch(cell) for cell in cells)
+
+    def check_decimal_marks(self, wanted: Sequence[int]) -> None:
+        """Refuse columns in which a comma or a point may group thousands, as in 1,000."""
         comma, point = self._first_with(",", wanted), self._first_with(".", wanted)
         if comma and point:
             both = " and ".join(
                 f"line {line} has {cell!r}" for line, cell in sorted([comma, point])
             )
             raise InputError(f"{both}; use one decimal mark, and no grouping")
+        if comma and self._could_group_thousands(",", _COMMA_GROUPED):
+            raise _ambiguous(*comma, mark=",")
+        if (
+            point
+            and self._could_group_thousands(".", _POINT_GROUPED)
+            and any(map(self._mixes_whole_and_padded, wanted))
+        ):
+            raise _ambiguous(*point, mark=".")
+
+
+def _ambiguous(line: int, cell: str, mark: str) -> InputError:
+    """The error for a number such as 1,000, which could be a thousand or one."""
+    return InputError(
+        f"line {line} has {cell!r}, which could be {cell.replace(mark, '')} or a decimal; write "
+        "thousands with no mark, and decimals with more or fewer than three places"
+    )
