@@ -2,6 +2,7 @@
 
 import os
 import warnings
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from dwpt.model.parameters import Choice
 MAX_BYTES = 2 * 2**30
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_NOTES = 10  # about the lines and columns of one table
+MATLAB_V7, MATLAB_V7_3 = 1, 2  # as SciPy numbers them
 BINARY_SUFFIXES = (".mat", ".npz", ".npy", ".h5", ".hdf5", ".pkl", ".pickle")
 
 DRAWS_FIRST, ANTENNAS_FIRST = "draws,antennas", "antennas,draws"
@@ -39,20 +41,30 @@ def check_size(path: Path) -> None:
         raise InputError(f"{path}: has {size:,} bytes, and the limit is {MAX_BYTES:,}")
 
 
+def _matlab_version(path: Path) -> int | None:
+    """SciPy's number for the format of a MATLAB file, or None if the file has no such header."""
+    from scipy.io.matlab import MatReadError, matfile_version
+
+    try:
+        return matfile_version(path, appendmat=False)[0]
+    except (MatReadError, ValueError, IndexError):
+        return None
+
+
 def _read_format(path: Path, axes: str | None) -> StoredLinks:
     """The links as a file stores them. Its content decides the format, and not its name."""
-    with path.open("rb") as file:
-        start = file.read(520)
-    if b"\x89HDF" in (start[:4], start[512:516]):
-        return StoredLinks(hdf5_links(path, start.startswith(b"MATLAB")), False, [])
-    if start.startswith(b"MATLAB") and start[126:128] in (b"IM", b"MI"):
-        return StoredLinks(matlab_links(path), False, [])
-    if start.startswith(b"PK"):
+    import h5py
+
+    if h5py.is_hdf5(path):
+        return StoredLinks(hdf5_links(path, _matlab_version(path) == MATLAB_V7_3), False, [])
+    if zipfile.is_zipfile(path):
         return StoredLinks(npz_links(path), False, [])
+    if _matlab_version(path) == MATLAB_V7:
+        return StoredLinks(matlab_links(path), False, [])
     if path.suffix.lower() in BINARY_SUFFIXES:
         raise InputError(
-            "is not a MATLAB v7 or v7.3, .npz or HDF5 file; write it with "
-            "save('-v7', …) or numpy.savez(file, g=…, h_p=…, h_s=…)"
+            "cannot be read: it is damaged, or is not a MATLAB v7 or v7.3, .npz or HDF5 file; "
+            "write it with save('-v7', …) or numpy.savez(file, g=…, h_p=…, h_s=…)"
         )
     if (size := path.stat().st_size) > MAX_TEXT_BYTES:
         raise InputError(f"has {size:,} bytes, and the limit for text is {MAX_TEXT_BYTES:,}")

@@ -71,9 +71,11 @@ def _hdf5_variables(
             yield from _hdf5_variables(item, (*path, name), from_matlab, seen)
 
 
-def hdf5_links(path: Path, from_matlab: bool) -> dict[str, Array]:
+def hdf5_links(path: Path, has_matlab_version: bool) -> dict[str, Array]:
     """The links in an HDF5 file, which is also what MATLAB v7.3 writes."""
     with open_hdf5(path) as file:
+        # MATLAB's header lies in a user block. Without one, HDF5's own bytes may look like it.
+        from_matlab = has_matlab_version and file.userblock_size > 0
         return links_among(_hdf5_variables(file, (), from_matlab, set()))
 
 
