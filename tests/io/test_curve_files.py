@@ -31,7 +31,8 @@ def read(reader, text):
         (read_points, "500,1\n1,000,2", "line 2 has 3 cells"),
         (read_harvester_table, "input_mw;output_mw\n500;1\n1,000;1", "line 3 has '1,000'"),
         (read_harvester_table, "input_mw;efficiency\n500;0.5\n1,000;0.4", "line 3 has '1,000'"),
-        (read_harvester_table, "input_mw;efficiency\n500;0,5\n1.000;0,4", "one decimal mark"),
+        (read_harvester_table, "input_mw;efficiency\n500;0,5\n1.000;0,4", "line 3 has '1.000'"),
+        (read_harvester_table, "input_mw;efficiency\n1.000;0,5\n2.000;0,4", "one decimal mark"),
         (dwpt.load_channels, CHANNELS + "500;1i;2i\n1,000;3i;4i", "line 3 has '1,000'"),
     ],
 )

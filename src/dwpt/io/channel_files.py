@@ -1,15 +1,17 @@
-"""`load_channels`: g, h_p and h_s from MATLAB, NumPy, HDF5 and CSV files. Nothing is unpickled."""
+"""Channels, and a user's further links, from MATLAB, NumPy, HDF5 and CSV files."""
 
 import os
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
+
+import numpy as np
 
 from dwpt.errors import InputError, at
 from dwpt.io.channel_table import Links, StoredLinks, table_links
 from dwpt.io.containers import hdf5_links, matlab_links, npz_links
-from dwpt.model.channels import LINKS, Array, Channels
+from dwpt.model.channels import LINKS, Array, Channels, complex_array
 from dwpt.model.parameters import Choice
 
 MAX_BYTES = 2 * 2**30
@@ -51,16 +53,19 @@ def _matlab_version(path: Path) -> int | None:
         return None
 
 
-def _read_format(path: Path, axes: str | None) -> StoredLinks:
+def _read_format(
+    path: Path, axes: str | None, further: Collection[str], skipped: Collection[str]
+) -> StoredLinks:
     """The links as a file stores them. Its content decides the format, and not its name."""
     import h5py
 
     if h5py.is_hdf5(path):
-        return StoredLinks(hdf5_links(path, _matlab_version(path) == MATLAB_V7_3), False, [])
+        links = hdf5_links(path, further, _matlab_version(path) == MATLAB_V7_3)
+        return StoredLinks(links, False, [])
     if zipfile.is_zipfile(path):
-        return StoredLinks(npz_links(path), False, [])
+        return StoredLinks(npz_links(path, further), False, [])
     if _matlab_version(path) == MATLAB_V7:
-        return StoredLinks(matlab_links(path), False, [])
+        return StoredLinks(matlab_links(path, further), False, [])
     if path.suffix.lower() in BINARY_SUFFIXES:
         raise InputError(
             "cannot be read: it is damaged, or is not a MATLAB v7 or v7.3, .npz or HDF5 file; "
@@ -68,18 +73,25 @@ def _read_format(path: Path, axes: str | None) -> StoredLinks:
         )
     if (size := path.stat().st_size) > MAX_TEXT_BYTES:
         raise InputError(f"has {size:,} bytes, and the limit for text is {MAX_TEXT_BYTES:,}")
-    return table_links(path.read_bytes(), axes is not None, axes == ANTENNAS_FIRST)
+    return table_links(
+        path.read_bytes(), further, skipped, axes is not None, axes == ANTENNAS_FIRST
+    )
 
 
-def _read(path: Path, axes: str | None) -> tuple[StoredLinks, str | None]:
-    """The links as a file stores them, and their axes if the caller or the file states them."""
+def _read(
+    path: Path, axes: str | None, further: Collection[str] = (), skipped: Collection[str] = ()
+) -> tuple[StoredLinks, str | None]:
+    """The links as a file stores them, and their axes if the caller or the file states them.
+
+    `further` are the user's links that are read too, and `skipped` those that are only expected.
+    """
     if axes is not None:
         with at("axes"):
             axes = AXES(axes)
     check_size(path)
     with at(path):
         try:
-            stored = _read_format(path, axes)
+            stored = _read_format(path, axes, further, skipped)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # each format's library has its own ways to meet a damaged file
@@ -133,6 +145,20 @@ def _notes(stored: StoredLinks, channels: Channels, axes: str | None) -> Iterato
     yield from _phase_notes(stored.links)
 
 
+def read_channels(
+    path: str | os.PathLike[str], axes: str | None = None, further: Collection[str] = ()
+) -> tuple[Channels, list[str]]:
+    """The channels that `load_channels` returns, and its warnings as notes without the file's name.
+
+    `further` names the user's links in the file, which then give no note that they are not read.
+    """
+    path = Path(path)
+    stored, axes = _read(path, axes, skipped=further)
+    with at(path):
+        channels = _channels(stored.links, axes)
+    return channels, list(_notes(stored, channels, axes))
+
+
 def load_channels(path: str | os.PathLike[str], axes: str | None = None) -> Channels:
     """Read `g`, `h_p` and `h_s` from a MATLAB v7 or v7.3, .npz, HDF5 or CSV file.
 
@@ -140,10 +166,70 @@ def load_channels(path: str | os.PathLike[str], axes: str | None = None) -> Chan
     order, give `axes="antennas,draws"`. The values are used as they are, path loss included.
     Where a second reading is likely, or part of a table is passed over, it warns.
     """
+    channels, notes = read_channels(path, axes)
+    for note in notes:
+        warnings.warn(f"{Path(path)}: {note}", stacklevel=2)
+    return channels
+
+
+def _link_at_st(name: str, stored: Array, channels: Channels, axes: str | None) -> Array:
+    """A user's link at ST as (draws, M), with as many of each as the channels have."""
+    expected = (channels.draws, channels.antennas)
+    is_column = stored.ndim == 2 and stored.shape[1] == 1
+    values = stored if is_column and axes is None else _draws_first(name, stored, axes)
+    if np.atleast_2d(values).shape != expected:
+        raise InputError(
+            f"{name} is a link at ST, so it must have {expected[0]} draws of {expected[1]} "
+            f"antennas in the same order as g, but its shape is {stored.shape}"
+        )
+    return np.atleast_2d(values)
+
+
+def _single_link(name: str, stored: Array, channels: Channels, repeats: bool) -> Array:
+    """A user's link between single antennas as (draws,). It may be stored as a row or a column.
+
+    With `repeats`, it may also have the same value for each antenna of a draw.
+    """
+    if repeats and stored.shape == (channels.draws, channels.antennas):
+        differs = (stored != stored[:, :1]).any(axis=1)
+        if differs.any():
+            raise InputError(
+                f"{name} joins single antennas, so it must have one value for each draw, but "
+                f"draw {differs.argmax() + 1} has several"
+            )
+        return stored[:, 0]
+    if stored.size != channels.draws or stored.squeeze().ndim > 1:
+        raise InputError(
+            f"{name} joins single antennas, so it must have one value for each of the "
+            f"{channels.draws} draws, but its shape is {stored.shape}"
+        )
+    return stored.ravel()
+
+
+def load_links(
+    path: str | os.PathLike[str], names: Mapping[str, bool], axes: str | None = None
+) -> dict[str, Array]:
+    """A user's further links, from beside g, h_p and h_s in a file that `load_channels` reads.
+
+    `names` maps each link to whether it is at ST. Such a link is complex (draws, M), and any other
+    is complex (draws,). It warns only of these links, and leaves the rest to `read_channels`.
+    """
     path = Path(path)
-    stored, axes = _read(path, axes)
+    stored, axes = _read(path, axes, further=list(names))
+    links = {}
     with at(path):
         channels = _channels(stored.links, axes)
-    for note in _notes(stored, channels, axes):
+        for name, is_at_st in names.items():
+            values = complex_array(name, stored.links[name])
+            if not np.isfinite(values).all():
+                index = np.argwhere(~np.isfinite(values))[0].tolist()
+                raise InputError(
+                    f"{name} must be finite, but holds NaN or infinity at index {index}"
+                )
+            if is_at_st:
+                links[name] = _link_at_st(name, values, channels, axes)
+            else:  # a table with a row for each antenna can only repeat it
+                links[name] = _single_link(name, values, channels, repeats=stored.names_axes)
+    for note in _phase_notes(links):
         warnings.warn(f"{path}: {note}", stacklevel=2)
-    return channels
+    return links

@@ -1,11 +1,14 @@
 """What the heading of a column says in a table of channels: its link, antenna and part."""
 
 import re
+from collections.abc import Collection
 from typing import NamedTuple
+
+from dwpt.model.channels import LINKS
 
 LAYOUT = "name the columns g_1 … g_M, h_p_1 … h_p_M, h_s_1 … h_s_M, with a row for each draw"
 
-_HEADING = re.compile(r"(re|real|im|imag)?(g|hp|hs)(re|real|im|imag)?(\d*)(re|real|im|imag)?")
+_PART = "(?i:(re|real|im|imag))"
 # Words for a part of a complex number, in any of its forms.
 _PARTS = "phase|angle|ang|arg|abs|mag|magnitude|amp|amplitude|db|deg|rad|re|real|im|imag|imaginary"
 _MENTION = re.compile(
@@ -30,14 +33,38 @@ def plain(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.lower())
 
 
-def parse_heading(heading: str) -> Column | None:
-    """The column that a heading such as "h_p_2" or "Re(g1)" names, or None if it names no link."""
-    match = _HEADING.fullmatch(plain(heading))
+def _matched(link: str, spelling: str, gap: str, heading: str) -> Column | None:
+    """The column of a link, if a heading is its `spelling` with at most a part and an antenna.
+
+    `gap` is the pattern of what stands between those.
+    """
+    pattern = (
+        rf"\W*(?:{_PART}{gap})?{re.escape(spelling)}"
+        rf"(?:{gap}{_PART})?(?:{gap}(\d+))?(?:{gap}{_PART})?\W*"
+    )
+    match = re.fullmatch(pattern, heading)
     if not match:
         return None
-    before, link, between, antenna, after = match.groups()
-    part = (before or between or after or "")[:2]
-    return Column(link.replace("h", "h_"), int(antenna) if antenna else None, part)
+    before, between, antenna, after = match.groups()
+    part = (before or between or after or "")[:2].lower()
+    return Column(link, int(antenna) if antenna else None, part)
+
+
+def parse_heading(heading: str, further: Collection[str] = ()) -> Column | None:
+    """The column that a heading such as "h_p_2" or "Re(g1)" names, or None if it names no link.
+
+    `further` are the names of the user's links. A name as it is spelt beats a near one, and a long
+    name beats a short one, so that "g2_1" is antenna 1 of a link g2, and not antenna 21 of g.
+    """
+    links = sorted([*LINKS, *further], key=len, reverse=True)
+    for link in links:
+        if column := _matched(link, link, r"[\W_]+", heading):
+            return column
+    for link in [*LINKS, *further]:
+        # Without its separators, a name that ends in a digit would run into the antenna's number.
+        if not link[-1].isdigit() and (column := _matched(link, plain(link), "", plain(heading))):
+            return column
+    return None
 
 
 def mentions_a_link(heading: str) -> bool:

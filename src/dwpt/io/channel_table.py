@@ -1,10 +1,11 @@
 """Channels from a table. Each column is read, or plainly no channel, or named in a message."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.errors import InputError
+from dwpt.errors import InputError, at
 from dwpt.io.bare_matrix import bare_matrix_links
 from dwpt.io.channel_headings import LAYOUT, Column, mentions_a_link, parse_heading, plain
 from dwpt.io.delimited import read_table
@@ -26,16 +27,14 @@ class StoredLinks(NamedTuple):
 
 
 def _joined(link: str, columns: list[Column], values: Array) -> Array:
-    """One link as (rows, antennas), from those of the columns of `values` that belong to it."""
-    antennas = sorted({each.antenna for each in columns if each.link == link}, key=lambda n: n or 0)
-    if not antennas:
-        raise InputError(f"has no column for {link}; {LAYOUT}")
+    """One link as (rows, antennas), from the `values` of its columns."""
+    antennas = sorted({column.antenna for column in columns}, key=lambda number: number or 0)
     count = len(antennas)
     if antennas not in ([None], list(range(count)), list(range(1, count + 1))):
         raise InputError(f"the columns of {link} are numbered {antennas}, not 1, 2, 3, …")
     entries = []
     for antenna in antennas:
-        own = [i for i, each in enumerate(columns) if (each.link, each.antenna) == (link, antenna)]
+        own = [i for i, each in enumerate(columns) if each.antenna == antenna]
         own.sort(key=lambda index: columns[index].part)
         parts = [columns[index].part for index in own]
         if parts == [""]:
@@ -46,6 +45,23 @@ def _joined(link: str, columns: list[Column], values: Array) -> Array:
             name = link if antenna is None else f"{link}_{antenna}"
             raise InputError(f"{name} needs one complex column, or one _re and one _im")
     return np.stack(entries, axis=1)
+
+
+def _link(table: Table, link: str, columns: dict[int, Column]) -> Array:
+    """One link of a table with headings, as (rows, antennas)."""
+    own = {index: column for index, column in columns.items() if column.link == link}
+    if not own and link in LINKS:
+        raise InputError(f"has no column for {link}; {LAYOUT}")
+    if not own:
+        raise InputError(f"has no column for {link}; {_further_layout(link)}")
+    with at(link):
+        values = table.numbers(list(own), len(table.headings))
+    return _joined(link, list(own.values()), values)
+
+
+def _further_layout(link: str) -> str:
+    """The advice on how to head the columns of a user's link."""
+    return f"name its columns {link}_1 … {link}_M, or {link} if it is not a link at ST"
 
 
 def _by_index(links: Links, indices: dict[str, Array]) -> Links:
@@ -59,6 +75,9 @@ def _by_index(links: Links, indices: dict[str, Array]) -> Links:
     places = np.ravel_multi_index((draw, antenna), shape)
     if len(np.unique(places)) != rows or rows != shape[0] * shape[1]:
         raise InputError("its draw and antenna columns must give every pair exactly once")
+    for link, values in links.items():
+        if values.shape[1] > 1:
+            raise InputError(f"has a row for each antenna, so {link} must be one column")
     order = np.argsort(places)
     return {link: values[order, 0].reshape(shape) for link, values in links.items()}
 
@@ -88,12 +107,17 @@ def _check_unread_column(table: Table, index: int, follows_a_link: bool, links: 
                 break
 
 
-def _headed_links(table: Table, columns: dict[int, Column]) -> StoredLinks:
+def _headed_links(
+    table: Table, columns: dict[int, Column], further: Collection[str]
+) -> StoredLinks:
     """The links of a table with headings. `columns` has those that name a link, by index."""
     width = len(table.headings)
-    values = table.numbers(list(columns), width)
-    links = {link: _joined(link, list(columns.values()), values) for link in LINKS}
-    numbers_antennas = any(column.antenna is not None for column in columns.values())
+    names = [*LINKS, *further]
+    links = {link: _link(table, link, columns) for link in names}
+    table.check_decimal_marks([index for index, each in columns.items() if each.link in names])
+    numbers_antennas = any(
+        column.antenna is not None for column in columns.values() if column.link in LINKS
+    )
     indices = {}
     for index, heading in enumerate(table.headings):
         if index in columns:
@@ -120,8 +144,17 @@ def _order_of_bare_matrix(table: Table, columns: dict[int, Column]) -> list[str]
     return order if only_three and is_wider else None
 
 
-def table_links(data: bytes, axes_stated: bool, antennas_first: bool) -> StoredLinks:
-    """The links in the bytes of a CSV file, each as a matrix."""
+def table_links(
+    data: bytes,
+    further: Collection[str],
+    skipped: Collection[str],
+    axes_stated: bool,
+    antennas_first: bool,
+) -> StoredLinks:
+    """The links g, h_p and h_s, and the `further` ones, in the bytes of a CSV file, as matrices.
+
+    The columns of the `skipped` links are passed over with no note.
+    """
     table = read_table(data, 3, lambda heading: parse_heading(heading) is not None)
     if not table.rows:
         raise InputError(f"has no row of numbers; {LAYOUT}")
@@ -133,11 +166,14 @@ def table_links(data: bytes, axes_stated: bool, antennas_first: bool) -> StoredL
         )
     columns = {}
     for index, heading in enumerate(table.headings):
-        if column := parse_heading(heading):
+        if column := parse_heading(heading, [*further, *skipped]):
             columns[index] = column
     if order := _order_of_bare_matrix(table, columns):
+        if further:
+            link = next(iter(further))
+            raise InputError(f"has no heading for {link}; {LAYOUT}, and {_further_layout(link)}")
         links = bare_matrix_links(table, order, axes_stated, antennas_first)
         return StoredLinks(links, False, table.notes)
     if not columns:
         raise InputError(f"has the headings {', '.join(table.headings[:6])}; {LAYOUT}")
-    return _headed_links(table, columns)
+    return _headed_links(table, columns, further)

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import warnings
 import zipfile
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NoReturn
 
@@ -71,12 +71,12 @@ def _hdf5_variables(
             yield from _hdf5_variables(item, (*path, name), from_matlab, seen)
 
 
-def hdf5_links(path: Path, has_matlab_version: bool) -> dict[str, Array]:
-    """The links in an HDF5 file, which is also what MATLAB v7.3 writes."""
+def hdf5_links(path: Path, further: Collection[str], has_matlab_version: bool) -> dict[str, Array]:
+    """The links g, h_p and h_s, and the `further` ones, in an HDF5 or MATLAB v7.3 file."""
     with open_hdf5(path) as file:
         # MATLAB's header lies in a user block. Without one, HDF5's own bytes may look like it.
         from_matlab = has_matlab_version and file.userblock_size > 0
-        return links_among(_hdf5_variables(file, (), from_matlab, set()))
+        return links_among(_hdf5_variables(file, (), from_matlab, set()), further)
 
 
 def _struct_variables(path: tuple[str, ...], value: Array) -> Iterator[Variable]:
@@ -116,10 +116,10 @@ def _matlab_variables(file: BinaryIO) -> Iterator[Variable]:
             yield Variable((name,), shape, read)
 
 
-def matlab_links(path: Path) -> dict[str, Array]:
-    """The links in a MATLAB v7 file."""
+def matlab_links(path: Path, further: Collection[str]) -> dict[str, Array]:
+    """The links g, h_p and h_s, and the `further` ones, in a MATLAB v7 file."""
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-        return links_among(_matlab_variables(file))
+        return links_among(_matlab_variables(file), further)
 
 
 def _npz_variable(archive: zipfile.ZipFile, arrays: np.lib.npyio.NpzFile, name: str) -> Variable:
@@ -136,11 +136,11 @@ def _npz_variable(archive: zipfile.ZipFile, arrays: np.lib.npyio.NpzFile, name: 
     return Variable(path, shape, lambda: arrays[name])
 
 
-def npz_links(path: Path) -> dict[str, Array]:
-    """The links in an .npz file."""
+def npz_links(path: Path, further: Collection[str]) -> dict[str, Array]:
+    """The links g, h_p and h_s, and the `further` ones, in an .npz file."""
     with zipfile.ZipFile(path) as archive, np.load(path, allow_pickle=False) as arrays:
         members = archive.namelist()
         if "[Content_Types].xml" in members or "mimetype" in members:
             raise InputError("is a spreadsheet; save it as CSV")
         names = [name for name in members if name.endswith(".npy")]
-        return links_among(_npz_variable(archive, arrays, name) for name in names)
+        return links_among([_npz_variable(archive, arrays, name) for name in names], further)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -98,7 +98,20 @@ def _read(variable: Variable) -> Array:
         return _numeric(variable.read())
 
 
-def links_among(variables: Iterable[Variable]) -> dict[str, Array]:
-    """The arrays g, h_p and h_s among a file's variables."""
+def _further_link(name: str, place: list[Variable], names: Collection[str]) -> Variable:
+    """The variable of a user's link. One that has another link's exact name cannot stand in."""
+    others = {*LINKS, *names} - {name}
+    found = _named(name, [each for each in place if each.path[-1] not in others])
+    if len(found) > 1:
+        raise InputError(f"could hold {name} in more than one way: {_listed(found)}")
+    if not found:
+        raise InputError(f"has no {name} beside g, h_p and h_s; there it holds {_listed(place)}")
+    return found[0]
+
+
+def links_among(variables: Iterable[Variable], further: Collection[str]) -> dict[str, Array]:
+    """The arrays g, h_p and h_s among a file's variables, and the `further` links beside them."""
     place = _place_of_links(list(variables))
-    return {link: _read(_named(link, place)[0]) for link in LINKS}
+    chosen = {link: _named(link, place)[0] for link in LINKS}
+    chosen |= {name: _further_link(name, place, further) for name in further}
+    return {name: _read(variable) for name, variable in chosen.items()}
