@@ -7,7 +7,8 @@ import dwpt
 from dwpt.plots import curves
 from dwpt.plots.canvas import drawing
 from dwpt.plots.look import Look, SeriesStyle
-from dwpt.plots.style import check_drawable, line_styles
+from dwpt.plots.series_styles import line_styles
+from dwpt.plots.style import check_drawable
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study.tables.rows import tabulate
 
@@ -17,7 +18,7 @@ def drawn(series, y="su_rate", y_scale="linear", suffix=None):
     look = Look(y=y, y_scale=y_scale)
     with drawing({}) as canvas:
         rows = tabulate(results, y)
-        curves.draw(canvas, look, "p_dest_dbm", results.pens(), rows)
+        curves.draw(canvas, look, "p_dest_dbm", results.series_styles(), rows)
         canvas.figure.canvas.draw()
         return canvas.rendered(suffix) if suffix else canvas.figure
 

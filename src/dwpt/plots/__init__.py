@@ -1,1 +1,1 @@
-"""Tables in, pictures out. This package knows nothing of studies."""
+"""Drawing pictures from the rows of tables. This package knows nothing of studies."""

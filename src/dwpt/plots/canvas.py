@@ -2,135 +2,183 @@
 
 import contextlib
 import io
+import math
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
 import numpy as np
-from matplotlib.artist import getp
+from matplotlib.artist import Artist, getp
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from matplotlib.typing import ColorType
 
 from dwpt.errors import InputError
 from dwpt.plots import legends
-from dwpt.plots.look import OUTSIDE, SeriesStyle
-from dwpt.plots.style import grey, line_styles, mend_log_ticks, styled, using_settings
+from dwpt.plots.look import OUTSIDE, Keywords, SeriesStyle
+from dwpt.plots.series_styles import grey, line_styles
+from dwpt.plots.sheets import styled, using_settings
+from dwpt.plots.text import mend_log_ticks
 
-LOOK = ("color", "marker", "linestyle", "fillstyle")
-UNDATED: Any = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+LINE_PROPERTIES = ("color", "marker", "linestyle", "fillstyle")  # that tell series apart
+UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}  # metadata, by suffix
 
 
 class StyledFigure(Figure):
-    """It keeps the fonts that it was made with, since matplotlib looks them up when it saves."""
+    """A figure that keeps the font settings that it was made with.
+
+    matplotlib looks them up when it saves, and by then the user may have left our style.
+    """
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
+        """Make a figure from the arguments of `Figure`, and remember the font settings."""
         super().__init__(*arguments, **options)
-        self.fonts: Any = dict(matplotlib.rcParams.find_all(r"^(font|mathtext|text)\.|\.fonttype"))
+        self.fonts = dict(matplotlib.rcParams.find_all(r"^(font|mathtext|text)\.|\.fonttype"))
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Save the figure, under the font settings that it was made with."""
         with using_settings(self.fonts):
             super().savefig(*arguments, **options)
 
 
 class Canvas:
-    """`style` is the config's. With `opaque`, nothing may be transparent, as EPS demands."""
+    """The figure and the Axes of one picture, which are made when they are first asked for."""
 
-    def __init__(self, style: dict[str, Any], given: Any, in_pyplot: bool, opaque: bool) -> None:
-        self.style, self.given, self.in_pyplot, self.opaque = style, given, in_pyplot, opaque
-        self.monochrome, self.bands = style.get("monochrome", False), style.get("bands", True)
-        self.axes: list[Any] = []
-        self.figure: Any = None
-        self.cell: Any = None  # of a larger figure, if this canvas is a part of one
-        self.entries: dict[str, Any] = {}  # of its legend: handles by label
-        self.pictures: dict[str, bytes] = {}
+    def __init__(
+        self,
+        style: dict[str, Any],
+        users_axes: Axes | Sequence[Axes] | None,
+        in_pyplot: bool,
+        opaque: bool,
+    ) -> None:
+        """Start an empty canvas in a config's `style`.
 
-    def new_figure(self, shape: tuple[float, float]) -> Any:
-        """`shape` scales the sheet's width and height."""
-        usual = np.multiply(matplotlib.rcParams["figure.figsize"], shape)
-        options: Any = {"figsize": self.style.get("size") or usual, "layout": "constrained"}
+        With `in_pyplot`, pyplot knows a new figure, and so can show it. With `opaque`, nothing may
+        be transparent, as EPS demands.
+        """
+        self.style = style
+        self.users_axes = users_axes
+        self.in_pyplot = in_pyplot
+        self.opaque = opaque
+        self.monochrome: bool = style.get("monochrome", False)
+        self.bands: bool = style.get("bands", True)
+        self.axes: list[Axes] = []
+        self.cell: SubplotSpec | None = None  # of a larger figure, if this canvas is a part of one
+        self.legend_entries: dict[str, Artist] = {}  # by label
+        self._figure: Figure | None = None
+        self._pictures: dict[str, bytes] = {}  # by suffix
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing has been drawn yet."""
+        return self._figure is None
+
+    @property
+    def figure(self) -> Figure:
+        """The figure that `new_figure` or `panels` has made or taken."""
+        if self._figure is None:
+            raise RuntimeError("nothing has been drawn on this canvas")
+        return self._figure
+
+    def new_figure(self, shape: tuple[float, float]) -> Figure:
+        """A new figure for this canvas. `shape` scales the sheet's width and height."""
+        width, height = matplotlib.rcParams["figure.figsize"]
+        size = self.style.get("size") or (width * shape[0], height * shape[1])
         if self.in_pyplot:
             from matplotlib import pyplot
 
-            self.figure = pyplot.figure(FigureClass=StyledFigure, **options)
+            self._figure = pyplot.figure(
+                FigureClass=StyledFigure, figsize=size, layout="constrained"
+            )
         else:
-            self.figure = FigureCanvasAgg(Figure(**options)).figure
-        return self.figure
+            self._figure = Figure(figsize=size, layout="constrained")
+            FigureCanvasAgg(self._figure)
+        return self._figure
 
-    def part(self, cell: Any, style: dict[str, Any]) -> "Canvas":
+    def part(self, cell: SubplotSpec, style: dict[str, Any]) -> "Canvas":
         """A canvas for one cell of this figure's grid. Its legend waits for `share_legend`."""
-        grey = {"monochrome": self.monochrome or style.get("monochrome", False)}
-        part = Canvas(self.style | style | grey, None, False, self.opaque)
-        part.figure, part.cell = self.figure, cell
+        monochrome = self.monochrome or style.get("monochrome", False)
+        part = Canvas(self.style | style | {"monochrome": monochrome}, None, False, self.opaque)
+        part._figure, part.cell = self.figure, cell
         return part
 
     def panels(
         self, count: int = 1, columns: int = 1, shape: tuple[float, float] = (1, 1), **shared: Any
-    ) -> list[Any]:
-        """Make the Axes, or take the user's."""
-        if self.given is not None:
-            self.axes = list(np.ravel(self.given))
+    ) -> list[Axes]:
+        """So many Axes to draw on: the user's, or new ones. `shared` is `sharex` or `sharey`."""
+        if self.users_axes is not None:
+            self.axes = list(np.array(self.users_axes, object).ravel())
             if len(self.axes) != count or not all(isinstance(each, Axes) for each in self.axes):
-                raise InputError(f"ax must be {count} matplotlib Axes, not {self.given!r}")
-            self.figure = self.axes[0].figure
+                raise InputError(f"ax must be {count} matplotlib Axes, not {self.users_axes!r}")
+            self._figure = cast(Figure, self.axes[0].figure)
         elif self.cell and count == 1:
             self.axes = [self.figure.add_subplot(self.cell)]
         else:
-            split = self.cell.subgridspec if self.cell else self.new_figure(shape).add_gridspec
-            grid = split(-(-count // columns), columns).subplots(squeeze=False, **shared).ravel()
-            for spare in grid[count:]:
+            make_grid = self.cell.subgridspec if self.cell else self.new_figure(shape).add_gridspec
+            grid = make_grid(math.ceil(count / columns), columns)
+            all_axes = list(np.ravel(grid.subplots(squeeze=False, **shared)))
+            for spare in all_axes[count:]:
                 spare.remove()
-            self.axes = list(grid[:count])
+            self.axes = all_axes[:count]
         return self.axes
 
-    def ink(self, color: Any) -> Any:
+    def ink(self, color: ColorType) -> ColorType:
+        """A colour as it is drawn here, which is as a grey if the canvas is monochrome."""
         return grey(color) if self.monochrome else color
 
-    def line_styles(self, pens: Sequence[SeriesStyle]) -> list[dict[str, Any]]:
+    def line_styles(self, all_series: Sequence[SeriesStyle]) -> list[Keywords]:
+        """The keyword arguments of `plot` for each series, under a sheet's cycle if it has one."""
         cycle = matplotlib.rcParams["axes.prop_cycle"]
-        from_sheet = self.given is None and cycle != matplotlib.rcParamsDefault["axes.prop_cycle"]
-        return line_styles(pens, self.monochrome, list(cycle) if from_sheet else ())
+        is_default = cycle == matplotlib.rcParamsDefault["axes.prop_cycle"]
+        from_sheet = self.users_axes is None and not is_default
+        return line_styles(all_series, self.monochrome, list(cycle) if from_sheet else [])
 
-    def legend(self, handles: Sequence[Any], labels: Sequence[str], usual: str = "above") -> None:
-        self.entries = dict(zip(labels, handles, strict=True))
+    def legend(
+        self, handles: Sequence[Artist], labels: Sequence[str], default_place: str = "above"
+    ) -> None:
+        """Give the picture a legend, where the style says or else at `default_place`."""
+        self.legend_entries = dict(zip(labels, handles, strict=True))
         if not self.cell:
-            self._place_legend(self.style.get("legend", usual))
+            self._place_legend(self.style.get("legend", default_place))
 
     def _place_legend(self, place: str) -> None:
-        entries = list(self.entries.values()), list(self.entries)
-        if place == "none" or not self.entries:
+        entries = list(self.legend_entries.values()), list(self.legend_entries)
+        if place == "none" or not self.legend_entries:
             return
-        if place in OUTSIDE and self.given is None and not self.cell:
+        if place in OUTSIDE and self.users_axes is None and not self.cell:
             legends.outside(self.figure, entries, place, grows=not self.style.get("size"))
         else:
-            self._limit()
+            self._apply_limits()
             place = "best" if place in OUTSIDE else place
             legends.inside(self.axes[0], entries, place, may_grow=not self.style.get("y_limits"))
 
     def share_legend(self, parts: Sequence["Canvas"]) -> None:
-        """One legend, unless a label has two looks, or a look two labels. Else each has its own."""
-        entries = [entry for part in parts for entry in part.entries.items()]
-        pairs = {(label, str([getp(line, each) for each in LOOK])) for label, line in entries}
-        if all(len(set(each)) == len(pairs) for each in zip(*pairs, strict=True)):
-            parts[0].entries = self.entries = dict(entries)
+        """Give the parts of this figure one legend if their series agree, and else one each."""
+        if _series_agree(parts):
+            for part in parts:
+                self.legend_entries |= part.legend_entries
+            parts[0].legend_entries = self.legend_entries
             place = self.style.get("legend", "above")
             (self if place in OUTSIDE else parts[0])._place_legend(place)
         else:
             for part in parts:
                 part._place_legend(part.style.get("legend", "best"))
 
-    def take_limits(self, axis: str) -> Any:
+    def take_limits(self, axis: str) -> list[float | None]:
         """The style's limits of "x" or "y", for a picture that applies them itself."""
         self.style = dict(self.style)
         return self.style.pop(f"{axis}_limits", None) or [None, None]
 
     def finish(self) -> None:
-        if self.given is None:
+        """Make the last changes to a picture, once all of it is drawn."""
+        if self.users_axes is None:
             mend_log_ticks(self.figure)
-        self._limit()
+        self._apply_limits()
 
-    def _limit(self) -> None:
+    def _apply_limits(self) -> None:
         """Apply the style's limits. Markers overhang the frame only while there are none."""
         for axes in self.axes:
             for name in ("x", "y"):
@@ -141,22 +189,36 @@ class Canvas:
 
     def rendered(self, suffix: str) -> bytes:
         """A ".pdf", ".png", ".svg" or ".eps" that is the same, byte for byte, on every run."""
-        if suffix not in self.pictures:
-            self.figure.savefig(
-                file := io.BytesIO(), format=suffix[1:], metadata=UNDATED.get(suffix)
-            )
+        if suffix not in self._pictures:
+            file = io.BytesIO()
+            self.figure.savefig(file, format=suffix[1:], metadata=UNDATED.get(suffix))
             self.figure.set_layout_engine("none")  # lay it out once, for all formats
             picture = file.getvalue()
             if suffix == ".eps":
                 picture = re.sub(rb"%%CreationDate:.*\n", b"", picture, count=1)
-            self.pictures[suffix] = picture
-        return self.pictures[suffix]
+            self._pictures[suffix] = picture
+        return self._pictures[suffix]
+
+
+def _series_agree(parts: Sequence[Canvas]) -> bool:
+    """Whether, across these parts, each label has one look and each look has one label."""
+    pairs = {
+        (label, str([getp(handle, name) for name in LINE_PROPERTIES]))
+        for part in parts
+        for label, handle in part.legend_entries.items()
+    }
+    labels, looks = {label for label, _ in pairs}, {look for _, look in pairs}
+    return len(labels) == len(looks) == len(pairs)
 
 
 @contextlib.contextmanager
 def drawing(
-    style: dict[str, Any], ax: Any = None, in_pyplot: bool = False, opaque: bool = False
+    style: dict[str, Any],
+    ax: Axes | Sequence[Axes] | None = None,
+    in_pyplot: bool = False,
+    opaque: bool = False,
 ) -> Iterator[Canvas]:
     """A canvas, with the settings that drawing on it needs. It leaves rcParams as they were."""
-    with styled(style.get("sheet")) if ax is None else contextlib.nullcontext():
+    settings = styled(style.get("sheet")) if ax is None else contextlib.nullcontext()
+    with settings:
         yield Canvas(style, ax, in_pyplot, opaque)

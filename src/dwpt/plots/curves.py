@@ -13,7 +13,8 @@ from matplotlib.transforms import offset_copy
 from dwpt.model.measures import MEASURES
 from dwpt.plots.canvas import Canvas
 from dwpt.plots.look import Look, Row, SeriesStyle
-from dwpt.plots.style import GREY, literal
+from dwpt.plots.series_styles import GREY
+from dwpt.plots.text import literal
 
 MOST_MARKERS = 12
 TINT = 0.15  # of a band
@@ -82,7 +83,7 @@ def _curve(
 def remark(pen: SeriesStyle, rows: Sequence[Row]) -> str:
     """What a series' picture cannot show, to follow its label."""
     rows = [row for row in rows if row["series"] == pen.label]
-    faults = ("failed",) if pen.is_misled else ("violated", "failed")
+    faults = ("failed",) if pen.designs_on_estimates else ("violated", "failed")
     counts = {status: sum(row[status] for row in rows) for status in faults}
     remarks = [f"{count:,} {status}" for status, count in counts.items() if count]
     if gaps := sum(math.isnan(row["y"]) and row.get("outage") == 1 for row in rows):

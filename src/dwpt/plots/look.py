@@ -7,18 +7,29 @@ from dwpt.errors import InputError
 from dwpt.model.measures import MEASURES
 from dwpt.plots.labels import AXES
 
-Row = dict[str, Any]  # of a table
+Row = dict[str, Any]  # of a table, by the name of the column
+Keywords = dict[str, Any]  # arguments for matplotlib
 
+# The places of a legend outside the axes, by our name and by matplotlib's.
 OUTSIDE = {
     "above": "outside upper center",
     "below": "outside lower center",
     "right": "outside right upper",
 }
 INSIDE = (
-    *(f"{row} {side}" for row in ("upper", "center", "lower") for side in ("left", "right")),
-    *("upper center", "center", "lower center", "best"),
+    "upper left",
+    "upper right",
+    "center left",
+    "center right",
+    "lower left",
+    "lower right",
+    "upper center",
+    "center",
+    "lower center",
+    "best",
 )
 LEGEND_PLACES = (*OUTSIDE, "none", *INSIDE)
+END_OF_GREEK = "\u03d0"  # our fonts have the characters before this one
 
 
 class SeriesStyle(NamedTuple):
@@ -26,27 +37,28 @@ class SeriesStyle(NamedTuple):
 
     label: str
     scheme: str
-    aided: bool
+    aided: bool  # whether the destinations send power
     usual: str | None  # a built-in scheme's colour and marker
-    style: dict[str, Any]  # the user's own
-    is_misled: bool = False  # it designs on what is not true, so a violated draw is no fault
+    style: Keywords  # the user's own
+    designs_on_estimates: bool = False  # then a violated draw is expected, and is no fault
 
 
-def overlay_pen(overlay: dict[str, Any]) -> SeriesStyle:
-    """A computed curve is a thin line with no markers, and points from elsewhere have no line."""
+def overlay_style(overlay: dict[str, Any]) -> SeriesStyle:
+    """The style of one of `Look.overlays`.
+
+    A computed curve is a thin line with no markers, and points from elsewhere have no line.
+    """
     label, style = overlay["label"], overlay["style"]
     if overlay["source"] == "curve":
-        return SeriesStyle(
-            label, "curve", True, "black o", {"marker": "", "linewidth": 0.7, "zorder": 5, **style}
-        )
-    return SeriesStyle(
-        label, label, True, None, {"linestyle": "none", "zorder": 5, "markevery": 1, **style}
-    )
+        thin_line = {"marker": "", "linewidth": 0.7, "zorder": 5}
+        return SeriesStyle(label, "curve", True, "black o", thin_line | style)
+    only_markers = {"linestyle": "none", "zorder": 5, "markevery": 1}
+    return SeriesStyle(label, label, True, None, only_markers | style)
 
 
 @dataclass(frozen=True)
 class Look:
-    """Labels, scales and styles. A label of None is the usual one."""
+    """The labels, scales and styles of a figure. A label of None stands for the usual one."""
 
     kind: str = "sweep"
     caption: str = ""
@@ -59,8 +71,9 @@ class Look:
     y_scale: str = "linear"
     compare_to: str | None = None
     series: list[dict[str, Any]] = field(default_factory=list)  # each has `label` and `style`
-    overlays: list[dict[str, Any]] = field(default_factory=list)  # and these `source` and `points`
-    measures: dict[str, str] = field(default_factory=dict)  # the labels of the user's
+    # The series that are not solved. Each also has `points`, and a `source`: "curve" or "data".
+    overlays: list[dict[str, Any]] = field(default_factory=list)
+    measures: dict[str, str] = field(default_factory=dict)  # the label of each of the user's
     grid: list[list[float]] = field(default_factory=list)  # the values along a map's axes
     panels: list[str] = field(default_factory=list)  # the names of other figures
     columns: int = 1  # of panels
@@ -70,10 +83,11 @@ class Look:
 
     @classmethod
     def stored(cls, values: dict[str, Any]) -> "Look":
-        """From JSON, of this release or an earlier one."""
+        """The look that this release, or an earlier one, has stored as JSON."""
         return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values})
 
     def __post_init__(self) -> None:
+        """Refuse limits that a log scale cannot show."""
         for name, scale in (("x_limits", self.x_scale), ("y_limits", self.y_scale)):
             ends = [end for end in self.style.get(name) or () if end is not None]
             if scale == "log" and ends and min(ends) <= 0:
@@ -81,29 +95,35 @@ class Look:
 
     @property
     def measure(self) -> str:
-        usual = MEASURES[self.y].label if self.y in MEASURES else self.measures[self.y]
-        return usual if self.y_label is None else self.y_label
+        """The label of the measure `y`."""
+        if self.y_label is not None:
+            return self.y_label
+        return MEASURES[self.y].label if self.y in MEASURES else self.measures[self.y]
 
-    def axis_label(self, axis: str, parameter: Any) -> str:
-        """Of "x" or "x2"."""
-        return AXES[parameter] if (own := getattr(self, f"{axis}_label")) is None else own
+    def axis_label(self, axis: str, parameter: str) -> str:
+        """The label of the axis "x" or "x2", along which this parameter runs."""
+        own = self.x_label if axis == "x" else self.x2_label
+        return AXES[parameter] if own is None else own
 
     def of(self, y: str, along_x: bool) -> "Look":
-        """The look for another measure, without what was chosen for this one."""
+        """The look for another measure, without the label, scale and limits of this one.
+
+        `along_x` says that the measure runs along the horizontal axis, as in a CDF.
+        """
         limits = "x_limits" if along_x else "y_limits"
         style = {key: value for key, value in self.style.items() if key != limits}
         return replace(self, y=y, y_label=None, y_scale="linear", style=style, overlays=[])
 
     @property
     def texts(self) -> list[str]:
-        """The user's own words."""
+        """The labels that the user wrote."""
         labels = [self.x_label, self.x2_label, self.y_label, self.measures.get(self.y)]
         labels += [each["label"] for each in (*self.series, *self.overlays)]
         return [label for label in labels if label]
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is sure to draw: no maths, no script past Greek, no sheet, no line style."""
-        simple = all("$" not in text and max(text) < "\u03d0" for text in self.texts)
-        styled = any(each["style"] for each in (*self.series, *self.overlays))
-        return simple and not (self.style.get("sheet") or styled)
+        """Whether the look is sure to draw: it has no maths, other scripts, sheet or line style."""
+        simple_texts = all("$" not in text and max(text) < END_OF_GREEK for text in self.texts)
+        has_line_styles = any(each["style"] for each in (*self.series, *self.overlays))
+        return simple_texts and not has_line_styles and not self.style.get("sheet")

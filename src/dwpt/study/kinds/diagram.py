@@ -1,4 +1,4 @@
-"""`kind: diagram`, as in Figs. 1 and 2."""
+"""`kind: diagram`, a drawing of the phases or of the geometry, as in Figs. 1 and 2."""
 
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -11,6 +11,8 @@ from dwpt.study.kinds import Figure
 from dwpt.study.results.per_draw import FigureResults
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from dwpt.plots.canvas import Canvas
 
 
@@ -22,18 +24,27 @@ class Diagram(Figure):
     )
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """The fields of the diagram's `Look`: for the geometry, each node's position."""
         if self.diagram == "phases":
             return {}
         model = propagation(**{key: parameters[key] for key in OF_RANDOM_DRAWS & parameters.keys()})
         model.check_apart()
-        nodes = ("pt", "st", "pr", "sr")
-        return {"nodes": {n.upper(): list(getattr(model, f"{n}_position")) for n in nodes}}
+        nodes = {
+            "PT": list(model.pt_position),
+            "ST": list(model.st_position),
+            "PR": list(model.pr_position),
+            "SR": list(model.sr_position),
+        }
+        return {"nodes": nodes}
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
-        from dwpt.plots import diagrams
+    def draw(
+        cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]
+    ) -> "Axes | list[Axes]":
+        """Draw the geometry if the look has nodes, and else the phases. Return the Axes."""
+        from dwpt.plots import geometry, phases
 
-        return diagrams.geometry(canvas, look.nodes) if look.nodes else diagrams.phases(canvas)
+        return geometry.draw(canvas, look.nodes) if look.nodes else phases.draw(canvas)
 
 
 KIND = Diagram

@@ -1,9 +1,10 @@
 """`kind: panels`, other figures side by side or stacked, and lettered."""
 
+import math
 import re
 from collections.abc import Iterator
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -16,17 +17,33 @@ from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.rows import squared_off
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from dwpt.plots.canvas import Canvas
 
 PAGE = 7.16 / 3.5  # the width of an IEEE page, in columns
+NARROW = 0.7  # of a column; a narrower panel has its x label on two lines
 
 
-def _each(
-    figure: FigureResults, rows: list[Row]
-) -> Iterator[tuple[str, Any, FigureResults, list[Row]]]:
-    """Each panel's letter, kind, results and rows."""
-    for letter, panel in zip(ascii_lowercase, figure.panels, strict=False):
-        yield letter, kind(panel.kind), panel, [row for row in rows if row["panel"] == letter]
+class Panel(NamedTuple):
+    """One of the figures that stand together, with its own rows of their table."""
+
+    letter: str
+    kind: Any  # its subclass of `Figure`, which is one of `Plot` if it has rows
+    results: FigureResults
+    rows: list[Row]
+
+
+def _panels(figure: FigureResults, rows: list[Row]) -> Iterator[Panel]:
+    """The panels of a figure, among which the `rows` of its table are shared out."""
+    for letter, results in zip(ascii_lowercase, figure.panels, strict=False):
+        own = [row for row in rows if row["panel"] == letter]
+        yield Panel(letter, kind(results.kind), results, own)
+
+
+def _on_two_lines(label: str) -> str:
+    """An axis label with its symbol and unit on a second line."""
+    return re.sub(r"^([^$]*?) (?=[$(])", "\\1\n", label)
 
 
 class Panels(Figure):
@@ -39,7 +56,9 @@ class Panels(Figure):
     )
 
     def check_names(self, figures: dict[str, Figure], measures: list[str]) -> None:
-        for key in self.set.parameters():
+        """Refuse parameters, and a panel that is no figure or has panels itself."""
+        if parameters := self.set.parameters():
+            key = next(iter(parameters))
             raise InputError(f"set: panels solve nothing, so set {key} in each of their figures")
         for name in self.panels:
             if name not in figures:
@@ -48,44 +67,61 @@ class Panels(Figure):
                 raise InputError(f"panels: {name!r} has panels itself; list those instead")
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """The fields of the figure's `Look`: its panels, and how they are laid out."""
         columns = min(self.columns, len(self.panels))
         width = self.width or ("page" if columns > 1 else "column")
         return {"panels": self.panels, "columns": columns, "width": width}
 
     @classmethod
     def table(cls, results: FigureResults, look: Look) -> list[Row]:
-        tables = ((n, shown.table(each, each.look)) for n, shown, each, _ in _each(results, []))
-        return squared_off([{"panel": letter} | row for letter, rows in tables for row in rows])
+        """The rows of every panel's table, each marked with its letter."""
+        rows = []
+        for panel in _panels(results, []):
+            own = panel.kind.table(panel.results, panel.results.look)
+            rows += [{"panel": panel.letter} | row for row in own]
+        return squared_off(rows)
 
     @classmethod
     def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
-        tables = ((n, shown.wide(each, own)) for n, shown, each, own in _each(results, rows) if own)
-        return squared_off([{"panel": letter} | row for letter, rows in tables for row in rows])
+        """The rows of every panel's wide table, each marked with its letter."""
+        wide_rows = []
+        for panel in _panels(results, rows):
+            if panel.rows:
+                own = panel.kind.wide(panel.results, panel.rows)
+                wide_rows += [{"panel": panel.letter} | row for row in own]
+        return squared_off(wide_rows)
 
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
-        """Each panel's, below its letter."""
-        parts = (
-            f"({letter}) \\\\\n{shown.tabular(panel, own)}"
-            for letter, shown, panel, own in _each(results, rows)
-            if own
-        )
+        """One LaTeX table that holds the table of each panel, below its letter."""
+        parts = [
+            f"({panel.letter}) \\\\\n{panel.kind.tabular(panel.results, panel.rows)}"
+            for panel in _panels(results, rows)
+            if panel.rows
+        ]
         return "\\begin{tabular}{@{}c@{}}\n" + "\\\\ \\\\\n".join(parts) + "\\end{tabular}\n"
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
-        lines, width = -(-len(look.panels) // look.columns), PAGE if look.width == "page" else 1
-        height = min(max(0.85 * width / look.columns, 0.72), 1.2)
-        grid = canvas.new_figure((width, lines * height)).add_gridspec(lines, look.columns)
+    def draw(
+        cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]
+    ) -> "list[Axes]":
+        """Draw each panel in its cell of a grid, and return all their Axes."""
+        grid_rows = math.ceil(len(look.panels) / look.columns)
+        width = PAGE if look.width == "page" else 1
+        panel_width = width / look.columns
+        panel_height = min(max(0.85 * panel_width, 0.72), 1.2)
+        figure = canvas.new_figure((width, grid_rows * panel_height))
+        grid = figure.add_gridspec(grid_rows, look.columns)
         parts = []
-        for index, (letter, shown, panel, own) in enumerate(_each(results, rows)):
-            parts.append(part := canvas.part(grid[index], panel.look.style))
-            shown.draw(part, panel.look, panel, own)
-            part.axes[0].set_title(f"({letter})", loc="left")
-            if width / look.columns < 0.7:  # a narrow panel has symbol and unit on a second line
+        for index, panel in enumerate(_panels(results, rows)):
+            part = canvas.part(grid[index], panel.results.look.style)
+            panel.kind.draw(part, panel.results.look, panel.results, panel.rows)
+            part.axes[0].set_title(f"({panel.letter})", loc="left")
+            if panel_width < NARROW:
                 for axes in part.axes:
-                    axes.set_xlabel(re.sub(r"^([^$]*?) (?=[$(])", "\\1\n", axes.get_xlabel()))
+                    axes.set_xlabel(_on_two_lines(axes.get_xlabel()))
             part.finish()
+            parts.append(part)
         canvas.share_legend(parts)
         return [axes for part in parts for axes in part.axes]
 

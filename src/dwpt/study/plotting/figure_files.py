@@ -13,18 +13,20 @@ from dwpt.study.tables.rows import as_csv
 
 
 def write_figure(figure: FigureResults, rows: list[Row], outputs: Sequence[Path]) -> None:
-    shown, look = kind(figure.kind), figure.look
+    """Write each of `outputs` in the format that its name ends in. The picture is drawn once."""
+    figure_kind, look = kind(figure.kind), figure.look
     with drawing(look.style, opaque=outputs[0].suffix == ".eps") as canvas:
         for output in outputs:
             if output.suffix == ".csv":
                 is_wide = output.stem.endswith(".wide")
-                write(output, as_csv(shown.wide(figure, rows) if is_wide else rows))
+                write(output, as_csv(figure_kind.wide(figure, rows) if is_wide else rows))
             elif output.suffix == ".tex":
-                write(output, shown.tabular(figure, rows))
+                write(output, figure_kind.tabular(figure, rows))
             else:
-                if canvas.figure is None:
-                    shown.draw(canvas, look, figure, rows)
+                if canvas.is_empty:
+                    figure_kind.draw(canvas, look, figure, rows)
                     canvas.finish()
-                is_page = output.suffix == ".html"
-                picture = canvas.rendered(".png" if is_page else output.suffix)
-                write(output, page(look.caption, rows, picture) if is_page else picture)
+                if output.suffix == ".html":
+                    write(output, page(look.caption, rows, canvas.rendered(".png")))
+                else:
+                    write(output, canvas.rendered(output.suffix))

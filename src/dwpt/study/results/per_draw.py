@@ -1,7 +1,7 @@
 """A figure's per-draw results: plain data, in memory or still on disk."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -10,13 +10,15 @@ import numpy as np
 from dwpt.errors import unknown
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, status_names
-from dwpt.plots.look import Look, SeriesStyle, overlay_pen
+from dwpt.plots.look import Look, SeriesStyle, overlay_style
 from dwpt.schemes.registry import SCHEMES
+
+MAX_PRINTED = 8  # series in the repr of a figure
 
 
 @dataclass(frozen=True, repr=False)
 class SeriesResults:
-    """One curve. Arrays are (points, draws), in the units of `dwpt.solve`'s result.
+    """The results of one curve. Arrays are (points, draws), in the units of `dwpt.solve`'s result.
 
     Row i belongs to `x[i]` (in a map, with `x2[i]`) and `parameters[i]`. Column j is draw j of
     `dwpt.draw_channels`.
@@ -27,44 +29,52 @@ class SeriesResults:
     options: dict[str, Any]
     x: Array
     parameters: list[dict[str, Any]]
-    columns: dict[str, Any]  # each is an attribute too
+    columns: dict[str, Any]  # arrays or open HDF5 datasets; each is an attribute too
     x2: Array | None = None
     seconds: float = np.nan  # of processor time, for solving
 
     def __getattr__(self, name: str) -> Any:
-        if name not in vars(self).get("columns", ()):
+        """The column of this name."""
+        if name not in vars(self).get("columns", ()):  # a copy that is being made has none yet
             raise AttributeError(f"this series has no {name!r}")
         return self.columns[name]
 
     def __dir__(self) -> list[str]:
+        """The attributes and the columns, for completion."""
         return [*super().__dir__(), *self.columns]
 
     def __post_init__(self) -> None:
-        if table := self.parameters[0].get("harvester_table"):  # it is stored only once
+        """Give every point the harvester's table, which is stored only with the first."""
+        if table := self.parameters[0].get("harvester_table"):
             for point in self.parameters:
                 point["harvester_table"] = table
 
     @property
     def codes(self) -> Any:
+        """The column of status codes, as an array or an open HDF5 dataset."""
         return self.columns["status"]
 
     @property
     def is_weighted(self) -> bool:
+        """Whether each draw has a weight, as under `sampling: deep`."""
         return "weight" in self.columns
 
     @functools.cached_property
     def status(self) -> Array:
+        """The status of each draw, by name."""
         return status_names(self.codes[()])
 
     def __repr__(self) -> str:
+        """One line with the label, the scheme, the size and the failures."""
         points, draws = self.codes.shape
-        failed = f", {count:,} failed" if (count := (self.codes[()] == FAILED).sum()) else ""
+        failures = (self.codes[()] == FAILED).sum()
+        failed = f", {failures:,} failed" if failures else ""
         return f"Series({self.label!r}: {self.scheme}, {points:,} points × {draws:,} draws{failed})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FigureResults(Mapping[str, SeriesResults]):
-    """A figure's series by label, as each kind of figure takes them."""
+    """The results of a figure's series, by label."""
 
     figure: str
     kind: str
@@ -77,44 +87,62 @@ class FigureResults(Mapping[str, SeriesResults]):
     panels: tuple["FigureResults", ...] = ()  # the figures that it is made of, if any
 
     def __getitem__(self, label: str) -> SeriesResults:
+        """The series with this label."""
         for series in self.series:
             if series.label == label:
                 return series
         raise KeyError(unknown("series", label, self))
 
     def __iter__(self) -> Iterator[str]:
+        """The labels of the series, in order."""
         return (series.label for series in self.series)
 
     def __len__(self) -> int:
+        """The number of series."""
         return len(self.series)
 
     def __repr__(self) -> str:
-        over = " and ".join(filter(None, (self.x_parameter, self.x2_parameter)))
-        title = f"Results({self.figure}: {self.kind}{over and f' over {over}'}, {self.reading})"
-        more = [f"and {len(self) - 8} more"] if len(self) > 8 else []
-        return "\n  ".join([title, *map(repr, self.series[:8]), *more])
+        """A line for the figure, and one for each of its first series."""
+        parameters = [name for name in (self.x_parameter, self.x2_parameter) if name]
+        over = f" over {' and '.join(parameters)}" if parameters else ""
+        lines = [f"Results({self.figure}: {self.kind}{over}, {self.reading})"]
+        lines += [repr(series) for series in self.series[:MAX_PRINTED]]
+        if len(self) > MAX_PRINTED:
+            lines.append(f"and {len(self) - MAX_PRINTED} more")
+        return "\n  ".join(lines)
 
     def shown_as(self, look: Look) -> Self:
-        """The same results, with the labels of this look."""
+        """The same results, with this look and its labels."""
         labels = [each["label"] for each in look.series] or list(self)
-        series = (replace(s, label=label) for s, label in zip(self.series, labels, strict=True))
-        return replace(self, series=tuple(series), look=look)
+        relabelled = tuple(
+            replace(series, label=label) for series, label in zip(self.series, labels, strict=True)
+        )
+        return replace(self, series=relabelled, look=look)
 
-    def pens(self) -> list[SeriesStyle]:
-        pens = []
+    def series_styles(self) -> list[SeriesStyle]:
+        """What decides how each series is drawn: first the solved ones, and then the overlays."""
+        styles = []
         for index, series in enumerate(self.series):
             last = series.parameters[-1]
-            aided, misled = last["destination_aided"], last.get("csi_error") or last.get("assume")
+            aided = last["destination_aided"]
+            on_estimates = bool(last.get("csi_error") or last.get("assume"))
             usual = SCHEMES[series.scheme].look[not aided] if series.scheme in SCHEMES else None
-            style = self.look.series[index]["style"] if self.look.series else {}
+            own = self.look.series[index]["style"] if self.look.series else {}
             source = series.scheme
             if (rule := last.get("selection", "best")) != "best":  # each rule has its own colour
                 source, usual = f"{source} {rule}", None
-            pens.append(SeriesStyle(series.label, source, aided, usual, style, bool(misled)))
-        return pens + [overlay_pen(each) for each in self.look.overlays if each["points"]]
+            styles.append(SeriesStyle(series.label, source, aided, usual, own, on_estimates))
+        return styles + [overlay_style(each) for each in self.look.overlays if each["points"]]
+
+    pens = series_styles
 
 
-def axes_of(coordinates: Any) -> dict[str, Array]:
-    """`x`, and a map's `x2`, from each point's coordinates. A figure with no axis has x = NaN."""
+def axes_of(coordinates: Sequence[Sequence[float]]) -> dict[str, Array]:
+    """The arrays `x`, and a map's `x2`, from the coordinates of each point.
+
+    A figure with no axis has one point, whose x is NaN.
+    """
     axes = np.array(coordinates, float).T
-    return dict(zip(("x", "x2"), axes if len(axes) else np.array([[np.nan]]), strict=False))
+    if len(axes) == 0:
+        return {"x": np.array([np.nan])}
+    return dict(zip(("x", "x2"), axes, strict=False))

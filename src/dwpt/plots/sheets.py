@@ -1,0 +1,82 @@
+"""Style sheets: ours, with the user's laid over it, as matplotlib's settings."""
+
+import contextlib
+import logging.handlers
+import re
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+
+from dwpt.errors import InputError
+
+OUR_SHEET = Path(__file__).with_name("dwpt.mplstyle")
+NOT_STYLE = ("backend", "backend_fallback", "interactive")  # these stay as the caller has them
+SPARE_FONT = "STIXGeneral"
+
+Settings = dict[Any, Any]  # of matplotlib, by name; it types each name as a literal of its own
+
+
+@contextlib.contextmanager
+def logged_warnings() -> Iterator[list[logging.LogRecord]]:
+    """A context that collects the warnings that matplotlib logs.
+
+    It does not raise for a bad line of a sheet, or for a glyph that its maths fonts lack.
+    """
+    logger = logging.getLogger("matplotlib")
+    handler = logging.handlers.BufferingHandler(capacity=1000)
+    handler.setLevel(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield handler.buffer
+    finally:
+        logger.removeHandler(handler)
+
+
+def _parsed(sheet: str) -> Settings:
+    """The settings in the text of a sheet."""
+    with tempfile.TemporaryDirectory() as folder, logged_warnings() as logged:
+        file = Path(folder, "sheet")
+        file.write_text(sheet, encoding="utf-8")
+        settings = dict(matplotlib.rc_params_from_file(file, use_default_template=False))
+    if logged:
+        cause = logged[0].getMessage().strip().splitlines()[0]
+        raise InputError(re.sub(r" in file .*?sheet'?\)?,? ", " at ", cause))
+    return settings
+
+
+@contextlib.contextmanager
+def using_settings(settings: Mapping[Any, Any]) -> Iterator[None]:
+    """A context in which matplotlib has these settings.
+
+    A notebook's backend turns `interactive` on when the first figure is made. `rc_context` alone
+    would turn it off again, and no later cell would show a picture.
+    """
+    interactive = matplotlib.is_interactive()
+    try:
+        with matplotlib.rc_context(dict(settings)):
+            try:
+                yield
+            finally:
+                interactive = matplotlib.is_interactive()
+    finally:
+        matplotlib.interactive(interactive)
+
+
+def styled(sheets: Sequence[str] | str | None = None) -> contextlib.AbstractContextManager[None]:
+    """A context with matplotlib's defaults, then our sheet, then the text of each of `sheets`.
+
+    The user's matplotlibrc plays no part. What their fonts lack, such as a minus, comes from ours.
+    """
+    ours = matplotlib.rc_params_from_file(OUR_SHEET, use_default_template=False)
+    if isinstance(sheets, str):  # as earlier releases stored it
+        sheets = [sheets]
+    theirs: Settings = {}
+    for sheet in sheets or ():
+        theirs |= _parsed(sheet)
+    if "font.family" in theirs and not theirs.get("text.usetex"):  # TeX takes only one family
+        theirs["font.family"] = [*theirs["font.family"], SPARE_FONT]
+    settings: Settings = {**matplotlib.rcParamsDefault, **ours, **theirs}
+    return using_settings({key: value for key, value in settings.items() if key not in NOT_STYLE})
