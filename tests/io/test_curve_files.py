@@ -110,6 +110,11 @@ def test_harvesters_and_channels_under_their_count_are_read():
     np.testing.assert_array_equal(channels.g, [[1j], [4j]])
 
 
+def test_a_count_that_could_be_a_row_with_a_gap_is_noted():
+    with pytest.warns(UserWarning, match="line 2 is taken for the count"):
+        assert read(read_points, "x,y\n2,\n3,4\n5,6") == [[3, 4], [5, 6]]
+
+
 def test_a_wrong_count_is_refused():
-    with pytest.raises(dwpt.InputError, match="line 1 counts 3 rows, but 2 follow"):
+    with pytest.raises(dwpt.InputError, match="line 1 has only 3, which is neither .* the 2 rows"):
         read(read_points, "3\n1,2\n3,4")

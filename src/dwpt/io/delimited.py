@@ -179,7 +179,11 @@ def read_table(data: bytes, min_columns: int, is_heading: IsHeading) -> Table:
         _check_no_new_table(row)
     if count and table.rows and int(count.cells[0]) != len(table.rows):
         raise InputError(
-            f"line {count.line} counts {count.cells[0]} rows, but {len(table.rows)} follow; "
-            "correct that line, or remove it"
+            f"line {count.line} has only {count.cells[0]}, which is neither a whole row nor the "
+            f"count of the {len(table.rows)} rows below it"
+        )
+    if count and table.rows and delimiter != " " and delimiter in text.split("\n")[count.line - 1]:
+        table.notes.append(  # it could be a row with empty cells, too
+            f"line {count.line} is taken for the count of the rows below it, and is not read"
         )
     return table
