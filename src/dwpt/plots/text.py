@@ -13,6 +13,11 @@ def literal(label: str) -> str:
     return as_tex(label) if matplotlib.rcParams["text.usetex"] else label
 
 
+def verbatim(name: str) -> str:
+    """A name as matplotlib must get it, so that none of it is taken for maths."""
+    return literal(name.replace("$", r"\$"))
+
+
 def short_number(value: float) -> str:
     """A number in few digits, with a true minus sign."""
     return f"{value:g}".replace("-", "−")

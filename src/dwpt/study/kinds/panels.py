@@ -99,7 +99,8 @@ class Panels(Figure):
             for panel in _panels(results, rows)
             if panel.rows
         ]
-        return "\\begin{tabular}{@{}c@{}}\n" + "\\\\ \\\\\n".join(parts) + "\\end{tabular}\n"
+        stacked = "\\\\ \\\\\n".join(parts)  # with an empty line between them
+        return "\\noindent\\begin{tabular}{@{}c@{}}\n" + stacked + "\\end{tabular}\n"
 
     @classmethod
     def draw(

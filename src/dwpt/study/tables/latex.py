@@ -1,60 +1,182 @@
 """A table as a LaTeX `tabular`, with each value rounded to what its interval supports."""
 
+import decimal
 import math
 from collections.abc import Sequence
 
 from dwpt.plots.look import Row
-from dwpt.plots.tex import as_tex
+from dwpt.plots.tex import as_tex, foreign_characters, wrapped
 from dwpt.study.tables.rows import by_point
 
+LINE_CHARACTERS = 52  # of headings, that fit across a column of 3.5 inches
+MIN_HEADING_CHARACTERS = 14
+FAILED_MARK = r"$^{\dagger}$"
+HOW_TO_SOLVE_AGAIN = "% results/failed/ has the causes; delete that folder to solve them again"
+# A table that is wider than the line gets each of these in turn, until it fits.
+TIGHTENINGS = (
+    r"\setlength{\tabcolsep}{3pt}",
+    r"\footnotesize",
+    r"\setlength{\tabcolsep}{2pt}\medmuskip=1mu\relax",
+    r"\def\dwptpower#1#2{\begin{tabular}[t]{@{}r@{}}#1\\#2\end{tabular}}",
+    r"\scriptsize",
+)
 
-def _power(value: float) -> int:
-    """The exponent of its leading digit."""
+
+def _exponent(value: float) -> int:
+    """The power of ten of a value's leading digit."""
     return int(f"{value:e}".partition("e")[2])
 
 
-def rounded(value: float, below: float = math.nan, above: float = math.nan, digits: int = 4) -> str:
-    """A value with its interval, down to the error's first digit, or its second after a 1 or 2.
+def _number(value: float, digits: int) -> str:
+    """A number in maths, with at most so many significant digits."""
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
 
-    With no error to speak of, it has at most so many `digits`.
+
+def rounded(value: float, below: float = math.nan, above: float = math.nan, digits: int = 4) -> str:
+    """A value with its interval, in maths. The interval reaches so far `below` and `above` it.
+
+    Both end at the error's first digit, or at its second after a 1 or 2. With no error to speak
+    of, the value has at most so many `digits`.
     """
-    if not (error := max(above, below)) > 1e-9 * abs(value):
-        number, _, power = f"{value:.{digits}g}".partition("e")
-        return number + (rf" \times 10^{{{int(power)}}}" if power else "")
-    last, lead = _power(error / 3), _power(max(abs(value), error))
-    shift = 0 if -3 <= lead <= 4 else lead
-    centre, less, more, both = (
-        f"{round(each, -last) / 10**shift + 0:.{max(shift - last, 0)}f}"
-        for each in (value, below, above, error)
-    )
-    is_lopsided = error > 1.5 * min(below, above)
-    text = centre + (f"^{{+{more}}}_{{-{less}}}" if is_lopsided else rf" \pm {both}")
-    return rf"({text}) \times 10^{{{shift}}}" if shift else text
+    error = max(above, below)
+    if math.isnan(error) or error <= 1e-9 * abs(value):
+        return _number(value, digits)
+    last_digit = _exponent(error / 3)
+    first_digit = _exponent(max(abs(value), error))
+    power = 0 if -3 <= first_digit <= 4 else first_digit
+
+    def fixed(number: float) -> str:
+        """A number down to the last digit, in units of the power of ten."""
+        scaled = round(number, -last_digit) / 10**power
+        return f"{scaled:z.{max(power - last_digit, 0)}f}"
+
+    if error > 1.5 * min(below, above):  # the interval is lopsided
+        text = f"{fixed(value)}^{{+{fixed(above)}}}_{{-{fixed(below)}}}"
+    else:
+        text = rf"{fixed(value)} \pm {fixed(error)}"
+    return rf"({text}) \times 10^{{{power}}}" if power else text
+
+
+def _upper_bound(high: float) -> str:
+    """An upper bound in maths, rounded up to two digits so that it stays true."""
+    upward = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
+    return "< " + _number(float(upward.create_decimal(f"{high:.10g}")), digits=2)
+
+
+def _value(row: Row) -> str:
+    """The value of a row with its interval, or its upper bound if no event was seen."""
+    y, low, high = row["y"], row["y_low"], row["y_high"]
+    if math.isnan(y):
+        return "--"
+    if y == 0 == low and 0 < high < math.inf:
+        return f"${_upper_bound(high)}$"
+    has_interval = low < high < math.inf
+    if y == 0 and not has_interval and row.get("draws", 0) > 1:
+        return "all 0"  # in the draws, which does not make the mean 0
+    text = rounded(y, y - low, high - y)
+    if text.startswith("("):  # in a tight table, the power of ten goes on a second line
+        interval, power = text.split(r" \times ")
+        return rf"\dwptpower{{${interval}$}}{{${{}} \times {power}$}}"
+    return f"${text}$"
+
+
+def _failures(row: Row) -> int:
+    """The number of failed draws in a row. A row that was not solved has none."""
+    count = row.get("failed", 0)
+    return 0 if math.isnan(count) else int(count)
 
 
 def _cell(row: Row | None) -> str:
-    if row is None or math.isnan(row["y"]):
+    """The cell for a row, with a mark if some of its draws failed."""
+    if row is None:
         return "--"
-    if row["y"] == 0 == row["y_low"] < row["y_high"]:  # none was seen
-        return f"$< {rounded(row['y_high'], digits=2)}$"
-    return f"${rounded(row['y'], row['y'] - row['y_low'], row['y_high'] - row['y'])}$"
+    return _value(row) + FAILED_MARK if _failures(row) else _value(row)
+
+
+def _lines_of(label: str, width: int) -> list[str]:
+    """A label in TeX, in lines of about `width` characters.
+
+    Each is in braces, since a bare [ or * would join the line break before it.
+    """
+    return [f"{{{as_tex(line)}}}" for line in wrapped(label, width)]
+
+
+def _heading(label: str, width: int, align: str = "c") -> str:
+    """A label as one cell, which has several lines if it is longer than `width` characters."""
+    lines = _lines_of(label, width)
+    if len(lines) <= 1:
+        return "".join(lines)
+    stacked = r" \\ ".join(lines)
+    return rf"\begin{{tabular}}[b]{{@{{}}{align}@{{}}}}{stacked}\end{{tabular}}"
+
+
+def _failure_notes(rows: Sequence[Row], columns: int) -> list[str]:
+    """The lines below a table that count the failed draws of each series."""
+    counts: dict[str, list[int]] = {}
+    for row in rows:
+        if _failures(row):
+            counts.setdefault(row["series"], []).append(_failures(row))
+    notes = []
+    for label, own in counts.items():
+        fewest, most = min(own), max(own)
+        count = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+        draws = "draw" if most == 1 else "draws"
+        lines = _lines_of(label, LINE_CHARACTERS)
+        lines[-1:] = [f"{''.join(lines[-1:])}:"]
+        lines.append(f"{count} {draws} failed at each marked point.")
+        notes += [FAILED_MARK + lines[0], *lines[1:]]
+    return [rf"\multicolumn{{{columns}}}{{l}}{{{note}}} \\" for note in notes]
+
+
+def _fitted(tabular: list[str]) -> list[str]:
+    """The lines of TeX that set a tabular as it is, or else tightly enough to fit the line."""
+    measure = r"\sbox0{\dwpttable}"
+    tighten = [rf"\ifdim\wd0>\linewidth{step}{measure}\fi" for step in TIGHTENINGS]
+    return [
+        r"\noindent\begingroup\def\dwptpower#1#2{#1#2}%",
+        r"\def\dwpttable{%",
+        *tabular[:-1],
+        tabular[-1] + "}%",
+        "% If the table is wider than the line, it is set more tightly.",
+        measure + "%",
+        *tighten,
+        r"\usebox0\endgroup",
+    ]
 
 
 def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:
-    """A line for each point, and a column for each series. `axes` heads the columns x and x2."""
+    """The LaTeX table of these rows, with a line for each point and a column for each series.
+
+    `axes` has the headings of the columns "x" and "x2", and `measure` stands above the series.
+    """
     labels = list(dict.fromkeys(row["series"] for row in rows))
-    points = by_point(rows, tuple(axes))
-
-    def heading(text: str) -> str:
-        """In braces, since a bare [ or * would join the line break before it."""
-        return "{" + as_tex(" ".join(text.splitlines())) + "}"
-
-    above = [""] * len(axes) + [rf"\multicolumn{{{len(labels)}}}{{c}}{heading(measure)}"]
-    head = [above, [heading(each) for each in (*axes.values(), *labels)]]
-    body = [
-        [*(f"${rounded(x, digits=6)}$" for x in point[:-1]), *(_cell(found.get(n)) for n in labels)]
-        for point, found in points.items()
+    columns = len(axes) + len(labels)
+    width = max(LINE_CHARACTERS // columns, MIN_HEADING_CHARACTERS)
+    title = rf"\multicolumn{{{len(labels)}}}{{c}}{{{_heading(measure, width * len(labels))}}}"
+    head = [
+        [""] * len(axes) + [title],
+        [_heading(label, width, "r") for label in axes.values()]
+        + [_heading(label, width) for label in labels],
     ]
-    blocks = ("".join(" & ".join(line) + " \\\\\n" for line in lines) for lines in (head, body))
-    start = rf"\begin{{tabular}}{{{'r' * len(axes)}{'c' * len(labels)}}}" + "\n"
-    return "\\hline\n".join([start, *blocks, "\\end{tabular}\n"])
+    body = []
+    for (*coordinates, _repeat), by_label in by_point(rows, tuple(axes)).items():
+        cells = [f"${_number(x, digits=6)}$" for x in coordinates]
+        body.append(cells + [_cell(by_label.get(label)) for label in labels])
+    notes = _failure_notes(rows, columns)
+    tabular = [
+        rf"\begin{{tabular}}{{{'r' * len(axes)}{'c' * len(labels)}}}",
+        r"\hline",
+        *(" & ".join(cells) + r" \\" for cells in head),
+        r"\hline",
+        *(" & ".join(cells) + r" \\" for cells in body),
+        r"\hline",
+        *notes,
+        r"\end{tabular}",
+    ]
+    comments = ["% Labels with maths may need \\usepackage{amsmath, amssymb}."]
+    if foreign := foreign_characters("".join(tabular)):
+        comments.append(f"% pdflatex needs a package for these characters: {foreign}")
+    if notes:
+        comments.append(HOW_TO_SOLVE_AGAIN)
+    return "\n".join([*comments, *_fitted(tabular)]) + "\n"
