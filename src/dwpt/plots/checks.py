@@ -3,11 +3,11 @@
 import warnings
 
 import matplotlib
-from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from dwpt.errors import InputError, at
+from dwpt.plots.fonts import cff_fonts, is_installed
 from dwpt.plots.look import Look
 from dwpt.plots.sheets import logged_warnings, styled
 from dwpt.plots.text import literal
@@ -40,24 +40,20 @@ def _check_label(label: str) -> None:
         )
 
 
-def _is_installed(family: str) -> bool:
-    """Whether matplotlib finds a font of this family."""
-    try:
-        properties = font_manager.FontProperties(family=[family])
-        font_manager.findfont(properties, fallback_to_default=False)
-    except ValueError:
-        return False
-    return True
-
-
 def _check_fonts() -> None:
-    """Warn if none of the fonts that a sheet asks for is installed."""
+    """Warn if none of a sheet's fonts is installed, or if one can only be embedded as Type 3."""
     if matplotlib.rcParams["text.usetex"]:
         return
     *families, _spare = matplotlib.rcParams["font.family"]
-    if not any(map(_is_installed, families)):
+    if not any(map(is_installed, families)):
         missing = " or ".join(families)
         warnings.warn(f"matplotlib finds no font {missing}, so ours is used", stacklevel=1)
+    for name in cff_fonts():
+        warnings.warn(
+            f"{name} is an OpenType (CFF) font, so PDF and EPS files get Type 3 fonts, which some "
+            "publishers reject; a TrueType font avoids that",
+            stacklevel=1,
+        )
 
 
 def check_drawable(look: Look) -> None:

@@ -11,9 +11,11 @@ from typing import Any
 import matplotlib
 
 from dwpt.errors import InputError
+from dwpt.plots.fonts import cff_fonts
 
 OUR_SHEET = Path(__file__).with_name("dwpt.mplstyle")
 NOT_STYLE = ("backend", "backend_fallback", "interactive")  # these stay as the caller has them
+FONT_TYPES = ("pdf.fonttype", "ps.fonttype")
 SPARE_FONT = "STIXGeneral"
 
 Settings = dict[Any, Any]  # of matplotlib, by name; it types each name as a literal of its own
@@ -65,6 +67,24 @@ def using_settings(settings: Mapping[Any, Any]) -> Iterator[None]:
         matplotlib.interactive(interactive)
 
 
+def _font_types(settings: Settings, theirs: Settings) -> Settings:
+    """The changes to `settings` that let its fonts be embedded. `theirs` are the user's settings.
+
+    An OpenType (CFF) font gives a valid PDF or EPS only as Type 3.
+    """
+    with using_settings(settings):
+        fonts = cff_fonts()
+    if not fonts:
+        return {}
+    asks_for_truetype = [key for key in FONT_TYPES if theirs.get(key) == 42]
+    if asks_for_truetype:
+        raise InputError(
+            f"{fonts[0]} is an OpenType (CFF) font, which matplotlib cannot embed under "
+            f"{asks_for_truetype[0]}: 42; name a TrueType font, or drop that line"
+        )
+    return dict.fromkeys(FONT_TYPES, 3)
+
+
 def styled(sheets: Sequence[str] | str | None = None) -> contextlib.AbstractContextManager[None]:
     """A context with matplotlib's defaults, then our sheet, then the text of each of `sheets`.
 
@@ -79,4 +99,7 @@ def styled(sheets: Sequence[str] | str | None = None) -> contextlib.AbstractCont
     if "font.family" in theirs and not theirs.get("text.usetex"):  # TeX takes only one family
         theirs["font.family"] = [*theirs["font.family"], SPARE_FONT]
     settings: Settings = {**matplotlib.rcParamsDefault, **ours, **theirs}
-    return using_settings({key: value for key, value in settings.items() if key not in NOT_STYLE})
+    settings = {key: value for key, value in settings.items() if key not in NOT_STYLE}
+    if theirs:
+        settings |= _font_types(settings, theirs)
+    return using_settings(settings)
