@@ -36,11 +36,17 @@ class SeriesStyle(NamedTuple):
     """What decides how one series is drawn."""
 
     label: str
-    scheme: str
-    aided: bool  # whether the destinations send power
-    usual: str | None  # a built-in scheme's colour and marker
+    scheme: str  # for points from elsewhere, their label
     style: Keywords  # the user's own
+    source: str = "solved"  # or "curve" or "data"
+    aided: bool = True  # whether the destinations send power
+    selection: str = "best"  # the rule that selects the relay
     designs_on_estimates: bool = False  # then a violated draw is expected, and is no fault
+
+    @property
+    def family(self) -> tuple[str, str, bool, str]:
+        """What the series that may share a colour have in common."""
+        return self.source, self.scheme, self.aided, self.selection
 
 
 def overlay_style(overlay: dict[str, Any]) -> SeriesStyle:
@@ -51,9 +57,9 @@ def overlay_style(overlay: dict[str, Any]) -> SeriesStyle:
     label, style = overlay["label"], overlay["style"]
     if overlay["source"] == "curve":
         thin_line = {"marker": "", "linewidth": 0.7, "zorder": 5}
-        return SeriesStyle(label, "curve", True, "black o", thin_line | style)
+        return SeriesStyle(label, "", thin_line | style, source="curve")
     only_markers = {"linestyle": "none", "zorder": 5, "markevery": 1}
-    return SeriesStyle(label, label, True, None, only_markers | style)
+    return SeriesStyle(label, label, only_markers | style, source="data")
 
 
 @dataclass(frozen=True)

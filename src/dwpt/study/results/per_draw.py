@@ -11,7 +11,6 @@ from dwpt.errors import unknown
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, status_names
 from dwpt.plots.look import Look, SeriesStyle, overlay_style
-from dwpt.schemes.registry import SCHEMES
 
 MAX_PRINTED = 8  # series in the repr of a figure
 
@@ -124,14 +123,16 @@ class FigureResults(Mapping[str, SeriesResults]):
         styles = []
         for index, series in enumerate(self.series):
             last = series.parameters[-1]
-            aided = last["destination_aided"]
-            on_estimates = bool(last.get("csi_error") or last.get("assume"))
-            usual = SCHEMES[series.scheme].look[not aided] if series.scheme in SCHEMES else None
-            own = self.look.series[index]["style"] if self.look.series else {}
-            source = series.scheme
-            if (rule := last.get("selection", "best")) != "best":  # each rule has its own colour
-                source, usual = f"{source} {rule}", None
-            styles.append(SeriesStyle(series.label, source, aided, usual, own, on_estimates))
+            styles.append(
+                SeriesStyle(
+                    series.label,
+                    series.scheme,
+                    style=self.look.series[index]["style"] if self.look.series else {},
+                    aided=last["destination_aided"],
+                    selection=last.get("selection", "best"),
+                    designs_on_estimates=bool(last.get("csi_error") or last.get("assume")),
+                )
+            )
         return styles + [overlay_style(each) for each in self.look.overlays if each["points"]]
 
     pens = series_styles
