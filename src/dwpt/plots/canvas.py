@@ -141,31 +141,67 @@ class Canvas:
     ) -> None:
         """Give the picture a legend, where the style says or else at `default_place`."""
         self.legend_entries = dict(zip(labels, handles, strict=True))
+        self.mend_ticks()  # placing a legend draws the ticks
         if not self.cell:
             self._place_legend(self.style.get("legend", default_place))
 
     def _place_legend(self, place: str) -> None:
-        entries = list(self.legend_entries.values()), list(self.legend_entries)
+        """Draw this canvas's legend at a `place` that the config names."""
         if place == "none" or not self.legend_entries:
             return
-        if place in OUTSIDE and self.users_axes is None and not self.cell:
-            legends.outside(self.figure, entries, place, grows=not self.style.get("size"))
-        else:
-            self._apply_limits()
-            place = "best" if place in OUTSIDE else place
-            legends.inside(self.axes[0], entries, place, may_grow=not self.style.get("y_limits"))
+        if place in OUTSIDE and self.users_axes is None:
+            may_grow = not self.style.get("size")
+            legends.outside(self.figure, self.legend_entries, place, may_grow)
+        elif not self._place_inside(self.legend_entries, place):
+            legends.above(self.axes[0], self.legend_entries)
+
+    def _place_inside(self, entries: legends.Entries, place: str) -> bool:
+        """Draw a legend inside the first Axes, and return whether there was room for it.
+
+        A `place` outside the axes stands for any free spot, as "best" does.
+        """
+        self._apply_limits()
+        if place == "best" or place in OUTSIDE:
+            may_extend = not self.style.get("y_limits")
+            return legends.in_free_spot(self.axes[0], entries, may_extend)
+        legends.inside(self.axes[0], entries, place)
+        return True
 
     def share_legend(self, parts: Sequence["Canvas"]) -> None:
         """Give the parts of this figure one legend if their series agree, and else one each."""
-        if _series_agree(parts):
-            for part in parts:
-                self.legend_entries |= part.legend_entries
-            parts[0].legend_entries = self.legend_entries
-            place = self.style.get("legend", "above")
-            (self if place in OUTSIDE else parts[0])._place_legend(place)
-        else:
-            for part in parts:
-                part._place_legend(part.style.get("legend", "best"))
+        parts = [part for part in parts if part.legend_entries]
+        if not _series_agree(parts):
+            self._place_own_legends(parts)
+            return
+        for part in parts:
+            self.legend_entries |= part.legend_entries
+        place = self.style.get("legend", "above")
+        if place == "none" or place in OUTSIDE:
+            self._place_legend(place)
+            return
+        for part in parts:
+            if part._place_inside(self.legend_entries, place):
+                return
+        self._place_legend("above")
+
+    def _place_own_legends(self, parts: Sequence["Canvas"]) -> None:
+        """Give each part its own legend: inside it, or above it if any part has no room inside.
+
+        A legend above one part shrinks its neighbours, whose free spots could then be too small.
+        """
+        parts = [part for part in parts if part.style.get("legend") != "none"]
+        y_limits = [part.axes[0].get_ylim() for part in parts]
+        if all(p._place_inside(p.legend_entries, p.style.get("legend", "best")) for p in parts):
+            return
+        figure_height = self.figure.get_figheight()
+        heights: dict[int, float] = {}  # of the tallest legend in each row of the grid
+        for part, limits in zip(parts, y_limits, strict=True):
+            part.axes[0].set_ylim(limits)
+            row = part.cell.rowspan.start if part.cell else 0
+            height = legends.above(part.axes[0], part.legend_entries)
+            heights[row] = max(height, heights.get(row, 0))
+            if not self.style.get("size"):
+                self.figure.set_figheight(figure_height + sum(heights.values()))
 
     def take_limits(self, axis: str) -> list[float | None]:
         """The style's limits of "x" or "y", for a picture that applies them itself."""
@@ -174,9 +210,13 @@ class Canvas:
 
     def finish(self) -> None:
         """Make the last changes to a picture, once all of it is drawn."""
+        self.mend_ticks()
+        self._apply_limits()
+
+    def mend_ticks(self) -> None:
+        """Give the log axes of our own figure ticks that its fonts can set."""
         if self.users_axes is None:
             mend_log_ticks(self.figure)
-        self._apply_limits()
 
     def _apply_limits(self) -> None:
         """Apply the style's limits. Markers overhang the frame only while there are none."""

@@ -1,64 +1,162 @@
-"""Legends that hide no point: outside the axes of our own figure, or inside those of another."""
+"""Legends that hide nothing: beside a figure, in a free spot of the axes, or above the axes."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.path import Path
+from matplotlib.transforms import Bbox
 
-from dwpt.plots.look import OUTSIDE
+from dwpt.plots.look import OUTSIDE, Keywords
+from dwpt.plots.tex import wrapped
+
+Entries = Mapping[str, Artist]  # the handles of a legend, by label
 
 # matplotlib's own `best` takes a marker for a point, and may move when the figure is saved.
 SPOTS = ("upper right", "upper left", "lower left", "lower right", "center right", "center left")
+BACKED: Keywords = {"frameon": True, "edgecolor": "none", "framealpha": 1}  # so no grid shows
+TIGHT: Keywords = {"columnspacing": 0.8, "handletextpad": 0.4, "labelspacing": 0.25}
+SIZES: tuple[Keywords, ...] = ({}, TIGHT | {"fontsize": "small"}, TIGHT | {"fontsize": "x-small"})
+MARGIN = 4  # points between a legend and any curve
+COLUMN_WIDTH = 1.15  # inches, of the narrowest column that a legend is likely to have
 
 
-def outside(figure: Any, entries: Sequence[Any], place: str, grows: bool) -> None:
-    """With as many columns as fit. `entries` are the handles and the labels."""
-    room, height = figure.get_size_inches()
-    for columns in (1,) if place == "right" else range(max(3, int(room / 1.15)), 0, -1):
-        legend = figure.legend(*entries, loc=OUTSIDE[place], ncols=columns)
-        wide, tall = np.array(legend.get_window_extent().size) / figure.dpi + 0.1
-        if columns == 1 or wide < room:
+def outside(figure: Figure, entries: Entries, place: str, may_grow: bool) -> None:
+    """Put a legend "above", "below" or to the "right" of a figure, in as many columns as fit.
+
+    With `may_grow`, the figure grows by the legend's size, so that its axes keep theirs.
+    """
+    width, height = figure.get_size_inches()
+    most_columns = 1 if place == "right" else max(3, int(width / COLUMN_WIDTH))
+    for columns in range(most_columns, 0, -1):
+        options: Keywords = {"loc": OUTSIDE[place], "ncols": columns}
+        legend = figure.legend(list(entries.values()), list(entries), **options)
+        box = legend.get_window_extent()
+        legend_width, legend_height = box.width / figure.dpi + 0.1, box.height / figure.dpi + 0.1
+        if columns == 1 or legend_width < width:
             break
         legend.remove()
-    if grows:
-        beside, stacked = (room + wide, max(height, tall)), (max(room, wide), height + tall)
-        figure.set_size_inches(beside if place == "right" else stacked)
+    if may_grow and place == "right":
+        figure.set_size_inches(width + legend_width, max(height, legend_height))
+    elif may_grow:
+        figure.set_size_inches(max(width, legend_width), height + legend_height)
 
 
-def _covers(axes: Any, box: Any) -> bool:
-    """Whether a box, in pixels, lies on any curve or marker."""
+def inside(axes: Axes, entries: Entries, place: str, **options: Any) -> Legend:
+    """Put a legend at one of matplotlib's places inside the axes, clear of their ticks."""
+    clear_of_ticks = _within_ticks(axes).transformed(axes.transAxes.inverted())
+    settings: Keywords = {"loc": place, "bbox_to_anchor": clear_of_ticks, "borderaxespad": 0}
+    return axes.legend(list(entries.values()), list(entries), **BACKED | settings | options)
+
+
+def _pixels(axes: Axes, points: float) -> float:
+    """A length in points, in the pixels of the figure."""
+    return points * axes.figure.dpi / 72
+
+
+def _within_ticks(axes: Axes) -> Bbox:
+    """The part of the axes that their ticks leave free, in pixels."""
+    tick = max(matplotlib.rcParams["xtick.major.size"], matplotlib.rcParams["ytick.major.size"])
+    return axes.get_window_extent().padded(-_pixels(axes, tick + 1.5))
+
+
+def settle_layout(axes: Axes) -> None:
+    """Lay out the figure of these axes, so that sizes in pixels are those that it is saved with."""
+    figure = axes.get_figure(root=True)
+    if figure is not None:
+        figure.draw_without_rendering()
+
+
+def _covers_data(axes: Axes, box: Bbox) -> bool:
+    """Whether a box, in pixels, lies on any curve, marker or band."""
     for line in axes.lines:
         points = line.get_transform().transform(line.get_xydata())
         is_joined = line.get_linestyle() != "None"
         if box.count_contains(points) or (is_joined and Path(points).intersects_bbox(box, False)):
             return True
-    return False
+    bands = (
+        band.get_transform().transform_path(outline)
+        for band in axes.collections
+        for outline in band.get_paths()
+    )
+    return any(outline.intersects_bbox(box) for outline in bands)
 
 
-def inside(axes: Any, entries: Sequence[Any], place: str, may_grow: bool) -> None:
-    """`best` is a free spot. If there is none, the y axis grows to make one, or the axes shrink."""
-    backed: Any = {"frameon": True, "edgecolor": "none", "framealpha": 1}
-    if place != "best":
-        axes.legend(*entries, loc=place, **backed)
-        return
-    (figure := axes.get_figure(root=True)).draw_without_rendering()  # which settles its layout
-    frame, margin, fitting = axes.get_window_extent(), 3 * figure.dpi / 72, backed
-    tight = {"columnspacing": 0.8, "handletextpad": 0.4, "labelspacing": 0.25}
-    sizes: Any = ({}, tight | {"fontsize": "small"}, tight | {"fontsize": "x-small"})
-    for size, columns, spot in itertools.product(sizes, (1, 2, 3), SPOTS):
-        legend = axes.legend(*entries, loc=spot, **(tried := backed | size | {"ncols": columns}))
-        if (box := legend.get_window_extent()).width < frame.width - 2 * margin:
-            if box.height < frame.height and not _covers(axes, box.padded(margin)):
-                return
-            fitting = tried
-    box = axes.legend(*entries, loc="upper center", **fitting).get_window_extent()
-    free = (box.y0 - 2 * margin - frame.y0) / frame.height  # of the axes, for the curves
-    if may_grow and free > 0.5:
-        axes.set_ylim(top=axes.transData.inverted().transform(frame.p0 + frame.size / free)[1])
-        return
-    axes.legend(*entries, loc="lower center", bbox_to_anchor=(0.5, 1), **fitting)
-    if figure.get_layout_engine() is None:
-        axes.set_position(axes.get_position().shrunk(1, max(free, 0.3)))
+def _layouts(axes: Axes, entries: Entries, width: float) -> Iterator[tuple[Keywords, float]]:
+    """Each size and number of columns in which a legend is within `width`, and its height then.
+
+    The largest letters come first. Both lengths are in pixels.
+    """
+    for size, columns in itertools.product(SIZES, (1, 2, 3)):
+        layout = size | {"ncols": columns}
+        legend = inside(axes, entries, "center", **layout)
+        box = legend.get_window_extent()
+        legend.remove()
+        if box.width <= width:
+            yield layout, box.height
+
+
+def _low_layout(layouts: list[tuple[Keywords, float]], height: float) -> tuple[Keywords, float]:
+    """The first of the layouts that is within `height`, or else the lowest."""
+    return min(layouts, key=lambda layout: max(layout[1], height))
+
+
+def in_free_spot(axes: Axes, entries: Entries, may_extend: bool) -> bool:
+    """Put a legend where it hides nothing inside the axes, and return whether there is such a spot.
+
+    With `may_extend`, the y axis is extended to make one, while the curves keep half the height.
+    """
+    settle_layout(axes)
+    room, margin = _within_ticks(axes), _pixels(axes, MARGIN)
+    layouts = [each for each in _layouts(axes, entries, room.width) if each[1] <= room.height]
+    for (layout, _), spot in itertools.product(layouts, SPOTS):
+        legend = inside(axes, entries, spot, **layout)
+        if not _covers_data(axes, legend.get_window_extent().padded(margin)):
+            return True
+        legend.remove()
+    if not layouts or not may_extend:
+        return False
+    layout, height = _low_layout(layouts, room.height / 3)
+    frame = axes.get_window_extent()
+    share_for_curves = (room.y1 - height - margin - frame.y0) / frame.height
+    if share_for_curves <= 0.5:
+        return False
+    new_top = (frame.x0, frame.y0 + frame.height / share_for_curves)
+    axes.set_ylim(top=axes.transData.inverted().transform(new_top)[1])
+    inside(axes, entries, "upper center", **layout)
+    return True
+
+
+def above(axes: Axes, entries: Entries) -> float:
+    """Put a legend above the axes and below their title, and return its height in inches.
+
+    It is no wider than the axes: labels that are too long for that are broken into lines.
+    """
+    settle_layout(axes)
+    width = axes.get_window_extent().width
+    fitted = entries
+    layouts = list(_layouts(axes, fitted, width))
+    for characters in (32, 24, 18, 12, 8):
+        if not layouts:
+            fitted = {"\n".join(wrapped(label, characters)): entries[label] for label in entries}
+            layouts = list(_layouts(axes, fitted, width))
+    layout = _low_layout(layouts, axes.bbox.height / 3)[0] if layouts else SIZES[-1]
+    legend = inside(
+        axes, fitted, "lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0.4, **layout
+    )
+    height = legend.get_window_extent().height / axes.figure.dpi + 0.05
+    for side in ("left", "center", "right"):
+        if title := axes.get_title(side):
+            axes.set_title(title, loc=side, pad=72 * height + 3)
+
+    figure = axes.get_figure(root=True)
+    if figure is not None and figure.get_layout_engine() is None:  # nothing else would make room
+        share_for_axes = 1 - height * figure.dpi / axes.get_window_extent().height
+        axes.set_position(axes.get_position().shrunk(1, max(share_for_axes, 0.3)))
         axes.set_in_layout(True)
+    return height
