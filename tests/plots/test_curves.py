@@ -2,12 +2,14 @@ import made_up
 import matplotlib
 import numpy as np
 import pytest
+import yaml
+from support import ROOT
 
 import dwpt
 from dwpt.plots import curves
 from dwpt.plots.canvas import drawing
 from dwpt.plots.look import Look, SeriesStyle
-from dwpt.plots.series_styles import line_styles
+from dwpt.plots.series_styles import SCHEME_SYMBOLS, line_styles
 from dwpt.plots.style import check_drawable
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study.tables.rows import tabulate
@@ -35,7 +37,7 @@ def test_zero_outage_is_an_arrow_at_its_bound_and_not_a_point():
     figure = drawn(
         [made_up.series("A", [np.arange(100) >= n for n in (30, 5, 0)])], "outage", "log"
     )
-    arrow, _, curve = figure.axes[0].lines
+    _bars, _caps, curve, arrow, _marker = figure.axes[0].lines
     np.testing.assert_allclose(curve.get_ydata(), [0.3, 0.05, np.nan])
     np.testing.assert_allclose(arrow.get_xydata(), [[2, 3.8415 / 103.8415]], rtol=1e-4)
     assert "95% bound" in legend_texts(figure)[-1]
@@ -77,13 +79,71 @@ def test_a_gap_in_a_curve_is_explained():
 
 @pytest.mark.parametrize("monochrome", [False, True])
 def test_series_differ_without_colour(monochrome):
-    markers = [look.split()[1] for scheme in SCHEMES.values() for look in scheme.look]
+    assert SCHEME_SYMBOLS.keys() == SCHEMES.keys()
+    markers = [symbol.marker for symbols in SCHEME_SYMBOLS.values() for symbol in symbols]
     assert len(set(markers)) == len(markers)
-    pens = [SeriesStyle("", "zf", True, SCHEMES["zf"].look[0], {})] * 25
-    pens += [SeriesStyle("", f"{n}.py:f", True, None, {}) for n in range(25)]
-    styles = line_styles(pens, monochrome)
+    all_series = [SeriesStyle("", "zf", {})] * 25
+    all_series += [SeriesStyle("", f"{n}.py:f", {}) for n in range(25)]
+    styles = line_styles(all_series, monochrome)
     assert len({(s["marker"], s["linestyle"], s["fillstyle"]) for s in styles}) == 50
     assert len({(s["marker"], s["linestyle"]) for s in styles[22:27]}) == 5
+
+
+@pytest.mark.parametrize("others", [[], ["zf"], ["zf", "mine.py:design"]])
+@pytest.mark.parametrize("scheme", ["optimal", "robust", "other.py:design"])
+def test_five_series_of_one_scheme_get_five_colours_and_markers(scheme, others):
+    schemes = [scheme] * 5 + others
+    styles = line_styles([SeriesStyle("", each, {}) for each in schemes], monochrome=False)
+    assert len({style["color"] for style in styles}) == len(schemes)
+    assert len({style["marker"] for style in styles}) == len(schemes)
+
+
+def test_five_pairs_keep_two_colours_and_no_two_markers_are_alike():
+    styles = line_styles([SeriesStyle("", each, {}) for each in ["optimal", "zf"] * 5], False)
+    assert len({style["color"] for style in styles}) == 2
+    assert len({(style["marker"], style["fillstyle"]) for style in styles}) == 10
+
+
+@pytest.mark.parametrize("name", ["fig4", "fig6", "fig7", "fig8", "fig9"])
+def test_a_scheme_keeps_its_colour_and_marker_in_the_papers_figures(name):
+    entries = yaml.safe_load((ROOT / "config.yaml").read_bytes())["figures"][name]["series"]
+    all_series = [
+        SeriesStyle("", each["scheme"], {}, aided=each.get("destination_aided", True))
+        for each in entries
+    ]
+    for series, style in zip(all_series, line_styles(all_series, False), strict=True):
+        aided, unaided = SCHEME_SYMBOLS[series.scheme]
+        assert (style["color"], style["marker"]) == (aided if series.aided else unaided)
+
+
+def outages(*counts):
+    """A series for each tuple, with so many outages in 100 draws at each point."""
+    return [
+        made_up.series(f"S{index}", [np.arange(100) >= n for n in own])
+        for index, own in enumerate(counts)
+    ]
+
+
+def pixels(line):
+    points = line.get_transform().transform(line.get_xydata())
+    return points[np.isfinite(points).all(axis=1)]
+
+
+def test_every_bar_and_arrow_stands_at_its_own_x():
+    (axes,) = drawn(outages((30, 5, 0), (31, 0, 0), (32, 6, 0), (33, 7, 1)), "outage", "log").axes
+    at_x = axes.transData.transform([(x, 0.1) for x in range(3)])[:, 0]
+    drawn_at = np.concatenate([pixels(line)[:, 0] for line in axes.lines])
+    np.testing.assert_allclose(np.unique(drawn_at.round(6)), at_x)
+
+
+def test_bars_and_arrows_at_one_x_are_told_apart_without_colour():
+    (axes,) = drawn(outages(*[(30, 0)] * 5), "outage", "log").axes
+    assert len({line.get_markersize() for line in axes.lines if line.get_marker() == "_"}) == 5
+    on_arrows = [line for line in axes.lines if line.get_transform() is not axes.transData]
+    assert len({line.get_marker() for line in on_arrows}) == 5
+    heights = np.sort([pixels(line)[0, 1] for line in on_arrows]) * 72 / axes.figure.dpi
+    assert np.diff(heights).min() > 2 * on_arrows[0].get_markersize()
+    assert all(axes.bbox.contains(*pixels(line)[0]) for line in on_arrows)
 
 
 def test_pdfs_embed_truetype_and_repeat_byte_for_byte():

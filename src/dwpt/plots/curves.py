@@ -2,135 +2,148 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
-from matplotlib.transforms import offset_copy
 
+from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES
+from dwpt.plots import intervals
 from dwpt.plots.canvas import Canvas
-from dwpt.plots.look import Look, Row, SeriesStyle
+from dwpt.plots.intervals import TINT, Bound, band
+from dwpt.plots.look import Keywords, Look, Row, SeriesStyle
 from dwpt.plots.series_styles import GREY
 from dwpt.plots.text import literal
 
-MOST_MARKERS = 12
-TINT = 0.15  # of a band
-SIDESTEP = 3.6  # points between the arrows of two series; bars keep within their markers
-BOUND: Any = {
-    "marker": r"$\downarrow$",
-    "markersize": 6,
-    "linestyle": "none",
-    "markeredgewidth": 0.3,
-}
+__all__ = ["TINT", "band", "columns", "draw", "legend", "remark"]
+
+MAX_MARKERS = 12  # on a curve that has more than twice as many points
+MAX_OWN_TICKS = 10  # with no more values of x, evenly spaced, each has a tick
+SMALLEST_SHARE = 1e-30  # below this, a table gives only the bound, even if events were seen
 
 
-def columns(rows: Sequence[Row], label: str, *names: str) -> list[Any]:
+def columns(rows: Sequence[Row], label: str, *names: str) -> list[Array]:
+    """The named columns of the rows of one series."""
     return [np.array([row[name] for row in rows if row["series"] == label]) for name in names]
 
 
-def band(
-    canvas: Canvas,
-    axes: Axes,
-    x: Any,
-    low: Any,
-    high: Any,
-    color: Any,
-    tint: float = TINT,
-    **step: Any,
-) -> None:
-    """A pale band. Opaque ones hide each other, so those also get their edges drawn."""
-    if not canvas.bands:
-        return
-    if not canvas.opaque:
-        axes.fill_between(x, low, high, color=color, alpha=tint, linewidth=0, **step)
-        return
-    fill, edge = (tuple(1 - share * (1 - np.array(to_rgb(color)))) for share in (tint, 3 * TINT))
-    axes.fill_between(x, low, high, color=fill, linewidth=0, zorder=0.3, **step)
-    axes.fill_between(x, low, high, facecolor="none", edgecolor=edge, linewidth=0.25, **step)
+def _marked_points(count: int) -> list[int]:
+    """The indices of those of so many points that get a marker. The last always does."""
+    every = math.ceil(count / MAX_MARKERS) if count > 2 * MAX_MARKERS else 1
+    return sorted({*range(0, count - every // 2, every), count - 1})
 
 
-def _curve(
-    canvas: Canvas, axes: Axes, points: list[Any], style: dict[str, Any], aside: float
-) -> tuple[Line2D, bool]:
-    """Draw one series with its 95% intervals. Returns its line, and whether it has an arrow.
+def _draw_series(
+    canvas: Canvas, axes: Axes, points: list[Array], style: Keywords, cap: float
+) -> tuple[Line2D, list[Bound]]:
+    """Draw one series with its 95% intervals. Return its line, and the points that are bounds.
 
-    On a log axis intervals are wide, so they are bars, each series' a little `aside`. That axis has
-    no place for 0: such a point is left off the curve, and an arrow stands at its upper bound.
+    On a log axis intervals are wide, so they are bars with caps of the width `cap`. That axis has
+    no place for 0, so such a point is left off the curve, and only its upper bound can be shown.
     """
-    (x, y, low, high), log, color = points, axes.get_yscale() == "log", style["color"]
-    hidden = (y <= 0) & log
-    bounded = hidden & (high > 0)
-    marks = axes.plot(x[bounded], high[bounded], color=color, **BOUND)
-    y, low, high = (np.where(hidden, np.nan, values) for values in (y, low, high))
-    if not log and np.isfinite(y).sum() > 1:
-        band(canvas, axes, x, low, high, color)
+    x, y, low, high = points
+    is_log = axes.get_yscale() == "log"
+    is_hidden = (y <= 0) & is_log
+    bounds = [Bound(x[i], high[i], style) for i in np.flatnonzero(is_hidden & (high > 0))]
+    y, low, high = (np.where(is_hidden, np.nan, values) for values in (y, low, high))
+    if not is_log and np.isfinite(y).sum() > 1:
+        band(canvas, axes, x, low, high, style["color"])
     elif canvas.bands:
-        low = np.maximum(low, y / 100) if log else low  # the bar then runs off toward 0
-        ends = np.c_[low, high, np.full(len(x), np.nan)].ravel()
-        marks += axes.plot(x.repeat(3), ends, color=color, linestyle="-", linewidth=0.45, marker="")
-    for mark, points_aside in zip(marks, (aside, aside / 3), strict=False):
-        shift = offset_copy(axes.transData, axes.get_figure(root=True), points_aside, 0, "points")
-        mark.set(transform=shift)
-    every = math.ceil(len(x) / MOST_MARKERS) if len(x) > 2 * MOST_MARKERS else 1
-    marked = sorted({*range(0, len(x) - every // 2, every), len(x) - 1})
-    (line,) = axes.plot(x, y, clip_on=False, in_layout=False, **{"markevery": marked, **style})
-    return line, bool(bounded.any())
+        intervals.bars(axes, x, y, low, high, style, cap)
+    style = {"markevery": _marked_points(len(x))} | style
+    (line,) = axes.plot(x, y, clip_on=False, in_layout=False, **style)
+    return line, bounds
 
 
-def remark(pen: SeriesStyle, rows: Sequence[Row]) -> str:
-    """What a series' picture cannot show, to follow its label."""
-    rows = [row for row in rows if row["series"] == pen.label]
-    faults = ("failed",) if pen.designs_on_estimates else ("violated", "failed")
-    counts = {status: sum(row[status] for row in rows) for status in faults}
+def remark(series: SeriesStyle, rows: Sequence[Row]) -> str:
+    """The words that follow a series' label, in brackets, for what its picture cannot show."""
+    own = [row for row in rows if row["series"] == series.label]
+    faults = ("failed",) if series.designs_on_estimates else ("violated", "failed")
+    counts = {status: sum(row[status] for row in own) for status in faults}
     remarks = [f"{count:,} {status}" for status, count in counts.items() if count]
-    if gaps := sum(math.isnan(row["y"]) and row.get("outage") == 1 for row in rows):
-        remarks.append(f"all outage at {gaps} of {len(rows)} points")
+    gaps = sum(math.isnan(row["y"]) and row.get("outage") == 1 for row in own)
+    if gaps:
+        remarks.append(f"all outage at {gaps} of {len(own)} points")
     return f" ({', '.join(remarks)})" if remarks else ""
 
 
 def legend(
     canvas: Canvas,
-    pens: Sequence[SeriesStyle],
-    lines: Sequence[Any],
+    all_series: Sequence[SeriesStyle],
+    lines: Sequence[Line2D],
     remarks: Sequence[str],
-    *keys: Any,
+    *keys: Line2D,
 ) -> None:
-    """Label each series' line, and list them, followed by `keys` to other marks."""
-    for pen, line, each in zip(pens, lines, remarks, strict=True):
-        line.set_label(literal(pen.label + each))
-    canvas.legend([*lines, *keys], [line.get_label() for line in (*lines, *keys)])
+    """Label each series' line, and list them in the legend, followed by `keys` to other marks."""
+    for series, line, words in zip(all_series, lines, remarks, strict=True):
+        line.set_label(literal(series.label + words))
+    handles = [*lines, *keys]
+    canvas.legend(handles, [str(handle.get_label()) for handle in handles])
+
+
+def _tick_x(axes: Axes, rows: Sequence[Row]) -> None:
+    """Put a tick at each value of a linear x axis if they are few and even, or keep ticks whole."""
+    xs = sorted({row["x"] for row in rows if row["scheme"] != "data"})
+    if not xs:
+        return
+    spans_data = all(xs[0] - 1e-9 <= row["x"] <= xs[-1] + 1e-9 for row in rows)
+    is_even = len(set(np.diff(xs).round(9))) == 1
+    if spans_data and is_even and len(xs) <= MAX_OWN_TICKS:
+        axes.set_xticks(xs)
+    elif all(float(x).is_integer() for x in xs):
+        axes.locator_params(axis="x", integer=True)
+
+
+def _color_tells_series(bounds: Sequence[Bound], styles: Sequence[Keywords]) -> bool:
+    """Whether all bounds are of one series, and no other of these styles has its colour."""
+    colors = [bound.style["color"] for bound in bounds]
+    return sum(style["color"] in colors for style in styles) == 1
+
+
+def _bound_key(bounds: Sequence[Bound]) -> Line2D:
+    """The legend's entry that says what the arrows below these bounds mean."""
+    if any(bound.high <= SMALLEST_SHARE for bound in bounds):
+        return intervals.arrow_key(GREY, literal("Upper bound"))
+    return intervals.arrow_key(GREY, literal("None seen: 95% bound"))
 
 
 def draw(
-    canvas: Canvas, look: Look, parameter: str, pens: Sequence[SeriesStyle], rows: Sequence[Row]
-) -> Any:
+    canvas: Canvas,
+    look: Look,
+    parameter: str,
+    all_series: Sequence[SeriesStyle],
+    rows: Sequence[Row],
+) -> Axes:
+    """Draw each series against one `parameter`, with a legend, and return the Axes."""
     (axes,) = canvas.panels()
     axes.set(xlabel=literal(look.axis_label("x", parameter)), ylabel=literal(look.measure))
-    scales = {"xscale": look.x_scale, "yscale": look.y_scale}
-    axes.set(**{key: "log" for key in scales if scales[key] == "log"})  # the user's may be already
-    lines, any_bound = [], False
-    for index, (pen, style) in enumerate(zip(pens, canvas.line_styles(pens), strict=True)):
-        points = columns(rows, pen.label, "x", "y", "y_low", "y_high")
-        aside = (index - (len(pens) - 1) / 2) * SIDESTEP * min(1, 6 / len(pens))
+    # A user's Axes may have a log scale already, and keep it.
+    if look.x_scale == "log":
+        axes.set_xscale("log")
+    if look.y_scale == "log":
+        axes.set_yscale("log")
+
+    lines, bounds = [], []
+    styles, caps = canvas.line_styles(all_series), intervals.cap_widths(len(all_series))
+    for index, series in enumerate(all_series):
+        points = columns(rows, series.label, "x", "y", "y_low", "y_high")
         # Where curves coincide, the first is on top: a circle leaves a square's corners in view.
-        line, bounded = _curve(canvas, axes, points, {"zorder": 4 - index / 99, **style}, aside)
+        style = {"zorder": 4 - index / 99} | styles[index]
+        line, own_bounds = _draw_series(canvas, axes, points, style, caps[index])
         lines.append(line)
-        any_bound |= bounded
+        bounds += own_bounds
+    keys = []
+    if bounds:
+        canvas.mend_ticks()  # placing the arrows draws the ticks
+        intervals.arrows(axes, bounds, marked=not _color_tells_series(bounds, styles))
+        keys.append(_bound_key(bounds))
 
     if axes.get_yscale() == "linear" and look.y in MEASURES and MEASURES[look.y].from_zero:
         axes.update_datalim([(rows[0]["x"], 0)])
         lines[0].sticky_edges.y.append(0)
         axes.autoscale_view()
-    xs = sorted({row["x"] for row in rows if row["scheme"] != "data"})
     if axes.get_xscale() == "linear" and not look.style.get("x_limits"):
-        is_spanned = all(xs and xs[0] - 1e-9 <= row["x"] <= xs[-1] + 1e-9 for row in rows)
-        if is_spanned and len(xs) <= 10 and len(set(np.diff(xs).round(9))) == 1:
-            axes.set_xticks(xs)
-        elif xs and all(float(x).is_integer() for x in xs):
-            axes.locator_params(axis="x", integer=True)
-    bound = Line2D([], [], color=GREY, label=literal("None seen: 95% bound"), **BOUND)
-    legend(canvas, pens, lines, [remark(pen, rows) for pen in pens], *[bound] * any_bound)
+        _tick_x(axes, rows)
+    legend(canvas, all_series, lines, [remark(series, rows) for series in all_series], *keys)
     return axes

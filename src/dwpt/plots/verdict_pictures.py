@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from dwpt.plots.canvas import Canvas
-from dwpt.plots.curves import band
+from dwpt.plots.intervals import band
 from dwpt.plots.look import Keywords, Row
 from dwpt.plots.series_styles import BLUE, GREY, VERMILION
 from dwpt.plots.text import literal
