@@ -116,5 +116,5 @@ def test_a_count_that_could_be_a_row_with_a_gap_is_noted():
 
 
 def test_a_wrong_count_is_refused():
-    with pytest.raises(dwpt.InputError, match="line 1 has only 3, which is neither .* the 2 rows"):
+    with pytest.raises(dwpt.InputError, match=r"line 1 has only 3, which is neither .* the 2 rows"):
         read(read_points, "3\n1,2\n3,4")

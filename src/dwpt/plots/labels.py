@@ -21,6 +21,8 @@ AXES = {
     "path_loss_exponent": "Path-loss exponent",
     "reference_loss_db": "Path loss at 1 m (dB)",
     "rician_k": "Rician factor $K$",
+    "nakagami_m": "Nakagami parameter $m$",
+    "shadowing_db": r"Shadowing $\sigma$ (dB)",
     "antenna_correlation": "Antenna correlation",
     "fixed_rho": r"Fixed split $\rho$",
     "p_dest_dbm": r"Destination power $P_{PR}=P_{SR}$ (dBm)",

@@ -13,7 +13,7 @@ from dwpt.model.channels import Array
 from dwpt.plots.canvas import Canvas
 from dwpt.plots.curves import remark
 from dwpt.plots.look import Look, Row, SeriesStyle
-from dwpt.plots.text import literal, short_number
+from dwpt.plots.text import literal, short_number, verbatim
 
 GREYS = LinearSegmentedColormap.from_list("", ["0.1", "0.88"])  # white is for blank cells
 MAX_OWN_TICKS = 8  # with no more cells along an axis, each has a tick
@@ -63,7 +63,7 @@ def _mark_nodes(axes: Axes, nodes: Nodes) -> None:
     """Write each node's name at its place. One that lies off the map is not drawn."""
     box = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "black", "lw": 0.4}
     for name, place in nodes.items():
-        axes.annotate(name, place, ha="center", va="center", fontsize="x-small", bbox=box)
+        axes.annotate(verbatim(name), place, ha="center", va="center", fontsize="x-small", bbox=box)
 
 
 def draw(

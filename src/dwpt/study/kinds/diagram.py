@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
 
 
+def users_nodes(parameters: dict[str, Any]) -> dict[str, list[float]]:
+    """The position of each of the user's nodes: as declared, unless NAME_x or NAME_y moves it."""
+    return {
+        name: [parameters.get(f"{name}_x", x), parameters.get(f"{name}_y", y)]
+        for name, (x, y) in (parameters.get("nodes") or {}).items()
+    }
+
+
 class Diagram(Figure):
     """A drawing from the config alone."""
 
@@ -35,7 +43,7 @@ class Diagram(Figure):
             "PR": list(model.pr_position),
             "SR": list(model.sr_position),
         }
-        return {"nodes": nodes}
+        return {"nodes": nodes | users_nodes(parameters)}
 
     @classmethod
     def draw(

@@ -10,6 +10,7 @@ from dwpt.plots.look import Look, Row
 from dwpt.study.config.keys import touched
 from dwpt.study.config.schema import Axis
 from dwpt.study.kinds import Plot
+from dwpt.study.kinds.diagram import users_nodes
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.rows import BLANK, squared_off
 
@@ -21,11 +22,27 @@ if TYPE_CHECKING:
 MAX_CELLS = 10_000
 
 
-def _nodes_in_plane(
+def _moving_node(over: tuple[str, str], parameters: dict[str, Any]) -> str | None:
+    """The node whose two coordinates are the axes of a map, if they are those of one."""
+    for name in ("st", *(parameters.get("nodes") or ())):
+        if set(over) == {f"{name}_x", f"{name}_y"}:
+            return name
+    return None
+
+
+def _other_nodes(
     over: tuple[str, str], parameters: dict[str, Any]
 ) -> dict[str, tuple[float, float]]:
-    """The nodes that stand still while ST moves over the map, at their places on its axes."""
-    nodes = {name.upper(): parameters[f"{name}_position"] for name in ("pt", "pr", "sr")}
+    """The nodes that stand still while one moves over a map, at their places on its axes."""
+    moving = _moving_node(over, parameters)
+    built_in = ["pt", "pr", "sr"]
+    places_relays = parameters.get("relay_area") or parameters.get("relay_positions")
+    if moving != "st" and not places_relays:
+        built_in.append("st")
+    # Under given channels a point has no positions.
+    keys = {name.upper(): f"{name}_position" for name in built_in}
+    nodes = {name: parameters[key] for name, key in keys.items() if key in parameters}
+    nodes |= {name: place for name, place in users_nodes(parameters).items() if name != moving}
     is_swapped = over[0].endswith("_y")
     return {name: (y, x) if is_swapped else (x, y) for name, (x, y) in nodes.items()}
 
@@ -83,8 +100,8 @@ class Map(Plot):
 
         over = (results.x_parameter, str(results.x2_parameter))
         nodes = None
-        if set(over) == {"st_x", "st_y"}:
-            nodes = [_nodes_in_plane(over, series.parameters[0]) for series in results.series]
+        if _moving_node(over, results.series[0].parameters[0]):
+            nodes = [_other_nodes(over, series.parameters[0]) for series in results.series]
         panels = maps.draw(canvas, look, over, results.series_styles(), rows, nodes)
         return panels if len(panels) > 1 else panels[0]
 
