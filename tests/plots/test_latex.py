@@ -94,7 +94,12 @@ def test_three_series_fit_a_column(values, heading):
 
 def test_a_label_is_broken_only_outside_its_maths():
     assert wrapped("Power $a + b = c$ at\nST", 8) == ["Power", "$a + b = c$", "at ST"]
+    assert wrapped("ZF, ST at (3, 0)", 13) == ["ZF, ST at", "(3, 0)"]
     assert [as_tex(line) for line in wrapped("$1 $2 or $3", 7)] == [r"\$1 \$2", r"or \$3"]
+
+
+def test_a_fraction_does_not_run_into_the_digit_before_it():
+    assert as_tex("1½") == r"1$\frac{1}{2}${}"
 
 
 LABELS = [

@@ -157,7 +157,7 @@ def test_a_lopsided_interval_keeps_both_ends():
     assert rounded(2e-4, 1.4e-4, 5.3e-4) == r"(2^{+5}_{-1}) \times 10^{-4}"
 
 
-LABELS = ["At 50% load", r"\input{x} & #1", "[a] <b> c", "costs $5", r"ξ ≥ $\rho_1$"]
+LABELS = ["At 50% load", r"\input{x}&#1", "[a] <b> c", "costs $5", r"ξ ≥ $\rho_1$"]
 
 
 @needs_tex

@@ -5,6 +5,9 @@ import unicodedata
 
 from dwpt.plots.tex_symbols import ACCENTS, COMMANDS, PLAIN_TEXT, TEXT_ESCAPES, maths_spelling
 
+MATHS_WIDTH = 1.4  # of a character in maths, in characters of text
+
+_SHORT_BRACKETS = re.compile(r"\([^()]{1,9}\)")  # such as (3, 0), which stay on one line
 _DOLLAR = re.compile(r"(?<!\\)\$")
 _TEXT_IN_MATHS = re.compile(r"\\text\s*\{([^{}]*)\}")
 # matplotlib takes x_\hat{a} for x_{\hat{a}}, and TeX needs those braces.
@@ -49,7 +52,7 @@ def _text_letter(character: str, accents: list[str]) -> str:
         return f"${_in_maths(spelling, accents)}${{}}"
     plain = unicodedata.normalize("NFKC", character)
     if plain != character and character not in PLAIN_TEXT and _is_settable(plain):
-        return _text(plain + "".join(accents))  # a thin space, a ligature, ½ or ℃
+        return _text(plain + "".join(accents))  # a thin space, a ligature, or ℃
     letter = TEXT_ESCAPES.get(character, character)
     if accents and character in "ij":
         letter = f"\\{character}"  # without its dot
@@ -118,15 +121,21 @@ def foreign_characters(tex: str) -> str:
     )
 
 
-def _printed_length(text: str) -> int:
+def _printed_length(text: str) -> float:
     """The rough number of characters in which a piece of a label is printed."""
-    length = 0
+    length = 0.0
     for index, part in enumerate(_parts(text)):
         if index % 2:
             part = re.sub(r"\\(math[a-z]+|text)|[{}_^]", "", part)
             part = re.sub(r"\\[A-Za-z]+", "x", part)
-        length += len(part)
+        length += len(part) * (MATHS_WIDTH if index % 2 else 1)
     return length
+
+
+def _words(text: str) -> list[str]:
+    """The pieces of a text between its spaces, except that short brackets stay whole."""
+    text = re.sub(r"[ \t\r\n]+", "\n", text)
+    return _SHORT_BRACKETS.sub(lambda brackets: brackets[0].replace("\n", " "), text).split("\n")
 
 
 def wrapped(label: str, width: int) -> list[str]:
@@ -140,7 +149,7 @@ def wrapped(label: str, width: int) -> list[str]:
         if index % 2:
             words[-1] += f"${part}$"
         else:
-            first, *others = re.split(r"[ \t\r\n]+", _DOLLAR.sub(r"\\$", part))
+            first, *others = _words(_DOLLAR.sub(r"\\$", part))
             words[-1] += first
             words += others
     lines: list[str] = []

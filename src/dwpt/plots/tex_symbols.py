@@ -118,6 +118,9 @@ def maths_spelling(character: str) -> str | None:
         return f"{{}}^{{{spelt}}}"
     if form == "<sub>":
         return f"{{}}_{{{spelt}}}"
+    if form == "<fraction>":
+        numerator, _, denominator = plain.partition("\N{FRACTION SLASH}")
+        return rf"\frac{{{numerator}}}{{{denominator}}}"
     if form == "<font>":
         name = unicodedata.name(character)
         alphabets = [command for words, command in _ALPHABETS.items() if words in name]

@@ -9,7 +9,7 @@ from dwpt.plots.tex import as_tex, foreign_characters, wrapped
 from dwpt.study.tables.rows import by_point
 
 LINE_CHARACTERS = 52  # of headings, that fit across a column of 3.5 inches
-MIN_HEADING_CHARACTERS = 14
+MIN_HEADING_CHARACTERS = 12
 FAILED_MARK = r"$^{\dagger}$"
 HOW_TO_SOLVE_AGAIN = "% results/failed/ has the causes; delete that folder to solve them again"
 # A table that is wider than the line gets each of these in turn, until it fits.
