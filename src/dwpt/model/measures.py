@@ -1,5 +1,6 @@
-"""What a figure can show. Each measure is one declaration."""
+"""The built-in measures: what a figure's `y` can show, and how each follows from a draw."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,31 +9,45 @@ import numpy as np
 from dwpt.model.channels import Array
 from dwpt.model.columns import OK
 
-Column = Callable[[str], Array]  # by its name
+Column = Callable[[str], Array]  # returns the stored column of that name, as (draws,)
 
 
 class Measure(NamedTuple):
-    """Its `value` in each draw is by default the column of its name. NaN leaves a draw out."""
+    """A number for each draw, whose mean or distribution a figure shows. None is ever negative."""
 
     label: str
+    # Its value in each draw, where NaN leaves the draw out. By default, the column of its name.
     value: Callable[[Column], Array] | None = None
-    is_share: bool = False  # of the draws, so each value is 0 or 1
-    from_zero: bool = False  # a linear axis starts there
+    is_share: bool = False  # each value is 0 or 1, so the mean is a share of the draws
+    from_zero: bool = False  # a linear axis starts at 0
+    maximum: float = math.inf  # no value can be higher
+
+
+def _su_rate_served(column: Column) -> Array:
+    """The SU rate of each draw in which the PU is served, and NaN in the others."""
+    return np.where(column("status") == OK, column("su_rate"), np.nan)
+
+
+def _outage(column: Column) -> Array:
+    """Whether the PU goes unserved in each draw: there is no design, or it breaks a constraint."""
+    return column("status") != OK
+
+
+def _seconds(column: Column) -> Array:
+    """The wall-clock time that each draw took."""
+    return column("wall_seconds")
 
 
 MEASURES = {
     "su_rate": Measure("SU rate (bit/s/Hz)", from_zero=True),
     "su_rate_served": Measure(
-        "SU rate of served draws (bit/s/Hz)",
-        lambda column: np.where(column("status") == OK, column("su_rate"), np.nan),
-        from_zero=True,
+        "SU rate of served draws (bit/s/Hz)", _su_rate_served, from_zero=True
     ),
-    "outage": Measure(
-        "PU outage probability", lambda column: column("status") != OK, True, from_zero=True
-    ),
+    "outage": Measure("PU outage probability", _outage, is_share=True, from_zero=True, maximum=1.0),
     "pu_rate": Measure("PU rate (bit/s/Hz)"),
-    "rho": Measure(r"Power split $\rho$"),
+    "rho": Measure(r"Power split $\rho$", maximum=1.0),
     "relay_power": Measure("Relaying power (mW)"),
     "spent_power": Measure("Spent power (mW)"),
     "harvested_power": Measure("Harvested power (mW)"),
+    "seconds": Measure("Time for one draw (s)", _seconds, from_zero=True),
 }
