@@ -25,7 +25,7 @@ from dwpt.study import kinds
 from dwpt.study.config import keys, schema
 from dwpt.study.config.loading import DEFAULTS, Config, load_study
 from dwpt.study.tables.pages import as_markdown
-from dwpt.study.tables.statistics import Moments, mean_interval
+from dwpt.study.tables.statistics import Moments, StandardError, influence, mean_interval
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -228,7 +228,9 @@ def evidence() -> str:
         shutil.copy(ROOT / f"figures/{name}.png", ROOT / "docs/images")
     exact, paper_method = dwpt.load_results(ROOT / "results/robust_vs_sdr.h5").values()
     gains = exact.su_rate - paper_method.su_rate
-    mean, low, high = mean_interval(Moments.of([(gains.mean(axis=0), 1.0)]))
+    per_draw = gains.mean(axis=0), np.ones(gains.shape[1])  # values and weights
+    moments = Moments.of([per_draw])
+    mean, low, high = mean_interval(moments.mean, StandardError.of([influence(per_draw, moments)]))
     _, nominal = dwpt.load_results(ROOT / "results/pu_protection.h5").values()
     designed = nominal.status[1:] != "outage"
     (large,) = dwpt.load_results(ROOT / "results/large_eps.h5").values()

@@ -9,6 +9,7 @@ from dwpt.claims import paper
 from dwpt.claims.evidence import above, all_of, any_of, below, decide, select
 from dwpt.claims.verdicts import judge, readable, tally
 from dwpt.study.tables.pages import as_markdown
+from dwpt.study.tables.rows import tabulate
 
 DRAWS = 400
 
@@ -18,12 +19,12 @@ def verdict(test, *curves, **figure):
     return judge(claim, {"fig4": made_up.results(*curves, **figure)})
 
 
-def pair(shift, seed=0, other_seed=1):
+def pair(shift, seed=0):
     """Two noisy curves on the same draws, `shift` apart."""
     rng = np.random.default_rng(seed)
     shared = 10 + 2 * rng.normal(size=(1, DRAWS))
     upper = shared + shift + 0.05 * rng.normal(size=(1, DRAWS))
-    return made_up.series("A", upper), made_up.series("B", shared, "zf", seed=other_seed)
+    return made_up.series("A", upper, seed=seed), made_up.series("B", shared, "zf", seed=seed)
 
 
 def optimal_wins(results):
@@ -37,12 +38,54 @@ def test_each_verdict_with_the_paired_interval(shift, expected):
     upper, lower = pair(shift)
     row = verdict(optimal_wins, upper, lower)
     assert row["verdict"] == expected
-    interval = stats.ttest_rel(upper.su_rate[0], lower.su_rate[0]).confidence_interval()
-    assert [row["low"], row["high"]] == pytest.approx(list(interval))
+    gaps = upper.su_rate[0] - lower.su_rate[0]
+    interval = made_up.jackknife(lambda kept: gaps[kept].mean(), DRAWS)
+    assert [row["value"], row["low"], row["high"]] == pytest.approx(interval)
 
 
 def test_draws_of_another_seed_are_not_paired():
-    assert verdict(optimal_wins, *pair(0.02, other_seed=2))["verdict"] == "undecided"
+    upper, _ = pair(0.02)
+    _, lower = pair(0.02, seed=1)
+    row = verdict(optimal_wins, upper, lower)
+    welch = stats.ttest_ind(upper.su_rate[0], lower.su_rate[0], equal_var=False)
+    assert row["verdict"] == "undecided"
+    assert row["high"] - row["low"] == pytest.approx(np.ptp(welch.confidence_interval()), rel=0.05)
+
+
+@pytest.mark.parametrize("measure", ["su_rate", "outage"])
+def test_a_claim_has_the_interval_of_the_table(measure):
+    rng = np.random.default_rng(0)
+    rates = rng.exponential(size=(2, 1, DRAWS)) * (rng.random((2, 1, DRAWS)) > 0.1)
+    rates[0, 0, :3] = np.nan
+    results = made_up.results(made_up.series("A", rates[0]), made_up.series("B", rates[1], "zf"))
+    with pytest.warns(UserWarning, match="failed"):
+        row, _ = tabulate(results, measure)
+    claimed = select(results, "optimal", measure)(0).intervals()(0.95)
+    assert list(claimed) == [row["y"], row["y_low"], row["y_high"]]
+
+    solved = made_up.results(
+        made_up.series("A", rates[0, :, 3:]), made_up.series("B", rates[1, :, 3:], "zf")
+    )
+    row, _ = tabulate(solved, measure, compare_to="B")
+    claimed = paper.zf_gap(solved, measure)(0).intervals()(0.95)
+    assert list(claimed) == [row["difference"], row["difference_low"], row["difference_high"]]
+
+
+def test_curves_of_different_lengths_are_paired_over_the_draws_that_they_share():
+    upper, lower = pair(0.02)
+    short = made_up.series("B", lower.su_rate[:, :300], "zf")
+    row = verdict(optimal_wins, upper, short)
+    expected = made_up.jackknife(
+        lambda kept: upper.su_rate[0, kept].mean() - lower.su_rate[0, kept[kept < 300]].mean(),
+        DRAWS,
+    )
+    assert [row["value"], row["low"], row["high"]] == pytest.approx(expected)
+
+
+def test_two_curves_that_serve_no_draw_are_not_known_to_be_close():
+    curves = [made_up.series(s, np.zeros((1, DRAWS)), s) for s in paper.SCHEMES]
+    row = verdict(lambda r: below("gap", paper.zf_gap(r)(0), paper.VISIBLE), *curves)
+    assert row["verdict"] == "undecided"
 
 
 def test_removed_points_series_and_figures_are_not_applicable():
@@ -66,7 +109,7 @@ def test_failures_on_the_worst_draws_do_not_win_a_claim():
     _, lower = pair(0)
     survivors = np.where(lower.su_rate > np.median(lower.su_rate), lower.su_rate, np.nan)
     row = verdict(optimal_wins, made_up.series("A", survivors), lower)
-    assert row["low"] > 0
+    assert row["low"] < 0 < row["value"]
     assert (row["verdict"], row["comparison"]) == ("undecided", "gap, leaving out 200 failed")
 
 

@@ -6,51 +6,12 @@ import h5py
 import made_up
 import numpy as np
 import pytest
-from scipy import stats
 from support import DATA
 
 import dwpt
 from dwpt.study.tables import rows as tables
 from dwpt.study.tables.column_names import column_names
 from dwpt.study.tables.pages import page
-from dwpt.study.tables.statistics import Moments, share_difference_interval
-
-rng = np.random.default_rng(0)
-RATES = rng.exponential(size=200) * (rng.random(200) > 0.2)
-
-
-def test_a_failure_is_left_out_of_every_denominator(monkeypatch):
-    monkeypatch.setattr(tables, "PIECE", 7)
-    results = made_up.results(made_up.series("A", [[np.nan] * 9 + list(RATES)]))
-    (row,) = tables.tabulate(results, "su_rate")
-    assert (row["draws"], row["failed"]) == (209, 9)
-    expected = [RATES.mean(), *stats.ttest_1samp(RATES, 0).confidence_interval()]
-    assert [row["y"], row["y_low"], row["y_high"]] == pytest.approx(expected)
-    assert row["su_rate_served"] == pytest.approx(RATES[RATES > 0].mean())
-    assert row["outage"] == pytest.approx(np.mean(RATES == 0))
-
-
-@pytest.mark.parametrize("outages", [0, 3, 50])
-def test_outage_has_wilsons_interval(outages):
-    results = made_up.results(made_up.series("A", [np.arange(50) >= outages]))
-    (row,) = tables.tabulate(results, "outage")
-    expected = stats.binomtest(outages, 50).proportion_ci(method="wilson")
-    assert [row["y_low"], row["y_high"]] == pytest.approx(list(expected))
-
-
-def test_differences_are_paired():
-    other = RATES + rng.normal(0.1, 0.01, 200)
-    results = made_up.results(made_up.series("A", [RATES]), made_up.series("B", [other]))
-    _, row = tables.tabulate(results, "su_rate", compare_to="A")
-    expected = stats.ttest_rel(other, RATES).confidence_interval()
-    assert [row["difference_low"], row["difference_high"]] == pytest.approx(list(expected))
-
-
-def test_outage_differences_cover_the_truth_even_when_rare():
-    samples = np.random.default_rng(1).choice([1.0, 0.0], size=(500, 300), p=[0.004, 0.996])
-    intervals = [share_difference_interval(Moments.of([(each, 1.0)])) for each in samples]
-    assert np.mean([low <= 0.004 <= high for _, low, high in intervals]) >= 0.95
-
 
 LABELS = [
     "=1+1",
@@ -110,11 +71,6 @@ def test_a_heading_never_reads_as_another_value(labels, names):
     assert column_names(labels) == names
 
 
-def test_the_interval_of_a_rate_stops_at_zero():
-    (row,) = tables.tabulate(made_up.results(made_up.series("A", [[0, 0, 3]])), "su_rate")
-    assert (row["y_low"], row["y"]) == (0, 1)
-
-
 def test_results_that_this_process_has_open_load(tmp_path):
     with h5py.File(path := shutil.copy(DATA / "results_v1.h5", tmp_path), "r+"):
         assert list(dwpt.load_results(path).table()["series"])[-1] == "Baseline"
@@ -152,12 +108,6 @@ def test_unreadable_results_are_named(tmp_path):
     path.write_bytes(path.read_bytes()[:1000])
     with pytest.raises(dwpt.InputError, match=r"a\.h5: is damaged"):
         dwpt.load_results(path)
-
-
-def test_a_mean_that_few_draws_carry_is_named():
-    results = made_up.results(made_up.series("A", [np.arange(500) < n for n in (5, 100)]))
-    with pytest.warns(UserWarning, match="'A' rests on fewer than 20 draws at x = 0, so"):
-        tables.tabulate(results, "su_rate")
 
 
 def test_format_version_2_opens_whole():

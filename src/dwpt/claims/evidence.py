@@ -1,7 +1,7 @@
 """Estimates from a figure's results, comparisons between them, and the verdict on a set of those.
 
-An estimate carries each draw's influence on it. Sums and differences combine those draw by draw,
-so a difference between curves on the same draws is paired without being told.
+An estimate remembers the samples that it is made of, so a difference between curves is paired draw
+by draw. Its interval comes from the estimator of the figures' tables.
 """
 
 import functools
@@ -12,22 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study.kinds import kind
 from dwpt.study.results.files import Results
 from dwpt.study.results.per_draw import SeriesResults
-from dwpt.study.tables.statistics import (
-    CONFIDENCE,
-    Interval,
-    Moments,
-    is_share,
-    quantile,
-    samples,
-    share_interval,
-    weights,
-)
+from dwpt.study.tables.estimates import Intervals, Term, intervals_of
+from dwpt.study.tables.samples import PointDraws, Sample, ValueRange, value_range
+from dwpt.study.tables.statistics import CONFIDENCE, Interval
 
 HOLDS, FAILS, UNDECIDED, NOT_APPLICABLE = "holds", "fails", "undecided", "not applicable"
 
@@ -38,76 +29,53 @@ class MissingError(LookupError):
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean, or a difference of means.
-
-    `influence` maps each source of draws (a seed or a file) to what each draw adds to the error.
-    It is empty for an exact value. `shares` counts the outage shares that it is made of.
-    """
+    """A mean, or a difference of means. An exact value has no `terms`."""
 
     value: float
-    influence: dict[Any, Array]
-    shares: int = 0
-    draws: int = 0  # the fewest that any of its means has
-    failed: int = 0  # solves that its means leave out
+    terms: tuple[Term, ...] = ()  # the signed means that it adds up
+    failed: int = 0  # solves that those means leave out
 
     def __sub__(self, other: "Estimate") -> "Estimate":
-        influence = dict(self.influence)
-        for source, theirs in other.influence.items():
-            ours = influence.get(source, np.zeros(0))
-            size = max(len(ours), len(theirs))
-            ours, theirs = (np.pad(each, (0, size - len(each))) for each in (ours, theirs))
-            influence[source] = ours - theirs
-        shares, failed = self.shares + other.shares, self.failed + other.failed
-        draws = min(self.draws, other.draws)
-        return Estimate(self.value - other.value, influence, shares, draws, failed)
+        """The difference of two estimates."""
+        subtracted = tuple(Term(-sign, sample) for sign, sample in other.terms)
+        return Estimate(
+            self.value - other.value, self.terms + subtracted, self.failed + other.failed
+        )
 
-    def intervals(self) -> Callable[[float], Interval]:
-        """The interval at any confidence, as a function that no longer holds the draws."""
-        value, n = self.value, self.draws
-        if not self.influence:
-            return lambda _: Interval(value, value, value)
-        if n < 2:
-            return lambda _: Interval(value, math.nan, math.nan)
-        if self.shares == 1:
-            return functools.partial(share_interval, Moments(n, value, math.nan))
-        variance = sum(float(each @ each) for each in self.influence.values()) * n / (n - 1)
-        if self.shares:  # one more disagreement each way: agreement so far is not certainty
-            variance += 2 / n**2
-
-        def interval(confidence: float) -> Interval:
-            half = quantile(confidence, n - 1) * math.sqrt(variance)
-            return Interval(value, value - half, value + half)
-
-        return interval
+    def intervals(self) -> Intervals:
+        """The interval at any confidence, as a function that no longer needs the draws."""
+        if self.terms:
+            return intervals_of(self.terms)
+        exact = Interval(self.value, self.value, self.value)
+        return lambda confidence: exact
 
 
 @dataclass(frozen=True)
 class Curve:
-    """One measure of one series. Calling it with an x gives the `Estimate` there."""
+    """One measure of one series. An `exact` one is of a given channel, with no sampling error."""
 
     series: SeriesResults
     measure: str
     exact: bool
 
+    @functools.cached_property
+    def _range(self) -> ValueRange:
+        """The values that the measure can take."""
+        return value_range(self.series, self.measure)
+
     def __call__(self, x: float) -> Estimate:
+        """The estimate of the curve at x."""
         points = np.flatnonzero(np.isclose(self.series.x, x, rtol=1e-12, atol=1e-12))
         if len(points) == 0:
             raise MissingError(f"{self.series.label!r} has no point at {x:g}")
-        values = samples(self.series, self.measure, points[0])
-        failed = int(np.sum(self.series.codes[points[0]] == FAILED))
-        if self.exact:
-            return Estimate(float(values[0]), {}, failed=failed)
-        sample = Moments.of([(values, weight := weights(self.series, points[0]))])
-        parameters = self.series.parameters[points[0]]
-        source = parameters["channels"] or parameters["seed"]
-        influence = np.nan_to_num(sample.influence(values, weight)) / max(sample.count, 1)
-        shares = is_share(self.series, self.measure) and not self.series.is_weighted
-        return Estimate(sample.mean, {source: influence}, shares, sample.count, failed)
+        sample = Sample(PointDraws(self.series.columns, int(points[0])), self.measure, self._range)
+        terms = () if self.exact else (Term(+1, sample),)
+        return Estimate(sample.moments.mean, terms, sample.failed)
 
     def limit(self) -> Estimate:
-        """A region's largest R_p."""
+        """The last x of the curve, which in a rate region is the largest PU rate R_p."""
         x = float(self.series.x[-1])
-        return Estimate(x, {}, failed=self(x).failed)
+        return Estimate(x, failed=self(x).failed)
 
 
 def select(results: Results, scheme: str, measure: str = "su_rate", **parameters: Any) -> Curve:
@@ -141,7 +109,7 @@ class Comparison:
     """`what` lies above (side +1) or below (side −1) a threshold."""
 
     what: str
-    intervals: Callable[[float], Interval]
+    intervals: Intervals
     side: int
     threshold: float
     failed: int

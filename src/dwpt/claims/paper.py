@@ -140,7 +140,7 @@ def tiny_relay_share(r: Results, up_to: float) -> Test:
     return all_of(
         below(
             f"relay's share of the power at R_p = {x:g}",
-            Estimate(relay(x).value / spent(x).value, {}),
+            Estimate(relay(x).value / spent(x).value),
             TINY_SHARE,
         )
         for x in demands(r, up_to, "optimal")

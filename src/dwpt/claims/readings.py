@@ -82,7 +82,7 @@ def margins(results: Mapping[str, Results]) -> list[Row]:
         for start, what, estimate in found:
             (claim,) = (each for each in paper.CLAIMS if each.statement.startswith(start))
             value, low, high = estimate.intervals()(0.95)
-            if estimate.shares == 1:  # an outage must be below our threshold
+            if len(estimate.terms) == 1:  # an outage must be below our threshold
                 what = f"{paper.NEAR_ZERO:g} − {what[0].lower()}{what[1:]}"
                 value, low, high = (paper.NEAR_ZERO - end for end in (value, high, low))
             verdict = verdicts.judge(claim, at_gain)["verdict"]

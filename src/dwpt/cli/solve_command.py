@@ -15,24 +15,40 @@ from dwpt.schemes.result import Result, as_result
 from dwpt.schemes.scheme import progress_bar
 from dwpt.schemes.solve import solved_pieces, solver_for
 from dwpt.study.config import keys
-from dwpt.study.tables.statistics import Moments, mean_interval
+from dwpt.study.tables.estimates import estimate_mean
+from dwpt.study.tables.samples import PointDraws, Sample, built_in_range
 
 FLAGS = {key: each for key, each in keys.PARAMETERS.items() if key in keys.OF_SYSTEM}
 
 
 def _summary(result: Result) -> str:
+    """The lines that count each status, and give the main means with their 95% intervals."""
     status = result.status
     counts = ", ".join(f"{(status == name).sum():,} {name}" for name in STATUSES)
     lines = [f"status          {counts}"]
-    for name, values, unit in (
-        ("SU rate", result.su_rate, "bit/s/Hz, outage as 0"),
-        ("SU rate, served", result.su_rate[status == "ok"], "bit/s/Hz"),
-        ("PU rate", result.pu_rate, "bit/s/Hz"),
-        ("rho", result.rho, ""),
+
+    codes = np.zeros(len(status), np.uint8)
+    for code, name in enumerate(STATUSES):
+        codes[status == name] = code
+    columns = {name: getattr(result, name) for name in ("su_rate", "pu_rate", "rho")}
+    columns["status"] = codes
+    draws = PointDraws({name: column[np.newaxis] for name, column in columns.items()}, point=0)
+
+    for heading, measure, unit in (
+        ("SU rate", "su_rate", "bit/s/Hz, outage as 0"),
+        ("SU rate, served", "su_rate_served", "bit/s/Hz"),
+        ("PU rate", "pu_rate", "bit/s/Hz"),
+        ("rho", "rho", ""),
     ):
-        mean, _, high = mean_interval(Moments.of([(values, 1.0)]))
-        spread = f" ± {high - mean:.2g}" if high - mean > 1e-4 * mean else ""
-        lines.append(f"{name:<16}{mean:.5g}{spread} {unit}".rstrip())
+        sample = Sample(draws, measure, built_in_range(measure))
+        mean, low, high = estimate_mean(sample)
+        if sample.failed and sample.moments.count:  # the interval is then lopsided
+            spread = f" [{low:.3g}, {high:.3g}]"
+        elif high - mean > 1e-4 * mean:
+            spread = f" ± {high - mean:.2g}"
+        else:
+            spread = ""
+        lines.append(f"{heading:<16}{mean:.5g}{spread} {unit}".rstrip())
     return "\n".join(lines)
 
 

@@ -3,101 +3,92 @@
 import csv
 import io
 import math
-import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from dwpt.errors import InputError, unknown
-from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED, VIOLATED
-from dwpt.model.measures import MEASURES
+from dwpt.model.columns import VIOLATED
 from dwpt.plots.look import Look, Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
-from dwpt.study.tables import statistics
 from dwpt.study.tables.column_names import column_names
-from dwpt.study.tables.statistics import (
-    Interval,
-    Moments,
-    is_share,
-    mean_interval,
-    samples,
-    weights,
-)
+from dwpt.study.tables.estimates import estimate_difference, estimate_mean
+from dwpt.study.tables.notes import SeriesNotes
+from dwpt.study.tables.samples import PIECE, PointDraws, Sample, value_range
+from dwpt.study.tables.statistics import SMALLEST_SHARE, Interval, Moments, weighted_mean
 
-PIECE = 2**16  # draws read at a time
-FEW_OUTAGES, FEW_DRAWS = 50, 20  # that carry a mean; with fewer, its interval holds too seldom
+# The columns that follow a row's series, scheme and x, as they are where nothing was solved.
 BLANK: Row = {
-    **dict.fromkeys(("y", "y_low", "y_high"), math.nan),
-    **{"draws": 0, "su_rate": math.nan, "su_rate_served": math.nan, "outage": math.nan},
-    **{
-        "violated": 0,
-        "failed": 0,
-        "pu_rate": math.nan,
-        "rho": math.nan,
-        "harvested_power": math.nan,
-    },
+    "y": math.nan,
+    "y_low": math.nan,
+    "y_high": math.nan,
+    "draws": 0,
+    "su_rate": math.nan,
+    "su_rate_served": math.nan,
+    "outage": math.nan,
+    "violated": 0,
+    "failed": 0,
+    "pu_rate": math.nan,
+    "rho": math.nan,
+    "harvested_power": math.nan,
 }
+# The measures whose mean is in every table, whichever is shown.
+ALWAYS_AVERAGED = ("su_rate", "su_rate_served", "outage", "pu_rate", "rho", "harvested_power")
 
 
-def _pieces(series: SeriesResults) -> list[slice]:
-    return [slice(first, first + PIECE) for first in range(0, series.codes.shape[1], PIECE)]
+def own_measures(look: Look) -> dict[str, str]:
+    """The measure of each series that shows another than the figure's `y`, by its label."""
+    return {series["label"]: series["y"] for series in look.series if series.get("y")}
 
 
-def _moments(series: SeriesResults, measure: str, point: int) -> Moments:
-    parts = _pieces(series)
-    return Moments.of(
-        (samples(series, measure, point, p), weights(series, point, p)) for p in parts
-    )
+def _coordinates(series: SeriesResults, point: int) -> dict[str, float]:
+    """A point's `x`, and in a map also its `x2`."""
+    coordinates = {"x": float(series.x[point])}
+    if series.x2 is not None:
+        coordinates["x2"] = float(series.x2[point])
+    return coordinates
 
 
-def _difference(series: SeriesResults, other: SeriesResults, y: str, point: int) -> Interval:
-    """Paired, over the draws in which both have a value. Each series has its own weights."""
-    is_weighted, parts = series.is_weighted or other.is_weighted, _pieces(series)
-
-    def shared(each: SeriesResults, part: slice) -> tuple[Array, Any]:
-        either = samples(series, y, point, part) + samples(other, y, point, part)
-        values = np.where(np.isnan(either), np.nan, samples(each, y, point, part))
-        return values, weights(each, point, part)
-
-    def unweighted(each: SeriesResults) -> Iterator[Array]:
-        """Values whose plain mean and error are those of the weighted mean."""
-        whole = Moments.of(shared(each, part) for part in parts) if is_weighted else None
-        for values, weight in (shared(each, part) for part in parts):
-            yield whole.mean + whole.influence(values, weight) if whole else values
-
-    pairs = zip(unweighted(series), unweighted(other), strict=True)
-    paired = Moments.of((ours - theirs, 1.0) for ours, theirs in pairs)
-    are_shares = is_share(series, y) and not is_weighted and series is not other
-    return (statistics.share_difference_interval if are_shares else mean_interval)(paired)
-
-
-def _row(series: SeriesResults, point: int, y: str, exact: bool) -> tuple[Row, bool]:
-    """A row, and whether too few draws carry its `y`."""
-    shown = _moments(series, y, point)
+def _averages(sample: Sample, exact: bool) -> Row:
+    """The columns of `BLANK` at one point, where `sample` holds the measure that is shown."""
+    row = dict(BLANK)
     if exact:
-        interval, is_thin = Interval(shown.mean, shown.mean, shown.mean), False
-    elif not is_share(series, y):
-        interval = mean_interval(shown)
-        is_thin = 0 < shown.effective < min(FEW_DRAWS, shown.count / 10)
-    elif series.is_weighted:
-        interval, is_thin = statistics.weighted_share_interval(shown), shown.effective < FEW_OUTAGES
+        row["y"] = row["y_low"] = row["y_high"] = sample.moments.mean
     else:
-        interval, is_thin = statistics.share_interval(shown), False
-    if interval.low < 0 and y in MEASURES:  # none of ours can be negative
-        interval = interval._replace(low=0.0)
-    row = {"series": series.label, "scheme": series.scheme, "x": float(series.x[point])}
-    row |= {} if series.x2 is None else {"x2": float(series.x2[point])}
-    row |= BLANK | dict(zip(("y", "y_low", "y_high"), interval, strict=True))
-    row |= {name: _moments(series, name, point).mean for name in BLANK if name in MEASURES}
-    for name, code in (("violated", VIOLATED), ("failed", FAILED)):
-        row[name] = sum(int((series.codes[point, part] == code).sum()) for part in _pieces(series))
-    return row | {"draws": series.codes.shape[1]}, is_thin
+        row["y"], row["y_low"], row["y_high"] = estimate_mean(sample)
+    for measure in ALWAYS_AVERAGED:
+        row[measure] = weighted_mean(sample.draws.pieces(measure))
+    if row["outage"] < SMALLEST_SHARE:  # weighted draws do not resolve it
+        row["outage"] = 0.0
+    row["draws"] = sample.draws.count
+    row["violated"] = sample.draws.count_of(VIOLATED)
+    row["failed"] = sample.failed
+    return row
+
+
+def _difference(sample: Sample, reference: Sample, exact: bool) -> Row:
+    """The columns that compare one point with the same point of the reference series."""
+    if exact or sample is reference:
+        value = sample.moments.mean - reference.moments.mean
+        interval = Interval(value, value, value)
+    else:
+        interval = estimate_difference(sample, reference)
+    return {
+        "difference": interval.value,
+        "difference_low": interval.low,
+        "difference_high": interval.high,
+    }
+
+
+def _effective_outages(sample: Sample) -> float:
+    """The effective number of events of the share that is shown, or else of the PU's outages."""
+    if sample.range.is_share:
+        return sample.moments.effective
+    return Moments.of(sample.draws.pieces("outage")).effective
 
 
 def _check_paired(results: FigureResults, label: str) -> None:
+    """Refuse a reference series that is missing, or whose draws do not pair with all others'."""
     if label not in results:
         raise InputError(f"compare_to: {unknown('solved series', label, results)}")
     for series in results.series:
@@ -106,39 +97,49 @@ def _check_paired(results: FigureResults, label: str) -> None:
 
 
 def tabulate(
-    results: FigureResults, y: str, compare_to: str | None = None, exact: bool = False
+    results: FigureResults,
+    y: str,
+    compare_to: str | None = None,
+    exact: bool = False,
+    own_y: Mapping[str, str] | None = None,
 ) -> list[Row]:
-    """The table's rows. `exact` results are of one given channel, and have no sampling error."""
+    """The table of the measure `y`, with a row for each point of each series.
+
+    `own_y` maps the label of a series to the measure that it shows in place of `y`. `compare_to`
+    is the label of a series, from whose measure each row then has the paired difference. `exact`
+    results are of one given channel, and have no sampling error. Notes on the draws are warnings.
+    """
     if compare_to is not None:
         _check_paired(results, compare_to)
+    measures = {label: (own_y or {}).get(label, y) for label in results}
+    ranges = {label: value_range(series, measures[label]) for label, series in results.items()}
+    any_weighted = any(series.is_weighted for series in results.series)
+
+    def sample_of(series: SeriesResults, point: int) -> Sample:
+        """The measure that a series shows, at one of its points."""
+        draws = PointDraws(series.columns, point, PIECE)
+        return Sample(draws, measures[series.label], ranges[series.label])
+
     rows = []
     for series in results.series:
-        thin, blank = [], 0
+        notes = SeriesNotes(series.label, measures[series.label])
         for point in range(len(series.x)):
-            row, is_thin = _row(series, point, y, exact)
+            sample, coordinates = sample_of(series, point), _coordinates(series, point)
+            row: Row = {"series": series.label, "scheme": series.scheme, **coordinates}
+            row |= _averages(sample, exact)
             if compare_to is not None:
-                names = ("difference", "difference_low", "difference_high")
-                row.update(
-                    zip(names, _difference(series, results[compare_to], y, point), strict=True)
-                )
-            if any(each.is_weighted for each in results.series):
-                row["effective_outages"] = _moments(series, "outage", point).effective
+                is_reference = series.label == compare_to
+                reference = sample if is_reference else sample_of(results[compare_to], point)
+                row |= _difference(sample, reference, exact)
+            if any_weighted:
+                row["effective_outages"] = _effective_outages(sample)
             rows.append(row)
-            if y not in MEASURES:
-                blank += row["draws"] - row["failed"] - _moments(series, y, point).count
-            thin += [", ".join(f"{a} = {row[a]:g}" for a in ("x", "x2") if a in row)] * is_thin
-        if blank:
-            note = f"{y} is NaN in {blank:,} draws of {series.label!r}, which its means leave out"
-            warnings.warn(note, stacklevel=1)
-        if thin:
-            few = (
-                f"{FEW_OUTAGES} effective outages" if is_share(series, y) else f"{FEW_DRAWS} draws"
-            )
-            warnings.warn(
-                f"{series.label!r} rests on fewer than {few} at {'; '.join(thin[:12])}"
-                f"{' and more' * (len(thin) > 12)}, so its interval may be too narrow; raise draws",
-                stacklevel=1,
-            )
+
+            notes.count_draws(sample)
+            if not exact:
+                place = ", ".join(f"{axis} = {value:g}" for axis, value in coordinates.items())
+                notes.check_mean(sample, place)
+        notes.warn()
     return rows
 
 

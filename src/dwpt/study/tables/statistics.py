@@ -1,87 +1,134 @@
-"""What is averaged over which draws, and the intervals of those means."""
+"""The formulas for a mean and its confidence interval, from values y with weights w.
+
+The mean is Σwy / Σw, and plain draws have w = 1. Values come in pieces, so that no more than one
+piece is in memory at a time. A value of NaN is left out.
+"""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED
-from dwpt.model.measures import MEASURES
-from dwpt.study.results.per_draw import SeriesResults
 
 CONFIDENCE = 0.95
+# Weighted draws never fade deeper than a chance of about 1e-35, so they miss much of any share
+# that comes near that. Below this one, only an upper bound is reported.
+SMALLEST_SHARE = 1e-30
+
+Piece = tuple[Array, Array]  # the values y and the weights w of some draws, each (draws,)
 
 
 class Interval(NamedTuple):
+    """A value with the ends of its confidence interval. An end that is unknown is NaN."""
+
     value: float
     low: float
     high: float
 
 
-def samples(series: SeriesResults, measure: str, point: int, draws: slice = slice(None)) -> Array:
-    """A measure's value in each draw, and NaN in the draws that its mean leaves out."""
-
-    def column(name: str) -> Array:
-        return series.columns[name][point, draws]
-
-    value = MEASURES[measure].value if measure in MEASURES else None
-    return np.where(column("status") == FAILED, np.nan, value(column) if value else column(measure))
+def _without_nan(piece: Piece) -> Piece:
+    """The values and weights of those draws of a piece that have a value."""
+    y, w = piece
+    missing = np.isnan(y)
+    return (y[~missing], w[~missing]) if missing.any() else piece
 
 
-def weights(series: SeriesResults, point: int, draws: slice = slice(None)) -> Any:
-    return series.weight[point, draws] if series.is_weighted else 1.0
-
-
-def is_share(series: SeriesResults, measure: str) -> bool:
-    """A user's measure is a share if it is true or false in each draw."""
-    return (
-        MEASURES[measure].is_share if measure in MEASURES else series.columns[measure].dtype == bool
-    )
+def weighted_mean(pieces: Iterable[Piece]) -> float:
+    """The mean Σwy / Σw, or NaN if no draw has a value."""
+    sum_w = sum_wy = 0.0
+    for y, w in map(_without_nan, pieces):
+        sum_w += float(w.sum())
+        sum_wy += float((w * y).sum())
+    return sum_wy / sum_w if sum_w else math.nan
 
 
 @dataclass(frozen=True)
 class Moments:
-    """The one estimator: the mean Σwy / Σw of `count` values y with weights w.
+    """What one pass over the values and weights tells of them."""
 
-    With the weights scaled to a mean of 1, `squares` is Σw²(y − mean)². `effective` is
-    (Σwy)² / Σ(wy)², about how many draws carry the mean: for outage, the effective outages.
-    """
-
-    count: int
+    count: int  # of the draws that have a value
     mean: float
-    squares: float
-    effective: float = math.nan
-    weight: float = 1.0  # the mean of w
+    sum_w: float
+    # (Σ|wy|)² / Σ(wy)², about how many draws carry the mean. For outage: the effective outages.
+    effective: float
+    min_y: float
+    max_y: float
+    max_w: float
 
     @classmethod
-    def of(cls, pieces: Iterable[tuple[Array, Any]]) -> "Moments":
-        """From pairs (y, w), leaving out NaN. Each piece's squares are about its own centre."""
-        parts = []
-        for values, weight in pieces:
-            if (kept := ~np.isnan(values)).any():
-                y, w = values[kept], np.broadcast_to(weight, values.shape)[kept]
-                centre = (w**2 * y).sum() / (heft := (w**2).sum())
-                spread = ((w * (y - centre)) ** 2).sum()
-                parts.append((len(y), w.sum(), (w * y).sum(), heft, centre, spread))
-        if not parts:
-            return cls(0, math.nan, 0.0)
-        counts, totals, sums, hefts, centres, spreads = np.array(parts).T
-        mean, scale = sums.sum() / totals.sum(), totals.sum() / counts.sum()
-        squares, carried = ((spreads + hefts * (centres - at) ** 2).sum() for at in (mean, 0))
-        effective = sums.sum() ** 2 / carried if carried else 0.0
-        return cls(int(counts.sum()), *map(float, (mean, squares / scale**2, effective, scale)))
+    def of(cls, pieces: Iterable[Piece]) -> "Moments":
+        """The moments of all the pieces together."""
+        count, sum_w, sum_wy, sum_abs_wy, sum_wy2 = 0, 0.0, 0.0, 0.0, 0.0
+        min_y, max_y, max_w = math.inf, -math.inf, 0.0
+        for y, w in map(_without_nan, pieces):
+            if len(y) == 0:
+                continue
+            wy = w * y
+            count += len(y)
+            sum_w += float(w.sum())
+            sum_wy += float(wy.sum())
+            sum_abs_wy += float(np.abs(wy).sum())
+            sum_wy2 += float((wy**2).sum())
+            min_y, max_y = min(min_y, float(y.min())), max(max_y, float(y.max()))
+            max_w = max(max_w, float(w.max()))
+        mean = sum_wy / sum_w if sum_w else math.nan
+        effective = sum_abs_wy * sum_abs_wy / sum_wy2 if sum_wy2 else 0.0
+        return cls(count, mean, sum_w, effective, min_y, max_y, max_w)
 
-    def influence(self, values: Array, weight: Any) -> Array:
-        """How far each draw pulls the mean, times the count. These add up across paired series."""
-        return weight / self.weight * (values - self.mean)
+
+def leverage(w: Array, sum_w: float) -> Array:
+    """The ratio s / (1 − s) for each draw, where s = w / Σw is its share of all the weight.
+
+    It is NaN for a draw that has all the weight, as there is then no other to compare it with.
+    """
+    others = sum_w - w
+    return w / np.where(others > 0, others, np.nan)
+
+
+def influence(piece: Piece, moments: Moments) -> Array:
+    """How far the mean would fall if each draw were left out: a = s (y − mean) / (1 − s).
+
+    The result is (draws,), with 0 for a draw that has no value. The influences on a difference of
+    means are the differences of the influences, draw by draw.
+    """
+    y, w = piece
+    a = leverage(w, moments.sum_w) * (y - moments.mean)
+    a[np.isnan(y)] = 0.0
+    return a
+
+
+class StandardError(NamedTuple):
+    """The jackknife's standard error √Σa², from the influence a of each draw.
+
+    Its degrees of freedom, (Σa²)² / Σa⁴, are few if a few draws make up most of the error. That
+    widens the interval where draws have long-tailed weights, and where few of them are served.
+    """
+
+    size: float
+    freedom: float
+
+    @classmethod
+    def of(cls, influences: Iterable[Array]) -> "StandardError":
+        """The error from all pieces of the influences."""
+        size = 0.0
+        parts = []  # each piece's √Σa², and its Σa⁴ / (Σa²)², which neither over- nor underflows
+        for a in influences:
+            a2 = a**2
+            sum_a2 = float(a2.sum())
+            if sum_a2 != 0:
+                parts.append((math.sqrt(sum_a2), float(((a2 / sum_a2) ** 2).sum())))
+                size = math.hypot(size, math.sqrt(sum_a2))
+        if not parts:
+            return cls(0.0, math.inf)
+        return cls(size, 1 / sum((part / size) ** 4 * ratio for part, ratio in parts))
 
 
 def quantile(confidence: float, freedom: float = math.inf) -> float:
-    """The two-sided quantile of Student's t."""
+    """The two-sided quantile of Student's t, which for infinite `freedom` is the normal one."""
     if freedom == math.inf:
         return NormalDist().inv_cdf((1 + confidence) / 2)
     from scipy.special import stdtrit  # a slow import, which planning a build does not need
@@ -89,47 +136,70 @@ def quantile(confidence: float, freedom: float = math.inf) -> float:
     return float(stdtrit(freedom, (1 + confidence) / 2))
 
 
-def mean_interval(sample: Moments, confidence: float = CONFIDENCE) -> Interval:
-    """Student's interval. One draw gives none."""
-    n = sample.count
-    if n < 2:
-        return Interval(sample.mean, math.nan, math.nan)
-    half = quantile(confidence, n - 1) * math.sqrt(sample.squares / (n * (n - 1)))
-    return Interval(sample.mean, sample.mean - half, sample.mean + half)
+def mean_interval(mean: float, error: StandardError, confidence: float = CONFIDENCE) -> Interval:
+    """Student's interval of a mean, or of a difference of means.
+
+    Values that are all 0 have no interval: they do not tell how large a rare other value would be.
+    """
+    if mean == 0 and error.size == 0:
+        return Interval(0.0, math.nan, math.nan)
+    half_width = quantile(confidence, error.freedom) * error.size
+    return Interval(mean, mean - half_width, mean + half_width)
 
 
-def share_interval(sample: Moments, confidence: float = CONFIDENCE) -> Interval:
-    """Wilson's interval for a sample of zeros and ones."""
-    n, share, z = sample.count, sample.mean, quantile(confidence)
+def share_interval(share: float, n: float, confidence: float = CONFIDENCE) -> Interval:
+    """Wilson's interval of a share of n plain draws."""
     if n == 0:
         return Interval(math.nan, math.nan, math.nan)
+    z = quantile(confidence)
     centre = (n * share + z**2 / 2) / (n + z**2)
-    half = z * math.sqrt(max(n * share * (1 - share), 0.0) + z**2 / 4) / (n + z**2)
-    return Interval(share, centre - half if share else 0.0, centre + half if share < 1 else 1.0)
+    half_width = z * math.sqrt(max(n * share * (1 - share), 0.0) + z**2 / 4) / (n + z**2)
+    low = centre - half_width if share > 0 else 0.0
+    high = centre + half_width if share < 1 else 1.0
+    return Interval(share, low, high)
 
 
-def weighted_share_interval(sample: Moments, confidence: float = CONFIDENCE) -> Interval:
-    """The weights have a long tail, so: on the log scale, with the effective draws' freedom."""
-    if not sample.mean > 0 or sample.count < 2:
-        return Interval(sample.mean, sample.mean * 0, math.nan)
-    error = math.sqrt(sample.squares / (sample.count * (sample.count - 1)))
-    factor = math.exp(quantile(confidence, sample.effective) * error / sample.mean)
-    low, high = sample.mean / factor, min(sample.mean * factor, 1.0)
-    if sample.mean > 0.5:  # the rest may be a few heavy draws, or none so far
-        plain = share_interval(Moments(math.ceil(sample.effective), sample.mean, 0), confidence)
+def weighted_share_interval(
+    share: float, error: StandardError, effective: float, confidence: float = CONFIDENCE
+) -> Interval:
+    """The interval of a share of weighted draws, of which at least one is an event.
+
+    The weights have a long tail, so it is Student's interval on the log scale. `effective` is
+    (Σw)² / Σw² over the events. A share below `SMALLEST_SHARE` is given as 0, with an upper bound.
+    """
+    if math.isnan(error.size):
+        return Interval(share if share >= SMALLEST_SHARE else 0.0, 0.0, 1.0)
+    log_half_width = quantile(confidence, error.freedom) * error.size / share
+    low = share * math.exp(-log_half_width)
+    high = math.exp(min(math.log(share) + log_half_width, 0.0))
+    if share < SMALLEST_SHARE:
+        return Interval(0.0, 0.0, max(high, SMALLEST_SHARE))
+    if share > 0.5:  # the draws that are no event may be a few heavy ones, or none so far
+        plain = share_interval(share, math.ceil(effective), confidence)
         low, high = min(low, plain.low), max(high, plain.high)
-    return Interval(sample.mean, low, high)
+    return Interval(share, low, high)
 
 
-def share_difference_interval(sample: Moments, confidence: float = CONFIDENCE) -> Interval:
-    """Bonett and Price's interval for paired differences of zeros and ones.
+def share_difference_interval(
+    difference: float, error: StandardError, n: int, confidence: float = CONFIDENCE
+) -> Interval:
+    """Bonett and Price's interval of a difference between shares of the same n plain draws.
 
     It adds one disagreement each way, so that a run of agreements never looks like certainty.
     """
-    n = sample.count
     if n == 0:
         return Interval(math.nan, math.nan, math.nan)
-    centre = n * sample.mean / (n + 2)
-    disagreements = sample.squares + n * sample.mean**2 + 2
-    half = quantile(confidence) * math.sqrt((disagreements / (n + 2) - centre**2) / (n + 2))
-    return Interval(sample.mean, max(centre - half, -1.0), min(centre + half, 1.0))
+    # A draw's difference d has the influence (d − mean) / (n − 1), and Σd² counts disagreements.
+    sum_squares = (error.size * (n - 1)) ** 2 if n > 1 else 0.0
+    disagreements = sum_squares + n * difference**2 + 2
+    centre = n * difference / (n + 2)
+    half_width = quantile(confidence) * math.sqrt((disagreements / (n + 2) - centre**2) / (n + 2))
+    return Interval(difference, centre - half_width, centre + half_width)
+
+
+def cdf_half_width(n: int) -> float:
+    """The half-width of Dvoretzky, Kiefer and Wolfowitz's band around the CDF of n plain draws.
+
+    That band holds at every x at once.
+    """
+    return math.sqrt(math.log(2 / (1 - CONFIDENCE)) / (2 * max(n, 1)))

@@ -1,0 +1,159 @@
+"""The rows of a CDF's table: the share of the draws at or below each value, with a 95% band."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dwpt.model.channels import Array
+from dwpt.model.columns import FAILED, VIOLATED
+from dwpt.plots.look import Row
+from dwpt.study.results.per_draw import FigureResults, SeriesResults
+from dwpt.study.tables.notes import FEW_WEIGHTED, SeriesNotes
+from dwpt.study.tables.samples import PointDraws, Sample, value_range
+from dwpt.study.tables.statistics import (
+    SMALLEST_SHARE,
+    StandardError,
+    cdf_half_width,
+    leverage,
+    weighted_share_interval,
+)
+
+MOST_STEPS = 1000  # of a series; with more draws, the table has the CDF at so many quantiles
+
+
+def _kept_steps(shares: Array) -> Array:
+    """The indices of the rising shares to keep: evenly spaced, and geometrically in the tails."""
+    if len(shares) <= MOST_STEPS:
+        return np.arange(len(shares))
+    smallest = min(shares[0], 1 - shares[-2], 0.01)
+    lower_tail = np.geomspace(max(smallest, SMALLEST_SHARE), 0.05, MOST_STEPS // 4)
+    upper_tail = 1 - np.geomspace(max(smallest, 1e-15), 0.05, MOST_STEPS // 4)  # 1 − 1e-16 is 1
+    levels = np.r_[np.linspace(0, 1, MOST_STEPS // 2), lower_tail, upper_tail]
+    return np.unique(np.searchsorted(shares, levels).clip(max=len(shares) - 1))
+
+
+def _split_sums(terms: Array, counts: Array) -> tuple[Array, Array]:
+    """The sum of the first k terms, and that of the others, for each k ≥ 1 in `counts`."""
+    from_the_end = np.r_[terms[::-1].cumsum()[::-1], 0.0]
+    return terms.cumsum()[counts - 1], from_the_end[counts]
+
+
+def _weighted_band(w: Array, counts: Array) -> tuple[Array, Array]:
+    """The low and high ends for the share of the first k draws, for each k in `counts`.
+
+    No band is known that holds for a whole weighted CDF, so each step has the interval of a share.
+    With r = s / (1 − s), a draw's influence on the share F is r (1 − F) if it is among the first
+    k, and else −r F. So running sums give Σa² and Σa⁴ for all steps at once.
+    """
+    sum_w = w.cumsum()
+    F = sum_w[counts - 1] / sum_w[-1]  # (steps,), as are all that follow
+    effective = sum_w[counts - 1] ** 2 / (w**2).cumsum()[counts - 1]
+    r2 = leverage(w, sum_w[-1]) ** 2
+    (r2_below, r2_above), (r4_below, r4_above) = _split_sums(r2, counts), _split_sums(r2**2, counts)
+    sum_a2 = (1 - F) ** 2 * r2_below + F**2 * r2_above
+    sum_a4 = (1 - F) ** 4 * r4_below + F**4 * r4_above
+    freedom = np.divide(sum_a2**2, sum_a4, out=np.ones(len(F)), where=sum_a4 > 0).clip(min=1)
+    intervals = [
+        weighted_share_interval(F[i], StandardError(math.sqrt(sum_a2[i]), freedom[i]), effective[i])
+        for i in range(len(F))
+    ]
+    _, low, high = np.array(intervals).T
+    return low, high
+
+
+def _band(w: Array, counts: Array, is_weighted: bool) -> tuple[Array, Array]:
+    """The low and high ends of the CDF where k draws lie at or below x, for each k in `counts`.
+
+    `w` holds the weights of all draws, in the order of their values.
+    """
+    if is_weighted:
+        return _weighted_band(w, counts)
+    shares, half_width = counts / len(w), cdf_half_width(len(w))
+    return (shares - half_width).clip(min=0), (shares + half_width).clip(max=1)
+
+
+def _effective_draws(w: Array) -> float:
+    """The number of plain draws that some weighted ones are worth: (Σw)² / Σw²."""
+    return float(w.sum() ** 2 / (w**2).sum())
+
+
+def _steps(sample: Sample, notes: SeriesNotes) -> Array:
+    """The steps of a CDF, as (steps, 4): x, the share at or below x, and the ends of the band.
+
+    The band of a step holds from its x up to the next.
+    """
+    if sample.moments.count == 0:
+        return np.full((1, 4), np.nan)
+    draws, everything = sample.draws, slice(None)
+    values, weights = sample.piece(everything)
+    order = np.argsort(values)[: sample.moments.count]  # NaN sorts last
+    x, w = values[order], weights[order]
+    w_failed = weights[draws.column("status", everything) == FAILED]
+
+    counts = np.flatnonzero(np.diff(x, append=np.inf)) + 1  # of draws at or below each distinct x
+    sum_w = w.cumsum()
+    shares = sum_w[counts - 1] / sum_w[-1]
+    kept = _kept_steps(shares)
+    before_next = np.r_[kept[1:] - 1, kept[-1]]
+
+    # The band runs from all failed draws lying above every x, to all lying below.
+    low, _ = _band(np.r_[w, w_failed], counts[kept], draws.is_weighted)
+    _, high = _band(np.r_[w_failed, w], len(w_failed) + counts[before_next], draws.is_weighted)
+
+    if draws.is_weighted:
+        few = f"{FEW_WEIGHTED} effective draws"
+        is_first_a_jump = counts[0] > 1  # as the outages are, at a rate of 0
+        if _effective_draws(w) < FEW_WEIGHTED:
+            notes.rests_on_few(few, "every x")
+        elif is_first_a_jump and _effective_draws(w[: counts[0]]) < FEW_WEIGHTED:
+            notes.rests_on_few(few, f"x = {x[0]:g}")
+    y = np.where(shares[kept] < SMALLEST_SHARE, 0.0, shares[kept])
+    return np.c_[x[counts[kept] - 1], y, low, high]
+
+
+def cdf_rows(series: SeriesResults, measure: str) -> list[Row]:
+    """A row for each step of the CDF of a measure, over the draws of a series' one point."""
+    sample = Sample(PointDraws(series.columns, 0), measure, value_range(series, measure))
+    notes = SeriesNotes(series.label, measure)
+    notes.count_draws(sample)
+    steps = _steps(sample, notes)
+    notes.warn()
+    names = {"series": series.label, "scheme": series.scheme}
+    counts = {
+        "draws": sample.moments.count,
+        "violated": sample.draws.count_of(VIOLATED),
+        "failed": sample.failed,
+    }
+    return [
+        {**names, "x": x, "y": y, "y_low": low, "y_high": high, **counts}
+        for x, y, low, high in steps.tolist()
+    ]
+
+
+def _before_first_step(first: Row, is_weighted: bool) -> Row:
+    """The row of a CDF below its smallest value, from the row of its first step."""
+    if first["draws"] == 0:
+        return first
+    if is_weighted:
+        high = first["y_high"]  # a CDF never falls
+    else:
+        count = first["draws"] + first["failed"]
+        high = min(first["failed"] / count + cdf_half_width(count), 1.0)
+    return first | {"y": 0.0, "y_low": 0.0, "y_high": high}
+
+
+def evaluated_at(xs: Sequence[float], results: FigureResults, rows: Sequence[Row]) -> list[Row]:
+    """A row for each series at each of `xs`. Between its own steps, a CDF keeps its value."""
+    evaluated = []
+    for series in results.series:
+        steps = [row for row in rows if row["series"] == series.label]
+        levels = [_before_first_step(steps[0], series.is_weighted), *steps]
+        steps_passed = np.searchsorted([row["x"] for row in steps], xs, side="right")
+        evaluated += [levels[n] | {"x": x} for x, n in zip(xs, steps_passed, strict=True)]
+    return evaluated
+
+
+def all_steps(rows: Sequence[Row]) -> list[float]:
+    """Each x at which any series has a step, in order. If none has one, just 0."""
+    return sorted({row["x"] for row in rows if not math.isnan(row["x"])}) or [0.0]

@@ -1,0 +1,195 @@
+"""The estimator of all tables and claims: a mean or a difference of means, with its interval.
+
+This module chooses the formula of statistics.py that suits the samples, and widens the interval so
+that it allows for failed draws. The value itself leaves those out.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dwpt.model.channels import Array
+from dwpt.model.measures import MEASURES
+from dwpt.study.tables.samples import Sample
+from dwpt.study.tables.statistics import (
+    CONFIDENCE,
+    SMALLEST_SHARE,
+    Interval,
+    StandardError,
+    influence,
+    mean_interval,
+    share_difference_interval,
+    share_interval,
+    weighted_share_interval,
+)
+
+# Returns the interval at a confidence, such as 0.95. It holds a few sums, and none of the draws.
+Intervals = Callable[[float], Interval]
+
+
+class Term(NamedTuple):
+    """A sample's mean, added (`sign` +1) or subtracted (−1). A lone term is always added."""
+
+    sign: int
+    sample: Sample
+
+
+def _influences(terms: Sequence[Term]) -> Iterator[Array]:
+    """Each draw's influence on the sum of the terms, piece by piece.
+
+    Draws are paired by their number. That removes the noise that the samples share, and is still
+    right if they share none, as under different seeds.
+    """
+    longest = max((term.sample.draws for term in terms), key=lambda draws: draws.count)
+    for part in longest.parts:
+        total = np.zeros(len(range(longest.count)[part]))
+        for sign, sample in terms:
+            a = influence(sample.piece(part), sample.moments)
+            total[: len(a)] += sign * a
+        yield total
+
+
+def _of_share(sample: Sample) -> Intervals:
+    """The intervals of the mean of values that are 0 or 1."""
+    moments = sample.moments
+    if not sample.draws.is_weighted or moments.count == 0:
+        return functools.partial(share_interval, moments.mean, moments.count)
+    if moments.mean > 0:
+        error = StandardError.of(_influences([Term(+1, sample)]))
+        return functools.partial(weighted_share_interval, moments.mean, error, moments.effective)
+    # No event was seen. Deep fades make an outage likelier, so the bound of as many plain draws
+    # holds for it. Any other event might lie just where the draws are rarest and heaviest.
+    plain_draws = moments.count if sample.measure == "outage" else moments.sum_w / moments.max_w
+    return functools.partial(share_interval, 0.0, plain_draws)
+
+
+def _of_mean(sample: Sample) -> Intervals:
+    """The intervals of the mean of values that are no share."""
+    moments, minimum = sample.moments, sample.range.minimum
+    error = StandardError.of(_influences([Term(+1, sample)]))
+    # A user's measure may be negative in draws that were not seen, so only ours are cut off at 0.
+    is_cut_off = sample.measure in MEASURES or moments.max_y == 0
+    # As for a share, weighted draws do not resolve a mean that is this far below the values.
+    resolution = SMALLEST_SHARE * moments.max_y if minimum == 0 else -math.inf
+
+    def interval(confidence: float) -> Interval:
+        """Student's interval, kept within what the measure and the draws allow."""
+        mean, low, high = mean_interval(moments.mean, error, confidence)
+        if mean < resolution:
+            return Interval(mean, 0.0, max(high, resolution))
+        if is_cut_off and (low < minimum or mean == minimum):
+            low = minimum
+        return Interval(mean, low, high)
+
+    return interval
+
+
+def _from_separate_ends(terms: Sequence[Term]) -> Intervals:
+    """The intervals of a sum of shares, from the worst end of each share's own interval."""
+    shares = [(sign, _of_share(sample)) for sign, sample in terms]
+
+    def interval(confidence: float) -> Interval:
+        """The sum of the signed intervals."""
+        value = low = high = 0.0
+        for sign, intervals in shares:
+            share = intervals(confidence)
+            value += sign * share.value
+            low += share.low if sign > 0 else -share.high
+            high += share.high if sign > 0 else -share.low
+        return Interval(value, low, high)
+
+    return interval
+
+
+def _of_difference(terms: Sequence[Term]) -> Intervals:
+    """The intervals of a sum of several signed means, paired draw by draw."""
+    samples = [term.sample for term in terms]
+    value = sum(sign * sample.moments.mean for sign, sample in terms)
+    error = StandardError.of(_influences(terms))
+    if not all(sample.range.is_share for sample in samples):
+        return functools.partial(mean_interval, value, error)
+
+    if any(sample.draws.is_weighted for sample in samples):
+        # The error says nothing of a share that is only bounded, or of shares that always agree.
+        if error.size == 0 or any(sample.moments.mean < SMALLEST_SHARE for sample in samples):
+            return _from_separate_ends(terms)
+        unlimited = functools.partial(mean_interval, value, error)
+    else:
+        count = min(sample.moments.count for sample in samples)
+        unlimited = functools.partial(share_difference_interval, value, error, count)
+    least = -float(sum(term.sign < 0 for term in terms))
+    most = float(sum(term.sign > 0 for term in terms))
+
+    def interval(confidence: float) -> Interval:
+        """The interval, cut off where a difference of shares cannot lie."""
+        _, low, high = unlimited(confidence)
+        return Interval(value, max(low, least), min(high, most))
+
+    return interval
+
+
+def _of_values(terms: Sequence[Term], shared_draws: bool) -> Intervals:
+    """The intervals from the values that the samples have, with no allowance for failed draws."""
+    if shared_draws:
+        samples = [term.sample for term in terms]
+        terms = [
+            Term(sign, replace(sample, partners=tuple(s for s in samples if s is not sample)))
+            for sign, sample in terms
+        ]
+    if len(terms) > 1:
+        return _of_difference(terms)
+    sample = terms[0].sample
+    return _of_share(sample) if sample.range.is_share else _of_mean(sample)
+
+
+def _at_extreme(terms: Sequence[Term], direction: int, shared_draws: bool) -> Intervals | None:
+    """The intervals if every failed draw pulled the sum down (`direction` −1) or up (+1).
+
+    The result is None if nothing tells how far a failed draw could pull.
+    """
+    filled = []
+    for sign, sample in terms:
+        if sample.failed:
+            extreme = sample.extreme(sign * direction)
+            if math.isnan(extreme):
+                return None
+            sample = replace(sample, failed_as=extreme)
+        filled.append(Term(sign, sample))
+    return _of_values(filled, shared_draws)
+
+
+def intervals_of(terms: Sequence[Term], shared_draws: bool = False) -> Intervals:
+    """The intervals of a sum of signed means. They allow for any outcome of the failed draws.
+
+    With `shared_draws`, each mean is over only those draws in which all samples have a value.
+    """
+    solved = _of_values(terms, shared_draws)
+    if not any(term.sample.failed for term in terms):
+        return solved
+    lowest, highest = (_at_extreme(terms, direction, shared_draws) for direction in (-1, +1))
+
+    def interval(confidence: float) -> Interval:
+        """The interval of the solved draws, stretched to those of both extremes."""
+        value, low, high = solved(confidence)
+        low = float(np.fmin(low, lowest(confidence).low)) if lowest else math.nan
+        high = float(np.fmax(high, highest(confidence).high)) if highest else math.nan
+        return Interval(value, low, high)
+
+    return interval
+
+
+def estimate_mean(sample: Sample) -> Interval:
+    """The mean of a sample, with its 95% interval."""
+    return intervals_of([Term(+1, sample)])(CONFIDENCE)
+
+
+def estimate_difference(sample: Sample, reference: Sample) -> Interval:
+    """The mean of `sample` less that of `reference`, with its paired 95% interval.
+
+    Both means are over the draws in which both have a value, and each has its own weights.
+    """
+    return intervals_of([Term(+1, sample), Term(-1, reference)], shared_draws=True)(CONFIDENCE)

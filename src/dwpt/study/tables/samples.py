@@ -1,0 +1,155 @@
+"""The values of a measure in the draws of one point, read from the results in pieces."""
+
+import functools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dwpt.errors import InputError
+from dwpt.model.channels import Array
+from dwpt.model.columns import FAILED
+from dwpt.model.measures import MEASURES
+from dwpt.study.results.per_draw import SeriesResults
+from dwpt.study.tables.statistics import Moments, Piece
+
+PIECE = 2**16  # draws that are read at a time
+
+
+class PointDraws:
+    """The draws of one point of a series. Each column's latest piece is kept, to save reading it.
+
+    `columns` are the series' arrays of (points, draws), in memory or on disk.
+    """
+
+    def __init__(self, columns: Mapping[str, Array], point: int, piece_size: int = PIECE) -> None:
+        self.columns = columns
+        self.point = point
+        self.count = int(columns["status"].shape[1])
+        self.parts = [slice(i, i + piece_size) for i in range(0, self.count, piece_size)]
+        self.is_weighted = "weight" in columns
+        self._latest: dict[str, tuple[slice, Array]] = {}
+
+    def column(self, name: str, part: slice) -> Array:
+        """One stored column in some of the draws, as (draws,)."""
+        if name not in self._latest or self._latest[name][0] != part:
+            self._latest[name] = part, self.columns[name][self.point, part]
+        return self._latest[name][1]
+
+    def values(self, measure: str, part: slice, failed_as: float = math.nan) -> Array:
+        """A measure in some of the draws, as (draws,). NaN marks a draw that has no value."""
+        column = functools.partial(self.column, part=part)
+        formula = MEASURES[measure].value if measure in MEASURES else None
+        values = formula(column) if formula else column(measure)
+        return np.where(column("status") == FAILED, failed_as, np.asarray(values, float))
+
+    def weights(self, part: slice) -> Array:
+        """The weights of some of the draws, as (draws,). A plain draw has the weight 1."""
+        if self.is_weighted:
+            return self.column("weight", part)
+        return np.ones(len(range(self.count)[part]))
+
+    def pieces(self, measure: str) -> Iterator[Piece]:
+        """A measure's values with their weights, piece by piece. Failed draws have no value."""
+        for part in self.parts:
+            yield self.values(measure, part), self.weights(part)
+
+    def count_of(self, status: int) -> int:
+        """The number of draws that have this status code."""
+        return sum(
+            int(np.count_nonzero(self.column("status", part) == status)) for part in self.parts
+        )
+
+
+class ValueRange(NamedTuple):
+    """The values that a measure can take. A share takes only 0 and 1."""
+
+    minimum: float
+    maximum: float
+    is_share: bool = False
+
+
+def built_in_range(measure: str) -> ValueRange:
+    """The range of a built-in measure."""
+    return ValueRange(0.0, MEASURES[measure].maximum, MEASURES[measure].is_share)
+
+
+def value_range(series: SeriesResults, measure: str) -> ValueRange:
+    """The range of a measure in a series. A series that lacks the measure is refused.
+
+    That of a user's measure is judged from its values at all points of the series: it is a share
+    if each is 0 or 1, and it starts at 0 if none is negative.
+    """
+    if measure == "seconds" and "wall_seconds" not in series.columns:
+        raise InputError(
+            f"y: seconds needs the time of each draw, which the results of {series.label!r} do "
+            "not hold, since an earlier release stored them; solve them again"
+        )
+    if measure in MEASURES:
+        return built_in_range(measure)
+    if measure not in series.columns:
+        raise InputError(f"y: the results of {series.label!r} do not hold the measure {measure!r}")
+    if series.columns[measure].dtype == bool:
+        return ValueRange(0.0, 1.0, is_share=True)
+
+    has_values, only_0_and_1 = False, True
+    for point in range(len(series.x)):
+        draws = PointDraws(series.columns, point)
+        for part in draws.parts:
+            y = draws.values(measure, part)
+            y = y[~np.isnan(y)]
+            if (y < 0).any():
+                return ValueRange(-math.inf, math.inf)
+            has_values = has_values or len(y) > 0
+            only_0_and_1 = only_0_and_1 and bool(((y == 0) | (y == 1)).all())
+    if not has_values:
+        return ValueRange(-math.inf, math.inf)
+    return ValueRange(0.0, 1.0, is_share=True) if only_0_and_1 else ValueRange(0.0, math.inf)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One measure in the draws of one point: the values whose mean is estimated."""
+
+    draws: PointDraws
+    measure: str
+    range: ValueRange
+    failed_as: float = math.nan  # the value of each failed draw; NaN leaves those out
+    partners: tuple["Sample", ...] = ()  # a draw is left out if any of these has no value in it
+
+    def piece(self, part: slice) -> Piece:
+        """The values and the weights of some of the draws."""
+        y = self.draws.values(self.measure, part, self.failed_as)
+        for partner in self.partners:
+            y[np.isnan(partner.piece(part)[0])] = np.nan
+        return y, self.draws.weights(part)
+
+    @functools.cached_property
+    def moments(self) -> Moments:
+        """The mean of all its values, with their count and their extremes."""
+        return Moments.of(map(self.piece, self.draws.parts))
+
+    @functools.cached_property
+    def failed(self) -> int:
+        """The number of draws whose solve failed."""
+        return self.draws.count_of(FAILED)
+
+    @property
+    def missing(self) -> int:
+        """The number of draws that were solved, and in which the measure is NaN."""
+        return self.draws.count - self.failed - self.moments.count
+
+    def extreme(self, direction: int) -> float:
+        """The lowest (`direction` −1) or highest (+1) value that a failed draw is taken to have.
+
+        That is the end of the measure's range. Where the range has no end, it is the most extreme
+        value of the solved draws, or NaN if those are all alike and so give no hint.
+        """
+        end = self.range.maximum if direction > 0 else self.range.minimum
+        if math.isfinite(end):
+            return end
+        if not self.moments.min_y < self.moments.max_y:
+            return math.nan
+        return self.moments.max_y if direction > 0 else self.moments.min_y
