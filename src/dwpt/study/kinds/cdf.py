@@ -1,11 +1,12 @@
 """`kind: cdf`, the distribution of `y` over the draws."""
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from dwpt.errors import InputError
+from dwpt.model.channels import Array
 from dwpt.plots.look import Look, Row
 from dwpt.study.kinds import Plot
 from dwpt.study.results.per_draw import FigureResults
@@ -13,15 +14,28 @@ from dwpt.study.tables.distributions import all_steps, cdf_rows, evaluated_at
 from dwpt.study.tables.latex import as_tabular
 from dwpt.study.tables.rows import own_measures, widened
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
+    from matplotlib.axes import Axes
+
     from dwpt.plots.canvas import Canvas
 
 SHARE = "Share of the draws (CDF)"
+MARKERS = 6  # on each curve
 
 
 def _check_measure(y: str) -> None:
+    """Refuse a measure whose distribution says no more than its mean."""
     if y == "outage":
         raise InputError("a cdf cannot show y: outage; in that of su_rate it is the step at 0")
+
+
+def _marked_steps(x: Array, start: float, end: float, offset: float) -> list[int]:
+    """The indices of the steps `x` that get a marker, about evenly spaced from `start` to `end`.
+
+    `offset`, from 0 to 1, shifts them by that share of their spacing, so that curves take turns.
+    """
+    targets = start + (end - start) * ((np.arange(MARKERS) + offset) / MARKERS)
+    return list(np.searchsorted(x, targets).clip(max=len(x) - 1))
 
 
 class Cdf(Plot):
@@ -29,11 +43,13 @@ class Cdf(Plot):
 
     @model_validator(mode="after")
     def _has_a_distribution(self) -> Self:
+        """Refuse a `y` that a CDF cannot show."""
         _check_measure(self.y)
         return self
 
     @classmethod
     def table(cls, results: FigureResults, look: Look) -> list[Row]:
+        """The long table: a row for each step of each series."""
         if look.compare_to:
             raise InputError("a cdf takes no compare_to")
         own_y, rows = own_measures(look), []
@@ -45,44 +61,50 @@ class Cdf(Plot):
 
     @classmethod
     def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
+        """The wide table: every series at each x where any of them has a step."""
         return widened(evaluated_at(all_steps(rows), results, rows))
 
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
-        """At about ten round values."""
+        """The LaTeX table: every series at about ten round values of x."""
         from matplotlib.ticker import MaxNLocator
 
         steps = all_steps(rows)
-        ticks = MaxNLocator(10).tick_values(steps[0], steps[-1])
+        ticks = list(MaxNLocator(10).tick_values(steps[0], steps[-1]))
         return as_tabular(evaluated_at(ticks, results, rows), {"x": results.look.measure}, SHARE)
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
+    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> "Axes":
+        """Draw each series as a staircase within its band, and return the Axes."""
         from dwpt.plots import curves
         from dwpt.plots.style import literal
 
-        (axes,), pens, lines, remarks = canvas.panels(), results.pens(), [], []
+        (axes,) = canvas.panels()
         axes.set(xlabel=literal(look.measure), ylabel=SHARE, yscale=look.y_scale)
         steps = all_steps(rows)
         start, end = steps[0], steps[-1]
+        pens = results.pens()
         tint = curves.TINT * min(1, 1.6 / len(pens))  # the bands are wide, and overlap
+
+        lines, remarks = [], []
         for index, (pen, style) in enumerate(zip(pens, canvas.line_styles(pens), strict=True)):
             x, y, low, high = curves.columns(rows, pen.label, "x", "y", "y_low", "y_high")
-            x, y, low, high = np.r_[x, end], *(np.r_[each, each[-1]] for each in (y, low, high))
+            marked = _marked_steps(x, start, end, offset=(index + 0.5) / len(pens))
+            # Each curve keeps its last value up to the right edge.
+            x = np.r_[x, end]
+            y, low, high = (np.r_[values, values[-1]] for values in (y, low, high))
             curves.band(canvas, axes, x, low, high, style["color"], tint, step="post")
-            along = (np.arange(6) + (index + 0.5) / len(pens)) / 6
-            marked = np.searchsorted(x, start + (end - start) * along)
+            # The line rises from 0 at its first step, which puts one more point before the others.
+            markevery = [step + 1 for step in marked]
             lines += axes.step(
-                np.r_[x[0], x],
-                np.r_[0, y],
-                where="post",
-                markevery=list(marked.clip(max=len(x) - 2) + 1),
-                **style,
+                np.r_[x[0], x], np.r_[0, y], where="post", markevery=markevery, **style
             )
             first = next(row for row in rows if row["series"] == pen.label)
-            remarks.append(
-                curves.remark(pen, [first]) if first["draws"] else " (no draw has a value)"
-            )
+            if first["draws"]:
+                remarks.append(curves.remark(pen, [first]))
+            else:
+                remarks.append(" (no draw has a value)")
+
         if look.y_scale == "linear":
             axes.set_ylim(0, 1.02)
         else:

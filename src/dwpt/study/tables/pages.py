@@ -1,11 +1,10 @@
-"""Pages: HTML that needs no other file, and Markdown tables."""
+"""Tables as Markdown, and as HTML pages that need no other file."""
 
 import base64
 import html
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from dwpt.io.atomic import write
 from dwpt.plots.look import Row
@@ -21,33 +20,42 @@ td:first-child { white-space: nowrap }
 """
 
 
-def _line(tag: str, values: Iterable[Any]) -> str:
+def _html_row(tag: str, values: Iterable[object]) -> str:
+    """One row of an HTML table, whose cells have this tag: "th" or "td"."""
     texts = (f"{value:.4g}" if isinstance(value, float) else str(value) for value in values)
     return "<tr>" + "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts) + "</tr>"
 
 
 def page(caption: str, rows: Sequence[Row] = (), png: bytes = b"") -> str:
-    """All text is escaped."""
+    """An HTML page with a picture, a caption and a table. All text is escaped."""
     parts = ['<!doctype html><meta charset="utf-8">', f"<style>{STYLE}</style>"]
     if png:
         parts.append(f'<img alt="" src="data:image/png;base64,{base64.b64encode(png).decode()}">')
     parts.append(f"<p>{html.escape(caption)}</p>")
     if rows:
-        body = (_line("td", row.values()) for row in rows)
-        parts += ["<table>", _line("th", rows[0]), *body, "</table>"]
+        body = (_html_row("td", row.values()) for row in rows)
+        parts += ["<table>", _html_row("th", rows[0].keys()), *body, "</table>"]
     return "\n".join(parts) + "\n"
 
 
-def _as_text(text: str) -> str:
-    """Escape what Markdown would take for markup."""
+def _escape_markdown(text: str) -> str:
+    """The text on one line, with all that Markdown would take for markup escaped."""
     escaped = re.sub(r"[\\|*`$]|(?<=\])\(", r"\\\g<0>", text.replace("\n", " "))
     return re.sub("<(?! )", "&lt;", escaped)
 
 
+def _markdown_row(cells: Iterable[object]) -> str:
+    """One line of a Markdown table."""
+    return "| " + " | ".join(_escape_markdown(str(cell)) for cell in cells) + " |\n"
+
+
 def as_markdown(rows: Sequence[Row]) -> str:
-    """A Markdown table, in which every cell stays text."""
-    lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)] if rows else []
-    return "".join(f"| {' | '.join(_as_text(str(cell)) for cell in line)} |\n" for line in lines)
+    """The rows as a Markdown table, in which every cell stays text."""
+    if not rows:
+        return ""
+    headings = list(rows[0])
+    lines = [headings, ["---"] * len(headings), *(list(row.values()) for row in rows)]
+    return "".join(map(_markdown_row, lines))
 
 
 def write_table(
@@ -58,9 +66,13 @@ def write_table(
     shown: Sequence[Row],
     png: bytes = b"",
 ) -> None:
-    """Write `rows` as CSV, and the paragraphs of `text` above `shown` as Markdown and as HTML."""
+    """Write a report to each of `outputs`, in the format of its suffix.
+
+    A .csv file holds `rows`. A .md or .html file holds the paragraphs of `text` above `shown`,
+    which are the rows as people read them, and the .html file also holds the picture `png`.
+    """
     contents = {
-        ".md": "\n\n".join([f"# {title}", *map(_as_text, text), as_markdown(shown)]),
+        ".md": "\n\n".join([f"# {title}", *map(_escape_markdown, text), as_markdown(shown)]),
         ".csv": as_csv(rows),
         ".html": page(" ".join(text), shown, png),
     }

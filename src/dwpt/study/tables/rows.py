@@ -5,7 +5,6 @@ import io
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from dwpt.errors import InputError, unknown
 from dwpt.model.columns import VIOLATED
@@ -144,54 +143,68 @@ def tabulate(
 
 
 def laid_over(look: Look) -> list[Row]:
-    """The rows of computed curves and of points from elsewhere."""
+    """The rows of a figure's overlays: its computed curves, and its points from elsewhere."""
     return [
-        {"series": each["label"], "scheme": each["source"], "x": x, **BLANK, "y": y}
-        for each in look.overlays
-        for x, y in each["points"]
+        {"series": overlay["label"], "scheme": overlay["source"], "x": x, **BLANK, "y": y}
+        for overlay in look.overlays
+        for x, y in overlay["points"]
     ]
 
 
 def squared_off(rows: Sequence[Row]) -> list[Row]:
-    """Give every row each column that any has, and NaN where it had none."""
+    """The rows, each with every column that any of them has, and NaN where it had none."""
     blank = dict.fromkeys((name for row in rows for name in row), math.nan)
     return [blank | row for row in rows]
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, str):  # a spreadsheet would run text that starts like a formula
-        return f"'{value}" if value.lstrip(" ").startswith(tuple("=+-@\t\r")) else value
+def _csv_cell(value: str | float) -> str:
+    """A value as CSV text. A ' goes before text that a spreadsheet would run as a formula."""
+    if isinstance(value, str):
+        is_formula = value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{value}" if is_formula else value
     return "NaN" if math.isnan(value) else f"{value:.10g}"
 
 
 def as_csv(rows: Sequence[Row]) -> str:
+    """The rows as the text of a CSV file, below a line of headings."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerows([list(rows[0]) if rows else [], *(map(_cell, row.values()) for row in rows)])
+    writer.writerow(rows[0].keys() if rows else [])
+    for row in rows:
+        writer.writerow(_csv_cell(value) for value in row.values())
     return text.getvalue()
 
 
-def by_point(rows: Sequence[Row], axes: tuple[str, ...]) -> dict[Any, dict[str, Row]]:
-    """In order, each point's rows by series. A point ends in a count, as data may repeat an x."""
-    points, seen = dict[Any, dict[str, Row]](), Counter[Any]()
+def by_point(rows: Sequence[Row], axes: tuple[str, ...]) -> dict[tuple[float, ...], dict[str, Row]]:
+    """The rows by their point, in rising order, and then by their series' label.
+
+    A point is its coordinate on each of the `axes`, followed by a count: 1 the first time that a
+    series has those coordinates, 2 the second, and so on. Points from elsewhere may repeat an x.
+    """
+    points: dict[tuple[float, ...], dict[str, Row]] = {}
+    seen: Counter[tuple[str, tuple[float, ...]]] = Counter()
     for row in rows:
-        label, point = row["series"], tuple(row[axis] for axis in axes)
-        seen[label, point] += 1
-        points.setdefault((*point, seen[label, point]), {})[label] = row
+        label, coordinates = row["series"], tuple(row[axis] for axis in axes)
+        seen[label, coordinates] += 1
+        point = (*coordinates, seen[label, coordinates])
+        points.setdefault(point, {})[label] = row
     return dict(sorted(points.items()))
 
 
 def widened(rows: Sequence[Row], axes: tuple[str, ...] = ("x",)) -> list[Row]:
-    """A row for each point, and a column for each series; the ends of the intervals follow."""
+    """The wide table: a row for each point, with each series' y and then each one's interval."""
     labels = list(dict.fromkeys(row["series"] for row in rows))
     names = dict(zip(labels, column_names(labels, axes), strict=True))
-    columns = [(label, "") for label in labels]
-    columns += [(label, end) for label in labels for end in ("_low", "_high")]
-    return [
-        dict(zip(axes, point, strict=False))
-        | {
-            names[label] + end: found.get(label, {}).get(f"y{end}", math.nan)
-            for label, end in columns
-        }
-        for point, found in by_point(rows, axes).items()
-    ]
+    # For each heading of the wide table: the series, and the column of the long table.
+    sources = {name: (label, "y") for label, name in names.items()}
+    for label, name in names.items():
+        sources[f"{name}_low"] = label, "y_low"
+        sources[f"{name}_high"] = label, "y_high"
+
+    wide = []
+    for (*coordinates, _), row_of in by_point(rows, axes).items():
+        line = dict(zip(axes, coordinates, strict=True))
+        for heading, (label, column) in sources.items():
+            line[heading] = row_of[label][column] if label in row_of else math.nan
+        wide.append(line)
+    return wide
