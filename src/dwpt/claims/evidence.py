@@ -6,9 +6,9 @@ by draw. Its interval comes from the estimator of the figures' tables.
 
 import functools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -78,88 +78,99 @@ class Curve:
         return Estimate(x, failed=self(x).failed)
 
 
-def select(results: Results, scheme: str, measure: str = "su_rate", **parameters: Any) -> Curve:
-    """The first series of a scheme (or its paper's algorithm) with these resolved parameters."""
+def select(results: Results, scheme: str, measure: str = "su_rate", **parameters: object) -> Curve:
+    """The curve of the first series that has this scheme and these resolved parameters.
+
+    The paper's own algorithm for the scheme counts as that scheme. The series is destination-aided
+    unless the parameters say otherwise.
+    """
+    schemes = (scheme, SCHEMES[scheme].paper_algorithm)
     wanted = {"destination_aided": True, **parameters}
     for series in results.series:
-        if series.scheme in (scheme, SCHEMES[scheme].paper_algorithm) and all(
-            series.parameters[0].get(key) == value for key, value in wanted.items()
-        ):
+        has_parameters = all(series.parameters[0].get(k) == value for k, value in wanted.items())
+        if series.scheme in schemes and has_parameters:
             return Curve(series, measure, kind(results.kind).exact)
     settings = "".join(f", {key} = {value}" for key, value in parameters.items())
     raise MissingError(f"{results.figure} has no series with {scheme}{settings}")
 
 
 class Threshold(float):
-    """A number of ours for a `word` of the paper's, or its negative."""
+    """A number that we chose to stand for a `word` of the paper's, such as 0.01 for "near zero"."""
 
     word: str
 
     def __new__(cls, value: float, word: str) -> "Threshold":
+        """A float that remembers its word."""
         threshold = super().__new__(cls, value)
         threshold.word = word
         return threshold
 
     def __neg__(self) -> "Threshold":
+        """The negative threshold, for the same word."""
         return Threshold(-float(self), self.word)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`what` lies above (side +1) or below (side −1) a threshold."""
+    """The test that an estimate lies above (`side` +1) or below (−1) a threshold."""
 
-    what: str
+    what: str  # the estimate, in words
     intervals: Intervals
     side: int
     threshold: float
-    failed: int
+    failed: int  # solves that the estimate leaves out
 
     def strength(self, confidence: float) -> float:
-        """Above 1 if the interval lies wholly on the claimed side, below −1 if on the other.
+        """How far the estimate lies on the claimed side, in units of its interval's reach.
 
-        Failed solves make it 0: they need not be typical, so the other draws decide nothing.
+        It is above 1 if the whole interval lies on that side, and below −1 if on the other. Failed
+        solves make it 0: they need not be typical, so the other draws decide nothing.
         """
         value, low, high = self.intervals(confidence)
-        reach = value - low if value > self.threshold else high - value
-        if self.failed or math.isnan(value + reach):
+        reach = value - low if value > self.threshold else high - value  # toward the threshold
+        if self.failed or math.isnan(value) or math.isnan(reach):
             return 0.0
-        return self.side * (value - self.threshold) / max(reach, 1e-15)
+        return self.side * (value - self.threshold) / max(reach, 1e-15)  # an exact value has none
 
 
 @dataclass(frozen=True)
 class Combination:
-    """All of several tests (`pick` is min), or any of them (max)."""
+    """The test that all of several tests hold, or else that at least one does."""
 
-    pick: Callable[..., Comparison]
+    needs_all: bool
     tests: tuple["Test", ...]
+
+    def __post_init__(self) -> None:
+        """Refuse a combination of no tests."""
+        if not self.tests:
+            raise MissingError("no point lies in the range of the claim")
 
 
 Test = Comparison | Combination
 
 
 def above(what: str, estimate: Estimate, threshold: float = 0.0) -> Comparison:
+    """The test that an estimate, described by `what`, lies above a threshold."""
     return Comparison(what, estimate.intervals(), +1, threshold, estimate.failed)
 
 
 def below(what: str, estimate: Estimate, threshold: float = 0.0) -> Comparison:
+    """The test that an estimate, described by `what`, lies below a threshold."""
     return Comparison(what, estimate.intervals(), -1, threshold, estimate.failed)
 
 
-def _combined(pick: Callable[..., Comparison], tests: Iterable[Test]) -> Test:
-    if not (parts := tuple(tests)):
-        raise MissingError("no point lies in the range of the claim")
-    return Combination(pick, parts)
-
-
 def all_of(tests: Iterable[Test]) -> Test:
-    return _combined(min, tests)
+    """The test that all of these hold."""
+    return Combination(needs_all=True, tests=tuple(tests))
 
 
 def any_of(tests: Iterable[Test]) -> Test:
-    return _combined(max, tests)
+    """The test that at least one of these holds."""
+    return Combination(needs_all=False, tests=tuple(tests))
 
 
 def _comparisons(test: Test) -> Iterator[Comparison]:
+    """Every comparison in a test, however deeply it is nested."""
     if isinstance(test, Comparison):
         yield test
     else:
@@ -168,50 +179,78 @@ def _comparisons(test: Test) -> Iterator[Comparison]:
 
 
 def _joint_confidence(test: Test) -> float:
-    return 1 - (1 - CONFIDENCE) / len({each.what for each in _comparisons(test)})
+    """The confidence that each interval of a test needs, for all to hold together (Bonferroni)."""
+    estimates = {comparison.what for comparison in _comparisons(test)}
+    return 1 - (1 - CONFIDENCE) / len(estimates)
 
 
-def turning_point(test: Test) -> tuple[Threshold, float] | None:
-    """The threshold of ours that a test rests on, and where it starts or stops holding.
+class TurningPoint(NamedTuple):
+    """A threshold of ours, and the size of it at which a test would start or stop holding."""
 
-    None if it has no such threshold, or if no value of it changes whether the test holds.
+    threshold: Threshold
+    size: float
+
+
+def turning_point(test: Test) -> TurningPoint | None:
+    """The threshold of ours that a test rests on, and where its verdict turns.
+
+    The result is None if the test has no such threshold, or if no size of it changes the verdict.
     """
-    confidence = _joint_confidence(test)
-    ours = [each.threshold for each in _comparisons(test) if isinstance(each.threshold, Threshold)]
+    thresholds = [comparison.threshold for comparison in _comparisons(test)]
+    ours = [threshold for threshold in thresholds if isinstance(threshold, Threshold)]
     if not ours:
         return None
-    intervals = {id(each): each.intervals(confidence) for each in _comparisons(test)}
+    confidence = _joint_confidence(test)
+    intervals = {comparison: comparison.intervals(confidence) for comparison in _comparisons(test)}
 
     def holds(part: Test, size: float) -> bool:
+        """Whether a part of the test would hold, if our threshold had this size."""
         if isinstance(part, Combination):
-            return bool(part.pick(holds(each, size) for each in part.tests))
-        limit, (_, low, high) = part.threshold, intervals[id(part)]
-        limit = math.copysign(size, limit) if isinstance(limit, Threshold) else limit
-        return not part.failed and (low > limit if part.side > 0 else high < limit)
+            outcomes = (holds(inner, size) for inner in part.tests)
+            return all(outcomes) if part.needs_all else any(outcomes)
+        if part.failed:
+            return False
+        threshold = part.threshold
+        if isinstance(threshold, Threshold):
+            threshold = math.copysign(size, threshold)
+        _, low, high = intervals[part]
+        return low > threshold if part.side > 0 else high < threshold
 
     small, large = 0.0, 1e3
-    if (at_zero := holds(test, small)) == holds(test, large):
+    holds_at_zero = holds(test, small)
+    if holds(test, large) == holds_at_zero:
         return None
-    while large - small > 1e-9:
+    while large - small > 1e-9:  # bisection
         middle = (small + large) / 2
-        small, large = (middle, large) if holds(test, middle) == at_zero else (small, middle)
-    return ours[0], round(large, 8)
+        if holds(test, middle) == holds_at_zero:
+            small = middle
+        else:
+            large = middle
+    return TurningPoint(ours[0], round(large, 8))
+
+
+def _decisive(test: Test, confidence: float) -> Comparison:
+    """The comparison that decides a test: the weakest if all must hold, and else the strongest."""
+    if isinstance(test, Comparison):
+        return test
+    candidates = [_decisive(part, confidence) for part in test.tests]
+    pick = min if test.needs_all else max
+    return pick(candidates, key=lambda comparison: comparison.strength(confidence))
 
 
 def decide(test: Test) -> tuple[str, Comparison, Interval]:
-    """The verdict, the comparison that decides it, and that comparison's interval.
+    """The verdict on a test, the comparison that decides it, and that comparison's interval.
 
-    The intervals are widened (Bonferroni) to hold all together at 95%, so picking the decisive
-    one afterwards cannot turn noise into a verdict.
+    The intervals are widened to hold all together at 95%, so picking the decisive one afterwards
+    cannot turn noise into a verdict.
     """
     confidence = _joint_confidence(test)
-
-    def decisive(part: Test) -> Comparison:
-        if isinstance(part, Comparison):
-            return part
-        return part.pick(map(decisive, part.tests), key=lambda each: each.strength(confidence))
-
-    comparison = decisive(test)
+    comparison = _decisive(test, confidence)
     strength = comparison.strength(confidence)
-    verdict = HOLDS if strength > 1 else FAILS if strength < -1 else UNDECIDED
+    if strength > 1:
+        verdict = HOLDS
+    elif strength < -1:
+        verdict = FAILS
+    else:
+        verdict = UNDECIDED
     return verdict, comparison, comparison.intervals(confidence)

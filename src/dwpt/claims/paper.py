@@ -1,8 +1,9 @@
-"""What Section V says about each figure, in our words, as tests.
+"""What Section V of the paper says about each figure, in our words, as tests.
 
 The paper gives no thresholds for its adjectives. Ours are fixed here, once for all claims.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -26,13 +27,18 @@ NEAR_ZERO = Threshold(0.01, "near zero")  # an outage probability
 SLACK = Threshold(0.01, "slack")  # one step of a trend may go this far the wrong way
 ROUNDING = 1e-6  # bit/s/Hz
 
-POWERS = range(10, 55, 5)
+POWERS = range(10, 55, 5)  # of the destinations, in dBm
+POWERS_UP_TO_30 = range(10, 35, 5)
+POWERS_FROM_30 = range(30, 55, 5)
 ROBUST_POWERS = range(10, 45, 5)
-RATIOS = [step / 10 for step in range(1, 10)]
+ROBUST_RADII = (0, 0.005, 0.01, 0.02)  # ε, of the CSI errors
+RATIOS = [step / 10 for step in range(1, 10)]  # ST's place, from the destinations (0) to PT (1)
+RATIOS_NEAR_DESTINATIONS = [0.1, 0.2]
 EFFICIENCIES = (0.5, 0.8)
 SCHEMES = ("optimal", "zf")
-CENTRE, NEAR_DESTINATIONS = [0.0, 0.0], [3.0, 0.0]
+CENTRE, NEAR_DESTINATIONS = [0.0, 0.0], [3.0, 0.0]  # positions of ST, in metres
 
+# The parameter along the x axis of each figure that a claim is tested on.
 X_PARAMETERS = {
     "fig3": "min_pu_rate",
     "fig4": "p_dest_dbm",
@@ -44,8 +50,8 @@ X_PARAMETERS = {
     "large_eps": "p_dest_dbm",
 }
 
-Declaration = Callable[[Results], Test]
-Function = Callable[[float], Estimate]
+Declaration = Callable[[Results], Test]  # gives a claim's test on a figure's results
+CurveLike = Callable[[float], Estimate]  # a curve, or the gap between two: the estimate at each x
 
 
 @dataclass(frozen=True)
@@ -67,271 +73,377 @@ CLAIMS: list[Claim] = []
 
 def claim(
     figure: str, statement: str, aside: bool = False, source: str | None = None
-) -> Callable[[Declaration], None]:
-    return lambda test: CLAIMS.append(Claim(figure, statement, test, source or figure, aside))
+) -> Callable[[Declaration], Declaration]:
+    """A decorator that adds a claim to `CLAIMS`, with the decorated function as its test."""
+
+    def declare(test: Declaration) -> Declaration:
+        """Add the claim, and return its test unchanged."""
+        CLAIMS.append(Claim(figure, statement, test, source or figure, aside))
+        return test
+
+    return declare
+
+
+def claim_of(test: Declaration) -> Claim:
+    """The claim that was declared with this test."""
+    return next(claim for claim in CLAIMS if claim.test is test)
 
 
 def sources(figure: str | None = None) -> list[str]:
     """The figures whose results the claims of one figure, or all claims, need."""
-    return list(dict.fromkeys(c.source for c in CLAIMS if figure in (None, c.figure)))
+    claims = [claim for claim in CLAIMS if figure is None or claim.figure == figure]
+    return list(dict.fromkeys(claim.source for claim in claims))
 
 
-def gap(upper: Function, lower: Function) -> Function:
+def gap(upper: CurveLike, lower: CurveLike) -> CurveLike:
+    """The curve `upper` less the curve `lower`."""
     return lambda x: upper(x) - lower(x)
 
 
-def exceeds(what: str, curve: Function, x: float, other: float, by: float = 0.0) -> Test:
+def exceeds(what: str, curve: CurveLike, x: float, other: float, by: float = 0.0) -> Test:
+    """The test that a curve, described by `what`, is higher at `x` than at `other`."""
     return above(f"{what}: y({x:g}) − y({other:g})", curve(x) - curve(other), by)
 
 
-def rises(what: str, curve: Function, xs: Sequence[float]) -> Test:
-    """It ends above its start, and no step goes down by more than `SLACK`."""
+def rises(what: str, curve: CurveLike, xs: Sequence[float]) -> Test:
+    """The test that a curve ends above its start, and that no step falls by more than `SLACK`."""
     steps = [exceeds(what, curve, later, earlier, -SLACK) for earlier, later in pairwise(xs)]
     return all_of([exceeds(what, curve, xs[-1], xs[0]), *steps])
 
 
-def lowest_among(what: str, curve: Function, inside: list[float]) -> Test:
-    """The curve's lowest point is at one of the ratios `inside`."""
+def lowest_among(what: str, curve: CurveLike, inside: list[float]) -> Test:
+    """The test that a curve over `RATIOS` has its lowest point at one of the ratios `inside`."""
     outside = [x for x in RATIOS if x not in inside]
     return any_of(all_of(exceeds(what, curve, x, low) for x in outside) for low in inside)
 
 
 def baseline(results: Results, measure: str = "su_rate") -> Curve:
+    """The curve of the optimal scheme with no destination power, and with perfect CSI."""
     return select(results, "optimal", measure, destination_aided=False, eps_p=0)
 
 
-def zf_gap(results: Results, measure: str = "su_rate", **parameters: object) -> Function:
-    return gap(*(select(results, scheme, measure, **parameters) for scheme in SCHEMES))
+def zf_gap(results: Results, measure: str = "su_rate", **parameters: object) -> CurveLike:
+    """The curve of the optimal scheme less that of ZF, both with these parameters."""
+    optimal = select(results, "optimal", measure, **parameters)
+    return gap(optimal, select(results, "zf", measure, **parameters))
 
 
-def demands(results: Results, up_to: float, scheme: str = "zf") -> list[float]:
-    """A region's steps in R_p above 0, short of the scheme's limit."""
+# Fig. 3: the rate regions of one channel
+
+
+def demands(results: Results, up_to: float = math.inf, scheme: str = "zf") -> list[float]:
+    """The PU rates R_p of a region's points, without 0 and without the scheme's limit."""
     return [x for x in select(results, scheme).series.x[1:-1] if x <= up_to]
 
 
 @claim("fig3", "Both DWPT rate regions contain that of the baseline.")
-def _(r: Results) -> Test:
-    inner, tests = baseline(r), []
+def regions_contain_baseline(results: Results) -> Test:
+    """Each region reaches a larger R_p than the baseline's, and lies above it on the way."""
+    inner, tests = baseline(results), []
     for scheme in SCHEMES:
-        outer = select(r, scheme)
+        outer = select(results, scheme)
         reach = outer.limit() - inner.limit()
         tests.append(above(f"largest R_p, {scheme} − baseline", reach))
-        for x in inner.series.x[:-1] if reach.value > 0 else ():
-            tests.append(above(f"{scheme} − baseline at R_p = {x:g}", outer(x) - inner(x)))
+        if reach.value > 0:  # else the region lacks some of the baseline's points
+            for x in inner.series.x[:-1]:
+                tests.append(above(f"{scheme} − baseline at R_p = {x:g}", outer(x) - inner(x)))
     return all_of(tests)
 
 
 @claim("fig3", "Optimal is never below ZF.")
-def _(r: Results) -> Test:
+def optimal_is_never_below_zf(results: Results) -> Test:
+    """At no R_p is the gap negative by more than rounding."""
+    curve = zf_gap(results)
     return all_of(
-        above(f"optimal − ZF at R_p = {x:g}", zf_gap(r)(x), -ROUNDING) for x in demands(r, 1e3)
+        above(f"optimal − ZF at R_p = {x:g}", curve(x), -ROUNDING) for x in demands(results)
     )
 
 
 @claim("fig3", "ZF is close to optimal for R_p up to 1.5.")
-def _(r: Results) -> Test:
+def zf_is_close_at_low_demand(results: Results) -> Test:
+    """The gap is below `VISIBLE` at each of those R_p."""
+    curve = zf_gap(results)
     return all_of(
-        below(f"optimal − ZF at R_p = {x:g}", zf_gap(r)(x), VISIBLE) for x in demands(r, 1.5)
+        below(f"optimal − ZF at R_p = {x:g}", curve(x), VISIBLE) for x in demands(results, 1.5)
     )
 
 
-def tiny_relay_share(r: Results, up_to: float) -> Test:
-    relay, spent = (select(r, "optimal", power) for power in ("relay_power", "spent_power"))
-    return all_of(
-        below(
-            f"relay's share of the power at R_p = {x:g}",
-            Estimate(relay(x).value / spent(x).value),
-            TINY_SHARE,
-        )
-        for x in demands(r, up_to, "optimal")
-    )
+def tiny_relay_share(results: Results, up_to: float) -> Test:
+    """The test that relaying takes under `TINY_SHARE` of the spent power, up to this R_p."""
+    relay = select(results, "optimal", "relay_power")
+    spent = select(results, "optimal", "spent_power")
+    tests = []
+    for x in demands(results, up_to, "optimal"):
+        share = Estimate(relay(x).value / spent(x).value)
+        tests.append(below(f"relay's share of the power at R_p = {x:g}", share, TINY_SHARE))
+    return all_of(tests)
 
 
-claim("fig3", "Relaying takes a tiny share of the power for R_p up to 1.5.")(
-    lambda r: tiny_relay_share(r, 1.5)
-)
-claim("fig3", "The same, for R_p up to 0.5.", aside=True)(lambda r: tiny_relay_share(r, 0.5))
+@claim("fig3", "Relaying takes a tiny share of the power for R_p up to 1.5.")
+def relay_share_is_tiny(results: Results) -> Test:
+    """The share is below `TINY_SHARE` at each of those R_p."""
+    return tiny_relay_share(results, 1.5)
+
+
+@claim("fig3", "The same, for R_p up to 0.5.", aside=True)
+def relay_share_is_tiny_at_lowest_demands(results: Results) -> Test:
+    """The share of relaying is below `TINY_SHARE` over that shorter range."""
+    return tiny_relay_share(results, 0.5)
+
+
+# Fig. 4: the SU rate against destination power
 
 
 @claim("fig4", "The SU rate rises with destination power, at each ξ.")
-def _(r: Results) -> Test:
+def rate_rises_with_power(results: Results) -> Test:
+    """The curves of both schemes rise, at both efficiencies."""
     return all_of(
-        rises(f"{scheme}, ξ = {xi}", select(r, scheme, efficiency=xi), POWERS)
+        rises(f"{scheme}, ξ = {xi}", select(results, scheme, efficiency=xi), POWERS)
         for scheme in SCHEMES
         for xi in EFFICIENCIES
     )
 
 
-def clearly_above_zf(r: Results, measure: str) -> Test:
+def clearly_above_zf(results: Results, measure: str) -> Test:
+    """The test that optimal exceeds ZF by `VISIBLE` in a measure, at each power up to 30 dBm."""
+    gaps = {xi: zf_gap(results, measure, efficiency=xi) for xi in EFFICIENCIES}
     return all_of(
-        above(f"optimal − ZF, ξ = {xi}, {x} dBm", zf_gap(r, measure, efficiency=xi)(x), VISIBLE)
-        for xi in EFFICIENCIES
-        for x in POWERS[:5]
+        above(f"optimal − ZF, ξ = {xi}, {power} dBm", curve(power), VISIBLE)
+        for xi, curve in gaps.items()
+        for power in POWERS_UP_TO_30
     )
 
 
-claim("fig4", "Optimal is clearly above ZF, up to 30 dBm.")(
-    lambda r: clearly_above_zf(r, "su_rate")
-)
-claim("fig4", "The same, if outages are left out instead of counted as 0.", aside=True)(
-    lambda r: clearly_above_zf(r, "su_rate_served")
-)
+@claim("fig4", "Optimal is clearly above ZF, up to 30 dBm.")
+def optimal_is_clearly_above_zf(results: Results) -> Test:
+    """The gap exceeds `VISIBLE`, with an outage counted as a rate of 0."""
+    return clearly_above_zf(results, "su_rate")
+
+
+@claim("fig4", "The same, if outages are left out instead of counted as 0.", aside=True)
+def optimal_is_clearly_above_zf_when_served(results: Results) -> Test:
+    """The gap exceeds `VISIBLE`, with each mean over the draws that its scheme serves."""
+    return clearly_above_zf(results, "su_rate_served")
 
 
 @claim("fig4", "That gap narrows as the power rises to 50 dBm.")
-def _(r: Results) -> Test:
+def zf_gap_narrows_with_power(results: Results) -> Test:
+    """The gap between optimal and ZF is larger at 10 and at 30 dBm than at 50."""
     return all_of(
-        exceeds(f"optimal − ZF, ξ = {xi}", zf_gap(r, efficiency=xi), x, 50)
+        exceeds(f"optimal − ZF, ξ = {xi}", zf_gap(results, efficiency=xi), power, 50)
         for xi in EFFICIENCIES
-        for x in (10, 30)
+        for power in (10, 30)
     )
 
 
+# Fig. 5: the SU rate against the number of antennas M
+
+
 @claim("fig5", "Every scheme gains from more antennas.")
-def _(r: Results) -> Test:
-    curves = {**{scheme: select(r, scheme) for scheme in SCHEMES}, "baseline": baseline(r)}
+def rate_rises_with_antennas(results: Results) -> Test:
+    """The curves of optimal, ZF and the baseline rise from M = 3 to 12."""
+    curves = {scheme: select(results, scheme) for scheme in SCHEMES}
+    curves["baseline"] = baseline(results)
     return all_of(rises(name, curve, range(3, 13)) for name, curve in curves.items())
 
 
 @claim("fig5", "ZF approaches optimal as M grows, and is close from M = 8.")
-def _(r: Results) -> Test:
-    close = [below(f"optimal − ZF at M = {M}", zf_gap(r)(M), VISIBLE) for M in range(8, 13)]
-    return all_of([exceeds("optimal − ZF", zf_gap(r), 4, 8), *close])
+def zf_approaches_optimal(results: Results) -> Test:
+    """The gap is larger at M = 4 than at 8, and below `VISIBLE` from there on."""
+    curve = zf_gap(results)
+    close = [below(f"optimal − ZF at M = {M}", curve(M), VISIBLE) for M in range(8, 13)]
+    return all_of([exceeds("optimal − ZF", curve, 4, 8), *close])
+
+
+# Fig. 6: the SU rate against ST's position
 
 
 @claim("fig6", "DWPT gains most over the baseline near the destinations (ratio 0.1 or 0.2).")
-def _(r: Results) -> Test:
-    losses = {x: gap(baseline(r), select(r, "optimal", p_pr_dbm=x)) for x in (30, 40)}
-    return all_of(
-        lowest_among(f"baseline − DWPT, {x} dBm", loss, RATIOS[:2]) for x, loss in losses.items()
-    )
+def gain_is_largest_near_destinations(results: Results) -> Test:
+    """The baseline less DWPT is lowest at one of those ratios, at both powers."""
+    tests = []
+    for power in (30, 40):
+        loss = gap(baseline(results), select(results, "optimal", p_pr_dbm=power))
+        tests.append(lowest_among(f"baseline − DWPT, {power} dBm", loss, RATIOS_NEAR_DESTINATIONS))
+    return all_of(tests)
+
+
+def dwpt_curves(results: Results) -> dict[str, Curve]:
+    """The curves of both schemes at 30 and 40 dBm, by their names in a comparison."""
+    return {
+        f"{scheme}, {power} dBm": select(results, scheme, p_pr_dbm=power)
+        for scheme in SCHEMES
+        for power in (30, 40)
+    }
 
 
 @claim("fig6", "Every curve falls, then rises.")
-def _(r: Results) -> Test:
-    curves = {f"{s}, {x} dBm": select(r, s, p_pr_dbm=x) for s in SCHEMES for x in (30, 40)}
-    curves["baseline"] = baseline(r)
+def curves_fall_then_rise(results: Results) -> Test:
+    """No curve has its lowest point at either end."""
+    curves = dwpt_curves(results) | {"baseline": baseline(results)}
     return all_of(lowest_among(name, curve, RATIOS[1:-1]) for name, curve in curves.items())
 
 
 @claim("fig6", "The worst position moves toward PT as the power rises.")
-def _(r: Results) -> Test:
-    def moves(scheme: str, cut: int) -> Test:
-        return all_of(
-            lowest_among(f"{scheme}, {x} dBm", select(r, scheme, p_pr_dbm=x), side)
-            for x, side in ((30, RATIOS[:cut]), (40, RATIOS[cut:]))
-        )
+def worst_position_moves_toward_pt(results: Results) -> Test:
+    """For each scheme, some cut has the lowest point before it at 30 dBm, and after it at 40."""
+    tests = []
+    for scheme in SCHEMES:
+        weak, strong = (select(results, scheme, p_pr_dbm=power) for power in (30, 40))
+        cuts = []
+        for cut in range(1, len(RATIOS)):
+            before = lowest_among(f"{scheme}, 30 dBm", weak, RATIOS[:cut])
+            after = lowest_among(f"{scheme}, 40 dBm", strong, RATIOS[cut:])
+            cuts.append(all_of([before, after]))
+        tests.append(any_of(cuts))
+    return all_of(tests)
 
-    return all_of(any_of(moves(scheme, cut) for cut in range(1, 9)) for scheme in SCHEMES)
+
+@claim("fig6", "The baseline's worst position is the ratio 0.5.")
+def baseline_is_worst_midway(results: Results) -> Test:
+    """The baseline's rate at every other ratio exceeds that at 0.5."""
+    return lowest_among("baseline", baseline(results), [0.5])
 
 
-claim("fig6", "The baseline's worst position is the ratio 0.5.")(
-    lambda r: lowest_among("baseline", baseline(r), [0.5])
-)
-claim("fig6", "The same, if outages are left out instead of counted as 0.", aside=True)(
-    lambda r: lowest_among("baseline", baseline(r, "su_rate_served"), [0.5])
-)
+@claim("fig6", "The same, if outages are left out instead of counted as 0.", aside=True)
+def baseline_is_worst_midway_when_served(results: Results) -> Test:
+    """The baseline's mean over served draws is lowest at the ratio 0.5."""
+    return lowest_among("baseline", baseline(results, "su_rate_served"), [0.5])
 
 
 @claim("fig6", "The DWPT rate at the ratio 0.2 exceeds that at 0.5.")
-def _(r: Results) -> Test:
-    return all_of(
-        exceeds(f"{scheme}, {x} dBm", select(r, scheme, p_pr_dbm=x), 0.2, 0.5)
-        for scheme in SCHEMES
-        for x in (30, 40)
-    )
+def near_destinations_beats_midway(results: Results) -> Test:
+    """The rate at 0.2 is the higher one for both schemes, at both powers."""
+    return all_of(exceeds(name, curve, 0.2, 0.5) for name, curve in dwpt_curves(results).items())
 
 
-def outage(r: Results, scheme: str, position: list[float]) -> Curve:
-    return select(r, scheme, "outage", st_position=position)
+# Fig. 7: the PU's outage against destination power
+
+
+def outage(results: Results, scheme: str, position: list[float]) -> Curve:
+    """The outage curve of a scheme, with ST at this position."""
+    return select(results, scheme, "outage", st_position=position)
 
 
 @claim("fig7", "Outage falls as destination power rises.")
-def _(r: Results) -> Test:
+def outage_falls_with_power(results: Results) -> Test:
+    """Each outage curve rises when it is read from the highest power to the lowest."""
     return all_of(
-        rises(f"{scheme}, ST at x = {at[0]:g}", outage(r, scheme, at), POWERS[::-1])
+        rises(
+            f"{scheme}, ST at x = {position[0]:g}", outage(results, scheme, position), POWERS[::-1]
+        )
         for scheme in SCHEMES
-        for at in (CENTRE, NEAR_DESTINATIONS)
+        for position in (CENTRE, NEAR_DESTINATIONS)
     )
 
 
 @claim("fig7", "With ST at (0, 0), outage is close to zero from 30 dBm.")
-def _(r: Results) -> Test:
-    curve = outage(r, "optimal", CENTRE)
-    return all_of(below(f"outage of optimal at {x} dBm", curve(x), NEAR_ZERO) for x in POWERS[4:])
+def outage_is_near_zero(results: Results) -> Test:
+    """The optimal scheme's outage is below `NEAR_ZERO` at each of those powers."""
+    curve = outage(results, "optimal", CENTRE)
+    return all_of(
+        below(f"outage of optimal at {power} dBm", curve(power), NEAR_ZERO)
+        for power in POWERS_FROM_30
+    )
 
 
 @claim("fig7", "Optimal has less outage than ZF up to 30 dBm, and the gap narrows as power rises.")
-def _(r: Results) -> Test:
+def optimal_has_less_outage(results: Results) -> Test:
+    """ZF's excess is positive up to 30 dBm, above −`SLACK` beyond, and larger at 10 than at 50."""
     tests: list[Test] = []
-    for at in (CENTRE, NEAR_DESTINATIONS):
-        what = f"ZF − optimal, ST at x = {at[0]:g}"
-        excess = gap(outage(r, "zf", at), outage(r, "optimal", at))
-        tests += [above(f"{what}, {x} dBm", excess(x), 0 if x <= 30 else -SLACK) for x in POWERS]
+    for position in (CENTRE, NEAR_DESTINATIONS):
+        what = f"ZF − optimal, ST at x = {position[0]:g}"
+        excess = gap(outage(results, "zf", position), outage(results, "optimal", position))
+        for power in POWERS:
+            least = 0 if power <= 30 else -SLACK
+            tests.append(above(f"{what}, {power} dBm", excess(power), least))
         tests.append(exceeds(what, excess, 10, 50))
     return all_of(tests)
 
 
-def centre_is_better(r: Results, start: int) -> Test:
-    return all_of(
-        above(
-            f"{scheme} at {x} dBm: outage at (3, 0) − at (0, 0)",
-            outage(r, scheme, NEAR_DESTINATIONS)(x) - outage(r, scheme, CENTRE)(x),
-        )
-        for scheme in SCHEMES
-        for x in range(start, 55, 5)
-    )
+def centre_is_better(results: Results, start: int) -> Test:
+    """The test that both schemes have less outage at (0, 0) than at (3, 0), from `start` dBm on."""
+    tests = []
+    for scheme in SCHEMES:
+        excess = gap(outage(results, scheme, NEAR_DESTINATIONS), outage(results, scheme, CENTRE))
+        for power in range(start, 55, 5):
+            what = f"{scheme} at {power} dBm: outage at (3, 0) − at (0, 0)"
+            tests.append(above(what, excess(power)))
+    return all_of(tests)
 
 
-claim("fig7", "From 30 dBm, ST at (0, 0) has less outage than at (3, 0), in both schemes.")(
-    lambda r: centre_is_better(r, 30)
-)
-claim("fig7", "The same, from 35 dBm.", aside=True)(lambda r: centre_is_better(r, 35))
+@claim("fig7", "From 30 dBm, ST at (0, 0) has less outage than at (3, 0), in both schemes.")
+def centre_is_better_from_30(results: Results) -> Test:
+    """The outage at (3, 0) is the higher one at each power from 30 to 50 dBm."""
+    return centre_is_better(results, 30)
 
 
-def with_radius(r: Results, eps: float, aided: bool = True) -> Curve:
-    return select(r, "robust" if eps else "optimal", eps_p=eps, destination_aided=aided)
+@claim("fig7", "The same, from 35 dBm.", aside=True)
+def centre_is_better_from_35(results: Results) -> Test:
+    """The outage at (3, 0) is the higher one at each power from 35 to 50 dBm."""
+    return centre_is_better(results, 35)
+
+
+# Figs. 8 and 9: the worst-case SU rate under CSI errors
+
+
+def with_radius(results: Results, eps: float, aided: bool = True) -> Curve:
+    """The curve of the best scheme for CSI errors of radius `eps`: robust, or optimal at 0."""
+    scheme = "robust" if eps > 0 else "optimal"
+    return select(results, scheme, eps_p=eps, destination_aided=aided)
 
 
 @claim("fig8", "The worst-case SU rate rises with destination power, for ε up to 0.02.")
-def _(r: Results) -> Test:
-    radii = (0, 0.005, 0.01, 0.02)
-    return all_of(rises(f"ε = {eps}", with_radius(r, eps), ROBUST_POWERS) for eps in radii)
+def robust_rate_rises_with_power(results: Results) -> Test:
+    """The curve of each radius rises from 10 to 40 dBm."""
+    return all_of(
+        rises(f"ε = {eps}", with_radius(results, eps), ROBUST_POWERS) for eps in ROBUST_RADII
+    )
 
 
 @claim(
     "fig8",
     "The same at ε = 0.04, where the residual interference P ε² is larger.",
-    True,
-    "large_eps",
+    aside=True,
+    source="large_eps",
 )
-def _(r: Results) -> Test:
-    return rises("ε = 0.04", with_radius(r, 0.04), (30, 35, 40))
+def robust_rate_rises_at_large_radius(results: Results) -> Test:
+    """The curve of that radius rises from 30 to 40 dBm."""
+    return rises("ε = 0.04", with_radius(results, 0.04), (30, 35, 40))
 
 
 @claim("fig8", "It falls as ε grows.")
-def _(r: Results) -> Test:
-    return all_of(
-        above(
-            f"rate at ε = {less} − rate at ε = {more}, {x} dBm",
-            with_radius(r, less)(x) - with_radius(r, more)(x),
-        )
-        for less, more in pairwise((0, 0.005, 0.01, 0.02))
-        for x in ROBUST_POWERS
-    )
+def robust_rate_falls_with_radius(results: Results) -> Test:
+    """At each power, each radius has a higher worst-case rate than the next larger one."""
+    tests = []
+    for smaller, larger in pairwise(ROBUST_RADII):
+        loss = gap(with_radius(results, smaller), with_radius(results, larger))
+        for power in ROBUST_POWERS:
+            what = f"rate at ε = {smaller} − rate at ε = {larger}, {power} dBm"
+            tests.append(above(what, loss(power)))
+    return all_of(tests)
 
 
-def dwpt_gain(r: Results, eps: float, x: float) -> tuple[str, Estimate]:
-    gain = with_radius(r, eps)(x) - with_radius(r, eps, aided=False)(x)
-    return f"DWPT − baseline, ε = {eps}, ratio {x}", gain
+def dwpt_gain(results: Results, eps: float, ratio: float) -> tuple[str, Estimate]:
+    """The name and the estimate of DWPT's rate less its baseline's, at one radius and position."""
+    gain = with_radius(results, eps)(ratio) - with_radius(results, eps, aided=False)(ratio)
+    return f"DWPT − baseline, ε = {eps}, ratio {ratio}", gain
 
 
 @claim("fig9", "Near the destinations, robust DWPT is clearly above its baseline, at each ε.")
-def _(r: Results) -> Test:
-    return all_of(above(*dwpt_gain(r, eps, x), VISIBLE) for eps in (0.01, 0.02) for x in RATIOS[:2])
+def robust_gain_is_clear_near_destinations(results: Results) -> Test:
+    """The gain exceeds `VISIBLE` at the ratios 0.1 and 0.2."""
+    gains = [
+        dwpt_gain(results, eps, ratio) for eps in (0.01, 0.02) for ratio in RATIOS_NEAR_DESTINATIONS
+    ]
+    return all_of(above(what, gain, VISIBLE) for what, gain in gains)
 
 
 @claim("fig9", "At the ratio 0.9, DWPT is close to its baseline, with and without CSI errors.")
-def _(r: Results) -> Test:
-    gains = [dwpt_gain(r, eps, 0.9) for eps in (0, 0.01, 0.02)]
-    return all_of(all_of([below(*gain, VISIBLE), above(*gain, -VISIBLE)]) for gain in gains)
+def gain_vanishes_near_pt(results: Results) -> Test:
+    """The gain lies within ±`VISIBLE`, at each radius."""
+    tests = []
+    for eps in (0, 0.01, 0.02):
+        what, gain = dwpt_gain(results, eps, 0.9)
+        tests += [below(what, gain, VISIBLE), above(what, gain, -VISIBLE)]
+    return all_of(tests)

@@ -1,7 +1,10 @@
-"""The claims on Figs. 4-7 under each reading of the set-up, and as all links grow stronger."""
+"""The claims on Figs. 4-7 under each reading of the set-up, and as all links grow stronger.
+
+A reading is one way to understand what the paper leaves open, such as the variance of its fading.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,24 +13,24 @@ from dwpt.claims.evidence import Estimate, MissingError
 from dwpt.plots.look import Row
 from dwpt.study.config.loading import Study
 from dwpt.study.results.files import Results
+from dwpt.study.tables.statistics import CONFIDENCE
 
 FIGURES = ("fig4", "fig5", "fig6", "fig7")
-DRAWS = (
-    6000  # unless the user sets `draws`; no claim is then undecided under the first two readings
-)
+# Unless the user sets `draws`. No claim is then undecided under the first two readings.
+DRAWS = 6000
 GAINS = np.arange(0, 6.5, 0.5).tolist()  # dB
-# All that the three disputed claims need.
+# Three claims on these figures fail as printed. These are the parts of them that those claims need.
 DISPUTED_PARTS = {
     "fig6": {"series": [{"label": "Baseline", "destination_aided": False}]},
-    "fig7": {"x": {"values": list(paper.POWERS[4:])}},
+    "fig7": {"x": {"values": list(paper.POWERS_FROM_30)}},
 }
 
 
-def variations(study: Study) -> dict[str, dict[str, Any]]:
-    """The results that are needed, by name, each with the layer that its study adds."""
+def variations(study: Study) -> dict[str, dict[str, object]]:
+    """The results that this report needs, by name, each with the config keys that it changes."""
     draws = {} if "draws" in study.chosen else {"draws": DRAWS}
     loss = study.varied(reading="as_printed").parameters.get("reference_loss_db", 0.0)
-    needed = {
+    needed: dict[str, dict[str, object]] = {
         f"readings/{reading}/{figure}": {**draws, "reading": reading}
         for reading in study.config.readings
         for figure in FIGURES
@@ -39,53 +42,68 @@ def variations(study: Study) -> dict[str, dict[str, Any]]:
     return needed
 
 
-def _under(results: Mapping[str, Results], prefix: str) -> dict[str, Results]:
+def _with_prefix(results: Mapping[str, Results], prefix: str) -> dict[str, Results]:
+    """The results whose names start with a prefix, by the rest of their names."""
     return {
-        name.removeprefix(prefix): each for name, each in results.items() if name.startswith(prefix)
+        name.removeprefix(prefix): figure
+        for name, figure in results.items()
+        if name.startswith(prefix)
     }
 
 
 def judge_readings(results: Mapping[str, Results], readings: Sequence[str]) -> list[Row]:
+    """A row for the verdict on each claim under each reading."""
     return [
         {"reading": reading, **row}
         for reading in readings
-        for row in verdicts.judge_all(_under(results, f"readings/{reading}/"), FIGURES)
+        for row in verdicts.judge_all(_with_prefix(results, f"readings/{reading}/"), FIGURES)
     ]
 
 
-def _margins(results: Mapping[str, Results]) -> Iterator[tuple[str, str, Estimate]]:
-    """For each disputed claim, by its first words: what must be above 0, and its estimate."""
+class Margin(NamedTuple):
+    """A quantity that must be above 0 for a claim to hold."""
+
+    claim: paper.Claim
+    what: str
+    estimate: Estimate
+    limit: float | None = None  # if given, the margin is this limit less the estimate
+
+
+def _disputed_margins(results: Mapping[str, Results]) -> Iterator[Margin]:
+    """The margins of the three claims on Figs. 6 and 7 that fail as printed."""
     if "fig6" in results:
+        claim = paper.claim_of(paper.baseline_is_worst_midway)
         rate = paper.baseline(results["fig6"])
         for ratio in (0.4, 0.6):
-            yield "The baseline's worst", f"Rate at {ratio} − rate at 0.5", rate(ratio) - rate(0.5)
+            yield Margin(claim, f"Rate at {ratio} − rate at 0.5", rate(ratio) - rate(0.5))
     if "fig7" in results:
-        centre, near = (
-            {scheme: paper.outage(results["fig7"], scheme, at)(30) for scheme in paper.SCHEMES}
-            for at in (paper.CENTRE, paper.NEAR_DESTINATIONS)
+        fig7 = results["fig7"]
+        yield Margin(
+            paper.claim_of(paper.outage_is_near_zero),
+            f"{paper.NEAR_ZERO:g} − outage of optimal at 30 dBm",
+            paper.outage(fig7, "optimal", paper.CENTRE)(30),
+            limit=paper.NEAR_ZERO,
         )
-        yield "With ST at (0, 0)", "Outage of optimal at 30 dBm", centre["optimal"]
+        claim = paper.claim_of(paper.centre_is_better_from_30)
         for scheme in paper.SCHEMES:
-            what = f"Outage at (3, 0) − at (0, 0), {scheme}, 30 dBm"
-            yield "From 30 dBm", what, near[scheme] - centre[scheme]
+            near = paper.outage(fig7, scheme, paper.NEAR_DESTINATIONS)(30)
+            centre = paper.outage(fig7, scheme, paper.CENTRE)(30)
+            yield Margin(claim, f"Outage at (3, 0) − at (0, 0), {scheme}, 30 dBm", near - centre)
 
 
 def margins(results: Mapping[str, Results]) -> list[Row]:
     """A row for each margin at each gain, with its 95% interval and the whole claim's verdict."""
     rows = []
     for gain in GAINS:
-        at_gain = _under(results, f"gains/{gain:g}/")
+        at_gain = _with_prefix(results, f"gains/{gain:g}/")
         try:
-            found = list(_margins(at_gain))
+            found = list(_disputed_margins(at_gain))
         except MissingError:
             continue
-        for start, what, estimate in found:
-            (claim,) = (each for each in paper.CLAIMS if each.statement.startswith(start))
-            value, low, high = estimate.intervals()(0.95)
-            if len(estimate.terms) == 1:  # an outage must be below our threshold
-                what = f"{paper.NEAR_ZERO:g} − {what[0].lower()}{what[1:]}"
-                value, low, high = (paper.NEAR_ZERO - end for end in (value, high, low))
-            verdict = verdicts.judge(claim, at_gain)["verdict"]
+        for claim, what, estimate, limit in found:
+            value, low, high = estimate.intervals()(CONFIDENCE)
+            if limit is not None:
+                value, low, high = limit - value, limit - high, limit - low
             rows.append(
                 {
                     "claim": claim.statement,
@@ -94,20 +112,21 @@ def margins(results: Mapping[str, Results]) -> list[Row]:
                     "value": value,
                     "low": low,
                     "high": high,
-                    "verdict": verdict,
+                    "verdict": verdicts.judge(claim, at_gain)["verdict"],
                 }
             )
     return rows
 
 
 def grid(rows: Sequence[Row]) -> list[Row]:
-    """A row for each claim, and a column for each reading."""
-    lines: dict[tuple[str, str, int], Row] = {}
-    for index, row in enumerate(rows):
-        shown = verdicts.readable(row)
-        place = index % sum(each["reading"] == rows[0]["reading"] for each in rows)
-        line = lines.setdefault(
-            (row["figure"], row["claim"], place), {key: shown[key] for key in ("Fig.", "Claim")}
-        )
-        line[row["reading"]] = row["verdict"]
-    return list(lines.values())
+    """The rows of `judge_readings` as a grid: a line for each claim, a column for each reading."""
+    by_reading: dict[str, list[Row]] = {}
+    for row in rows:
+        by_reading.setdefault(row["reading"], []).append(row)
+
+    lines = []
+    for of_one_claim in zip(*by_reading.values(), strict=True):  # each has the claims in one order
+        shown = verdicts.readable(of_one_claim[0])
+        line = {"Fig.": shown["Fig."], "Claim": shown["Claim"]}
+        lines.append(line | {row["reading"]: row["verdict"] for row in of_one_claim})
+    return lines

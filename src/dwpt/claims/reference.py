@@ -1,4 +1,4 @@
-"""The reproducibility check: a figure's table against its committed reference."""
+"""The reproducibility check, which compares a figure's table with its committed reference."""
 
 import csv
 import math
@@ -28,8 +28,12 @@ ROBUST = {name for name, scheme in SCHEMES.items() if scheme.robust}
 X_TOLERANCE = 1e-7  # the last point of a region is computed
 
 
-def _read(path: Path) -> dict[str, list[dict[str, str]]]:
-    series: dict[str, list[dict[str, str]]] = {}
+TextRow = dict[str, str]  # a line of a CSV file, by heading
+
+
+def _rows_by_series(path: Path) -> dict[str, list[TextRow]]:
+    """The rows of a figure's CSV file, by the label of their series."""
+    series: dict[str, list[TextRow]] = {}
     with path.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
             series.setdefault(row["series"], []).append(row)
@@ -37,30 +41,45 @@ def _read(path: Path) -> dict[str, list[dict[str, str]]]:
 
 
 def _number(text: str | None) -> float:
+    """The number in a cell. A missing cell or other text is infinite, so it matches no number."""
     try:
         return float(text or "")
     except ValueError:
-        return math.inf  # differs from everything
+        return math.inf
 
 
-def _allowed(column: str, expected: dict[str, str], built: dict[str, str]) -> float:
-    tolerance = ITERATIVE if expected["scheme"] in ROBUST else EXACT
-    draws, size = _number(expected["draws"]), abs(_number(expected[column]))
-    # A draw on the edge of outage has a rate near 0, but it changes which draws are averaged.
-    changed = min(
-        tolerance.draws,
-        round(abs(_number(built["outage"]) - _number(expected["outage"])) * draws, 3),
-    )
-    served = max(1.0, draws * (1 - _number(expected["outage"])))
-    if column in ("draws", "violated", "failed"):
+def _allowed_difference(column: str, expected: TextRow, built: TextRow) -> float:
+    """How far one column of a built row may lie from that of the reference's row."""
+    if column in ("scheme", "draws", "violated", "failed"):
         return 0.0
+    if column == "x":
+        return X_TOLERANCE
+    tolerance = ITERATIVE if expected["scheme"] in ROBUST else EXACT
+    draws, outage = _number(expected["draws"]), _number(expected["outage"])
     if column == "outage":
         return tolerance.draws / draws + 1e-9
+
+    # A draw on the edge of outage has a rate near 0, but it changes which draws are averaged.
+    changed_draws = min(tolerance.draws, round(abs(_number(built["outage"]) - outage) * draws, 3))
+    changed_share = changed_draws / max(1.0, draws * (1 - outage))  # of the served draws
+    size = abs(_number(expected[column]))
     if column in ("rho", "harvested_power"):
-        return (tolerance.split + 4 * changed / served) * size
+        return (tolerance.split + 4 * changed_share) * size
     if column == "su_rate_served":
-        return tolerance.mean + changed / served * size
-    return X_TOLERANCE if column == "x" else tolerance.mean
+        return tolerance.mean + changed_share * size
+    return tolerance.mean
+
+
+def _row_differences(built: TextRow, expected: TextRow) -> Iterator[str]:
+    """A phrase for each column of a built row that lies too far from the reference's row."""
+    for column, wanted in expected.items():
+        found = built.get(column)
+        if found == wanted:
+            continue
+        allowed = _allowed_difference(column, expected, built)
+        is_close = math.isfinite(allowed) and abs(_number(found) - _number(wanted)) <= allowed
+        if not is_close:
+            yield f"{column} is {found}, and the reference {wanted} ± {allowed:.2g}"
 
 
 def differences(table: Path, reference: Path) -> Iterator[str]:
@@ -69,19 +88,16 @@ def differences(table: Path, reference: Path) -> Iterator[str]:
     if not reference.is_file():
         yield f"{figure}: has no reference table {reference}"
         return
-    built, expected = _read(table), _read(reference)
+    built, expected = _rows_by_series(table), _rows_by_series(reference)
     for label in sorted(built.keys() ^ expected.keys()):
         side = "build" if label in built else "reference"
         yield f"{figure}, series {label!r}: only in the {side}"
-    for label in filter(built.__contains__, expected):
-        if len(built[label]) != len(expected[label]):
-            counts = f"{len(built[label])} points, and the reference {len(expected[label])}"
-            yield f"{figure}, series {label!r}: has {counts}"
-        for new, old in zip(built[label], expected[label], strict=False):
-            for column in old:
-                if column == "series" or new.get(column) == old[column]:
-                    continue
-                place = f"{figure}, series {label!r}, x = {old['x']}: {column} is {new.get(column)}"
-                allowed = 0.0 if column == "scheme" else _allowed(column, old, new)
-                if not abs(_number(new.get(column)) - _number(old[column])) <= allowed < math.inf:
-                    yield f"{place}, and the reference {old[column]} ± {allowed:.2g}"
+    for label, expected_rows in expected.items():
+        if label not in built:
+            continue
+        series, built_rows = f"{figure}, series {label!r}", built[label]
+        if len(built_rows) != len(expected_rows):
+            yield f"{series}: has {len(built_rows)} points, and the reference {len(expected_rows)}"
+        for built_row, expected_row in zip(built_rows, expected_rows, strict=False):
+            for difference in _row_differences(built_row, expected_row):
+                yield f"{series}, x = {expected_row['x']}: {difference}"

@@ -1,10 +1,18 @@
-"""Judge claims against stored results, and write the table."""
+"""The verdicts on the paper's claims, from stored results, as the rows of a table."""
 
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from dwpt.claims.evidence import NOT_APPLICABLE, MissingError, decide, turning_point
+from dwpt.claims.evidence import (
+    FAILS,
+    HOLDS,
+    NOT_APPLICABLE,
+    UNDECIDED,
+    MissingError,
+    decide,
+    turning_point,
+)
 from dwpt.claims.paper import CLAIMS, X_PARAMETERS, Claim
 from dwpt.plots.look import Row
 from dwpt.study.results.files import Results
@@ -18,43 +26,56 @@ KEY = (
 )
 
 
+# Each verdict in a sentence, after a count of one and after a larger one.
+VERBS = {
+    HOLDS: ("holds", "hold"),
+    FAILS: ("fails", "fail"),
+    UNDECIDED: ("is undecided", "are undecided"),
+    NOT_APPLICABLE: ("is not applicable", "are not applicable"),
+}
+
+
+def _source(claim: Claim, results: Mapping[str, Results]) -> Results:
+    """The results that a claim is tested on. They must run over the same parameter as ours."""
+    figure, parameter = results.get(claim.source), X_PARAMETERS[claim.source]
+    if figure is None or figure.x_parameter != parameter:
+        raise MissingError(f"the config has no {claim.source} over {parameter}")
+    return figure
+
+
 def judge(claim: Claim, results: Mapping[str, Results]) -> Row:
-    """One row of the table. A claim that fails is a finding, and raises nothing."""
-    row: Row = {"figure": claim.figure, "claim": claim.statement, "counted": int(not claim.aside)}
+    """The row of the table for one claim. A claim that fails is a finding, and raises nothing."""
+    row: Row = {
+        "figure": claim.figure,
+        "claim": claim.statement,
+        "counted": int(not claim.aside),
+        "verdict": NOT_APPLICABLE,
+        "comparison": "",
+        "value": math.nan,
+        "low": math.nan,
+        "high": math.nan,
+        "needs": "",
+        "draws": 0,
+        "threshold": "",
+        "turns_at": math.nan,
+    }
     try:
-        figure = results.get(claim.source)
-        if figure is None or figure.x_parameter != X_PARAMETERS[claim.source]:
-            raise MissingError(
-                f"the config has no {claim.source} over {X_PARAMETERS[claim.source]}"
-            )
+        figure = _source(claim, results)
         test = claim.test(figure)
     except MissingError as reason:
-        nothing = dict.fromkeys(("value", "low", "high"), math.nan)
-        return {
-            **row,
-            "verdict": NOT_APPLICABLE,
-            "comparison": str(reason),
-            **nothing,
-            "needs": "",
-            "draws": 0,
-            "threshold": "",
-            "turns_at": math.nan,
-        }
-    verdict, comparison, (value, low, high) = decide(test)
-    turn = turning_point(test)
-    failures = f", leaving out {comparison.failed:,} failed" if comparison.failed else ""
-    return {
-        **row,
-        "verdict": verdict,
-        "comparison": comparison.what + failures,
-        "value": value,
-        "low": low,
-        "high": high,
-        "needs": f"{'>' if comparison.side > 0 else '<'} {comparison.threshold:g}",
-        "draws": min(series.codes.shape[1] for series in figure.series),
-        "threshold": f"{turn[0].word} = {abs(turn[0]):g}" if turn else "",
-        "turns_at": turn[1] if turn else math.nan,
-    }
+        return row | {"comparison": str(reason)}
+
+    row["verdict"], comparison, interval = decide(test)
+    row["comparison"] = comparison.what
+    if comparison.failed:
+        row["comparison"] += f", leaving out {comparison.failed:,} failed"
+    row["value"], row["low"], row["high"] = interval
+    row["needs"] = f"{'>' if comparison.side > 0 else '<'} {comparison.threshold:g}"
+    row["draws"] = min(series.codes.shape[1] for series in figure.series)
+    if turn := turning_point(test):
+        row["threshold"] = f"{turn.threshold.word} = {abs(turn.threshold):g}"
+        row["turns_at"] = turn.size
+    return row
 
 
 def judge_all(results: Mapping[str, Results], figures: Sequence[str] | None = None) -> list[Row]:
@@ -63,20 +84,17 @@ def judge_all(results: Mapping[str, Results], figures: Sequence[str] | None = No
 
 
 def tally(rows: Sequence[Row]) -> str:
-    """How many of the paper's claims have each verdict, as a sentence."""
+    """The sentence that says how many of the paper's claims have each verdict."""
     counts = Counter(row["verdict"] for row in rows if row["counted"])
-    words = {
-        "holds": ("holds", "hold"),
-        "fails": ("fails", "fail"),
-        "undecided": ("is undecided", "are undecided"),
-        NOT_APPLICABLE: ("is not applicable", "are not applicable"),
-    }
-    parts = [f"{n} {words[verdict][n > 1]}" for verdict in words if (n := counts[verdict])]
+    parts = []
+    for verdict, (singular, plural) in VERBS.items():
+        if count := counts[verdict]:
+            parts.append(f"{count} {singular if count == 1 else plural}")
     return f"Of {counts.total()} claims, {', '.join(parts)}."
 
 
 def measurement(row: Row) -> str:
-    """The value of the deciding comparison, with its interval."""
+    """The value of a claim's deciding comparison as text, with its interval if it has one."""
     if row["verdict"] == NOT_APPLICABLE:
         return ""
     interval = "" if row["low"] == row["high"] else f" [{row['low']:.3g}, {row['high']:.3g}]"
@@ -84,6 +102,8 @@ def measurement(row: Row) -> str:
 
 
 def readable(row: Row) -> Row:
+    """A claim's row as people read it, with headings in words and rounded numbers."""
+    threshold = f"{row['threshold']}; turns at {row['turns_at']:.3g}" if row["threshold"] else ""
     return {
         "Fig.": row["figure"].removeprefix("fig"),
         "Claim": row["claim"] if row["counted"] else f"↳ {row['claim']}",
@@ -92,5 +112,5 @@ def readable(row: Row) -> Row:
         "Measured": measurement(row),
         "Needs": row["needs"],
         "Draws": row["draws"] or "",
-        "Threshold": row["threshold"] and f"{row['threshold']}; turns at {row['turns_at']:.3g}",
+        "Threshold": threshold,
     }

@@ -1,15 +1,20 @@
-"""What `snakemake certify` claims, and its counts."""
+"""The summary of `snakemake certify`: what it tries to prove, and how much of that it proved."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-Row = dict[str, Any]
+Row = dict[str, Any]  # of a table: text and numbers, by heading
 
 GAP = 1e-3  # bit/s/Hz: a rate this near to its bound is proved the best
 ROBUST_BOUNDS = 10  # draws at each point; each takes several SDPs
-OPTIMUM, CONSTRAINTS, ROBUST_OPTIMUM = "optimum", "robust constraints", "robust optimum"
+
+# What can be claimed of a draw. `KEY` says what each claim means.
+OPTIMUM = "optimum"
+CONSTRAINTS = "robust constraints"
+ROBUST_OPTIMUM = "robust optimum"
 ROBUST_OUTAGE = "other robust outage"
+
 COUNTS = ("draws", "proved", "unproved", "contradicted", "repeats")
 KEY = (
     "An optimum is proved if the checker accepts a design that has all its stored values, and no "
@@ -23,17 +28,20 @@ KEY = (
 
 
 def summed(rows: Sequence[Row]) -> list[Row]:
-    """A row for each claim of each figure."""
+    """A row for each claim of each figure, which adds up the rows of its points."""
     groups = defaultdict(list)
     for row in sorted(rows, key=lambda row: row["figure"]):
         groups[row["figure"], row["claim"]].append(row)
-    return [
-        {"figure": figure, "claim": claim}
-        | {name: sum(row[name] for row in group) for name in COUNTS[:-1]}
-        | {"largest_gap": max(row["largest_gap"] for row in group)}
-        | {"repeats": sum(row["repeats"] for row in group)}
-        for (figure, claim), group in groups.items()
-    ]
+
+    totals = []
+    for (figure, claim), group in groups.items():
+        total = {"figure": figure, "claim": claim}
+        for name in ("draws", "proved", "unproved", "contradicted"):
+            total[name] = sum(row[name] for row in group)
+        total["largest_gap"] = max(row["largest_gap"] for row in group)
+        total["repeats"] = sum(row["repeats"] for row in group)
+        totals.append(total)
+    return totals
 
 
 def headline(rows: Sequence[Row]) -> str:
