@@ -10,16 +10,17 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
 import dwpt
 from dwpt.claims import methods as comparison
 from dwpt.claims import paper, verdicts
-from dwpt.proofs import summary as certificates_of
+from dwpt.plots.look import Row
+from dwpt.proofs import summary as proof_summary
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study import kinds
 from dwpt.study.config import keys, schema
@@ -31,37 +32,47 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def table(headings: list[str], rows: list[list[Any]]) -> str:
+def table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """A Markdown table, whose cells may hold markup."""
     lines = [headings, ["---"] * len(headings), *rows]
     return "\n".join("|" + "|".join(map(str, line)) + "|" for line in lines)
 
 
-def built(name: str) -> list[dict[str, Any]]:
+def parsed(cell: str) -> int | float | str:
+    """The number in a cell of a CSV file, or else its text."""
+    try:
+        return int(cell) if cell.isdigit() else float(cell)
+    except ValueError:
+        return cell
+
+
+def built(name: str) -> list[Row]:
     """The rows of figures/NAME.csv."""
-
-    def value(text: str) -> Any:
-        try:
-            return int(text) if text.isdigit() else float(text)
-        except ValueError:
-            return text
-
     with (ROOT / f"figures/{name}.csv").open(encoding="utf-8", newline="") as file:
-        return [{key: value(text) for key, text in row.items()} for row in csv.DictReader(file)]
+        return [{key: parsed(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
 
 
-def markdown(rows: list[dict[str, Any]]) -> str:
+def markdown(rows: Sequence[Row]) -> str:
+    """The rows as a compact Markdown table, in which every cell stays text."""
     return as_markdown(rows).strip().replace("| ", "|").replace(" |", "|")
 
 
-def shown(value: Any) -> str:
+def without(row: Row, *columns: str) -> Row:
+    """A row less some of its columns."""
+    return {column: value for column, value in row.items() if column not in columns}
+
+
+def as_yaml(value: object) -> str:
+    """A default value as a config would give it. None is empty."""
     if isinstance(value, tuple | list):
-        return f"[{', '.join(map(shown, value))}]"
+        return f"[{', '.join(map(as_yaml, value))}]"
     if value is None:
         return ""
     return f"{value:g}" if isinstance(value, float) else str(value).lower()
 
 
-def config() -> str:
+def parameter_tables() -> list[str]:
+    """The heading and the table of each group of parameters."""
     parts = []
     for title, group in (
         ("System", keys.SYSTEM),
@@ -70,19 +81,17 @@ def config() -> str:
         ("Study", keys.STUDY),
         ("Shorthands", keys.SHORTHANDS),
     ):
-        rows = [
-            [
-                f"`{key}`",
-                shown(DEFAULTS.get(key)),
-                str(each.read).removeprefix("a number "),
-                each.meaning,
-            ]
-            for key, each in group.items()
-        ]
+        rows = []
+        for key, parameter in group.items():
+            values = str(parameter.read).removeprefix("a number ")
+            rows.append([f"`{key}`", as_yaml(DEFAULTS.get(key)), values, parameter.meaning])
         parts += [f"## {title}", table(["Key", "Default", "Values", "Meaning"], rows)]
-    described: set[Any] = set()
-    model: Any
-    for title, model in (
+    return parts
+
+
+def schema_tables() -> list[str]:
+    """The heading and the table of each part of a config. An inherited key is listed only once."""
+    models: list[tuple[str, type[BaseModel]]] = [
         ("Other top-level keys", Config),
         ("Every figure", kinds.Figure),
         ("A figure with series", kinds.Plot),
@@ -92,44 +101,54 @@ def config() -> str:
         ("A `style`", schema.Style),
         ("A series, beside any parameter", schema.Series),
         ("A series' `style`", schema.LineStyle),
-    ):
-        fields = model.model_fields.items()
-        fields = [
-            (key, f) for key, f in fields if f.description and (key, f.description) not in described
-        ]
-        described.update((key, field.description) for key, field in fields)
-        rows = [
-            [
-                f"`{key}`",
-                shown(f.default) if isinstance(f.default, str | float | int) else "",
-                f.description,
-            ]
-            for key, f in fields
-        ]
-        parts += [f"## {title}", *[model.__doc__] * title.startswith("`kind")]
-        parts += [table(["Key", "Default", "Meaning"], rows)] * bool(rows)
+    ]
+    parts = []
+    listed: set[tuple[str, str]] = set()
+    for title, model in models:
+        rows = []
+        for key, field in model.model_fields.items():
+            if field.description and (key, field.description) not in listed:
+                listed.add((key, field.description))
+                is_simple = isinstance(field.default, str | float | int)
+                default = as_yaml(field.default) if is_simple else ""
+                rows.append([f"`{key}`", default, field.description])
+        parts.append(f"## {title}")
+        if title.startswith("`kind"):
+            parts.append(str(model.__doc__))
+        if rows:
+            parts.append(table(["Key", "Default", "Meaning"], rows))
+    return parts
+
+
+def config() -> str:
+    """The reference of all config keys."""
     options = [
-        [f"`{name}`", f"`{key}`", each.read, each.meaning]
+        [f"`{name}`", f"`{key}`", option.read, option.meaning]
         for name, scheme in SCHEMES.items()
-        for key, each in scheme.options.items()
+        for key, option in scheme.options.items()
     ]
-    parts += [
-        "## A series' `options`",
-        table(["Scheme", "Key", "Values", "Meaning (default)"], options),
-    ]
+    options_table = table(["Scheme", "Key", "Values", "Meaning (default)"], options)
+    parts = [*parameter_tables(), *schema_tables(), "## A series' `options`", options_table]
     return "\n\n".join(parts)
 
 
+def points_of(figure: kinds.Plot) -> str:
+    """The points along the x axis of one of the paper's figures, in words."""
+    if not figure.axes:
+        return f"`min_pu_rate` from 0 to the limit, in steps of {figure.demand_step}"
+    (axis,) = figure.axes
+    first, second, *_, last = axis.values
+    return f"`{axis.parameter}`: {first:g}, {second:g}, …, {last:g}"
+
+
 def choices() -> str:
+    """What we chose where the paper is silent: the points, the seed and the thresholds."""
     study = load_study(ROOT / "config.yaml")
-    rows = []
-    for name, figure in study.figures.items():
-        if figure.default and isinstance(figure, kinds.Plot):
-            axis = f"`min_pu_rate` from 0 to the limit, in steps of {figure.demand_step}"
-            for each in figure.axes:
-                first, second, *_, last = each.values
-                axis = f"`{each.parameter}`: {first:g}, {second:g}, …, {last:g}"
-            rows.append([name[3:], axis])
+    rows = [
+        [name.removeprefix("fig"), points_of(figure)]
+        for name, figure in study.figures.items()
+        if figure.default and isinstance(figure, kinds.Plot)
+    ]
     thresholds = (
         f"A gap is *close* below {paper.VISIBLE:g} bit/s/Hz, and *clear* above it. A *tiny* "
         f"share is below {paper.TINY_SHARE:.0%}, and an outage *close to zero* below "
@@ -140,30 +159,33 @@ def choices() -> str:
     return "\n\n".join([table(["Fig.", "Points"], rows), f"{seed} {thresholds}"])
 
 
+def verdict_table(rows: Sequence[Row]) -> str:
+    """The rows of some claims as Markdown, without their numbers of draws."""
+    return markdown([without(verdicts.readable(row), "Draws") for row in rows])
+
+
 def claims() -> str:
+    """The verdicts at the paper's number of draws, and those that change with more draws."""
     rows = built("claims")
-    more = [row for row in built("readings") if row["reading"] == "as_printed"]
-    same = [row for row in rows if row["figure"] in {each["figure"] for each in more}]
-    changed = [new for old, new in zip(same, more, strict=True) if old["verdict"] != new["verdict"]]
-
-    def rendered(part: list[dict[str, Any]]) -> str:
-        return markdown(
-            [{k: v for k, v in verdicts.readable(r).items() if k != "Draws"} for r in part]
-        )
-
+    with_more_draws = [row for row in built("readings") if row["reading"] == "as_printed"]
+    figures = {row["figure"] for row in with_more_draws}
+    same_claims = [row for row in rows if row["figure"] in figures]
+    pairs = zip(same_claims, with_more_draws, strict=True)
+    changed = [new for old, new in pairs if old["verdict"] != new["verdict"]]
     return "\n\n".join(
         [
             verdicts.KEY,
             "### At the paper's size",
             verdicts.tally(rows),
-            rendered(rows),
-            f"### What changes at {more[0]['draws']:,} draws",
-            rendered(changed),
+            verdict_table(rows),
+            f"### What changes at {with_more_draws[0]['draws']:,} draws",
+            verdict_table(changed),
         ]
     )
 
 
 def readings() -> str:
+    """The count of each verdict under each reading. This also copies the section's pictures."""
     images = ROOT / "docs/images"
     for name in ("readings", "readings.margins"):
         shutil.copy(ROOT / f"figures/{name}.png", images)
@@ -206,33 +228,34 @@ def headline() -> str:
 
 
 def methods() -> str:
-    """Without its times, which are the benchmark's to give."""
-    rows = [{k: v for k, v in row.items() if "seconds" not in k} for row in built("methods")]
-    return (
-        f"{comparison.KEY.partition(' Times')[0]}\n\n{markdown([*map(comparison.readable, rows)])}"
-    )
+    """The table of our solvers against the paper's algorithms. The benchmark gives their times."""
+    rows = [without(row, "seconds_paper", "seconds_fast") for row in built("methods")]
+    return f"{comparison.GAP_KEY}\n\n{markdown([comparison.readable(row) for row in rows])}"
 
 
 def proved() -> str:
-    return certificates_of.headline(built("certificates")) + " See the [proofs](docs/proofs.md)."
+    return proof_summary.headline(built("certificates")) + " See the [proofs](docs/proofs.md)."
 
 
 def certificates() -> str:
-    rows = certificates_of.summed([row | {"figure": ""} for row in built("certificates")])
-    shown = [comparison.readable({k: v for k, v in row.items() if k != "figure"}) for row in rows]
-    return f"{certificates_of.KEY}\n\n{markdown(shown)}"
+    """The table of what was proved, summed over all figures."""
+    rows = proof_summary.summed([row | {"figure": ""} for row in built("certificates")])
+    shown = [comparison.readable(without(row, "figure")) for row in rows]
+    return f"{proof_summary.KEY}\n\n{markdown(shown)}"
 
 
 def evidence() -> str:
+    """Three findings on the robust scheme. This also copies the section's pictures."""
     for name in ("robust_vs_sdr", "pu_protection", "large_eps", "st_map"):
         shutil.copy(ROOT / f"figures/{name}.png", ROOT / "docs/images")
     exact, paper_method = dwpt.load_results(ROOT / "results/robust_vs_sdr.h5").values()
-    gains = exact.su_rate - paper_method.su_rate
+    gains = exact.su_rate - paper_method.su_rate  # (radii, draws)
     per_draw = gains.mean(axis=0), np.ones(gains.shape[1])  # values and weights
     moments = Moments.of([per_draw])
     mean, low, high = mean_interval(moments.mean, StandardError.of([influence(per_draw, moments)]))
     _, nominal = dwpt.load_results(ROOT / "results/pu_protection.h5").values()
-    designed = nominal.status[1:] != "outage"
+    under_errors = nominal.status[1:]  # the first point has ε = 0
+    designed = under_errors != "outage"
     (large,) = dwpt.load_results(ROOT / "results/large_eps.h5").values()
     outage = dict(zip(large.x, np.mean(large.status != "ok", axis=1), strict=True))
     return (
@@ -240,7 +263,7 @@ def evidence() -> str:
         f"over `robust-sdr` on average (95% interval {low:.3f} to {high:.3f}). Single gains run "
         f"from {gains.min():.4f} to {gains.max():.2f}.\n"
         f"- Of {designed.sum():,} designs of `optimal` under errors, "
-        f"{(nominal.status[1:] == 'violated').sum():,} can break a constraint. At ε = "
+        f"{(under_errors == 'violated').sum():,} can break a constraint. At ε = "
         f"{nominal.x[-1]:g} the PU's worst-case rate averages "
         f"{np.nanmean(nominal.pu_rate[-1]):.2f} bit/s/Hz.\n"
         f"- At ε = {large.parameters[0]['eps_p']:g}, outage goes from {outage[30]:.0%} at 30 dBm "
@@ -249,6 +272,7 @@ def evidence() -> str:
 
 
 def rules() -> str:
+    """The graph of the workflow's rules, as a Mermaid diagram."""
     command = [sys.executable, "-m", "snakemake", "all", "check", "--rulegraph", "dot"]
     dot = subprocess.check_output(command, cwd=ROOT, text=True)
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
@@ -264,9 +288,8 @@ def snippets(page: str) -> dict[str, str]:
 
 def pictures() -> None:
     """Build the guide's studies and the next paper, and keep the pictures that the pages show."""
-    shutil.copytree(
-        ROOT / "examples/next_paper", folder := ROOT / "build/pages", dirs_exist_ok=True
-    )
+    folder = ROOT / "build/pages"
+    shutil.copytree(ROOT / "examples/next_paper", folder, dirs_exist_ok=True)
     for name in ("channels.csv", "harvester.csv"):
         shutil.copy(ROOT / "examples" / name, folder)
     for name, text in snippets("docs/guide.md").items():
@@ -281,12 +304,13 @@ def pictures() -> None:
 
 
 def benchmark() -> str:
+    """The tables that `make benchmark` last wrote."""
     return (ROOT / "build/benchmark.md").read_text(encoding="utf-8").strip()
 
 
 SECTIONS: dict[str, Callable[[], str]] = {
-    each.__name__: each
-    for each in (
+    section.__name__: section
+    for section in (
         config,
         choices,
         claims,
@@ -303,6 +327,7 @@ SECTIONS: dict[str, Callable[[], str]] = {
 
 
 def fill(section: str) -> None:
+    """Write a section anew, in the one page that has its opening comment."""
     opening, text = f"<!-- {section} -->\n", SECTIONS[section]()
     (page,) = (page for page in PAGES if opening in page.read_text(encoding="utf-8"))
     before, rest = page.read_text(encoding="utf-8").split(opening)
@@ -312,4 +337,7 @@ def fill(section: str) -> None:
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        pictures() if name == "pictures" else fill(name)
+        if name == "pictures":
+            pictures()
+        else:
+            fill(name)
