@@ -29,7 +29,9 @@ from dwpt.study.tables.pages import as_markdown
 from dwpt.study.tables.statistics import Moments, StandardError, influence, mean_interval
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+GUIDE_TOPICS = sorted(ROOT.glob("docs/guide/*.md"))
+GUIDE = [ROOT / "docs/guide.md", *GUIDE_TOPICS]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *GUIDE_TOPICS]
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
@@ -204,26 +206,37 @@ def readings() -> str:
     return table(["Reading", "Reason", "Hold", "Fail", "Undecided"], lines)
 
 
+def in_words(count: int) -> str:
+    """A count as a word if it is below ten, and else in digits."""
+    words = ("none", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+    return words[count] if count < len(words) else str(count)
+
+
 def headline() -> str:
-    """It says what the verdicts are, so it stops if they are no longer of this pattern."""
-    rows = [row for row in built("claims") if row["counted"]]
+    """The README's summary of the verdicts.
+
+    Its sentences fit only one pattern of verdicts, so it stops if they are no longer of that.
+    """
+    as_printed = [row for row in built("claims") if row["counted"]]
     stronger = [
         row for row in built("readings") if row["counted"] and row["reading"] == "variance_2"
     ]
-    mended = {row["claim"] for row in stronger if row["verdict"] == "holds"}
-    failing = [row for row in rows if row["verdict"] != "holds"]
-    turned = [row for row in failing if row["claim"] in mended]
-    (ours,) = (row for row in failing if row["claim"] not in mended)
-    figures = " and ".join(dict.fromkeys(row["figure"][3:] for row in turned))
-    word, threshold = ours["threshold"].split(" = ")
+    hold_if_stronger = {row["claim"] for row in stronger if row["verdict"] == "holds"}
+    others = [row for row in as_printed if row["verdict"] != "holds"]
+    unexplained = [row for row in others if row["claim"] not in hold_if_stronger]
+    expected = [paper.claim_of(paper.relay_share_is_tiny).statement]
+    if len(hold_if_stronger) < len(stronger) or [row["claim"] for row in unexplained] != expected:
+        raise SystemExit("The verdicts have changed, so rewrite headline() in docs/generate.py.")
+    (last,) = unexplained
     return (
-        f"- **As printed,** {len(rows) - len(failing)} of the paper's {len(rows)} claims hold.\n"
-        f"- **With every link 3 dB stronger,** as under fading of variance 2, {len(turned)} more "
-        f"do, on Figs. {figures}: then {len(mended)} of the {len(stronger)} claims on Figs. 4-7 "
-        f"hold, with `snakemake claims --config reading=variance_2 draws={stronger[0]['draws']}`. "
-        "This reading is our [inference](docs/reproduction.md#readings-of-the-set-up).\n"
-        f"- **The last rests on our threshold** for a *{word}*, {float(threshold):.0%}: in Fig. "
-        f"{ours['figure'][3:]}, relaying takes up to {ours['turns_at']:.1%} of the power."
+        f"- **{len(as_printed) - len(others)} of the paper's {len(as_printed)} claims hold** as "
+        "printed.\n"
+        f"- **{in_words(len(others) - 1).capitalize()} of the other {in_words(len(others))} hold "
+        "if every link is 3 dB stronger.** That would be so if the authors drew fading with "
+        "variance 2, as we [infer](docs/reproduction.md#readings-of-the-set-up). To see it, run "
+        f"`snakemake claims --config reading=variance_2 draws={stronger[0]['draws']}`.\n"
+        f"- **The last fails by our threshold.** In Fig. 3, relaying takes up to "
+        f"{last['turns_at']:.1%} of the power, and our limit for *tiny* is {paper.TINY_SHARE:.0%}."
     )
 
 
@@ -234,7 +247,16 @@ def methods() -> str:
 
 
 def proved() -> str:
-    return proof_summary.headline(built("certificates")) + " See the [proofs](docs/proofs.md)."
+    """The README's summary of the proofs."""
+    findings = proof_summary.findings(built("certificates"))
+    return " ".join(
+        [
+            proof_summary.WHAT_A_PROOF_IS,
+            findings[proof_summary.OPTIMUM],
+            findings[proof_summary.CONSTRAINTS],
+            "[Proofs](docs/proofs.md) has the rest, and says what is not proved.",
+        ]
+    )
 
 
 def certificates() -> str:
@@ -280,7 +302,7 @@ def rules() -> str:
     return "\n".join(["```mermaid", "flowchart LR", *edges, "```"])
 
 
-def snippets(page: str) -> dict[str, str]:
+def snippets(page: str | Path) -> dict[str, str]:
     """The files that a page tells its reader to save, by name."""
     text = (ROOT / page).read_text(encoding="utf-8")
     return dict(re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL))
@@ -292,14 +314,15 @@ def pictures() -> None:
     shutil.copytree(ROOT / "examples/next_paper", folder, dirs_exist_ok=True)
     for name in ("channels.csv", "harvester.csv"):
         shutil.copy(ROOT / "examples" / name, folder)
-    for name, text in snippets("docs/guide.md").items():
-        (folder / name).write_text(text, encoding="utf-8")
+    for page in GUIDE:
+        for name, text in snippets(page).items():
+            (folder / name).write_text(text, encoding="utf-8")
     for study in folder.glob("*.yaml"):
         subprocess.run(
             [sys.executable, "-m", "dwpt", "run", "--configfile", study], cwd=folder, check=True
         )
-    for page in ("guide", "beyond"):
-        for name in re.findall(r"images/(\w+\.png)", (ROOT / f"docs/{page}.md").read_text("utf-8")):
+    for page in [*GUIDE, ROOT / "docs/beyond.md"]:
+        for name in re.findall(r"images/(\w+\.png)", page.read_text(encoding="utf-8")):
             shutil.copy(folder / "figures" / name, ROOT / "docs/images")
 
 

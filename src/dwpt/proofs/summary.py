@@ -16,6 +16,7 @@ ROBUST_OPTIMUM = "robust optimum"
 ROBUST_OUTAGE = "other robust outage"
 
 COUNTS = ("draws", "proved", "unproved", "contradicted", "repeats")
+WHAT_A_PROOF_IS = "A proof is a bound that a separate checker verifies, up to rounding."
 KEY = (
     "An optimum is proved if the checker accepts a design that has all its stored values, and no "
     f"design can beat its rate by over {GAP:g} bit/s/Hz; an outage, if no design exists. Robust "
@@ -44,22 +45,22 @@ def summed(rows: Sequence[Row]) -> list[Row]:
     return totals
 
 
-def headline(rows: Sequence[Row]) -> str:
-    def count(claim: str, name: str) -> int:
-        return sum(int(row[name]) for row in rows if row["claim"] == claim)
-
-    names = {
-        OPTIMUM: "optima and outages with perfect CSI",
-        CONSTRAINTS: "robust designs safe at every error",
-        ROBUST_OPTIMUM: "sampled robust optima and outages",
+def findings(rows: Sequence[Row]) -> dict[str, str]:
+    """A sentence on how many draws were proved, for each claim that was tried on any."""
+    templates = {
+        OPTIMUM: "With perfect CSI, {} results are proved optimal.",
+        CONSTRAINTS: "With CSI errors, {} designs are proved safe at every error.",
+        ROBUST_OPTIMUM: "In a sample, {} robust results are proved optimal.",
     }
-    proved = [
-        f"{count(claim, 'proved'):,} of {draws:,} {name}"
-        for claim, name in names.items()
-        if (draws := count(claim, "draws"))
-    ]
-    rest = f"the other robust optima, {count(ROBUST_OUTAGE, 'draws'):,} robust outages, and "
-    return (
-        f"Proved, up to rounding, counting each problem once: {'; '.join(proved)}. Not proved: "
-        f"{rest * bool(count(ROBUST_OPTIMUM, 'draws'))}the results of ZF or any other scheme."
-    )
+    sentences = {}
+    for claim, template in templates.items():
+        draws = sum(int(row["draws"]) for row in rows if row["claim"] == claim)
+        proved = sum(int(row["proved"]) for row in rows if row["claim"] == claim)
+        if draws:
+            sentences[claim] = template.format(f"{proved:,} of {draws:,}")
+    return sentences
+
+
+def headline(rows: Sequence[Row]) -> str:
+    """A few sentences that say what a proof is here, and how many results have one."""
+    return " ".join([WHAT_A_PROOF_IS, *findings(rows).values(), "Nothing else is proved."])
