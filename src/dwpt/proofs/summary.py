@@ -49,7 +49,7 @@ def findings(rows: Sequence[Row]) -> dict[str, str]:
     """A sentence on how many draws were proved, for each claim that was tried on any."""
     templates = {
         OPTIMUM: "With perfect CSI, {} results are proved optimal.",
-        CONSTRAINTS: "With CSI errors, {} designs are proved safe at every error.",
+        CONSTRAINTS: "With CSI errors, {} robust designs are proved safe at every error.",
         ROBUST_OPTIMUM: "In a sample, {} robust results are proved optimal.",
     }
     sentences = {}
