@@ -35,8 +35,11 @@ def _kept_steps(shares: Array) -> Array:
 
 def _split_sums(terms: Array, counts: Array) -> tuple[Array, Array]:
     """The sum of the first k terms, and that of the others, for each k ≥ 1 in `counts`."""
-    from_the_end = np.r_[terms[::-1].cumsum()[::-1], 0.0]
-    return terms.cumsum()[counts - 1], from_the_end[counts]
+    cuts = np.unique(np.r_[0, counts[counts < len(terms)]])
+    blocks = np.add.reduceat(terms, cuts)  # the sum from each cut up to the next
+    n = np.searchsorted(cuts, counts)  # the number of blocks among the first k terms
+    from_the_end = np.r_[blocks[::-1].cumsum()[::-1], 0.0]
+    return blocks.cumsum()[n - 1], from_the_end[n]
 
 
 def _weighted_band(w: Array, counts: Array) -> tuple[Array, Array]:
@@ -46,11 +49,13 @@ def _weighted_band(w: Array, counts: Array) -> tuple[Array, Array]:
     With r = s / (1 − s), a draw's influence on the share F is r (1 − F) if it is among the first
     k, and else −r F. So running sums give Σa² and Σa⁴ for all steps at once.
     """
-    sum_w = w.cumsum()
-    F = sum_w[counts - 1] / sum_w[-1]  # (steps,), as are all that follow
-    effective = sum_w[counts - 1] ** 2 / (w**2).cumsum()[counts - 1]
-    r2 = leverage(w, sum_w[-1]) ** 2
-    (r2_below, r2_above), (r4_below, r4_above) = _split_sums(r2, counts), _split_sums(r2**2, counts)
+    r2 = leverage(w, w.sum()) ** 2  # (draws,); all that follow are (steps,)
+    w_below, w_above = _split_sums(w, counts)
+    w2_below, _ = _split_sums(w**2, counts)
+    r2_below, r2_above = _split_sums(r2, counts)
+    r4_below, r4_above = _split_sums(r2**2, counts)
+    F = w_below / (w_below + w_above)
+    effective = w_below**2 / w2_below
     sum_a2 = (1 - F) ** 2 * r2_below + F**2 * r2_above
     sum_a4 = (1 - F) ** 4 * r4_below + F**4 * r4_above
     freedom = np.divide(sum_a2**2, sum_a4, out=np.ones(len(F)), where=sum_a4 > 0).clip(min=1)
@@ -89,7 +94,6 @@ def _steps(sample: Sample, notes: SeriesNotes) -> Array:
     values, weights = sample.piece(everything)
     order = np.argsort(values)[: sample.moments.count]  # NaN sorts last
     x, w = values[order], weights[order]
-    w_failed = weights[draws.column("status", everything) == FAILED]
 
     counts = np.flatnonzero(np.diff(x, append=np.inf)) + 1  # of draws at or below each distinct x
     sum_w = w.cumsum()
@@ -97,9 +101,13 @@ def _steps(sample: Sample, notes: SeriesNotes) -> Array:
     kept = _kept_steps(shares)
     before_next = np.r_[kept[1:] - 1, kept[-1]]
 
-    # The band runs from all failed draws lying above every x, to all lying below.
-    low, _ = _band(np.r_[w, w_failed], counts[kept], draws.is_weighted)
-    _, high = _band(np.r_[w_failed, w], len(w_failed) + counts[before_next], draws.is_weighted)
+    if sample.failed:  # the band runs from all failed draws lying above every x, to all below
+        w_failed = weights[draws.column("status", everything) == FAILED]
+        low, _ = _band(np.r_[w, w_failed], counts[kept], draws.is_weighted)
+        _, high = _band(np.r_[w_failed, w], sample.failed + counts[before_next], draws.is_weighted)
+    else:
+        lows, highs = _band(w, counts[np.r_[kept, before_next]], draws.is_weighted)
+        low, high = lows[: len(kept)], highs[len(kept) :]
 
     if draws.is_weighted:
         few = f"{FEW_WEIGHTED} effective draws"

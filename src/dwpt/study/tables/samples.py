@@ -19,12 +19,10 @@ PIECE = 2**16  # draws that are read at a time
 
 
 class PointDraws:
-    """The draws of one point of a series. Each column's latest piece is kept, to save reading it.
-
-    `columns` are the series' arrays of (points, draws), in memory or on disk.
-    """
+    """The draws of one point of a series. Each column's latest piece is kept, to save a read."""
 
     def __init__(self, columns: Mapping[str, Array], point: int, piece_size: int = PIECE) -> None:
+        """Take one point of `columns`, which are (points, draws), in memory or on disk."""
         self.columns = columns
         self.point = point
         self.count = int(columns["status"].shape[1])
