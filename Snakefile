@@ -13,16 +13,16 @@ if (HERE / "src/dwpt").is_dir():
     others = filter(None, [os.environ.get("PYTHONPATH")])
     os.environ.update(PYTHONPATH=os.pathsep.join([str(HERE / "src"), *others]))
 
-from dwpt.pipeline.job import collect_garbage_seldom
+from dwpt.pipeline.job import PRIVATE, collect_garbage_seldom
 
 collect_garbage_seldom()
 
-from dwpt.cache.locks import locked
-from dwpt.errors import InputError
-from dwpt.pipeline import rule_inputs, terminal
-from dwpt.pipeline.invocation import invocation
-from dwpt.study.config.loading import NAME, load_study
+from dwpt.cache.hashes import remember_in
+from dwpt.pipeline import terminal
+from dwpt.pipeline.invocation import invocation, lock_build
+from dwpt.study.config.loading import NAME, RESERVED_NAMES, load_study
 
+remember_in(PRIVATE / "hashes")
 with terminal.stopping_on_bad_input():
     STARTED = invocation(workflow, HERE / "Snakefile", config)
     source = "the module's config" if STARTED.is_module else "--config"
@@ -44,11 +44,8 @@ include: "workflow/rules/verify.smk"
 onstart:
     global LOCK, BEFORE
     with terminal.stopping_on_bad_input():
-        try:
-            LOCK = locked(Path("results/lock"), wait=False)  # it ends with this process
-        except BlockingIOError:
-            raise InputError(f"another build is running in {Path.cwd()}") from None
-    BEFORE = terminal.times(Path("figures"))
+        LOCK = lock_build(Path("results/lock"))  # it ends with this process
+    BEFORE = terminal.modification_times(Path("figures"))
     PROGRESS.is_running = not STARTED.is_module
 
 
@@ -60,7 +57,7 @@ onsuccess:
 rule all:
     default_target: True
     input:
-        needs(rule_inputs.everything),
+        default_targets,
 
 
 rule claims:
@@ -70,9 +67,9 @@ rule claims:
 
 rule readings:
     input:
-        report_file("readings", "md"),
+        "figures/readings.md",
 
 
 rule methods:
     input:
-        report_file("methods", "md"),
+        "figures/methods.md",

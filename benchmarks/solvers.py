@@ -11,9 +11,11 @@ import numpy as np
 from points import FIG4, FIGS_8_9, a_draw, best_in_turn, seconds
 
 import dwpt
+from dwpt.model.candidates import Draws
 from dwpt.model.channels import chunks
 from dwpt.model.design import span
-from dwpt.model.propagation import Propagation, faded, scattering
+from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.propagation import Propagation
 from dwpt.proofs.upper_bound.staircase import staircases
 from dwpt.schemes.sdr import sdp
 
@@ -24,7 +26,7 @@ def at_size(antennas: int, draws: int, scheme: str | None) -> None:
     """In the pieces that a job uses: a scheme, or only the draws and their QR."""
     model = Propagation(antennas=antennas)
     for piece in chunks(range(draws), antennas):
-        channels = faded(model, scattering(1, antennas, piece), model.st_position)
+        channels = Draws(piece, antennas).candidate(model, DrawSettings()).true
         dwpt.solve(channels, scheme=scheme) if scheme else span(channels)
 
 

@@ -79,7 +79,7 @@ def parameter_tables() -> list[str]:
     for title, group in (
         ("System", keys.SYSTEM),
         ("Random channels", keys.PROPAGATION),
-        ("Relays, estimates and sampling", keys.TRIAL),
+        ("Relays, estimates and sampling", keys.DRAW_SETTINGS),
         ("Study", keys.STUDY),
         ("Shorthands", keys.SHORTHANDS),
     ):
@@ -296,6 +296,8 @@ def evidence() -> str:
 def rules() -> str:
     """The graph of the workflow's rules, as a Mermaid diagram."""
     command = [sys.executable, "-m", "snakemake", "all", "check", "--rulegraph", "dot"]
+    command += ["--configfile", "examples/next_paper/study.yaml"]  # it has measures
+    command += ["--config", "paper_figures=true"]
     dot = subprocess.check_output(command, cwd=ROOT, text=True)
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
     edges = sorted(f"    {names[a]} --> {names[b]}" for a, b in re.findall(r"(\d+) -> (\d+)", dot))

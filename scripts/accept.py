@@ -1,12 +1,13 @@
 """Copy the default build's tables and previews to the reference folder."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.io.atomic import write
 from dwpt.pipeline.job import running
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake):
     for file in map(Path, snakemake.input.files):

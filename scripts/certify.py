@@ -2,17 +2,19 @@
 
 import csv
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.errors import InputError, console
 from dwpt.pipeline.job import running
 from dwpt.proofs.summary import headline
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake):
     rows = list(csv.DictReader(Path(snakemake.input.table).read_text("utf-8").splitlines()))
-    if wrong := [row for row in rows if int(row["contradicted"])]:
+    wrong = [row for row in rows if int(row["contradicted"])]
+    if wrong:
         places = ", ".join("{figure}: {contradicted} ({claim})".format(**row) for row in wrong)
         raise InputError(
             f"results are contradicted, in {places}; results/certificates/ has each point"

@@ -1,16 +1,19 @@
 """Fail if a table differs from its reference."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.claims.reference import differences
 from dwpt.errors import InputError, console
 from dwpt.pipeline.job import running
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake):
-    tables, reference = [*map(Path, snakemake.input.tables)], snakemake.params.reference
-    if found := [line for table in tables for line in differences(table, reference / table.name)]:
+    tables = [Path(each) for each in snakemake.input.tables]
+    reference = Path(snakemake.params.reference)
+    found = [line for table in tables for line in differences(table, reference / table.name)]
+    if found:
         raise InputError("\n".join([f"{len(found)} differences from the reference:", *found]))
     console.warning(f"These match the reference: {', '.join(table.stem for table in tables)}.")

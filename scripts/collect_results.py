@@ -2,25 +2,45 @@
 
 import json
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.errors import console
+from dwpt.pipeline.block_file import BlockReader
+from dwpt.pipeline.collecting import collect_series, first_cause, stop_and_discard
 from dwpt.pipeline.job import running
-from dwpt.pipeline.joining import join
-from dwpt.study.results.files import format_version, versions
+from dwpt.pipeline.stamps import FAILURES
+from dwpt.study.planning.plan import Plan
+from dwpt.study.results.files import FORMAT_VERSION, versions
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
-with running(snakemake) as job, job.writing(snakemake.output.results) as file:
-    plan, series = snakemake.params.step.plan
-    for index, (key, task, blocks) in enumerate(series):
+with (
+    running(snakemake) as job,
+    job.writing(snakemake.output.results, key=snakemake.params.key) as file,
+    BlockReader(snakemake.params.solved) as solved,
+    BlockReader(snakemake.params.measured) as measured,
+):
+    plan: Plan = snakemake.params.plan
+    root = snakemake.params.workspace.root
+
+    warnings, hopeless = [], {}
+    for index, task in enumerate(plan.tasks):
         group, label = file.create_group(f"series/{index}"), plan.look.series[index]["label"]
-        if failures := join(group, key, task, blocks):
-            console.warning(
-                f"Warning: {plan.header['figure']}: {failures} solves of {label!r} failed, and are "
-                f"left out of the means; see logs/solve/*{key}*/"
-            )
         group.attrs["label"] = label
+        failures, solves = collect_series(group, task, solved, measured)
+        if failures == solves:
+            hopeless[label] = task
+        elif failures:
+            warnings.append(
+                f"Warning: {plan.header['figure']}: {failures:,} of {solves:,} solves of {label!r} "
+                f"failed ({first_cause(root, task, solved.index)}). {root / FAILURES}/ has the "
+                "causes; delete that folder to solve them again."
+            )
+    if hopeless:
+        stop_and_discard(root, hopeless, solved.index)
+    for warning in warnings:
+        console.warning(warning)
 
-    file.attrs.update(plan.header, format_version=format_version(plan))
+    file.attrs.update(plan.header, format_version=FORMAT_VERSION, warnings=json.dumps(warnings))
     file.attrs.update(look=json.dumps(asdict(plan.look)), versions=json.dumps(versions()))

@@ -1,17 +1,16 @@
 """Set our solvers against the paper's algorithms, figure by figure."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.claims.methods import FIGURES, KEY, compare, readable
 from dwpt.pipeline.job import running
-from dwpt.study.results.files import open_all
 from dwpt.study.tables.pages import write_table
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
-    names, _ = snakemake.params.step.plan
-    with open_all(names, snakemake.input.results) as results:
+    with job.results() as results:
         rows = [
             row
             for name in FIGURES

@@ -1,17 +1,17 @@
 """Judge the paper's claims on every figure, or on one."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.claims.verdicts import KEY, judge_all, readable, tally
 from dwpt.pipeline.job import running
-from dwpt.study.results.files import open_all
 from dwpt.study.tables.pages import write_table
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
-    names, figure = snakemake.params.step.plan
-    with open_all(names, snakemake.input.results) as results:
+    figure: str | None = snakemake.wildcards.get("figure")
+    with job.results() as results:
         rows = judge_all(results, [figure] if figure else None)
     readings = {each.reading for each in results.values()} - {"as_printed"}
     text = [tally(rows), *(f"This is under the reading {name}." for name in readings), KEY]

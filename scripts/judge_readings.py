@@ -1,7 +1,7 @@
 """Judge the claims on Figs. 4-7 under each reading, and as all links grow stronger."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.claims.evidence import HOLDS
 from dwpt.claims.readings import grid, judge_readings, margins
@@ -10,15 +10,17 @@ from dwpt.io.atomic import write
 from dwpt.pipeline.job import running
 from dwpt.plots import verdict_pictures
 from dwpt.plots.canvas import drawing
-from dwpt.study.results.files import open_all
 from dwpt.study.tables.pages import write_table
 from dwpt.study.tables.rows import as_csv
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
-    (names, (reasons, style)), output = snakemake.params.step.plan, snakemake.output
-    with open_all(names, snakemake.input.results) as results:
+    reasons: dict[str, str] = snakemake.params.reasons
+    style: dict[str, object] = snakemake.params.style
+    output = snakemake.output
+    with job.results() as results:
         rows, margin_rows = judge_readings(results, list(reasons)), margins(results)
 
     with drawing(style) as of_grid, drawing(style) as of_margins:

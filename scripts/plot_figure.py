@@ -1,25 +1,30 @@
 """Draw a figure, and write its tables."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.errors import console, noting
 from dwpt.pipeline.job import running
 from dwpt.study.kinds import kind
+from dwpt.study.planning.plan import Plan
 from dwpt.study.plotting.assembly import assembled
 from dwpt.study.plotting.figure_files import write_figure
-from dwpt.study.results.files import open_all
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
-    name, (keys, plans) = snakemake.wildcards.name, snakemake.params.step.plan
-    with open_all(keys, snakemake.input.results) as results:
+    name: str = snakemake.wildcards.name
+    plans: dict[str, Plan] = snakemake.params.plans
+
+    with job.results() as results:
         figure = assembled(name, plans, results)
         with noting() as notes:
             rows = kind(figure.kind).table(figure, figure.look)
         write_figure(figure, rows, job.files)
-    for note in notes if "table" in snakemake.output.keys() else ():  # noqa: SIM118 - no dict
-        console.warning(f"Note: {name}: {note}.")
+
+    if snakemake.output.get("table"):  # an export would only repeat the notes
+        for note in notes:
+            console.warning(f"Note: {name}: {note}.")
     # `load_results` takes its labels and curves from here, if the results are those of this key.
-    job.stamp(look=asdict(figure.look), data=keys.get(name))
+    job.stamp(look=asdict(figure.look), data=snakemake.params.results_keys.get(name))

@@ -1,18 +1,17 @@
 """Prove the problems that one series is the first to have, against every stored copy of them."""
 
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from dwpt.io.hdf5 import open_hdf5
+from dwpt.pipeline.block_job import given_channels
 from dwpt.pipeline.job import running
 from dwpt.proofs.audit import prove_series
-from dwpt.study.results.files import open_all
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
-    names, (own, every) = snakemake.params.step.plan
-    copies = snakemake.input.results[len(names) :]  # of the series' channels, if they are given
-    given = open_hdf5(Path(copies[0]))["links"] if copies else None
-    with open_all(names, snakemake.input.results) as results:
-        job.stamp(rows=prove_series(results, own, every, given))
+    series = snakemake.wildcards.name, int(snakemake.wildcards["index"])
+    all_series: list[tuple[str, int]] = snakemake.params.all_series
+
+    with job.results() as results, given_channels(snakemake.input.channels) as given:
+        job.stamp(rows=prove_series(results, series, all_series, given))

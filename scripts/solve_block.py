@@ -1,32 +1,53 @@
-"""Solve some series over a block of draws, each into a group of its own."""
+"""Select, design and score at some points over a run of draws, and store that as a block."""
 
-import json
-import time
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from dwpt.errors import log
-from dwpt.io.hdf5 import open_hdf5
-from dwpt.pipeline.blocks import draws_in
+from dwpt.model.columns import FAILED
+from dwpt.pipeline.block_file import BlockWriter
+from dwpt.pipeline.block_job import BlockPlan, Entry, entries_of, given_channels
 from dwpt.pipeline.job import running
-from dwpt.study.simulation.simulate import prepared, solve_task
+from dwpt.study.simulation.designing import solve_point
+from dwpt.study.simulation.simulate import (
+    demands_up_to_the_limit,
+    loaded,
+    pieces_of,
+    sharing_a_design,
+    simulating,
+)
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
+with (
+    running(snakemake) as job,
+    job.writing(snakemake.output.block) as file,
+    given_channels(snakemake.input.channels) as given,
+    simulating(),
+):
+    plan: BlockPlan = snakemake.params.plan
+    job.depend_on_script("solve_block")
+    block = BlockWriter(file, plan.points, plan.draws)
 
-def progress(solves: int) -> None:
-    log.info("%s: %d more solves", time.strftime("%X"), solves)
+    entries: list[Entry] = []
+    ready = loaded(list(plan.points.values()), plan.axis_options)
+    for key, point in zip(plan.points, ready, strict=True):
+        demands = demands_up_to_the_limit(point, given) if point.demand_step else []
+        block.write_demands(key, demands)
+        entries += entries_of(key, point, demands)
+    points = [entry.point for entry in entries]
+    groups = sharing_a_design(points)
 
+    failures = 0
+    for piece in pieces_of(points, plan.draws, given):
+        for group in groups:
+            solution = solve_point(points[group[0]], piece)
+            for key, number, _ in (entries[index] for index in group):
+                block.write(key, number, "scores", piece.draws, solution.columns)
+                if plan.points[key].keeps_designs:
+                    block.write_design(key, number, piece.draws, solution.design)
+                failures += int((solution.columns["status"] == FAILED).sum())
+            job.progress(piece.count * len(group))
 
-with running(snakemake) as job, job.writing(snakemake.output.block) as file:
-    draws, copies = draws_in(snakemake.wildcards.draws), snakemake.input.channels
-    given = open_hdf5(Path(copies[0]))["links"] if copies else None
-
-    for key, planned in snakemake.params.step.plan.items():
-        task, group = prepared(planned, given), file.create_group(key)
-        allocate = group.create_group("columns").create_dataset
-        _, seconds = solve_task(task, draws, given, allocate, progress)
-
-        group.update(parameters=json.dumps(task.parameters()), coordinates=task.coordinates)
-        options = json.dumps(task.solver.options)
-        group.attrs.update(task=key, scheme=task.solver.name, options=options, seconds=seconds)
+    file.attrs["failed_throughout"] = failures == len(points) * len(plan.draws)
+    if failures:
+        job.note_failures(snakemake.output.block)

@@ -1,17 +1,30 @@
-"""Read the user's channels once, and store them as (3 links, draws, antennas)."""
+"""Read the user's channels once, and store each link as a dataset with the draws first."""
 
 import json
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from dwpt.errors import InputError
+from dwpt.io.hdf5 import CHECKED
 from dwpt.pipeline.job import running
 from dwpt.study.planning.given_channels import GivenChannels
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
-with running(snakemake) as job, job.writing(snakemake.output.channels) as file:
-    given = snakemake.params.step.plan
-    file["links"], doubts = given.loaded()
-    file.attrs["doubts"] = json.dumps(doubts)
-    if GivenChannels(given.source, given.axes).key != snakemake.wildcards.key:
-        raise InputError(f"{given.source} changed after this job was planned; run again")
+CHUNK = 2**14  # entries of a link that are stored together
+
+with running(snakemake) as job:
+    given: GivenChannels = snakemake.params.given
+    name: str = snakemake.wildcards.key
+
+    with job.writing(snakemake.output.channels, key=name) as file:
+        links, notes = given.loaded()
+        for link, values in links.items():
+            draws = min(len(values), max(1, CHUNK // values[0].size))
+            file.create_dataset(link, data=values, chunks=(draws, *values.shape[1:]), **CHECKED)
+        file.attrs["notes"] = np.bytes_(json.dumps(notes))  # bytes come under the checksums
+        if replace(given).copy_name != name:  # a new instance hashes the file again
+            raise InputError(f"{given.source} changed after this job was planned; run again")

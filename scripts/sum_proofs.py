@@ -2,13 +2,14 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from dwpt.pipeline.job import running
 from dwpt.proofs.summary import KEY, headline, summed
 from dwpt.study.tables.pages import write_table
 
-snakemake: Any
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
 
 with running(snakemake) as job:
     proofs = [json.loads(Path(each).read_bytes()) for each in snakemake.input.proofs]

@@ -15,7 +15,7 @@ import yaml
 
 import dwpt
 from dwpt.pipeline.build import Build
-from dwpt.pipeline.rule_inputs import plot_figure
+from dwpt.pipeline.rule_inputs import figure_job, plans_to_draw
 from dwpt.study.config.loading import load_study
 from dwpt.study.kinds import kind
 from dwpt.study.plotting.assembly import assembled
@@ -77,14 +77,8 @@ def table(path):
 def copy_project(folder, with_source=False):
     """A checkout that a test may edit. Without the source it uses ours, which is compiled."""
     ignored = shutil.ignore_patterns("__pycache__")
-    for name in (
-        "scripts",
-        "workflow",
-        "envs",
-        "profiles",
-        "figures/reference",
-        *["src"] * with_source,
-    ):
+    names = ["scripts", "workflow", "envs", "profiles", "figures/reference"]
+    for name in [*names, "src"] if with_source else names:
         shutil.copytree(ROOT / name, folder / name, ignore=ignored)
     for name in ("Snakefile", "config.yaml", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, folder / name)
@@ -97,13 +91,13 @@ def planner(study=None, notes=None, defaults=ROOT / "config.yaml", **config):
         text = study if isinstance(study, str) else yaml.safe_dump(study, sort_keys=False)
         (study := Path("mine.yaml")).write_text(text, encoding="utf-8")
     loaded = load_study(defaults, [study] if study else [], config)
-    return Build(loaded, Path(), ROOT / "scripts", ([] if notes is None else notes).append)
+    return Build(loaded, Path(), ([] if notes is None else notes).append)
 
 
 def drawn(name, study=None, endings=("csv",), **config):
     """Solve a figure in memory, as `sweep` does, write figures/NAME.*, and return its results."""
     build = planner(study, **config)
-    names, plans = plot_figure(build, name).plan
+    names, plans = figure_job(build, name).results_keys, plans_to_draw(build, name)
     results = {each: solve_plan(build.plan(each)) for each in names}
     figure = assembled(name, plans, results)
     rows = kind(figure.kind).table(figure, figure.look)

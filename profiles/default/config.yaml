@@ -1,7 +1,7 @@
 # Snakemake reads this on every run; options on the command line override it.
 cores: all               # unless your own profile has `cores`
 scheduler: greedy        # jobs are alike, so the exact scheduler would only cost time
-rerun-triggers: [mtime]  # the marker of workflow/rules/common.smk covers params and code
+rerun-triggers: [mtime]  # our own stamps cover params, code, and what the code reads
 quiet: host
 show-failed-logs: true
 # After a kill, the same command carries on: files are renamed only when complete, and the

@@ -3,24 +3,23 @@
 The names below are the whole public interface; the submodules may change.
 """
 
-import importlib
 from typing import TYPE_CHECKING, Any
 
 from dwpt.errors import InputError
 from dwpt.io import harvester_table  # noqa: F401 - it lets `System` take a table's file
-from dwpt.io.channel_files import load_channels
 from dwpt.model.channels import Channels
-from dwpt.model.evaluator import evaluate
-from dwpt.model.propagation import draw_channels
 from dwpt.model.system import System
-from dwpt.proofs.guarantee import worst_case
-from dwpt.proofs.upper_bound.bound import certify
-from dwpt.schemes.solve import fit_powers, score, solve
-from dwpt.study.results.files import load_results
 from dwpt.version import __version__
 
 if TYPE_CHECKING:
+    from dwpt.io.channel_files import load_channels
+    from dwpt.model.candidates import draw_channels
+    from dwpt.model.evaluator import evaluate
     from dwpt.plots.style import style
+    from dwpt.proofs.guarantee import worst_case
+    from dwpt.proofs.upper_bound.bound import certify
+    from dwpt.schemes.solve import fit_powers, score, solve
+    from dwpt.study.results.files import load_results
     from dwpt.study.sweep import sweep
 
 __all__ = [
@@ -41,12 +40,29 @@ __all__ = [
     "worst_case",
 ]
 
+# Each function is imported when it is first used. That keeps `import dwpt` quick, and tells a job
+# which of our code a user's scheme depends on.
+_MODULES = {
+    "certify": "dwpt.proofs.upper_bound.bound",
+    "draw_channels": "dwpt.model.candidates",
+    "evaluate": "dwpt.model.evaluator",
+    "fit_powers": "dwpt.schemes.solve",
+    "load_channels": "dwpt.io.channel_files",
+    "load_results": "dwpt.study.results.files",
+    "score": "dwpt.schemes.solve",
+    "solve": "dwpt.schemes.solve",
+    "style": "dwpt.plots.style",
+    "sweep": "dwpt.study.sweep",
+    "worst_case": "dwpt.proofs.guarantee",
+}
+
 
 def __getattr__(name: str) -> Any:
-    slow = {"sweep": "dwpt.study.sweep", "style": "dwpt.plots.style"}  # to import
-    if name in slow:
-        return getattr(importlib.import_module(slow[name]), name)
-    raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
+    if name not in _MODULES:
+        raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
+    from dwpt.cache.record import load_module
+
+    return getattr(load_module(_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -14,10 +14,16 @@ class InputError(ValueError):
     """Bad input. The message names the key or file and the cause, and needs no traceback."""
 
 
-def unknown(kind: str, name: object, known: Iterable[str], otherwise: str = "") -> str:
-    """Word the complaint about an unknown name, with the nearest known one, or else a hint."""
+class UnlistedError(InputError):
+    """A user's function asked for something that `uses` does not list. It stops the build."""
+
+
+def unknown(
+    kind: str, name: object, known: Iterable[str], otherwise: str = "", likeness: float = 0.6
+) -> str:
+    """The complaint about an unknown name, with a known one that is near it, or else a hint."""
     names = list(known)
-    near = difflib.get_close_matches(str(name).lower(), names, n=1)
+    near = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=likeness)
     hint = f"did you mean {near[0]!r}?" if near else otherwise or f"choose from {', '.join(names)}"
     return f"unknown {kind} {name!r}; {hint}"
 
@@ -28,7 +34,7 @@ def at(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 @contextlib.contextmanager
@@ -42,7 +48,10 @@ def noting() -> Iterator[list[str]]:
 
 @contextlib.contextmanager
 def logging_each_cause_once() -> Iterator[None]:
-    """One slip in a scheme fails every draw alike. A record's `cause` tells such repeats."""
+    """Drop from the log each record whose `cause` has been logged before in this block.
+
+    One slip in a scheme fails every draw alike, and one message is enough.
+    """
     seen = set()
 
     def is_new(record: logging.LogRecord) -> bool:

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import dwpt
-from dwpt.model.propagation import scattering
+from dwpt.model.fading import nakagami, scattering
 
 
 def test_the_stream_is_fixed():
@@ -61,3 +61,32 @@ def test_st_ratio_places_st():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(dwpt.InputError, match=message):
         dwpt.draw_channels(**arguments)
+
+
+@pytest.mark.parametrize("m", [0.5, 2, 7.5])
+def test_nakagami_amplitudes_are_scipys_and_keep_their_phases(m):
+    rayleigh, faded = (dwpt.draw_channels(20_000, nakagami_m=each).g * 5 for each in (1, m))
+    assert stats.kstest(abs(faded).ravel(), stats.nakagami(m).cdf).pvalue > 0.001
+    np.testing.assert_allclose(np.angle(faded), np.angle(rayleigh), atol=1e-12)
+
+
+def test_nakagami_keeps_its_digits_in_both_tails():
+    power = np.array([1e-30, 1e-5, 40, 200])
+    amplitude = nakagami(np.sqrt(power) + 0j, 3).real
+    np.testing.assert_allclose(stats.nakagami(3).cdf(amplitude[:2]), -np.expm1(-power[:2]), 1e-9)
+    np.testing.assert_allclose(stats.nakagami(3).sf(amplitude[2:]), np.exp(-power[2:]), 1e-9)
+
+
+def test_shadowing_is_log_normal_shared_by_the_antennas_and_independent_between_links():
+    plain, shadowed = (dwpt.draw_channels(20_000, shadowing_db=each) for each in (0, 6))
+    gains = [abs(getattr(shadowed, link) / getattr(plain, link)) ** 2 for link in ("g", "h_p")]
+    np.testing.assert_allclose(gains[0][:, 1], gains[0][:, 3])
+    assert stats.kstest(gains[0][:, 0], stats.lognorm(0.6 * np.log(10)).cdf).pvalue > 0.001
+    others = np.log([gains[0][:, 0], gains[1][:, 0], abs(plain.g[:, 0])])
+    np.testing.assert_allclose(np.corrcoef(others), np.eye(3), atol=0.03)
+
+
+@pytest.mark.parametrize("key", ["rician_k", "antenna_correlation"])
+def test_nakagami_is_refused_beside_another_law(key):
+    with pytest.raises(dwpt.InputError, match=f"nakagami_m is not supported with {key}"):
+        dwpt.draw_channels(2, nakagami_m=2, **{key: 0.5})

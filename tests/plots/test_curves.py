@@ -8,9 +8,9 @@ from support import ROOT
 import dwpt
 from dwpt.plots import curves
 from dwpt.plots.canvas import drawing
+from dwpt.plots.checks import check_drawable
 from dwpt.plots.look import Look, SeriesStyle
 from dwpt.plots.series_styles import SCHEME_SYMBOLS, line_styles
-from dwpt.plots.style import check_drawable
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study.tables.rows import tabulate
 

@@ -11,8 +11,8 @@ from matplotlib import font_manager
 from support import Run
 
 import dwpt
+from dwpt.plots.checks import check_drawable
 from dwpt.plots.look import Look
-from dwpt.plots.style import check_drawable
 from dwpt.study.plotting.figure_files import write_figure
 from dwpt.study.tables.rows import tabulate
 

@@ -102,20 +102,20 @@ def test_a_map_has_a_row_for_each_cell_one_colour_scale_and_its_nodes():
 def test_bad_keys_stop_before_any_job(figure, message):
     Path("bad.mplstyle").write_text("font.sise: 9")
     with pytest.raises(dwpt.InputError, match=message):
-        rule_inputs.plot_figure(planner({"figures": {"a": figure}}), "a")
+        rule_inputs.figure_job(planner({"figures": {"a": figure}}), "a")
 
 
 @pytest.mark.parametrize("figure", [SWEEP, CDF, MAP])
 def test_a_style_only_redraws_and_a_figures_own_comes_last(figure):
     built(figure)
-    solved = rule_inputs.results_key(planner(Path("mine.yaml")), "a")
+    solved = planner(Path("mine.yaml")).results_key("a")
     assert np.ptp(imread("figures/a.png")[..., :3], axis=2).max() > 0.3
     (sheet := Path("my.mplstyle")).write_text("savefig.dpi: 100")
     style = {"size": [9, 9], "monochrome": True, "sheet": sheet.name, "y_limits": [0.5, 4]}
     for dpi in (100, 50):
         sheet.write_text(f"savefig.dpi: {dpi}")
         results = built({**figure, "style": {"size": [4, 3]}}, style=style)
-        assert rule_inputs.results_key(planner(Path("mine.yaml")), "a") == solved
+        assert planner(Path("mine.yaml")).results_key("a") == solved
         picture = imread("figures/a.png")[..., :3]
         assert picture.shape == (3 * dpi, 4 * dpi, 3)
         assert np.ptp(picture, axis=2).max() < 0.01
@@ -230,5 +230,5 @@ def test_sheets_lie_over_each_other_and_a_missing_font_is_only_noted():
     Path("b.mplstyle").write_text("savefig.dpi: 50")
     built(SWEEP, style={"sheet": ["a.mplstyle", "b.mplstyle"], "legend": "none"})
     assert imread("figures/a.png").shape[:2] == (150, 150)
-    rule_inputs.plot_figure(planner(Path("mine.yaml"), notes := []), "a")
-    assert notes == ["a: matplotlib finds no font No Such, so ours is used"]
+    rule_inputs.figure_job(planner(Path("mine.yaml"), notes := []), "a")
+    assert notes == ["Note: a: matplotlib finds no font No Such, so ours is used."]

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from support import Run, drawn, write
 
+from dwpt.plots.checks import check_drawable
 from dwpt.plots.look import Look
-from dwpt.plots.style import check_drawable
 from dwpt.plots.tex import as_tex, wrapped
 from dwpt.plots.tex_symbols import ACCENTS, COMMANDS, MATHS, PLAIN_TEXT
 from dwpt.study.tables.latex import as_tabular

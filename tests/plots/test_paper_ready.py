@@ -43,10 +43,10 @@ def test_a_curve_and_points_are_drawn_and_tabulated_and_solve_nothing():
     assert set(results.table("outage")["series"]) == {"A"}
 
     before = planner(config)
-    keys = rule_inputs.results_key(before, "a"), rule_inputs.plot_figure(before, "a").key
+    keys = before.results_key("a"), rule_inputs.figure_job(before, "a").key
     write("d.csv", "25,2")
-    assert rule_inputs.results_key(planner(config), "a") == keys[0]
-    assert rule_inputs.plot_figure(planner(config), "a").key != keys[1]
+    assert planner(config).results_key("a") == keys[0]
+    assert rule_inputs.figure_job(planner(config), "a").key != keys[1]
 
 
 def test_a_figure_may_solve_nothing():
@@ -105,17 +105,17 @@ def test_bad_input_gets_one_line_that_names_it(figure, data, message):
     assert "\n" not in str(caught.value)
 
 
-def test_an_option_is_an_axis_and_a_series_without_it_is_constant(caplog):
+def test_an_option_is_an_axis_and_a_series_without_it_is_constant():
     def stepped(channels, system, steps):
         return np.eye(4), channels.h_s, len(range(steps)) / 10
 
     calls = []
     series = [stepped, "zf", lambda *_: calls.append(1)]
-    results = dwpt.sweep({"option": "steps"}, [1, 2, 5], series, draws=3)
+    with pytest.warns(UserWarning, match="<lambda> takes no option 'steps'"):
+        results = dwpt.sweep({"option": "steps"}, [1, 2, 5], series, draws=3)
     np.testing.assert_array_equal(results["stepped"].rho[:, 0], [0.1, 0.2, 0.5])
     assert np.ptp(results["zf"].su_rate, axis=0).max() == 0
     assert len(calls) == 3
-    assert "<lambda> takes no option 'steps'" in caplog.text
     assert results.plot(ax=Figure().subplots()).get_xlabel() == "steps"
 
 
@@ -126,7 +126,8 @@ def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, le
         b={"x": X, "y": "outage", "series": [{"label": second}, {"scheme": "zf"}]},
         both={"kind": "panels", "panels": ["a", "b"], "columns": 2},
     )
-    names, plans = rule_inputs.plot_figure(build := planner(config), "both").plan
+    plans = rule_inputs.plans_to_draw(build := planner(config), "both")
+    names = rule_inputs.figure_job(build, "both").results_keys
     figure = assembled("both", plans, {name: solve_plan(build.plan(name)) for name in names})
     rows = Panels.table(figure, figure.look)
     assert "".join(row["panel"] for row in rows) == "aabbbb"

@@ -9,7 +9,7 @@ import dwpt
 from dwpt.model import system as system_module
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES
 from dwpt.model.harvester import Harvester
-from dwpt.pipeline import rule_inputs
+from dwpt.pipeline import report_inputs
 from dwpt.proofs.audit import prove_series
 from dwpt.proofs.summary import summed
 from dwpt.proofs.upper_bound import bound as certify
@@ -178,7 +178,7 @@ def test_the_target_writes_its_table_and_fails_on_a_contradiction(here):
 )
 def test_the_target_refuses_what_it_cannot_prove(here, config, message):
     with pytest.raises(dwpt.InputError, match=message):
-        rule_inputs.sum_proofs(planner(**config))
+        report_inputs.certificates_job(planner(**config))
 
 
 def test_a_saturated_harvester_is_proved_too():

@@ -152,12 +152,12 @@ def test_a_table_is_tracked_by_content_kept_in_the_results_and_may_be_short(here
         "harvester_table": "t.csv",
         "figures": {"a": figure},
     }
-    before = planner(study).tasks("a")[0][0]
+    before = planner(study).plan("a").tasks[0].points[0].design_key
     assert "100% of the draws" in planner(study).plan("a").notes[0]
     edit(file, "100,50", "1e2, 50.0")
-    assert planner(study).tasks("a")[0][0] == before
+    assert planner(study).plan("a").tasks[0].points[0].design_key == before
     edit(file, "1e2, 50.0", "1e6,5e5")
-    assert planner(study).tasks("a")[0][0] != before
+    assert planner(study).plan("a").tasks[0].points[0].design_key != before
     assert planner(study).plan("a").notes == []
     stored = drawn("a", study)["optimal"]
     assert stored.parameters[1]["harvester_table"] == [[0, 0], [1e6, 5e5]]

@@ -62,8 +62,9 @@ def test_in_a_study_it_has_one_process_fails_by_the_draw_and_is_tracked(here, ca
     assert len(set((folder / "processes").read_text().split())) == 1
     assert not list(here.glob("**/x"))
 
-    tracked = {os.path.relpath(name, folder) for name in recorder.record()}
-    assert tracked == {"caller.m", "data.txt", "lib/my_scheme.m", "*.m", "lib/*.m"}
+    files = (name.partition(":")[2] for name in recorder.record() if "module:" not in name)
+    tracked = {os.path.relpath(name, folder) for name in files}
+    assert tracked == {"caller.m", "data.txt", "lib/my_scheme.m"}
 
 
 @needs_octave
@@ -80,7 +81,7 @@ def test_a_link_is_followed_and_the_named_file_runs_whatever_the_start_up_file_d
     (here / "link.m").symlink_to("real/s.m")
     with Recorder() as recorder:
         assert dwpt.solve(PRINTED, system(), "link.m").rho == 0.75
-    assert recorder.record().keys() >= {"link.m", "real/near.m", "shared/far.m"}
+    assert recorder.record().keys() >= {"file:link.m", "file:real/near.m", "file:shared/far.m"}
 
 
 @needs_octave

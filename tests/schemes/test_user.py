@@ -113,8 +113,8 @@ def test_a_batch_scheme_gets_whole_points_or_as_much_as_memory_allows():
     assert shapes == [(5000, 4)] * 2
     np.testing.assert_array_equal(theirs.status, ours.status)
     np.testing.assert_allclose(theirs.su_rate, ours.su_rate, atol=1e-9)
-    dwpt.sweep("antennas", [64], {"scheme": network, "batch": True}, draws=1100)
-    assert shapes[2:] == [(1024, 64), (76, 64)]
+    dwpt.sweep("antennas", [64], {"scheme": network, "batch": True}, draws=300)
+    assert shapes[2:] == [(256, 64), (44, 64)]
 
 
 def test_a_batch_of_the_wrong_shape_fails(caplog):

@@ -10,8 +10,8 @@ import pytest
 from support import PRINTED, Run, write
 
 import dwpt
+from dwpt.cache.dependencies import digest_of
 from dwpt.cache.record import Recorder
-from dwpt.cache.sources import file_digest
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -46,7 +46,8 @@ def test_a_module_counts_however_it_is_loaded_and_is_read_from_source(text, help
     write(path := Path("mine", helper), "RHO = 0.25")
     py_compile.compile(path)
     before, times, modules = recorded("mine/s.py"), path.stat(), set(sys.modules)
-    assert {name for name in before if before[name]} == {"mine/s.py", str(path)}
+    counted = {name for name in before if before[name] and not name.startswith("module:")}
+    assert counted == {"function:mine/s.py:design", f"file:{path}"}
     write(path, "RHO = 0.75")  # the same size and time, so the bytecode looks current
     os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
     assert recorded("mine/s.py") != before
@@ -67,12 +68,21 @@ def test_a_data_file_counts_however_it_is_looked_for(reading, file):
     write("runs/1/r.txt", "1")
     before = recorded("s.py")
     write(file, "0")
-    assert any(file_digest(Path(name)) != digest for name, digest in before.items())
+    assert any(digest_of(name) != digest for name, digest in before.items())
 
 
-def test_what_a_scheme_writes_itself_is_no_dependency():
-    write("s.py", "open('memo', 'w').write('0.5'); RHO = float(open('memo').read())" + DESIGN)
-    assert "memo" not in recorded("s.py")
+@pytest.mark.parametrize(
+    ("writing", "counts"),
+    [
+        ("open('memo', 'w').write('0.5')", True),
+        ("open('tmp', 'w').write('0.5'); os.rename('tmp', 'memo')", True),
+        ("[open('memo', 'w').write('0.5') for _ in 'ab']", False),
+        ("open('memo', 'a').write('0.5')", False),
+    ],
+)
+def test_a_file_that_is_saved_once_and_loaded_counts_and_a_scratch_file_does_not(writing, counts):
+    write("s.py", f"import os; {writing}; RHO = float(open('memo').read())" + DESIGN)
+    assert ("file:memo" in recorded("s.py")) == counts
 
 
 def test_a_file_that_changes_while_it_is_in_use_fails_the_job_even_if_restored():

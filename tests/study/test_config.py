@@ -6,8 +6,7 @@ import yaml
 from support import PRINTED, ROOT, planner
 
 import dwpt
-from dwpt.cache.sources import fingerprint
-from dwpt.pipeline import rule_inputs
+from dwpt.pipeline import report_inputs
 from dwpt.study.config.loading import load_study
 from dwpt.study.planning.figures import plan_figure as resolve
 
@@ -28,7 +27,9 @@ def mine(top=None, series=None, **figure):
 
 
 def keys_of(loaded, name="fig5"):
-    return tuple((fingerprint(task.problem()), task.draws) for task in resolve(loaded, name).tasks)
+    return tuple(
+        (task.draws, *(point.key for point in task.points)) for task in resolve(loaded, name).tasks
+    )
 
 
 def first_point(file, **overrides):
@@ -46,7 +47,7 @@ def test_the_shipped_config_has_the_librarys_defaults_and_no_notes():
 def test_fig3_has_the_printed_channel():
     (given,) = resolve(study(), "fig3").given.values()
     stored, _ = given.loaded()
-    np.testing.assert_array_equal(stored[:, 0], [PRINTED.g, PRINTED.h_p, PRINTED.h_s])
+    np.testing.assert_array_equal(np.vstack([*stored.values()]), [*vars(PRINTED).values()])
 
 
 @pytest.mark.parametrize(
@@ -98,7 +99,7 @@ def test_numbers_mean_what_was_typed():
 
 
 def test_method_paper_swaps_both_schemes():
-    schemes = [task.solver.name for task in resolve(study(method="paper"), "fig8").tasks]
+    schemes = [task.scheme.name for task in resolve(study(method="paper"), "fig8").tasks]
     assert schemes == ["optimal-sdr", "robust-sdr", "robust-sdr", "robust-sdr"]
 
 
@@ -221,9 +222,9 @@ def test_a_figure_with_a_name_of_the_papers_is_told_what_it_inherits():
 
 def test_a_study_without_the_papers_figures_has_no_claims_and_gets_its_tables():
     build = planner(mine({"paper_figures": False}))
-    assert rule_inputs.everything(build).needs == ["figures/mine.pdf", "figures/mine.tex"]
+    assert report_inputs.default_targets(build) == ["figures/mine.pdf", "figures/mine.tex"]
     with pytest.raises(dwpt.InputError, match="paper_figures is false"):
-        rule_inputs.judge_claims(build)
+        report_inputs.claims_job(build)
 
 
 def test_an_inherited_label_does_not_outlive_what_it_labels():
@@ -252,7 +253,7 @@ def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
     notes = resolve(study(mine({"eps": 0.01, "reference_loss_db": 30})), "mine").notes
     assert "eps exceeds half the typical length of h_p" in notes[0]
     for draws, expected in ((10**6, 0), (10**7, 1)):
-        rule_inputs.results_key(planner(notes=(notes := []), draws=draws), "fig4")
+        planner(notes=(notes := []), draws=draws).results_key("fig4")
         assert sum("over 10 GB" in note for note in notes) == expected
 
 
@@ -261,7 +262,7 @@ def test_options_arrive_as_they_were_written():
     text = """figures: {mine: {x: {parameter: eps, values: [0]}, series: [{scheme: "s.py:f",
         options: {a: "1.10", b: "2024_01", c: 1_000, d: 1.10,
                   e: [1e-3, '1e-3', 010], f: "true"}}]}}"""
-    options = resolve(study(text), "mine").tasks[0].solver.options
+    options = resolve(study(text), "mine").tasks[0].scheme.options
     assert (
         repr([*options.values()]) == "['1.10', '2024_01', 1000, 1.1, [0.001, '1e-3', 10], 'true']"
     )

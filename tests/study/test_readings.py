@@ -6,7 +6,8 @@ from support import planner
 
 import dwpt
 from dwpt.claims.readings import judge_readings, margins
-from dwpt.pipeline import rule_inputs
+from dwpt.pipeline import report_inputs
+from dwpt.pipeline.blocks import SOLVING
 from dwpt.study.sweep import solve_plan
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -30,11 +31,9 @@ def test_a_reading_lies_beneath_the_users_keys():
 
 def test_results_record_it_and_the_printed_channel_is_not_rescaled():
     build = planner(notes=(notes := []), reading="variance_2")
-    assert (
-        rule_inputs.collect_results(build, "fig3").needs
-        == rule_inputs.collect_results(planner(), "fig3").needs
-    )
-    assert "fig3: the reading's reference_loss_db has no effect on fixed `channels`" in notes
+    build.results_key("fig3")
+    assert build.blocks(SOLVING, "fig3") == planner().blocks(SOLVING, "fig3")
+    assert "Note: fig3: the reading's reference_loss_db has no effect on fixed `channels`." in notes
     assert build.plan("fig3").header["reading"] == "variance_2"
 
 
@@ -42,8 +41,9 @@ def test_the_three_disputed_claims_turn_with_the_link_gain():
     rivals = dict.fromkeys(("lower_noise", "efficiency_1", "demand_as_sinr", "demand_in_nats"))
     settings = {"draws": 2000, "readings": rivals, "figures": {"fig4": None, "fig5": None}}
     build = planner(settings)
-    assert build.blocks("readings/as_printed/fig7") == build.blocks("fig7")
-    names, (reasons, _) = rule_inputs.judge_readings(build).plan
+    assert build.blocks(SOLVING, "readings/as_printed/fig7") == build.blocks(SOLVING, "fig7")
+    names = report_inputs.readings_job(build).results_keys
+    reasons = report_inputs.reading_reasons(build)
     results = {name: solve_plan(build.plan(name)) for name in names}
 
     rows = [

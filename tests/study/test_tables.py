@@ -121,7 +121,7 @@ def test_format_version_2_opens_whole():
     again = dwpt.sweep("antennas", [4, 6], series, draws=8, measures=measures)
     for stored, solved in zip(results.values(), again.values(), strict=True):
         assert stored.parameters[1].items() <= solved.parameters[1].items()
-        assert stored.columns.keys() == solved.columns.keys()
+        assert stored.columns.keys() == solved.columns.keys() - {"wall_seconds"}
         for name, column in stored.columns.items():
             np.testing.assert_allclose(column, solved.columns[name], 1e-4)
     np.testing.assert_allclose(results.table()["y"], again.table("sum_rate")["y"], 1e-4)

@@ -13,7 +13,8 @@ from dwpt.claims.evidence import Curve
 from dwpt.model.candidates import Draws, covering_radii
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation
-from dwpt.study.simulation import simulate
+from dwpt.schemes import costs
+from dwpt.study import sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
 
@@ -27,7 +28,7 @@ def one_point(draws, measures=None, **keys):
 
 
 def assert_same(ours, theirs, names):
-    for name in names:
+    for name in set(names) - {"wall_seconds"}:
         np.testing.assert_array_equal(ours.columns[name], theirs.columns[name])
 
 
@@ -119,7 +120,7 @@ def test_if_a_candidate_fails_the_best_is_unknown():
 def test_numbers_depend_on_neither_the_pieces_nor_the_threads(keys, monkeypatch):
     draws = 12 if "scheme" in keys else 1500
     (whole,) = dwpt.sweep("antennas", [3, 5], keys, draws=draws, threads=1).values()
-    monkeypatch.setattr(simulate, "PIECE_SOLVES", draws // 2 + 1)
+    monkeypatch.setattr(costs, "PIECE_SOLVES", draws // 2 + 1)
     (cut,) = dwpt.sweep("antennas", [3, 5], keys, draws=draws, threads=2).values()
     assert_same(whole, cut, whole.columns)
     assert "failed" not in whole.status
@@ -287,13 +288,39 @@ def test_a_masked_value_is_left_out():
 
 def test_many_relays_and_points_do_not_cut_a_sweep_into_tiny_calls(monkeypatch):
     """A call has a fixed cost, which must not be paid for every few draws."""
-    sizes, solve_point = [], simulate.solve_point
+    sizes, solve_point = [], sweep.solve_point
 
-    def counted(task, point, draws):
-        sizes.append(len(draws.rows))
-        return solve_point(task, point, draws)
+    def counted(point, piece):
+        sizes.append(piece.count)
+        return solve_point(point, piece)
 
-    monkeypatch.setattr(simulate, "solve_point", counted)
+    monkeypatch.setattr(sweep, "solve_point", counted)
     keys = {"scheme": "zf", "relays": 64, "relay_area": AREA}
     dwpt.sweep("p_dest_dbm", [20, 30, 40], keys, draws=1000, threads=1)
     assert [size for size in sizes if size > 1] == [1000] * 3
+
+
+@pytest.mark.parametrize("relays", [1, 3])
+def test_a_draw_in_which_a_rule_excludes_every_candidate_is_an_outage(relays):
+    def left_only(channels, system, position):
+        return np.where(position[:, 0] < -2, 0, -np.inf)
+
+    keys = {"relays": relays, "relay_area": AREA, "min_pu_rate": 0}
+    series = one_point(600, {"m": lambda c, s, r: r.su_rate}, selection=left_only, **keys)["A"]
+    is_outage = series.status == "outage"
+    assert is_outage.mean() == pytest.approx(0.75**relays, abs=0.06)
+    np.testing.assert_array_equal(series.relay == -1, is_outage)
+    np.testing.assert_array_equal(series.m == 0, is_outage)
+    assert (series.relay_x[~is_outage] < -2).all()
+
+
+def test_under_errors_a_measure_that_scores_the_design_gets_the_series_own_rate():
+    measures = {
+        "scored": lambda c, s, r: dwpt.score(c, s, r.F, r.w, r.rho).su_rate,
+        "one_by_one": lambda c, s, r: [
+            dwpt.evaluate(one, s, each.design).pu_rate for one, each in zip(c, r, strict=True)
+        ],
+    }
+    series = one_point(100, measures, csi_error=0.01)["A"]
+    np.testing.assert_allclose(series.scored, series.su_rate, atol=1e-9)
+    np.testing.assert_allclose(series.one_by_one, series.pu_rate, atol=1e-9)

@@ -15,7 +15,7 @@ from dwpt.claims import methods
 from dwpt.claims.paper import CLAIMS
 from dwpt.claims.reference import differences
 from dwpt.claims.verdicts import judge_all, readable
-from dwpt.pipeline import rule_inputs
+from dwpt.pipeline import report_inputs
 from dwpt.study.sweep import solve_plan
 from dwpt.study.tables.pages import as_markdown
 
@@ -92,7 +92,7 @@ def test_the_verdicts_on_figs_3_to_7_are_those_of_the_docs():
 
 
 def test_one_figures_claims_need_only_that_figure():
-    assert rule_inputs.judge_claims(planner(), "fig3").needs == ["results/fig3.h5"]
+    assert report_inputs.claims_job(planner(), "fig3").results == ["results/fig3.h5"]
 
 
 def test_the_check_can_fail():

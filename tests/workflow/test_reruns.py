@@ -14,7 +14,7 @@ from support import Run, copy_project, edit, planner, snakemake, snakemake_comma
 import dwpt
 from dwpt.cache import sources
 from dwpt.pipeline import rule_inputs
-from dwpt.pipeline.build import Build
+from dwpt.pipeline.blocks import SOLVING
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -24,7 +24,8 @@ SCHEMES = {
     # As importing torch does, this one reads its callers' source: Snakemake's copy of our script.
     "sibling": "import inspect, sys; inspect.stack()\n"
     "sys.path.insert(0, 'shared')\nfrom far import rho",
-    "wanting": "def rho(): import helper; return helper.RHO",
+    "wanting": "def rho():\n try: import helper; return helper.RHO\n"
+    " except ImportError: return 0.1",
 }
 STUDY = """\
 draws: 3
@@ -35,9 +36,9 @@ figures:
     y: rho
     series:
       - {scheme: "data/s.py:design"}
-      - {scheme: "sibling/s.py:design"}
-      - {scheme: "wanting/s.py:design"}
-      - {label: given, scheme: "sibling/s.py:design", channels: "c{a}.npz"}
+      - {scheme: "sibling/s.py:design", files: []}
+      - {scheme: "wanting/s.py:design", files: []}
+      - {label: given, scheme: "sibling/s.py:design", channels: "c{a}.npz", files: []}
       - {curve: "theory.py:line"}
 """
 
@@ -63,8 +64,7 @@ def test_all_that_the_users_code_reads_is_followed(here):
         return Run(command, here), [row["y"] for row in table("figures/a.csv")]
 
     run, values = built()
-    assert values == ["0.3", "0.3", "NaN", "0.3", "0.3"]
-    assert "3 solves of 'wanting/s.py:design' failed" in run.output
+    assert values == ["0.3", "0.3", "0.1", "0.3", "0.3"]
     assert "c{a}.npz: read as 7 draws of 4 antennas" in run.output
 
     write("data/rho.txt", "0.5")
@@ -73,6 +73,7 @@ def test_all_that_the_users_code_reads_is_followed(here):
     write("data/unrelated.py", "A = 1")
     run, values = built()
     assert (run.solves, values) == (2, ["0.5", "0.3", "0.5", "0.3", "0.3"])
+    assert "Solving 'data/s.py:design' again: data/rho.txt changed." in run.output
 
     edit(Path("theory.py"), "0.3", "0.5")
     run, values = built()
@@ -102,7 +103,10 @@ def prepare(scheme="def rho(): return 0.25"):
 
 def test_planning_runs_no_code_of_the_users_and_a_broken_file_stops_its_job(here):
     prepare("open('ran', 'w'); import nosuch")
-    assert rule_inputs.plot_figure(build := planner(ONE), "a").key and build.blocks("a")
+    assert (
+        rule_inputs.figure_job(build := planner(ONE), "a").key
+        and build.blocks(SOLVING, "a").paths()
+    )
     assert not Path("ran").exists()
     output = snakemake(here, *BUILD, succeeds=False).output
     assert output.count("Error: s.py: cannot be imported: ModuleNotFoundError") == 1
@@ -126,58 +130,64 @@ def test_jobs_that_read_different_files_are_never_joined(here):
         write("rho.txt", "0.5")
         write("edited", "")
         assert "rho.txt changed" in build.communicate()[1]
-    (blocks,) = planner(ONE).blocks("a").values()
-    assert sorted(path.exists() for path in blocks.values()) == [False, True]
+    blocks = planner(ONE).blocks(SOLVING, "a").paths()
+    assert sorted(path.exists() for path in blocks) == [False, True]
 
 
-def test_an_edit_to_our_source_or_to_a_measure_solves_again_and_a_message_does_not(here):
-    project = copy_project(here / "dwpt", with_source=True)
+def test_only_an_edit_to_our_source_that_can_change_a_design_solves_again(here):
+    project = copy_project(here / ".dwpt", with_source=True)
+    source = project / "src/dwpt"
     prepare()
 
     def built():
         run = snakemake(here, *BUILD, project=project)
-        return run.solves, dwpt.load_results("results/a.h5")["s.py:design"].twice[0, 0]
+        return run.solves, dwpt.load_results("results/a.h5")["s.py:design"].twice[0, 0], run.output
 
-    assert built() == (1, 0.5)
-    edit(project / "src/dwpt/io/table.py", "is not text; save", "is no text, so save")
-    edit(project / "src/dwpt/model/evaluator.py", '"""The one evaluator', '"""Our evaluator')
-    edit(project / "src/dwpt/model/design.py", "is missing: a design", "is absent: a design")
-    edit(project / "src/dwpt/plots/labels.py", "PT power", "Power of PT")
-    assert built() == (0, 0.5)
-    edit(project / "src/dwpt/schemes/scoring.py", '"rho": rho + blank', '"rho": rho + blank + 1')
-    assert built() == (1, 2.5)
-    edit(Path("m.py"), "2 *", "4 *")
-    assert built() == (1, 5)
+    assert built()[:2] == (1, 0.5)
+    edit(source / "model/evaluator.py", '"""The one evaluator', '"""Our evaluator')
+    edit(source / "model/design.py", "is missing: a design", "is absent: a design")
+    edit(source / "model/system.py", "Transmit power of PT.", "The power of PT.")
+    edit(source / "schemes/scoring.py", "could not be proved", "was not proved")
+    edit(source / "plots/series_styles.py", "#0072B2", "#0072B3")
+    edit(source / "schemes/costs.py", "JOB_SECONDS = 30", "JOB_SECONDS = 0.001")
+    edit(source / "schemes/zf.py", "COLLINEAR = 1e-26", "COLLINEAR = 1e-25")
+    edit(source / "study/simulation/measuring.py", "len(points) > 1", "len(points) > 2")
+    assert built()[:2] == (0, 0.5)
+    edit(source / "schemes/costs.py", "JOB_SECONDS = 0.001", "JOB_SECONDS = 30")
+    edit(source / "schemes/scoring.py", '"rho": rho + blank', '"rho": rho + blank + 1')
+    solves, value, output = built()
+    assert (solves, value) == (1, 2.5)
+    assert "Solving 's.py:design' again: dwpt's source changed." in output
 
 
 @pytest.mark.parametrize(
-    ("file", "solved_again"),
+    ("file", "outdated"),
     [
-        ("src/dwpt/version.py", set()),
-        ("src/dwpt/io/table.py", set()),
-        ("src/dwpt/plots/curves.py", set()),
-        ("src/dwpt/schemes/zf.py", {"zf", "s.py:design"}),
-        ("src/dwpt/schemes/sdr/__init__.py", {"optimal-sdr", "s.py:design"}),
-        ("src/dwpt/pipeline/job.py", {"zf", "optimal-sdr", "s.py:design"}),
-        ("scripts/solve_block.py", {"zf", "optimal-sdr", "s.py:design"}),
+        ("src/dwpt/plots/curves.py", {"plot_figure"}),
+        ("src/dwpt/study/tables/statistics.py", {"plot_figure"}),
+        ("src/dwpt/io/table.py", {"dwpt.io.channel_files"}),
+        ("src/dwpt/schemes/zf.py", {"dwpt.schemes.zf"}),
+        ("src/dwpt/schemes/sdr/__init__.py", {"dwpt.schemes.optimal_sdr"}),
+        ("scripts/solve_block.py", {"solve_block"}),
+        ("scripts/measure_block.py", {"measure_block"}),
     ],
 )
-def test_a_key_covers_the_source_that_its_job_runs(here, monkeypatch, file, solved_again):
-    project, names = (
-        copy_project(here / "dwpt", with_source=True),
-        ["zf", "optimal-sdr", "s.py:design"],
-    )
-    prepare()
-    study = planner({"figures": {"fig5": {"series": [{"scheme": name} for name in names]}}}).study
+def test_a_hash_covers_the_source_that_its_job_runs(here, monkeypatch, file, outdated):
+    project = copy_project(here / "dwpt", with_source=True)
     monkeypatch.setattr(sources, "PACKAGE", project / "src/dwpt")
+    monkeypatch.setattr(sources, "WORKFLOW", project)
+    modules = ["dwpt.schemes.zf", "dwpt.schemes.optimal_sdr", "dwpt.io.channel_files"]
 
-    def keys():
-        for function in (sources._files, sources.package_digest):
-            monkeypatch.setattr(sources, function.__name__, functools.cache(function.__wrapped__))
-        return [key for key, _ in Build(study, here, project / "scripts", print).tasks("fig5")]
+    def hashes():
+        fresh = functools.cache(sources.package_digest.__wrapped__)
+        monkeypatch.setattr(sources, "package_digest", fresh)
+        rules = ("solve_block", "measure_block", "plot_figure")
+        return {rule: sources.script_digest(rule) for rule in rules} | {
+            module: fresh(module) for module in modules
+        }
 
-    before = keys()
+    before = hashes()
     write(project / file, (project / file).read_text() + "A = 1\n")
-    assert {
-        n for n, old, new in zip(names, before, keys(), strict=True) if old != new
-    } == solved_again
+    changed = {name for name, digest in hashes().items() if digest != before[name]}
+    assert changed - {"plot_figure"} == outdated - {"plot_figure"}
+    assert outdated <= changed

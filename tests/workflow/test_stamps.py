@@ -4,14 +4,16 @@ import os
 import shutil
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import yaml
 from support import planner, snakemake, snapshot, table, write
 
 import dwpt
-from dwpt.pipeline import rule_inputs
-from dwpt.pipeline.stamps import is_current
+from dwpt.io.hdf5 import open_hdf5
+from dwpt.pipeline.blocks import SOLVING
+from dwpt.pipeline.rule_inputs import block_plan, figure_job
 
 STUDY = """\
 draws: 40
@@ -38,16 +40,22 @@ def copy(original, here):
     shutil.copytree(original, here, dirs_exist_ok=True)
 
 
+def new_blocks(build):
+    """For each series, the draws of the blocks that it still lacks."""
+    index = build.blocks(SOLVING, "noise").blocks
+    return [
+        {b.draws for point in task.points for b in index[point.design_key] if not b.path.exists()}
+        for task in build.plan("noise").tasks
+    ]
+
+
 def stale(study=STUDY):
     """How many series lack a block, and whether the results and the figure are out of date."""
     build = planner(study)
-    blocks = build.blocks("noise").values()
     return (
-        sum(not all(path.exists() for path in each.values()) for each in blocks),
-        not is_current(Path("results/noise.h5"), rule_inputs.collect_results(build, "noise").key),
-        not is_current(
-            Path("results/stamps/noise.json"), rule_inputs.plot_figure(build, "noise").key
-        ),
+        sum(map(bool, new_blocks(build))),
+        bool(build.why_outdated("results/noise.h5", build.results_key("noise"))),
+        bool(build.why_outdated("results/stamps/noise.json", figure_job(build, "noise").key)),
     )
 
 
@@ -62,6 +70,9 @@ def stale(study=STUDY):
         ("aided: false", "aided: false, assume: {efficiency: 0.9}", (1, True, True)),
         ("series:", "series:\n      - {label: Fourth, relays: 2}", (1, True, True)),
         ("      - {label: ZF, scheme: zf}\n", "", (0, True, True)),
+        ("[-10, -5, 0, 5]", "[5, -10, 0]", (0, True, True)),
+        ("[-10, -5, 0, 5]", "[-10, -5, 0, 5, 6]", (3, True, True)),
+        ("draws: 40", "draws: 40\nparameters: {n: 1}", (0, True, True)),
         ("draws: 40", "draws: 30", (0, True, True)),
         ("draws: 40", "draws: 50", (3, True, True)),
         ("draws: 40", "draws: 40\nseed: 2", (3, True, True)),
@@ -78,7 +89,7 @@ def test_the_stored_numbers_are_those_of_sweep():
     stored, rows = dwpt.load_results("results/noise.h5"), table("figures/noise.csv")
     for ours, theirs in zip(swept.values(), stored.values(), strict=True):
         assert (ours.label, ours.parameters) == (theirs.label, theirs.parameters)
-        for name in ("x", "status", *ours.columns):
+        for name in {"x", "status", *ours.columns} - {"wall_seconds"}:
             np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
     for columns in (swept.table(), stored.table()):
         assert list(columns) == list(rows[0])
@@ -86,17 +97,13 @@ def test_the_stored_numbers_are_those_of_sweep():
 
 
 def test_more_draws_keep_the_finished_blocks():
-    for blocks in planner(STUDY, draws=50).blocks("noise").values():
-        assert {draws: path.exists() for draws, path in blocks.items()} == {
-            range(40): True,
-            range(40, 50): False,
-        }
+    assert new_blocks(planner(STUDY, draws=50)) == [{range(40, 50)}] * 3
 
 
 @pytest.mark.parametrize(
     ("pattern", "expected"),
     [
-        ("results/blocks/zf-*/*.h5", (1, False, False)),
+        ("results/blocks/zf/*.h5", (1, False, False)),
         ("results/noise.h5", (0, True, False)),
         ("figures/noise.csv", (0, False, True)),
         ("results/stamps/noise.json", (0, False, True)),
@@ -111,6 +118,57 @@ def test_a_truncated_file_is_not_current_and_asking_changes_nothing(here, patter
     assert snapshot(here) == before
 
 
-def test_figures_share_work():
-    fig4, fig7 = ({key for key, _ in planner().tasks(name)} for name in ("fig4", "fig7"))
-    assert len(fig4 & fig7) == 2
+@pytest.mark.parametrize("pattern", ["results/noise.h5", "results/blocks/zf/*.h5"])
+def test_any_zeroed_part_of_a_stored_file_is_noticed_or_changes_no_number(here, pattern):
+    (path,) = here.glob(pattern)
+    whole, noticed = path.read_bytes(), 0
+
+    def numbers():
+        found = {}
+        with open_hdf5(path) as file:
+            for name in (name for name in file if "scores" in name):
+                found[name] = file[name][()].tobytes()
+            for name, column in file.get("series/1", {}).items():
+                found[name] = np.asarray(column[()]).tobytes()
+        return found
+
+    before, size = numbers(), len(whole) // 25
+    for start in range(0, 25 * size, size):
+        path.write_bytes(whole[:start] + bytes(size) + whole[start + size :])
+        if stale() != (0, False, False):
+            noticed += 1
+        else:
+            assert numbers() == before
+    assert noticed >= 15  # the rest of the file is unused space
+
+
+def test_damaged_results_are_refused_by_name_and_the_next_build_mends_them(here):
+    means = [row["y"] for row in table("figures/noise.csv")]
+    with h5py.File("results/noise.h5") as file:
+        chunk = file["series/0/su_rate"].id.get_chunk_info(0)
+    with Path("results/noise.h5").open("r+b") as file:
+        file.seek(chunk.byte_offset)
+        file.write(bytes(chunk.size))  # its checksum too
+    with pytest.raises(dwpt.InputError, match=r"noise\.h5: is damaged"):
+        dwpt.load_results("results/noise.h5")
+    write("a.yaml", STUDY.replace("label: ZF", "label: Other"))
+    run = snakemake(here, "figures/noise.pdf", "--configfile", "a.yaml")
+    assert run.rules == ["collect_results", "plot_figure"]
+    assert "results/noise.h5 is damaged" in run.output
+    assert [row["y"] for row in table("figures/noise.csv")] == means
+
+
+def test_figures_share_their_points():
+    build = planner()
+    fig4, fig7 = (build.blocks(SOLVING, name).blocks for name in ("fig4", "fig7"))
+    shared = fig4.keys() & fig7.keys()
+    assert len(shared) == 18
+    assert all(fig4[key] == fig7[key] for key in shared)
+
+
+def test_a_clusters_job_finds_its_points_from_the_name_of_its_block():
+    study = STUDY.replace("[-10, -5, 0, 5]", "[-10, -7, -5, 0, 2, 5]")
+    new = [path for path in planner(study).blocks(SOLVING, "noise").paths() if not path.exists()]
+    plans = [block_plan(planner(study), SOLVING, path.parent.name, path.stem) for path in new]
+    noises = [point.system.noise_circuit_dbm for plan in plans for point in plan.points.values()]
+    assert sorted(noises) == [-7] * 3 + [2] * 3

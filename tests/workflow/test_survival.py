@@ -18,14 +18,14 @@ figures:
     x: {parameter: p_dest_dbm, values: [20, 30, 40]}
     series: [{scheme: zf}, {scheme: "stalling.py:design", draws: 8, draws_per_job: 4}]
 """
-# Draw 5 tells its process id, and waits for as long as the file `stall` exists.
+# Draw 5 tells its process id, and waits for as long as the file .stall exists.
 STALLING = """\
 import os, pathlib, time
 import dwpt, numpy
 def design(channels, system):
-    while channels.g[0] == dwpt.draw_channels(6).g[5, 0] and os.path.exists("stall"):
-        pathlib.Path("pid.tmp").write_text(str(os.getpid()))
-        os.replace("pid.tmp", "pid")
+    while channels.g[0] == dwpt.draw_channels(6).g[5, 0] and os.path.exists(".stall"):
+        pathlib.Path(".pid.tmp").write_text(str(os.getpid()))
+        os.replace(".pid.tmp", ".pid")
         time.sleep(0.1)
     return 0.01 * numpy.eye(4), channels.h_s, abs(channels.g[0]) % 1
 """
@@ -67,7 +67,7 @@ def assert_resumes(folder, undisturbed, finished):
 @contextlib.contextmanager
 def stalled_build(folder):
     """A build in which one job is stalled and the others have finished: (Snakemake, job's id)."""
-    (folder / "stall").touch()
+    (folder / ".stall").touch()
     log = folder / "build.log"
     with log.open("w") as output:
         command = snakemake_command("--verbose", *BUILD)
@@ -77,16 +77,17 @@ def stalled_build(folder):
     try:
         deadline = time.monotonic() + 300
         while (
-            not (folder / "pid").exists() or log.read_text().count("(Rule: solve_block)") < JOBS - 1
+            not (folder / ".pid").exists()
+            or log.read_text().count("(Rule: solve_block)") < JOBS - 1
         ):
             assert build.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
-        yield build, int((folder / "pid").read_text())
+        yield build, int((folder / ".pid").read_text())
     finally:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(build.pid, signal.SIGKILL)
         build.wait()
-        (folder / "stall").unlink()
+        (folder / ".stall").unlink()
 
 
 def test_a_killed_job(folder, undisturbed):

@@ -1,76 +1,252 @@
-# How a rule asks its function in dwpt.pipeline.rule_inputs for its inputs and its params.
+# The functions that give the rules their inputs and params. Each takes a rule's wildcards, and asks
+# the library's `Build`, which holds the study against the files on disk.
 
 import functools
 
+from dwpt.pipeline import report_inputs, rule_inputs
+from dwpt.pipeline.blocks import MEASURING, SOLVING
 from dwpt.pipeline.build import Build
+from dwpt.pipeline.marker import Marker
+from dwpt.pipeline.terminal import stopping_on_bad_input as plain_errors
 
 # The wildcard of a figure. One with series may have any name that is not taken, so that a misspelt
 # one gets a suggestion; and it may be a variation, such as readings/variance_2/fig4.
-REPORTS = ["claims", *sorted({"readings", "methods", "certificates"} - STUDY.figures.keys())]
 DIAGRAMS = (
     "|".join(name for name, each in STUDY.figures.items() if each.kind == "diagram") or "(?!)"
 )
-PLOTS = rf"(?!(?:{'|'.join([DIAGRAMS, *REPORTS])})\.)(?:(?:readings|gains|methods)/[\w.-]+/)?{NAME}"
+TAKEN = "|".join([DIAGRAMS, *RESERVED_NAMES])
+PLOTS = rf"(?!(?:{TAKEN})\.)(?:(?:readings|gains|methods)/[\w.-]+/)?{NAME}"
 
-# Snakemake's own records can be lost, or describe other files, so each output has a stamp. To have
-# one built again, this folder is given as an input that is newer than any file. Each job dates it
-# back when it ends. (A file would not do: Snakemake compares those by their content.)
-MARKER = Path(".snakemake/dwpt/stale")
-MARKER.mkdir(parents=True, exist_ok=True)
-if STARTED.is_scheduler:
-    os.utime(MARKER, (2**32 - 1,) * 2)
+# A cluster's job is told to run, so only the process that schedules the jobs needs a marker.
+MARKER = Marker(PRIVATE) if STARTED.is_scheduler else None
 
 
 @functools.cache
 def build():
-    """Its root is the working directory, or a module's `prefix`."""
+    """This run. Its root is the working directory, or the `prefix` of a module."""
     root = Path(rules.store_channels.output[0]).parents[2]
-    note = lambda text: STARTED.is_scheduler and logger.warning(f"Note: {text}.")
-    return Build(STUDY, root, HERE / "scripts", note)
+    return Build(STUDY, root, lambda line: STARTED.is_scheduler and logger.warning(line))
 
 
-def planned(step):
-    """The rule's `Step`, for its params."""
-
-    def function(wildcards):
-        with terminal.stopping_on_bad_input():
-            return step(build(), **dict(wildcards.items()))
-
-    return function
+def workspace(wildcards):
+    """Where the build runs, for a job that records what it reads."""
+    return build().workspace
 
 
-def needs(step, flag=str):
-    """The files that the step needs, for its input."""
-    return lambda wildcards: [flag(path) for path in planned(step)(wildcards).needs]
+# The marker
 
 
-def unless_current(stamp, step):
-    """The marker, as an input: it is `ancient`, and so has no effect, while the stamp is current.
+def marker_if_outdated(stamp, key, outputs):
+    """The marker, if some of a job's `outputs` exist and its stamp is not current. Else nothing."""
+    existing = [path for pattern in (stamp, outputs) for path in build().root.glob(pattern)]
+    if MARKER is None or not existing:
+        return []
+    MARKER.date_back(existing)
+    return str(MARKER.path) if build().why_outdated(stamp, key) else []
 
-    An HDF5 file that is missing is not stale. Snakemake builds it if it is needed.
+
+def files_of(index):
+    """The files of some blocks."""
+    if MARKER:
+        MARKER.date_back(index.paths())
+    return [str(path.relative_to(build().root)) for path in index.paths()]
+
+
+# The user's channels
+
+
+@plain_errors()
+def given_channels(wildcards):
+    return rule_inputs.channels_to_store(build(), wildcards.key)
+
+
+@plain_errors()
+def if_copy_outdated(wildcards):
+    copy = f"results/channels/{wildcards.key}.h5"
+    return marker_if_outdated(copy, wildcards.key, copy)
+
+
+def channels_of(plan):
+    """A block's copy of the user's channels, if it has one.
+
+    It is `ancient`, so that a newer copy outdates no block. A damaged copy is the exception:
+    Snakemake looks no further at the jobs that follow its repair, so the repair must reach them.
     """
-
-    def function(wildcards):
-        path, marker = build().root / stamp.format(**wildcards), local(str(MARKER))
-        is_missing = path.suffix == ".h5" and not path.exists()
-        is_current = build().is_current(path, planned(step)(wildcards).key)
-        return ancient(marker) if is_current or is_missing else marker
-
-    return function
+    copies = []
+    for copy in rule_inputs.channel_copies(plan):
+        is_damaged = (build().root / copy).exists() and build().why_outdated(copy, Path(copy).stem)
+        copies.append(copy if is_damaged else ancient(copy))
+    return copies
 
 
-def copy_of_channels(path):
-    """A newer copy outdates no block. But the repair of a damaged one must reach all that follows."""
-    file = build().root / path
-    return path if file.exists() and not build().is_current(file, file.stem) else ancient(path)
+# Solving and measuring
 
 
-def report_file(name, ending):
-    """The file behind a target, unless a figure of the user's has taken its name."""
+@plain_errors()
+def block_to_solve(wildcards):
+    return rule_inputs.block_plan(build(), SOLVING, wildcards.scheme, wildcards.block)
 
-    def step(build):
-        if name not in REPORTS:
-            raise InputError(f"your figure {name!r} has the name of this target's files; rename it")
-        return f"figures/{name}.{ending}"
 
-    return planned(step)
+@plain_errors()
+def block_to_measure(wildcards):
+    return rule_inputs.block_plan(build(), MEASURING, wildcards.scheme, wildcards.block)
+
+
+@plain_errors()
+def stored_designs(wildcards):
+    return rule_inputs.stored_designs(build(), wildcards.scheme, wildcards.block)
+
+
+def channels_to_solve(wildcards):
+    return channels_of(block_to_solve(wildcards))
+
+
+def channels_to_measure(wildcards):
+    return channels_of(block_to_measure(wildcards))
+
+
+def blocks_with_designs(wildcards):
+    return files_of(stored_designs(wildcards))
+
+
+# Collecting
+
+
+@plain_errors()
+def figure_to_collect(wildcards):
+    return rule_inputs.figure_to_collect(build(), wildcards.name)
+
+
+@plain_errors()
+def solved_blocks(wildcards):
+    figure_to_collect(wildcards)
+    return files_of(build().blocks(SOLVING, wildcards.name))
+
+
+@plain_errors()
+def measured_blocks(wildcards):
+    return files_of(build().blocks(MEASURING, wildcards.name))
+
+
+@plain_errors()
+def if_results_outdated(wildcards):
+    results = f"results/{wildcards.name}.h5"
+    return marker_if_outdated(results, build().results_key(wildcards.name), results)
+
+
+# Plotting
+
+
+@functools.cache
+@plain_errors()
+def figure_job(name):
+    return rule_inputs.figure_job(build(), name)
+
+
+def results_of_figure(wildcards):
+    """The results of a figure, or those of its panels."""
+    return figure_job(wildcards.name).results
+
+
+def if_format_outdated(ending):
+    """The input function for the marker of a figure's "pdf" and its kin, its "eps" or its "tex"."""
+
+    @plain_errors()
+    def marker(wildcards):
+        name = wildcards.name
+        stamp = rule_inputs.stamp_of(name, ending)
+        return marker_if_outdated(stamp, figure_job(name).key, f"figures/{name}.*")
+
+    return marker
+
+
+FIRST_FORMAT = {}  # that was asked for, by figure; it brings the others along
+
+
+def other_outdated_formats(ending):
+    """The input function for the figure's other formats that would else keep old numbers."""
+
+    @plain_errors()
+    def formats(wildcards):
+        name = wildcards.name
+        if MARKER is None or FIRST_FORMAT.setdefault(name, ending) != ending:
+            return []
+        return rule_inputs.outdated_siblings(build(), name, figure_job(name).key, ending)
+
+    return formats
+
+
+# The claims, the proofs and the check
+
+
+@plain_errors()
+def claims_job(wildcards):
+    return report_inputs.claims_job(build(), wildcards.get("figure"))
+
+
+@plain_errors()
+def readings_job(wildcards):
+    return report_inputs.readings_job(build())
+
+
+@plain_errors()
+def methods_job(wildcards):
+    return report_inputs.methods_job(build())
+
+
+@plain_errors()
+def proof_job(wildcards):
+    return report_inputs.proof_job(build(), wildcards.name, int(wildcards["index"]))
+
+
+def results_of(job):
+    """The input function for the results that one of the jobs above reads."""
+    return lambda wildcards: job(wildcards).results
+
+
+def if_report_outdated(job, name):
+    """The input function for the marker of a report, whose files are figures/NAME.*."""
+
+    @plain_errors()
+    def marker(wildcards):
+        stem = name.format(**wildcards)
+        stamp = f"results/stamps/{stem}.report.json"
+        return marker_if_outdated(stamp, job(wildcards).key, f"figures/{stem}.*")
+
+    return marker
+
+
+@plain_errors()
+def channels_to_prove(wildcards):
+    return report_inputs.channels_of_series(build(), wildcards.name, int(wildcards["index"]))
+
+
+@plain_errors()
+def if_proof_outdated(wildcards):
+    proof = f"results/certificates/{wildcards.name}.{wildcards['index']}.json"
+    return marker_if_outdated(proof, proof_job(wildcards).key, proof)
+
+
+@plain_errors()
+def proof_files(wildcards):
+    return report_inputs.proof_files(build())
+
+
+@plain_errors()
+def certificates_job(wildcards):
+    return report_inputs.certificates_job(build())
+
+
+@plain_errors()
+def default_tables(wildcards):
+    return report_inputs.default_tables(build())
+
+
+@plain_errors()
+def reference_files(wildcards):
+    return report_inputs.reference_files(build())
+
+
+@plain_errors()
+def default_targets(wildcards):
+    return report_inputs.default_targets(build())

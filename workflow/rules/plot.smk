@@ -1,8 +1,12 @@
+# From results to pictures and tables. common.smk has the functions.
+
+
 rule plot_figure:
     """A figure's pictures and tables, from its results."""
     input:
-        results=needs(rule_inputs.plot_figure),
-        marker=unless_current("results/stamps/{name}.json", rule_inputs.plot_figure),
+        results=results_of_figure,
+        siblings=other_outdated_formats("pdf"),
+        marker=if_format_outdated("pdf"),
     output:
         pictures=expand("figures/{{name}}.{end}", end=["png", "svg", "pdf"]),
         table=report("figures/{name}.csv", category="Tables", labels={"figure": "{name}"}),
@@ -24,7 +28,10 @@ rule plot_figure:
         mem_mb=500,
         runtime=60,
     params:
-        step=planned(rule_inputs.plot_figure),
+        key=lambda wildcards: figure_job(wildcards.name).key,
+        results_keys=lambda wildcards: figure_job(wildcards.name).results_keys,
+        plans=lambda wildcards: rule_inputs.plans_to_draw(build(), wildcards.name),
+        workspace=workspace,
     message:
         "Plotting {wildcards.name}"
     script:
@@ -47,8 +54,9 @@ use rule plot_figure as draw_diagram with:
 
 use rule plot_figure as export_eps with:
     input:
-        results=needs(rule_inputs.plot_figure),
-        marker=unless_current("results/stamps/{name}.eps.json", rule_inputs.plot_figure),
+        results=results_of_figure,
+        siblings=other_outdated_formats("eps"),
+        marker=if_format_outdated("eps"),
     output:
         pictures=["figures/{name}.eps"],
         stamp="results/stamps/{name}.eps.json",
@@ -60,8 +68,9 @@ use rule plot_figure as export_eps with:
 
 use rule plot_figure as export_table with:
     input:
-        results=needs(rule_inputs.plot_figure),
-        marker=unless_current("results/stamps/{name}.tex.json", rule_inputs.plot_figure),
+        results=results_of_figure,
+        siblings=other_outdated_formats("tex"),
+        marker=if_format_outdated("tex"),
     output:
         tabular="figures/{name}.tex",
         stamp="results/stamps/{name}.tex.json",

@@ -1,10 +1,12 @@
-from dwpt.pipeline.blocks import draws_in
+# From a study to its per-draw results: solve, measure, collect. common.smk has the functions.
+
+BLOCK = r"\d+-\d+\.[0-9a-f]+\.[\d+-]+(\.\d+)?"  # its draws, its figure's hash, and its points
 
 
 rule store_channels:
-    """A copy of the user's channels, which jobs can read a piece of."""
+    """A copy of the user's channels, of which a job can read a piece."""
     input:
-        marker=unless_current("results/channels/{key}.h5", rule_inputs.store_channels),
+        marker=if_copy_outdated,
     output:
         channels="results/channels/{key}.h5",
     log:
@@ -12,11 +14,10 @@ rule store_channels:
     conda:
         "../../envs/environment.yaml"
     resources:
-        mem_mb=lambda wildcards: 500
-        + 12 * planned(rule_inputs.store_channels)(wildcards).plan.megabytes,
+        mem_mb=lambda wildcards: 500 + 12 * given_channels(wildcards).megabytes,
         runtime=60,
     params:
-        step=planned(rule_inputs.store_channels),
+        given=given_channels,
     message:
         "Storing channels"
     script:
@@ -24,36 +25,63 @@ rule store_channels:
 
 
 rule solve_block:
-    """Some series over a block of draws. The folder's name holds the key of each."""
+    """Select, design and score, at some points of one scheme over a run of draws."""
     input:
-        channels=needs(rule_inputs.solve_block, copy_of_channels),
+        channels=channels_to_solve,
     output:
-        block="results/blocks/{folder}/{draws}.h5",
+        block="results/blocks/{scheme}/{block}.h5",
     log:
-        "logs/solve/{folder}/{draws}.log",
+        "logs/solve/{scheme}/{block}.log",
     wildcard_constraints:
-        folder=r"[\w+-]+",
-        draws=r"\d+-\d+(\.\d+)?",
+        scheme=r"[\w-]+",
+        block=BLOCK,
     conda:
         "../../envs/environment.yaml"
     resources:
         mem_mb=1000,
-        runtime=lambda w: rule_inputs.minutes(
-            planned(rule_inputs.solve_block)(w), draws_in(w.draws)
-        ),
+        runtime=lambda wildcards: rule_inputs.minutes(SOLVING, block_to_solve(wildcards)),
     params:
-        step=planned(rule_inputs.solve_block),
+        plan=block_to_solve,
+        workspace=workspace,
     message:
-        "Solving {wildcards.folder}, draws {wildcards.draws}"
+        "Solving {wildcards.scheme}, block {wildcards.block}"
     script:
         "../../scripts/solve_block.py"
 
 
-rule collect_results:
-    """A figure's blocks, joined into one file."""
+rule measure_block:
+    """The user's measures, at some points of one scheme over a run of draws."""
     input:
-        blocks=needs(rule_inputs.collect_results),
-        marker=unless_current("results/{name}.h5", rule_inputs.collect_results),
+        solved=blocks_with_designs,
+        channels=channels_to_measure,
+    output:
+        block="results/measures/{scheme}/{block}.h5",
+    log:
+        "logs/measure/{scheme}/{block}.log",
+    wildcard_constraints:
+        scheme=r"[\w-]+",
+        block=BLOCK,
+    conda:
+        "../../envs/environment.yaml"
+    resources:
+        mem_mb=1000,
+        runtime=lambda wildcards: rule_inputs.minutes(MEASURING, block_to_measure(wildcards)),
+    params:
+        plan=block_to_measure,
+        designs=stored_designs,
+        workspace=workspace,
+    message:
+        "Measuring {wildcards.scheme}, block {wildcards.block}"
+    script:
+        "../../scripts/measure_block.py"
+
+
+rule collect_results:
+    """A figure's solved and measured draws, joined into one file."""
+    input:
+        solved=solved_blocks,
+        measured=measured_blocks,
+        marker=if_results_outdated,
     output:
         results="results/{name}.h5",
     log:
@@ -66,7 +94,11 @@ rule collect_results:
         mem_mb=500,
         runtime=60,
     params:
-        step=planned(rule_inputs.collect_results),
+        key=lambda wildcards: build().results_key(wildcards.name),
+        plan=figure_to_collect,
+        solved=lambda wildcards: build().blocks(SOLVING, wildcards.name),
+        measured=lambda wildcards: build().blocks(MEASURING, wildcards.name),
+        workspace=workspace,
     message:
         "Collecting {output}"
     script:

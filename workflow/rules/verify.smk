@@ -1,11 +1,13 @@
+# The paper as a whole: its claims, our proofs, and the check. common.smk has the functions.
+
 from dwpt.claims.paper import CLAIMS
 
 
 rule judge_claims:
     """A verdict on each of the paper's claims. A claim that fails is no error."""
     input:
-        results=needs(rule_inputs.judge_claims),
-        marker=unless_current("results/stamps/claims.report.json", rule_inputs.judge_claims),
+        results=results_of(claims_job),
+        marker=if_report_outdated(claims_job, "claims"),
     output:
         text="figures/claims.md",
         table=report("figures/claims.csv", category="Tables", labels={"figure": "claims"}),
@@ -19,7 +21,9 @@ rule judge_claims:
         mem_mb=1000,
         runtime=60,
     params:
-        step=planned(rule_inputs.judge_claims),
+        key=lambda wildcards: claims_job(wildcards).key,
+        results_keys=lambda wildcards: claims_job(wildcards).results_keys,
+        workspace=workspace,
     message:
         "Judging the claims"
     script:
@@ -28,10 +32,8 @@ rule judge_claims:
 
 use rule judge_claims as judge_figure with:
     input:
-        results=needs(rule_inputs.judge_claims),
-        marker=unless_current(
-            "results/stamps/{figure}.claims.report.json", rule_inputs.judge_claims
-        ),
+        results=results_of(claims_job),
+        marker=if_report_outdated(claims_job, "{figure}.claims"),
     output:
         text="figures/{figure}.claims.md",
         table="figures/{figure}.claims.csv",
@@ -45,8 +47,8 @@ use rule judge_claims as judge_figure with:
 rule judge_readings:
     """The verdicts under each reading of the set-up, and as all links grow stronger."""
     input:
-        results=needs(rule_inputs.judge_readings),
-        marker=unless_current("results/stamps/readings.report.json", rule_inputs.judge_readings),
+        results=results_of(readings_job),
+        marker=if_report_outdated(readings_job, "readings"),
     output:
         text="figures/readings.md",
         table="figures/readings.csv",
@@ -63,7 +65,11 @@ rule judge_readings:
         mem_mb=1000,
         runtime=60,
     params:
-        step=planned(rule_inputs.judge_readings),
+        key=lambda wildcards: readings_job(wildcards).key,
+        results_keys=lambda wildcards: readings_job(wildcards).results_keys,
+        reasons=lambda wildcards: report_inputs.reading_reasons(build()),
+        style=lambda wildcards: report_inputs.report_style(build()),
+        workspace=workspace,
     message:
         "Judging the readings"
     script:
@@ -73,8 +79,8 @@ rule judge_readings:
 rule compare_methods:
     """Our solvers against the paper's algorithms, draw by draw."""
     input:
-        results=needs(rule_inputs.compare_methods),
-        marker=unless_current("results/stamps/methods.report.json", rule_inputs.compare_methods),
+        results=results_of(methods_job),
+        marker=if_report_outdated(methods_job, "methods"),
     output:
         text="figures/methods.md",
         table="figures/methods.csv",
@@ -87,7 +93,9 @@ rule compare_methods:
         mem_mb=1000,
         runtime=60,
     params:
-        step=planned(rule_inputs.compare_methods),
+        key=lambda wildcards: methods_job(wildcards).key,
+        results_keys=lambda wildcards: methods_job(wildcards).results_keys,
+        workspace=workspace,
     message:
         "Comparing the methods"
     script:
@@ -97,8 +105,9 @@ rule compare_methods:
 rule prove_series:
     """Prove the problems that one series is the first to have. Its stamp holds the counts."""
     input:
-        results=needs(rule_inputs.prove_series),
-        marker=unless_current("results/certificates/{name}.{index}.json", rule_inputs.prove_series),
+        results=results_of(proof_job),
+        channels=channels_to_prove,
+        marker=if_proof_outdated,
     output:
         stamp="results/certificates/{name}.{index}.json",
     log:
@@ -112,7 +121,10 @@ rule prove_series:
         mem_mb=1000,
         runtime=60,
     params:
-        step=planned(rule_inputs.prove_series),
+        key=lambda wildcards: proof_job(wildcards).key,
+        results_keys=lambda wildcards: proof_job(wildcards).results_keys,
+        all_series=lambda wildcards: report_inputs.certifiable_series(build()),
+        workspace=workspace,
     message:
         "Proving series {wildcards.index} of {wildcards.name}"
     script:
@@ -122,8 +134,8 @@ rule prove_series:
 rule sum_proofs:
     """What was proved, in each figure."""
     input:
-        proofs=needs(rule_inputs.sum_proofs),
-        marker=unless_current("results/stamps/certificates.report.json", rule_inputs.sum_proofs),
+        proofs=proof_files,
+        marker=if_report_outdated(certificates_job, "certificates"),
     output:
         text="figures/certificates.md",
         table="figures/certificates.csv",
@@ -136,21 +148,18 @@ rule sum_proofs:
         mem_mb=500,
         runtime=60,
     params:
-        step=planned(rule_inputs.sum_proofs),
+        key=lambda wildcards: certificates_job(wildcards).key,
+        workspace=workspace,
     message:
         "Summing up the proofs"
     script:
         "../../scripts/sum_proofs.py"
 
 
-# A figure of the user's may have one of those names.
-ruleorder: plot_figure > draw_diagram > judge_readings > compare_methods > sum_proofs
-
-
 rule certify:
     """Fail if a proof contradicts a result. The table is written either way."""
     input:
-        table=report_file("certificates", "csv"),
+        table="figures/certificates.csv",
     log:
         "logs/certify.log",
     localrule: True
@@ -165,7 +174,7 @@ rule certify:
 rule check:
     """Compare the default build's tables with figures/reference/."""
     input:
-        tables=needs(rule_inputs.check),
+        tables=default_tables,
     log:
         "logs/check.log",
     localrule: True
@@ -182,7 +191,7 @@ rule check:
 rule accept:
     """Make the default build the new reference."""
     input:
-        files=needs(rule_inputs.accept),
+        files=reference_files,
     log:
         "logs/accept.log",
     localrule: True

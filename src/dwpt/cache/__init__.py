@@ -1,1 +1,1 @@
-"""What makes work reusable: hashes of source, the record of what a job read, compiled code."""
+"""What makes work reusable: hashes, the record of what a result depends on, and compiled code."""

@@ -20,8 +20,9 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from dwpt.cache.locks import locked
-from dwpt.cache.sources import compile_cache, file_digest, fingerprint, package_digest
+from dwpt.cache import clock
+from dwpt.cache.hashes import file_digest, fingerprint
+from dwpt.cache.sources import compile_cache, package_digest
 from dwpt.errors import console
 from dwpt.model import harvester, protocol
 
@@ -68,7 +69,10 @@ def bound(function: Function, module: str, **kernels: Any) -> Function:
 
 
 def _cache_folder(function: Callable[..., Any], signature: tuple[Any, ...]) -> Path:
-    """The folder for this source on this processor. numba also asks for the same file and time."""
+    """The folder that holds a function, compiled from this source for this processor.
+
+    numba accepts its cache only for the same file with the same time, so those count too.
+    """
     file = Path(function.__code__.co_filename)
     source = package_digest(function.__module__), str(file), file.stat().st_mtime, function.__name__
     target = numba.__version__, numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
@@ -77,12 +81,16 @@ def _cache_folder(function: Callable[..., Any], signature: tuple[Any, ...]) -> P
 
 
 def _seal(folder: Path) -> Path:
-    """An empty file, named by the folder's content, says that the content is complete."""
+    """The path of the empty file which, if it exists, says that a folder's content is complete.
+
+    Its name is a hash of that content, so any damage leaves the folder without its seal.
+    """
     return folder / fingerprint([file_digest(file) for file in sorted(folder.glob("*/*"))])
 
 
 @functools.cache
 def _announce(name: str) -> None:
+    """Tell the user, once for each module, why they have to wait."""
     console.warning("Compiling %s, for its first use.", name)
 
 
@@ -105,7 +113,9 @@ def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     announce = functools.partial(_announce, function.__module__.rpartition(".")[2])
     with contextlib.suppress(OSError), contextlib.ExitStack() as stack:
         if not _seal(folder).exists():
-            stack.enter_context(locked(folder.with_suffix(".lock"), wait=True))
+            from filelock import FileLock  # slow to import
+
+            stack.enter_context(FileLock(folder.with_suffix(".lock")))
         if _seal(folder).exists():
             stack.close()
         else:
@@ -140,7 +150,7 @@ def entry_point(function: Function) -> Function:
         for dispatcher in list(ready.values()):
             with contextlib.suppress(TypeError):  # asking is far quicker than `numba.typeof`
                 return dispatcher(*arguments)
-        with _compiling, _quickly():
+        with clock.paused(), _compiling, _quickly():
             if (signature := tuple(map(numba.typeof, arguments))) not in ready:
                 ready[signature] = _compiled(function, signature)
         return ready[signature](*arguments)

@@ -88,7 +88,8 @@ def _parsed(words: list[str]) -> argparse.Namespace:
         if re.match(r"-\.?\d", words[index]) and re.fullmatch(r"--[\w-]+", words[index - 1]):
             words[index - 1] += f"={words.pop(index)}"
     arguments, extra = parser().parse_known_args(words or ["--help"])
-    for word in extra:
+    if extra:
+        word = extra[0]
         if not word.startswith("-"):
             hint = "; an output goes after -o" if arguments.action is solve else ""
             raise InputError(f"{word!r} is one argument too many{hint}")

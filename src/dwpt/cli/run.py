@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from dwpt.cache.sources import WORKFLOW
-from dwpt.errors import InputError, unknown
+from dwpt.errors import InputError
 from dwpt.pipeline.invocation import CONFIG, CONFIG_FILE, refuse_repeats
 from dwpt.study.config.keys import PARAMETERS
-from dwpt.study.config.loading import Config
 from dwpt.study.config.yaml_files import read_yaml
 
 HELP = """\
@@ -48,6 +47,7 @@ def _values(arguments: Sequence[str]) -> Iterator[tuple[str, str]]:
 
 
 def check(arguments: Sequence[str]) -> None:
+    """Refuse a command line that Snakemake would misread, or answer with a traceback."""
     refuse_repeats(list(arguments))
     for option, word in _values(arguments):
         if option in (*CONFIG, *CONFIG_FILE) and TARGET.fullmatch(word):
@@ -62,8 +62,11 @@ def check(arguments: Sequence[str]) -> None:
             raise InputError(
                 f"{option} takes KEY=VALUE with no spaces, not {word!r}; a file needs --configfile"
             )
-        elif option in CONFIG and (key := word.partition("=")[0]) not in Config.model_fields:
-            raise InputError(f"{option}: {unknown('key', key, Config.model_fields)}")
+        elif option in CONFIG and not re.fullmatch(r"[A-Za-z_][\w-]*\w", key := word.split("=")[0]):
+            raise InputError(
+                f"{option}: unknown key {key!r}; Snakemake takes only a plain name of two letters "
+                "or more, such as antennas, so set any other in the study's file"
+            )
         elif (key := option.lstrip("-").replace("-", "_")) in PARAMETERS:
             raise InputError(f"{option} is no option of run; write --config {key}={word}")
         elif not option and word.endswith((".yaml", ".yml")):

@@ -11,9 +11,10 @@ from dwpt.io.channel_files import load_channels
 from dwpt.io.designs import check_output, save_designs
 from dwpt.model.columns import STATUSES
 from dwpt.model.system import System
+from dwpt.schemes.progress import progress_bar
+from dwpt.schemes.registry import scheme_for
 from dwpt.schemes.result import Result, as_result
-from dwpt.schemes.scheme import progress_bar
-from dwpt.schemes.solve import solved_pieces, solver_for
+from dwpt.schemes.solve import solved_pieces
 from dwpt.study.config import keys
 from dwpt.study.tables.estimates import estimate_mean
 from dwpt.study.tables.samples import PointDraws, Sample, built_in_range
@@ -57,7 +58,7 @@ def solve(arguments: argparse.Namespace) -> None:
     system = System(**given)
     for note in keys.idle(given, {system.harvester}):
         warnings.warn(note, stacklevel=1)
-    solver = solver_for(
+    scheme = scheme_for(
         arguments.scheme,
         {},
         batch=arguments.batch,
@@ -72,9 +73,9 @@ def solve(arguments: argparse.Namespace) -> None:
     print(f"{arguments.file}: {shape}; {arguments.scheme}")
     pieces = []
     with progress_bar(channels.draws) as bar:
-        for design, scores in solved_pieces(solver, channels, system, None):
-            pieces.append((design, scores))
-            bar.update(len(design.rho))
+        for piece in solved_pieces(scheme, channels, system, None):
+            pieces.append(piece)
+            bar.update(len(piece.design.rho))
     result = as_result(channels, pieces)
     print(_summary(result))
     if np.all(result.status == "failed"):

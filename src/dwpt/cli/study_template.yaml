@@ -13,12 +13,18 @@ seed: 1
 # min_pu_rate: 2.5          # bit/s/Hz
 # eps: 0.01                 # CSI error radius; use it with `scheme: robust`
 # harvester: logistic       # see also harvester_saturation_mw
-# rician_k: 3
+# nakagami_m: 2             # or rician_k; see also shadowing_db
 # antenna_correlation: 0.5
 # reference_loss_db: 30
 # relays: 4                 # candidates for ST; see also relay_area and selection
 # csi_error: 0.01           # Gaussian errors in what ST knows
 # channels: measured.mat    # g, h_p and h_s, each (draws, antennas), in place of random draws
+
+# Your own additions to the model, which your functions read from `system` and `channels`:
+# parameters: {block_length: 200}
+# nodes: {eve: [2, 3]}      # it also declares eve_x and eve_y
+# links: {h_e: [st, eve]}
+# measures: {secrecy: "my_measures.py:secrecy"}
 
 figures:
   noise:                    # builds figures/noise.pdf, .png, .svg, .csv and .wide.csv

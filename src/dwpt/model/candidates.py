@@ -1,19 +1,26 @@
-"""The one source of a point's channels: each candidate's, as ST knows them and as they are."""
+"""The one source of random channels: each candidate relay's, as ST knows them and as they are."""
 
 import functools
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.linalg import norm
 
-from dwpt.model.channels import Array, Channels
+from dwpt.errors import InputError
+from dwpt.model import fading
+from dwpt.model.channels import LINKS, Array, Channels
 from dwpt.model.deep_fades import deepened
 from dwpt.model.draw_settings import DrawSettings
-from dwpt.model.propagation import Propagation, faded, paths, scattering, uniform
+from dwpt.model.propagation import DRAWS, Place, Position, Propagation, path, propagation
 
-# The first entry of a stream's key. Those of g, h_p and h_s are 0, 1 and 2.
-ERRORS, PLACES, LOTS = (4, 5), 6, 7
+# The number of one candidate, or an array (draws,) with the number of one for each draw.
+Relay = int | Array
+# A user's fading law: (unit fading x, the link's name, the draws, the candidate) to a new x.
+Law = Callable[[Array, str, slice, int], Array]
+
+LAW_ENTRIES = 2**14  # of x, in one call of a user's law
 
 
 class Candidate(NamedTuple):
@@ -25,85 +32,240 @@ class Candidate(NamedTuple):
     weight: Array | None = None
 
 
-class Draws:
-    """Some draws, for points of at most so many antennas and relays. Those points share the work.
+def _for_relay(relay: Relay, of_one: Callable[[int], Array]) -> Array:
+    """Each draw's values for its own relay. `of_one` gives one relay's as (links, draws, ...)."""
+    if isinstance(relay, int):
+        return of_one(relay)
+    first, *others = np.unique(relay).tolist()
+    values = of_one(first).copy()
+    for number in others:
+        values[:, relay == number] = of_one(number)[:, relay == number]
+    return values
 
-    `given` is (3, all draws, M): the user's channels, for points that have no `Propagation`.
+
+class Draws:
+    """A run of draws, for points that have at most so many antennas and relays.
+
+    It remembers the random numbers that it has drawn, so the points of a sweep share that work.
     """
 
-    def __init__(self, draws: slice, antennas: int, relays: int = 1, given: Any = None) -> None:
-        self.draws, self.given, self.rows = draws, given, np.arange(draws.stop - draws.start)
-        self.scattered = functools.lru_cache(2 * relays)(
-            lambda seed, relay, links: scattering(seed, antennas, draws, relay, links)
+    def __init__(self, draws: slice, antennas: int, relays: int = 1) -> None:
+        self.draws = draws
+        self.count = draws.stop - draws.start
+        self._scattering = functools.lru_cache(2 * relays + 16)(
+            lambda seed, relay, links: fading.scattering(seed, antennas, draws, relay, links)
         )
-        self.lots = functools.lru_cache(2 * relays)(
-            lambda s, key: np.concatenate(uniform(s, [key], draws)).T
+        self._uniforms = functools.lru_cache(4 * relays)(
+            lambda seed, key: np.concatenate(fading.uniform(seed, [key], draws)).T
         )
-        self.last: tuple[Any, Any] = None, None
+        self._last: tuple[object, Candidate] | None = None
 
-    def _place(self, model: Propagation, trial: DrawSettings, relay: int) -> Any:
-        """A pair, or (draws, 2) if it differs from draw to draw."""
-        if trial.relay_area:
-            low, high = np.sort(trial.relay_area, axis=0)
-            return low + (high - low) * self.lots(model.seed, (PLACES, relay))
-        return trial.relay_positions[relay] if trial.relay_positions else model.st_position
+    def _place(self, model: Propagation, settings: DrawSettings, relay: Relay) -> Place:
+        """Where a relay stands: a pair, or (draws, 2) if that differs from draw to draw."""
+        if not isinstance(relay, int):
+            return _for_relay(relay, lambda k: self.position(model, settings, k)[None])[0]
+        if settings.relay_area:
+            low, high = np.sort(settings.relay_area, axis=0)
+            return low + (high - low) * self._uniforms(model.seed, (fading.PLACES, relay))
+        if settings.relay_positions:
+            return settings.relay_positions[relay]
+        return model.st_position
 
-    def _in_each_draw(self, place: Any) -> Array:
-        return np.broadcast_to(place, (len(self.rows), 2))
+    def position(self, model: Propagation, settings: DrawSettings, relay: Relay) -> Array:
+        """Where a relay stands in each draw: (draws, 2), in metres."""
+        return np.broadcast_to(self._place(model, settings, relay), (self.count, 2))
 
-    def _unit(self, model: Propagation, relay: Any, links: tuple[int, ...]) -> Array:
-        """The unit scattering of one relay, or of one in each draw: (links, draws, M)."""
-        if np.ndim(relay) == 0:
-            return self.scattered(model.seed, relay, links)[..., : model.antennas]
-        unit = np.empty((len(links), len(self.rows), model.antennas), complex)
-        for each in np.unique(relay).tolist():
-            unit[:, relay == each] = self._unit(model, each, links)[:, relay == each]
-        return unit
+    def _normals(self, model: Propagation, relay: Relay, links: tuple[int, ...]) -> Array:
+        """The CN(0, 1) entries of the links with these numbers: (links, draws, M)."""
+        return _for_relay(
+            relay, lambda k: self._scattering(model.seed, k, links)[..., : model.antennas]
+        )
 
-    def _candidate(self, model: Propagation | None, trial: DrawSettings, relay: Any) -> Candidate:
-        if model is None:
-            given = Channels(*self.given[:, self.draws])
-            return Candidate(given, given, self._in_each_draw(np.nan))
-        if np.ndim(relay) == 0:
-            place = self._place(model, trial, relay)
+    def _paper_normals(
+        self, model: Propagation, settings: DrawSettings, relay: Relay
+    ) -> tuple[Array, Array | None]:
+        """The entries of g, h_p and h_s, as (3, draws, M), and each draw's weight if it has one."""
+        x = self._normals(model, relay, (0, 1, 2))
+        if settings.sampling == "deep":
+            return deepened(x)
+        return x, None
+
+    def _amplitude(self, model: Propagation, name: str, gain: float | Array, relay: Relay) -> Array:
+        """The root of a link's mean power `gain` after shadowing: a number, or (draws, 1)."""
+        if not model.shadowing_db:
+            return np.sqrt(gain)
+        number = fading.link_number(name)
+        (z,) = _for_relay(
+            relay, lambda k: fading.shadowing_normals(model.seed, self.draws, k, number)[None]
+        )
+        return np.sqrt(gain * 10 ** (model.shadowing_db * z / 10))
+
+    def _in_fixed_runs(
+        self, model: Propagation, relay: Relay, of_run: Callable[["Draws", int], Array]
+    ) -> Array:
+        """Join what `of_run` gives, as (links, draws, ...), for runs of draws with fixed bounds.
+
+        A user's law is called on such runs. It then gets the same input however the draws are cut
+        into jobs, and so gives the same channels, even if it draws random numbers of its own.
+        """
+        size = max(1, LAW_ENTRIES // model.antennas)
+        skipped = self.draws.start % size
+        starts = range(self.draws.start - skipped, self.draws.stop, size)
+
+        def of_one(number: int) -> Array:
+            runs = (Draws(slice(start, start + size), model.antennas) for start in starts)
+            joined = np.concatenate([of_run(run, number) for run in runs], axis=1)
+            return joined[:, skipped : skipped + self.count]
+
+        return _for_relay(relay, of_one)
+
+    def _candidate(
+        self, model: Propagation, settings: DrawSettings, relay: Relay, law: Law | None
+    ) -> Candidate:
+        place = self._place(model, settings, relay)
+        gains = [path(model, place, node)[0] for node in model.far_ends]
+        amplitudes = [
+            self._amplitude(model, name, gain, relay)
+            for name, gain in zip(LINKS, gains, strict=True)
+        ]
+
+        def channels(unit: list[Array] | Array) -> Channels:
+            return Channels(*(a * x for a, x in zip(amplitudes, unit, strict=True)))
+
+        x, weight = self._paper_normals(model, settings, relay)
+        if law:
+
+            def by_law(run: Draws, k: int) -> Array:
+                normals, _ = run._paper_normals(model, settings, k)
+                unit = _paper_fading(model, normals, run._place(model, settings, k))
+                return np.array([law(unit[n], name, run.draws, k) for n, name in enumerate(LINKS)])
+
+            true = channels(self._in_fixed_runs(model, relay, by_law))
         else:
-            places = [self._in_each_draw(self._place(model, trial, k)) for k in range(trial.count)]
-            place = np.array(places)[relay, self.rows]
-        x, weight = self._unit(model, relay, (0, 1, 2)), None
-        if trial.sampling == "deep":
-            x, weight = deepened(x)
-        known = true = faded(model, x, place)
-        if share := trial.csi_error:  # τ². The error is independent of the estimate, as by MMSE.
-            z = self._unit(model, relay, ERRORS)
-            estimate = (1 - share) * x[1:] + math.sqrt(share * (1 - share)) * z
-            known = faded(model, np.concatenate([x[:1], estimate]), place)
-        return Candidate(known, true, self._in_each_draw(place), weight)
+            true = channels(_paper_fading(model, x, place))
+
+        known = true
+        if tau2 := settings.csi_error:  # the error is independent of the estimate, as by MMSE
+            z = self._normals(model, relay, fading.ERRORS)
+            estimate = (1 - tau2) * x[1:] + math.sqrt(tau2 * (1 - tau2)) * z
+            known = channels(_paper_fading(model, np.concatenate([x[:1], estimate]), place))
+        return Candidate(known, true, np.broadcast_to(place, (self.count, 2)), weight)
 
     def candidate(
-        self, model: Propagation | None, trial: DrawSettings, relay: Any = 0
+        self, model: Propagation, settings: DrawSettings, relay: Relay = 0, law: Law | None = None
     ) -> Candidate:
-        """`relay` is a candidate's number, or an array (draws,) of them."""
-        key = model, trial, np.asarray(relay).tobytes()
-        if self.last[0] != key:
-            self.last = key, self._candidate(model, trial, relay)
-        return self.last[1]
+        """A relay's g, h_p and h_s in each draw. Asking again for the last one costs nothing."""
+        key = model, settings, np.asarray(relay).tobytes(), law
+        if self._last is None or self._last[0] != key:
+            self._last = key, self._candidate(model, settings, relay, law)
+        return self._last[1]
 
-    def merit(self, model: Propagation, trial: DrawSettings, relay: int) -> Array:
+    def link(
+        self,
+        model: Propagation,
+        settings: DrawSettings,
+        name: str,
+        ends: tuple[Position | None, Position],
+        relay: Relay,
+        law: Law | None = None,
+    ) -> Array:
+        """A link of the user's between two positions, of which the first is None if it is ST.
+
+        A link at ST is (draws, M), and belongs to the candidate. Any other is (draws,), and is the
+        same for all candidates.
+        """
+        start, end = ends
+        if start is not None:
+            relay = 0
+
+        def place(run: Draws, k: Relay) -> Place:
+            return run._place(model, settings, k) if start is None else start
+
+        def unit(run: Draws, k: Relay) -> Array:
+            (x,) = run._normals(model, k, (fading.link_number(name),))
+            if start is None:
+                return _unit_fading(model, x, place(run, k), end)
+            return _unit_fading(model, x[:, :1], start, end)[:, 0]
+
+        if law:
+            (x,) = self._in_fixed_runs(
+                model, relay, lambda run, k: law(unit(run, k), name, run.draws, k)[None]
+            )
+        else:
+            x = unit(self, relay)
+        gain, _ = path(model, place(self, relay), end)
+        amplitude = self._amplitude(model, name, gain, relay)
+        return amplitude * x if start is None else np.ravel(amplitude) * x
+
+    def seeds(self, seed: int, purpose: tuple[int, ...], relay: Relay) -> Array:
+        """A seed of 32 bits in each draw, for the random numbers of a user's function."""
+        (u,) = _for_relay(
+            relay, lambda k: self._uniforms(seed, (fading.SEEDS, *purpose, k))[None, :, 0]
+        )
+        return (u * 2**32).astype(np.uint32)
+
+    def merit(
+        self, model: Propagation, settings: DrawSettings, relay: int, law: Law | None = None
+    ) -> Array:
         """A candidate's merit in each draw, under `nearest`, `max_min` or `random`."""
-        if trial.selection == "nearest":
-            place = self._in_each_draw(self._place(model, trial, relay))
-            to_pr, to_sr = (place - model.pr_position).T, (place - model.sr_position).T
+        if settings.selection == "nearest":
+            position = self.position(model, settings, relay)
+            to_pr, to_sr = (position - model.pr_position).T, (position - model.sr_position).T
             return -np.hypot(*to_pr) - np.hypot(*to_sr)
-        if trial.selection == "max_min":
-            known = self.candidate(model, trial, relay).known
+        if settings.selection == "max_min":
+            known = self.candidate(model, settings, relay, law).known
             return np.minimum(norm(known.g, axis=1), norm(known.h_p, axis=1))
-        return self.lots(model.seed, (LOTS, relay))[:, 0]
+        return self._uniforms(model.seed, (fading.RANDOM_SELECTION, relay))[:, 0]
 
 
-def covering_radii(model: Propagation, trial: DrawSettings, position: Any) -> dict[str, float]:
-    """ε² = τ² β P⁻¹(M, √c) holds both errors with probability c; β is a link's scattered power."""
+def _unit_fading(model: Propagation, x: Array, start: Place, end: Position) -> Array:
+    """A link's fading of mean power 1, from CN(0, 1) entries x (draws, M), under our own laws."""
+    x = fading.nakagami(x, model.nakagami_m)
+    x = fading.correlated(x, model.antenna_correlation)
+    if not model.rician_k:
+        return x
+    _, sine = path(model, start, end)
+    return fading.rician(x, model.rician_k, sine)
+
+
+def _paper_fading(model: Propagation, x: Array, place: Place) -> list[Array]:
+    """The unit fading of g, h_p and h_s, from their entries x (3, draws, M), for ST at `place`."""
+    return [_unit_fading(model, x[n], place, end) for n, end in enumerate(model.far_ends)]
+
+
+def covering_radii(
+    model: Propagation, settings: DrawSettings, position: Position
+) -> dict[str, float]:
+    """The radii `eps_p` and `eps_s` that hold both of ST's errors with probability `eps_coverage`.
+
+    With that probability c, ε² = τ² β P⁻¹(M, √c), where β is a link's scattered power.
+    """
     from scipy.special import gammaincinv
 
-    squared = trial.csi_error * gammaincinv(model.antennas, math.sqrt(trial.eps_coverage or 0))
-    _, *betas = (gain / (model.rician_k + 1) for gain, _ in paths(model, tuple(position)))
-    return {"eps_p": math.sqrt(squared * betas[0]), "eps_s": math.sqrt(squared * betas[1])}
+    root_c = math.sqrt(settings.eps_coverage or 0)
+    squared = settings.csi_error * gammaincinv(model.antennas, root_c)
+    radii = {}
+    for name, node in (("eps_p", model.pr_position), ("eps_s", model.sr_position)):
+        gain, _ = path(model, position, node)
+        radii[name] = math.sqrt(squared * (gain / (model.rician_k + 1)))
+    return radii
+
+
+def draw_channels(draws: int = 500, seed: int = 1, antennas: int = 4, **model: Any) -> Channels:
+    """The very draws that a study sees, with shape (draws, antennas).
+
+    `model` takes a study's keys for geometry and fading: the four positions, `st_ratio`, `st_x`,
+    `st_y`, `path_loss_exponent`, `reference_loss_db`, `rician_k`, `antenna_correlation`,
+    `nakagami_m` and `shadowing_db`.
+    """
+    draws = DRAWS.checked("draws", draws)
+    resolved = propagation(seed=seed, antennas=antennas, **model)
+    resolved.check_apart()
+    if draws * resolved.antennas > 10**8:
+        raise InputError(
+            f"draws × antennas is {draws * resolved.antennas:,}, and the limit in memory is "
+            "100,000,000; a study has no such limit"
+        )
+    channels = Draws(slice(0, draws), resolved.antennas).candidate(resolved, DrawSettings()).true
+    positions = {node: np.broadcast_to(at, (draws, 2)) for node, at in resolved.positions.items()}
+    return channels.extended(positions=positions)

@@ -1,13 +1,14 @@
 """The three channel vectors of one draw, or of a batch."""
 
-import itertools
-from collections.abc import Iterator
-from typing import Any
+import copy
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dwpt.errors import InputError
+from dwpt.model.own_model import Visible
 from dwpt.model.parameters import MAX_ANTENNAS
 
 Array = NDArray[Any]
@@ -49,20 +50,68 @@ def _link(name: str, values: ArrayLike) -> Array:
     return array
 
 
+class _Extras(NamedTuple):
+    """What travels with a batch of channels in a study. Every array has a first axis of draws."""
+
+    links: Mapping[str, Array]  # the user's own
+    positions: Mapping[str, Array]  # of the nodes, each (draws, 2)
+    estimate: "Channels | None" = None
+    hidden: frozenset[str] = frozenset()  # the user's names that `uses` leaves out
+
+
 class Channels:
     """Channels to ST from PT (`g`), PR (`h_p`) and SR (`h_s`), path loss included.
 
     Each is complex and read-only, with shape (M,) for one draw or (draws, M) for a batch.
-    With imperfect CSI, `h_p` and `h_s` are the estimates. Indexing selects draws.
+    With an error radius, `h_p` and `h_s` are the estimates. Indexing selects draws.
+    In a study, each of the user's own links is an attribute too.
     """
+
+    __slots__ = ("__dict__", "_extras")  # so `vars` holds just the three links
 
     def __init__(self, g: ArrayLike, h_p: ArrayLike, h_s: ArrayLike) -> None:
         self.g, self.h_p, self.h_s = _link("g", g), _link("h_p", h_p), _link("h_s", h_s)
+        self._extras = _Extras({}, {})
         if not self.g.shape == self.h_p.shape == self.h_s.shape:
             raise InputError(
                 "g, h_p and h_s must have one shape, not "
                 f"{self.g.shape}, {self.h_p.shape} and {self.h_s.shape}"
             )
+
+    def extended(self, **extras: Any) -> "Channels":
+        """The same batch with further `links`, `positions`, an `estimate` or `hidden` names."""
+        channels = copy.copy(self)
+        channels._extras = self._extras._replace(**extras)
+        return channels
+
+    def _shaped(self, arrays: Mapping[str, Array]) -> Visible[Array]:
+        """Arrays as a user gets them: without their axis of draws, if this is a single draw."""
+        if self.g.ndim == 1:
+            arrays = {name: values[0] for name, values in arrays.items()}
+        return Visible(arrays, self._extras.hidden)
+
+    @property
+    def own_links(self) -> Visible[Array]:
+        """The user's own links by name: (draws, M) for a link at ST, and (draws,) for any other."""
+        return self._shaped(self._extras.links)
+
+    @property
+    def positions(self) -> Visible[Array]:
+        """Where each node stands, by its name: (draws, 2), in metres."""
+        return self._shaped(self._extras.positions)
+
+    @property
+    def estimate(self) -> "Channels | None":
+        """What ST knew of these true channels under `csi_error`, or None if it knew them."""
+        estimate = self._extras.estimate
+        if estimate is not None and self.g.ndim == 1:
+            return estimate[0]
+        return estimate
+
+    def __getattr__(self, name: str) -> Array:
+        if name.startswith("_") or not (name in self._extras.links or name in self._extras.hidden):
+            raise AttributeError(f"these channels have no {name!r}")
+        return self.own_links[name]
 
     @property
     def antennas(self) -> int:
@@ -76,7 +125,16 @@ class Channels:
         return self.draws
 
     def __getitem__(self, draws: Any) -> "Channels":
-        return Channels(*(link[draws] for link in batched(self)))
+        chosen = Channels(*(link[draws] for link in batched(self)))
+        rows = [draws] if chosen.g.ndim == 1 else draws
+        links, positions, estimate, hidden = self._extras
+        chosen._extras = _Extras(
+            {name: values[rows].copy() for name, values in links.items()},
+            {name: values[rows].copy() for name, values in positions.items()},
+            None if estimate is None else estimate[rows],
+            hidden,
+        )
+        return chosen
 
     def __iter__(self) -> Iterator["Channels"]:
         return (self[draw] for draw in range(self.draws))
@@ -93,13 +151,15 @@ def batched(channels: Channels) -> tuple[Array, Array, Array]:
 
 
 def chunks(draws: range, entries: int, most: int = 4096, probe: bool = False) -> Iterator[slice]:
-    """Cut draws of so many `entries` each into pieces whose arrays take a few tens of MB at most.
-
-    With `probe`, the first piece is a single draw.
-    """
+    """Cut draws of so many `entries` each into pieces whose arrays take tens of MB at most."""
     return cut(draws, min(most, 4096, 2**18 // entries), probe)
 
 
 def cut(draws: range, size: int, probe: bool = False) -> Iterator[slice]:
-    starts = [draws.start] * probe + [*range(draws.start + probe, draws.stop, max(size, 1))]
-    return (slice(*pair) for pair in itertools.pairwise([*starts, draws.stop]))
+    """Cut draws into pieces of at most `size`. With `probe`, the first piece is a single draw."""
+    size = max(size, 1)
+    if probe:
+        yield slice(draws.start, draws.start + 1)
+        draws = draws[1:]
+    for start in draws[::size]:
+        yield slice(start, min(start + size, draws.stop))

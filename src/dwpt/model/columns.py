@@ -19,7 +19,10 @@ QUANTITIES = {
     "spent_power": "mW",
     "harvested_power": "mW",
 }
+# The column of a number that a scheme reports has this in front of its name.
+REPORTED = "reported "
 
 
 def status_names(codes: Array) -> Array:
+    """The words, such as "ok", for an array of status codes."""
     return np.array(STATUSES)[codes]

@@ -95,8 +95,9 @@ def as_design(
     split = parts[2][present]
     lowest, highest = (-np.inf, np.inf) if any_real_rho else (0, 1)
     split = split[np.isfinite(split)]
-    for bad in split[abs(split - split.real.clip(lowest, highest)) > ROUNDING]:
-        raise InputError(f"rho must be a real number from 0 to 1, not {np.real_if_close(bad)}")
+    bad = split[abs(split - split.real.clip(lowest, highest)) > ROUNDING]
+    if len(bad):
+        raise InputError(f"rho must be a real number from 0 to 1, not {np.real_if_close(bad[0])}")
     return Design(None, parts[0], parts[1], parts[2].real.clip(lowest, highest))
 
 

@@ -1,4 +1,4 @@
-"""What a draw offers: which relays, how well ST knows their channels, and how it is sampled.
+"""How each draw is made: which relays it offers, how well ST knows them, and how it is sampled.
 
 The paper has one relay, known exactly, in plain draws. All else here is ours.
 """
@@ -10,21 +10,26 @@ import numpy as np
 
 from dwpt.errors import InputError, unknown
 from dwpt.model.parameters import Choice, Count, Number, OrNull, Pair, parameter
-from dwpt.model.propagation import Position, Propagation
+from dwpt.model.propagation import SAME_PLACE, Position, Propagation
 from dwpt.model.system import System
 
 MAX_RELAYS = 256
 RULES = ("best", "nearest", "max_min", "random")
 SHARE = Number(0, 1, open_high=True)
+USERS_FUNCTION = "FILE.py:FUNCTION"
 
 
 @dataclass(frozen=True)
 class PositionList:
+    """The reader of a list of positions, which has from `least` to `most` of them."""
+
     least: int
     most: int
 
     def __str__(self) -> str:
-        return f"a list of {'up to ' * (self.least < self.most)}{self.most} pairs [x, y]"
+        if self.least == self.most:
+            return f"a list of {self.most} pairs [x, y]"
+        return f"a list of up to {self.most} pairs [x, y]"
 
     def __call__(self, value: Any) -> tuple[Position, ...]:
         is_list = isinstance(value, list | tuple | np.ndarray)
@@ -33,18 +38,28 @@ class PositionList:
         return tuple(map(Pair(), value))
 
 
-class Rule:
+@dataclass(frozen=True)
+class NameOrFunction:
+    """The reader of one of our `names`, or of a function of the user's."""
+
+    names: tuple[str, ...] = ()
+
     def __str__(self) -> str:
-        return f"{Choice(RULES)} or `FILE.py:FUNCTION`"
+        return str(Choice((*self.names, USERS_FUNCTION)))
 
     def __call__(self, value: Any) -> Any:
-        if not (callable(value) or value in RULES or ".py" in str(value)):
-            raise InputError(unknown("value", value, [*RULES, "FILE.py:FUNCTION"]))
+        if not (callable(value) or value in self.names or ".py" in str(value)):
+            raise InputError(unknown("value", value, [*self.names, USERS_FUNCTION]))
         return value
 
 
 @dataclass(frozen=True, kw_only=True)
 class DrawSettings:
+    """The relays, estimates and sampling of a point's draws.
+
+    Once a study is planned, a user's `selection` or `fading` is a `UserFunction`.
+    """
+
     relays: int | None = parameter(
         None, OrNull(Count(1, MAX_RELAYS)), "Candidates for ST, K. Unset, one, or all positions."
     )
@@ -58,7 +73,7 @@ class DrawSettings:
         OrNull(PositionList(2, 2)),
         "Two corners of a rectangle, in which each draw places the candidates anew.",
     )
-    selection: Any = parameter("best", Rule(), "How one candidate is chosen.")
+    selection: Any = parameter("best", NameOrFunction(RULES), "How one candidate is chosen.")
     csi_error: float = parameter(
         0.0, SHARE, "τ², the variance of ST's error in h_p and h_s, as a share of their scattering."
     )
@@ -68,47 +83,88 @@ class DrawSettings:
     sampling: str = parameter(
         "plain", Choice(("plain", "deep")), "`deep` draws many deep fades, and weights each draw."
     )
+    fading: Any = parameter(
+        None,
+        OrNull(NameOrFunction()),
+        "A fading law of your own, from (x, link, parameters) to a new x.",
+    )
 
     @property
-    def count(self) -> int:
-        """K."""
-        return self.relays or len(self.relay_positions or [None])
+    def candidates(self) -> int:
+        """The number of candidate relays, K."""
+        if self.relays:
+            return self.relays
+        return len(self.relay_positions) if self.relay_positions else 1
 
     @property
     def places_relays(self) -> bool:
+        """Whether the candidates have places of their own, and do not stand at `st_position`."""
         return bool(self.relay_positions or self.relay_area)
 
     @property
-    def unusual(self) -> list[str]:
-        """The keys that make it differ from the paper's."""
-        keys = ("relay_positions", "relay_area", "csi_error")
-        found = ["relays"] * (self.count > 1) + [key for key in keys if getattr(self, key)]
-        return found + ["sampling: deep"] * (self.sampling == "deep")
+    def has_users_rule(self) -> bool:
+        """Whether a function of the user's chooses the relay."""
+        return not isinstance(self.selection, str)
+
+    def _relay_and_error_keys(self) -> list[str]:
+        """The keys that give it other relays, or worse knowledge, than the paper has."""
+        found = [
+            key for key in ("relay_positions", "relay_area", "csi_error") if getattr(self, key)
+        ]
+        if self.candidates > 1:
+            found.insert(0, "relays")
+        return found
+
+    def beyond_the_paper(self) -> list[str]:
+        """The keys that make its draws differ from the paper's."""
+        found = self._relay_and_error_keys()
+        if self.sampling == "deep":
+            found.append("sampling: deep")
+        if self.fading:
+            found.append("fading")
+        return found
 
     def check(self, model: Propagation, system: System) -> None:
-        """Refuse what has no meaning, or has not been tried."""
-        if self.relay_positions and self.relay_area:
-            raise InputError("relay_positions and relay_area both place the relays; drop one")
-        if self.relay_positions and self.count > (places := len(self.relay_positions)):
-            raise InputError(f"relays is {self.count}, but relay_positions has only {places}")
-        key = "relay_area" if self.relay_area else "relay_positions"
-        spots = [(each,) for each in self.relay_positions or ()]
-        for box in [self.relay_area] if self.relay_area else spots:
-            for node in ("pt", "pr", "sr"):
-                at = getattr(model, f"{node}_position")
-                if np.allclose(np.clip(at, np.min(box, 0), np.max(box, 0)), at, 0, 1e-6):
-                    raise InputError(f"{key} holds {node.upper()} at {at}: an infinite path gain")
-        has_eps = system.eps_p or system.eps_s
+        """Refuse a combination that has no meaning, or has not been tried."""
+        self._check_places(model)
+        has_eps = bool(system.eps_p or system.eps_s)
         if self.csi_error and has_eps:
             raise InputError(
                 "eps scores the worst error, and csi_error a random one, so keep one. To design "
                 "for a radius under csi_error, give the series `assume: {eps: ...}` or eps_coverage"
             )
-        if self.eps_coverage is not None and model.antenna_correlation:
-            raise InputError(
-                "eps_coverage is not supported with antenna_correlation; assume an eps"
-            )
+        if self.csi_error and model.nakagami_m != 1:
+            raise InputError("csi_error is not supported with nakagami_m")
+        if self.csi_error and self.fading:
+            raise InputError("csi_error is not supported with fading")
+        for key in ("antenna_correlation", "shadowing_db"):
+            if self.eps_coverage is not None and getattr(model, key):
+                raise InputError(f"eps_coverage is not supported with {key}; assume an eps")
         if self.sampling == "deep":
-            fading = [key for key in ("rician_k", "antenna_correlation") if getattr(model, key)]
-            for key in [*self.unusual[:-1], *fading, *["eps"] * bool(has_eps)]:
-                raise InputError(f"sampling: deep is not supported with {key}")
+            unsupported = self._relay_and_error_keys()
+            unsupported += [
+                key for key in ("rician_k", "antenna_correlation") if getattr(model, key)
+            ]
+            if has_eps:
+                unsupported.append("eps")
+            if unsupported:
+                raise InputError(f"sampling: deep is not supported with {unsupported[0]}")
+
+    def _check_places(self, model: Propagation) -> None:
+        """Refuse places for the candidates that conflict, are too few, or hold another node."""
+        positions = self.relay_positions or ()
+        if positions and self.relay_area:
+            raise InputError("relay_positions and relay_area both place the relays; drop one")
+        if positions and self.candidates > len(positions):
+            raise InputError(
+                f"relays is {self.candidates}, but relay_positions has only {len(positions)}"
+            )
+        # Each region is a rectangle, by its corners. A single position is one with no area.
+        key, regions = "relay_positions", [np.array([position]) for position in positions]
+        if self.relay_area:
+            key, regions = "relay_area", [np.array(self.relay_area)]
+        for corners in regions:
+            for node, at in zip(("PT", "PR", "SR"), model.far_ends, strict=True):
+                nearest = np.clip(at, corners.min(axis=0), corners.max(axis=0))
+                if np.allclose(nearest, at, rtol=0, atol=SAME_PLACE):
+                    raise InputError(f"{key} holds {node} at {at}: an infinite path gain")

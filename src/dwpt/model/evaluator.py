@@ -67,6 +67,15 @@ def _error(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Array
     return np.broadcast_to(error, shape)
 
 
+def known_and_errors(channels: Channels) -> tuple[Channels, list[Array]]:
+    """What ST knew of these channels, and its errors Δh_p and Δh_s, each (draws, M), if any."""
+    _, h_p, h_s = batched(channels)
+    if channels.estimate is None:
+        return channels, []
+    _, known_p, known_s = batched(channels.estimate)
+    return channels.estimate, [h_p - known_p, h_s - known_s]
+
+
 class Powers(NamedTuple):
     """The terms of (67)-(80), in mW, each (draws,). `*_relayed` is all else that F brings."""
 
@@ -158,9 +167,14 @@ def evaluate(
     """Evaluate a design by (67)-(80), which are (3), (6), (9) and (10) when there is no error.
 
     F is (M, M), w is (M,) and rho is a scalar, each with or without a leading draws axis; or F is
-    a result's factored `design`. The true channels are h_p + `delta_p` and h_s + `delta_s`.
+    a result's factored `design`. The true channels are h_p + `delta_p` and h_s + `delta_s`. If
+    the channels carry an `estimate`, a receiver cancels only that part of its own energy signal.
     It checks no constraint: `score` does.
     """
     design, shape = as_design(channels, F, w, rho), batched(channels)[0].shape
-    errors = _error("delta_p", delta_p, shape), _error("delta_s", delta_s, shape)
-    return shaped_like(channels, evaluation(powers(channels, system, design, *errors), system))
+    deltas = [_error("delta_p", delta_p, shape), _error("delta_s", delta_s, shape)]
+    known, errors = known_and_errors(channels)
+    for link, error in enumerate(errors):
+        further = deltas[link]
+        deltas[link] = error if further is None else error + further
+    return shaped_like(channels, evaluation(powers(known, system, design, *deltas), system))

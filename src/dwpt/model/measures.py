@@ -11,6 +11,10 @@ from dwpt.model.columns import OK
 
 Column = Callable[[str], Array]  # returns the stored column of that name, as (draws,)
 
+# Weighted draws never fade deeper than a chance of about 1e-35, so they miss much of any share
+# that comes near that. Below this one, only an upper bound is reported.
+SMALLEST_SHARE = 1e-30
+
 
 class Measure(NamedTuple):
     """A number for each draw, whose mean or distribution a figure shows. None is ever negative."""

@@ -2,12 +2,13 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from dwpt.errors import InputError, unknown
 from dwpt.model.harvester import Harvester, peak_efficiency
 from dwpt.model.harvester_rows import Rows, as_rows, never_falling
+from dwpt.model.own_model import Visible
 from dwpt.model.parameters import Choice, Flag, Number, OrNull, Parameter, declared, parameter
 
 DBM = Number(-300, 300)
@@ -100,9 +101,10 @@ class System:
     )
 
     def __init__(self, **parameters: Any) -> None:
-        known = declared(self)
-        for key in parameters.keys() - known.keys() - SHORTHANDS.keys():
-            raise InputError(unknown("key", key, [*known, *SHORTHANDS]))
+        known = declared(System)
+        for key in parameters:
+            if key not in known and key not in SHORTHANDS:
+                raise InputError(unknown("key", key, [*known, *SHORTHANDS]))
         for key in parameters.keys() & SHORTHANDS.keys():
             value = SHORTHANDS[key].checked(key, parameters.pop(key))
             if parameters.keys() >= set(STANDS_FOR[key]):  # as `dataclasses.replace` gives them
@@ -127,10 +129,9 @@ class System:
 
     def __repr__(self) -> str:
         """Only what differs from the defaults."""
-        shown = {k: repr(v) for k, v in vars(self).items() if v != getattr(System, k)}
-        shown |= (
-            {"harvester_table": f"<{len(rows)} rows>"} if (rows := self.harvester_table) else {}
-        )
+        shown = {k: repr(v) for k, v in vars(self).items() if v != getattr(System, k, None)}
+        if self.harvester_table:
+            shown["harvester_table"] = f"<{len(self.harvester_table)} rows>"
         changed = (f"{key}={text}" for key, text in shown.items())
         return f"System({', '.join(changed)})"
 
@@ -166,6 +167,25 @@ class System:
     def min_pu_sinr(self) -> float:
         """Γ = 2^R_p − 1."""
         return math.expm1(self.min_pu_rate * math.log(2))
+
+
+@dataclass(frozen=True, kw_only=True, init=False, repr=False)
+class ExtendedSystem(System):
+    """A system that also has the user's own parameters as attributes."""
+
+    own_parameters: Visible[float] = field(hash=False)
+
+    def __init__(self, own_parameters: Visible[float], **parameters: Any) -> None:
+        changed = {name: parameters.pop(name) for name in own_parameters if name in parameters}
+        super().__init__(**parameters)
+        own = Visible(own_parameters | changed, own_parameters.hidden)
+        object.__setattr__(self, "own_parameters", own)
+
+    def __getattr__(self, name: str) -> float:
+        own = vars(self).get("own_parameters")  # a copy has none while it is being made
+        if own is None or not (name in own or name in own.hidden):
+            raise AttributeError(f"this system has no {name!r}")
+        return own[name]
 
 
 def has_errors(system: System) -> bool:

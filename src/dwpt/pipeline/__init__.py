@@ -1,1 +1,1 @@
-"""The library as Snakemake sees it: what is to be done, and the jobs that do it."""
+"""The library as Snakemake sees it: what is out of date, and what the jobs share."""

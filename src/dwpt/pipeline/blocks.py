@@ -1,30 +1,86 @@
-"""Blocks of solved draws: their names, which of them cover a series, and which are to be solved.
+"""Which blocks hold a figure's draws: those that are finished, and new ones for the rest.
 
-A block is results/blocks/SCHEME-KEY+KEY.../START-STOP.h5, with a group for each task's key. None is
-ever overwritten, so that going back to an earlier config or scheme solves nothing. One that is not
-current leaves its successor the next free name, such as 0-500.2.h5.
+The unit of reuse is one point. A block says which points and draws it holds, so a point is found
+there whichever figure or axis it was first solved for. No block is ever overwritten, so going
+back to an earlier config or scheme solves nothing.
 """
 
+import contextlib
 import itertools
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
+from dwpt.cache.dependencies import Inspector
+from dwpt.cache.hashes import fingerprint
+from dwpt.io.hdf5 import DAMAGE, open_hdf5
+from dwpt.pipeline.block_file import Block, BlockIndex, read_block
+from dwpt.pipeline.stamps import why_outdated
+from dwpt.schemes.costs import SHARED_JOB_SECONDS, job_size
+from dwpt.study.planning.costs import measuring_seconds, solving_seconds
 from dwpt.study.planning.plan import Task
+from dwpt.study.simulation.point import SweepPoint
 
-SHARED_SECONDS = 4  # series of one scheme share a job while together they cost less than this
-MOST_TASKS = 16  # in one job, since their keys make up a folder's name
-
-Blocks = dict[range, Path]  # by the draws that they hold
+MAX_RUNS = 12  # of points in one block, since they are spelt out in its name
 
 
-def draws_in(name: str) -> range:
-    """Of a block's name, such as "0-500" or "0-500.2.h5"."""
-    return range(*map(int, name.partition(".")[0].split("-")))
+@dataclass(frozen=True)
+class Stage:
+    """A stage that stores blocks: its folder, a point's key there, and the cost of a draw."""
+
+    folder: str
+    key: Callable[[SweepPoint], str]
+    seconds: Callable[[SweepPoint], float]
+
+    def points(self, tasks: Sequence[Task]) -> dict[str, SweepPoint]:
+        """The distinct points of a figure's series, by their keys."""
+        points: dict[str, SweepPoint] = {}
+        for task in tasks:
+            for point in task.points:
+                points.setdefault(self.key(point), point)
+        return points
 
 
-def keys_in(folder: str) -> list[str]:
-    return folder.rpartition("-")[2].split("+")
+SOLVING = Stage("results/blocks", lambda point: point.design_key, solving_seconds)
+MEASURING = Stage("results/measures", lambda point: point.key, measuring_seconds)
+
+
+class BlockName(NamedTuple):
+    """The name of a block's file, from which a cluster's job finds its work with no other help.
+
+    In 0-500.4f2a9c1d07be.0-9+18-27.h5, the draws are followed by a hash of a figure's list of
+    points, and by the runs of places in that list. A further number tells apart a block that was
+    made again.
+    """
+
+    draws: range
+    figure: str
+    runs: list[range]
+
+    @classmethod
+    def parse(cls, text: str) -> "BlockName":
+        """From a file's name."""
+        draws, figure, runs, *_ = text.split(".")
+        ranges = [range(*map(int, each.split("-"))) for each in (draws, *runs.split("+"))]
+        return cls(ranges[0], figure, ranges[1:])
+
+    def free_path(self, folder: Path) -> Path:
+        """Its path in a folder, where no file is yet."""
+        draws, *runs = (f"{each.start}-{each.stop}" for each in (self.draws, *self.runs))
+        stem = f"{draws}.{self.figure}.{'+'.join(runs)}"
+        path, attempt = folder / f"{stem}.h5", 1
+        while path.exists():
+            attempt += 1
+            path = folder / f"{stem}.{attempt}.h5"
+        return path
+
+
+def list_hash(keys: Iterable[str]) -> str:
+    """The hash of a figure's list of points, as it stands in a block's name."""
+    return fingerprint(list(keys))[:12]
 
 
 def cover(draws: int, done: Iterable[range], size: int) -> list[range]:
@@ -48,43 +104,145 @@ def cover(draws: int, done: Iterable[range], size: int) -> list[range]:
     return blocks
 
 
-def _finished(home: Path, key: str, is_current: Callable[[Path], bool]) -> Blocks:
-    """Two figures may each have packed a task. Its older block is newer than neither's results."""
-    paths = sorted(home.glob(f"*{key}*/[0-9]*.h5"), key=lambda path: -path.stat().st_mtime_ns)
-    return {draws_in(path.name): path for path in paths if is_current(path)}
+def _runs(places: Iterable[int]) -> list[range]:
+    """Whole numbers, as runs of consecutive ones."""
+    runs: list[range] = []
+    for place in sorted(places):
+        if runs and runs[-1].stop == place:
+            runs[-1] = range(runs[-1].start, place + 1)
+        else:
+            runs.append(range(place, place + 1))
+    return runs
 
 
-def _packs(tasks: Mapping[str, Task], draws: range) -> list[list[str]]:
-    """Split the keys of tasks that could share a job into the jobs."""
-    packs: list[list[str]] = [[]]
-    for key in tasks:
-        seconds = len(draws) * sum(tasks[each].seconds for each in (key, *packs[-1]))
-        if packs[-1] and (seconds > SHARED_SECONDS or len(packs[-1]) == MOST_TASKS):
-            packs.append([])
-        packs[-1].append(key)
-    return packs
+@dataclass
+class _Gap:
+    """Some draws that no block holds for some points of one scheme, and the time they will take."""
+
+    task: Task
+    keys: list[str]
+    draws: range
+    seconds: float
+
+    def can_take(self, other: "_Gap") -> bool:
+        """Whether one job should do both, because starting a job costs more than either."""
+        ours, theirs = self.task, other.task
+        runs_users_code = any(task.points[0].design_functions for task in (ours, theirs))
+        return (
+            (ours.scheme.name, ours.channels_copy) == (theirs.scheme.name, theirs.channels_copy)
+            and (ours is theirs or not runs_users_code)
+            and self.seconds + other.seconds <= SHARED_JOB_SECONDS
+        )
 
 
-def blocks_for(
-    tasks: Mapping[str, Task], home: Path, is_current: Callable[[Path], bool]
-) -> dict[str, Blocks]:
-    """For each key, the blocks that hold its draws, in order: those under `home`, and new ones."""
-    blocks = {key: _finished(home, key, is_current) for key in tasks}
-    gaps: dict[tuple[str, str | None, range], dict[str, Task]] = defaultdict(dict)
-    for key, task in tasks.items():
-        for draws in cover(task.draws, blocks[key], task.job_size):
-            if draws not in blocks[key]:
-                gaps[task.solver.name if task.is_ours else key, task.channels, draws][key] = task
-    for (*_, draws), alike in gaps.items():
-        for pack in _packs(alike, draws):
-            solver = tasks[pack[0]].solver
-            folder = home / f"{solver.name if solver.module else 'user'}-{'+'.join(pack)}"
-            tries = itertools.chain([""], (f".{number}" for number in itertools.count(2)))
-            names = (folder / f"{draws.start}-{draws.stop}{each}.h5" for each in tries)
-            path = next(each for each in names if not each.exists())
-            for key in pack:
-                blocks[key][draws] = path
-    return {
-        key: {draws: blocks[key][draws] for draws in cover(task.draws, blocks[key], task.draws)}
-        for key, task in tasks.items()
-    }
+class BlockStore:
+    """The blocks of one stage under a build's root: those on disk, and those planned so far."""
+
+    def __init__(self, stage: Stage, root: Path, inspector: Inspector) -> None:
+        self.stage, self.root, self.inspector = stage, root, inspector
+        self.holding: dict[str, list[Block]] = defaultdict(list)  # by key, the oldest first
+        self.by_path: dict[Path, Block] = {}
+        self.faults: dict[Path, str | None] = {}  # why a block is of no use, or None if it is
+        self.listed: set[Path] = set()  # the folders that have been read
+
+    def _folder(self, task: Task) -> Path:
+        """The folder of a scheme's blocks."""
+        code = task.scheme.users_code
+        name = (
+            f"user-{fingerprint([task.scheme.name, code.file])[:8]}" if code else task.scheme.name
+        )
+        return self.root / self.stage.folder / name
+
+    def _add(self, block: Block) -> None:
+        self.by_path[block.path] = block
+        for key in block.keys:
+            self.holding[key].append(block)
+
+    def _list(self, folder: Path) -> None:
+        """Take in the blocks of a folder. A file that cannot be opened is passed over."""
+        if folder not in self.listed:
+            self.listed.add(folder)
+            for path in sorted(folder.glob("[0-9]*.h5"), key=lambda path: path.stat().st_mtime_ns):
+                with contextlib.suppress(*DAMAGE), open_hdf5(path) as file:
+                    self._add(read_block(path, file))
+
+    def _fault(self, block: Block) -> str | None:
+        if block.path not in self.faults:
+            self.faults[block.path] = why_outdated(block.path, None, self.inspector)
+        return self.faults[block.path]
+
+    def _usable(self, key: str) -> dict[range, Block]:
+        """A point's current blocks, by their draws.
+
+        Of two with the same draws, it takes the older, so that no results look out of date.
+        """
+        return {b.draws: b for b in reversed(self.holding[key]) if not self._fault(b)}
+
+    def _alike(self, keys: Iterable[str]) -> list[list[str]]:
+        """The keys in groups whose points lie in just the same blocks."""
+        groups = defaultdict(list)
+        for key in keys:
+            groups[tuple(map(id, self.holding[key]))].append(key)
+        return list(groups.values())
+
+    def _gaps(self, tasks: Sequence[Task], points: dict[str, SweepPoint]) -> list[_Gap]:
+        """What no block holds yet, as the work of one job each."""
+        gaps: dict[range, list[_Gap]] = defaultdict(list)
+        seen: set[str] = set()
+        # A point that two series share goes with the one that needs more draws.
+        for task in sorted(tasks, key=lambda task: -task.draws):
+            self._list(self._folder(task))
+            own = [
+                key for key in dict.fromkeys(map(self.stage.key, task.points)) if key not in seen
+            ]
+            seen.update(own)
+            # Points that lack the same draws share their jobs.
+            lacking: dict[tuple[range, ...], list[str]] = defaultdict(list)
+            for keys in self._alike(own):
+                lacking[tuple(self._usable(keys[0]))] += keys
+            for done, keys in lacking.items():
+                seconds = sum(self.stage.seconds(points[key]) for key in keys)
+                size = job_size(seconds)
+                if self.stage is SOLVING and task.draws_per_job:
+                    size = task.draws_per_job
+                for draws in set(cover(task.draws, done, size)).difference(done):
+                    gap = _Gap(task, list(keys), draws, seconds * len(draws))
+                    if host := next((each for each in gaps[draws] if each.can_take(gap)), None):
+                        host.keys += gap.keys
+                        host.seconds += gap.seconds
+                    else:
+                        gaps[draws].append(gap)
+        return [gap for alike in gaps.values() for gap in alike]
+
+    def plan(self, tasks: Sequence[Task]) -> BlockIndex:
+        """The blocks that hold the draws of a figure's series, with new ones for any gaps."""
+        points = self.stage.points(tasks)
+        keys, figure = list(points), list_hash(points)
+        places = {key: place for place, key in enumerate(keys)}
+        for gap in self._gaps(tasks, points):
+            runs = _runs(places[key] for key in gap.keys)
+            for first in range(0, len(runs), MAX_RUNS):
+                name = BlockName(gap.draws, figure, runs[first : first + MAX_RUNS])
+                path = name.free_path(self._folder(gap.task))
+                self._add(
+                    Block(path, gap.draws, tuple(keys[n] for n in itertools.chain(*name.runs)))
+                )
+                self.faults[path] = None
+
+        index: dict[str, list[Block]] = {}
+        for task in sorted(tasks, key=lambda task: task.draws):  # so the longest list stands
+            for alike in self._alike(dict.fromkeys(map(self.stage.key, task.points))):
+                usable = self._usable(alike[0])
+                blocks = [usable[draws] for draws in cover(task.draws, usable, task.draws)]
+                index.update(dict.fromkeys(alike, blocks))
+        return BlockIndex(index)
+
+    def why_again(self, task: Task, index: BlockIndex) -> str | None:
+        """Why some of a series' draws, which have been done before, are to be done again."""
+        for key, *_ in self._alike(map(self.stage.key, task.points)):
+            new = [block.draws for block in index.blocks[key] if not block.path.exists()]
+            start = min((draws.start for draws in new), default=math.inf)
+            for block in reversed(self.holding[key]):
+                if start < block.draws.stop and (fault := self._fault(block)):
+                    return fault
+        return None

@@ -8,94 +8,150 @@ import logging
 import os
 import sys
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from dwpt.cache.record import Record, Recorder
-from dwpt.cache.sources import PACKAGE, file_digest, script_digest
+from dwpt.cache.dependencies import Record, Workspace, digest_of
+from dwpt.cache.hashes import remember_in
+from dwpt.cache.record import Recorder
 from dwpt.errors import InputError, console, log
-from dwpt.io.atomic import atomic, write
-from dwpt.pipeline.stamps import read_stamp
+from dwpt.io.atomic import write
+from dwpt.io.hdf5 import new_hdf5
+from dwpt.pipeline.stamps import FAILURES, read_stamp
 
+if TYPE_CHECKING:
+    import h5py
+    from snakemake.iocontainers import Snakemake
 
-@dataclass(frozen=True)
-class Step:
-    """A job's params: its output's `key`, its `plan`, and the files that it `needs`."""
+    from dwpt.study.results.files import Results
 
-    key: str = ""
-    plan: Any = field(default=None, repr=False)
-    needs: list[str] = field(default_factory=list, repr=False)
-    folders: tuple[Path, ...] = field(default=(), repr=False)  # of the study
-    code: dict[tuple[str, ...], str] = field(default_factory=dict, repr=False)  # to check, if any
+PRIVATE = Path(".snakemake/dwpt")  # the folder of the marker, and of remembered hashes
+MAX_CAUSES = 20
 
 
 def collect_garbage_seldom() -> None:
-    """Most of a short process is imports, which leave none. This saves a tenth of its time."""
+    """Save a tenth of a short process' time. Most of it is imports, which leave no garbage."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 
 
-@dataclass(frozen=True)
+class _Causes(logging.Handler):
+    """It keeps the first few warnings and errors of the log, each as one line."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.lines: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if len(self.lines) < MAX_CAUSES and record.name == log.name:
+            cause = vars(record).get("cause") or record.getMessage()
+            self.lines.append(" ".join(cause.split()))
+
+
 class Job:
-    snakemake: Any
-    recorder: Recorder
+    """The running job of a rule. It records what the job reads, and stamps what it writes."""
+
+    def __init__(self, snakemake: "Snakemake", recorder: Recorder) -> None:
+        self.snakemake, self.recorder = snakemake, recorder
+        self.causes = _Causes()
+        log.addHandler(self.causes)
 
     @property
     def files(self) -> list[Path]:
-        """The outputs, less the stamp."""
-        return [Path(each) for each in self.snakemake.output if each != self.snakemake.output.stamp]
+        """The outputs, without the stamp."""
+        output = self.snakemake.output
+        return [Path(each) for each in output if each != output.stamp]
 
     def _record(self) -> Record:
-        """The user's files that this job read, and those that its inputs were made from."""
-        record = self.recorder.record()
-        for path in map(Path, self.snakemake.input):
-            for name, digest in read_stamp(path)[1].items() if path.is_file() else ():
-                if record.setdefault(name, digest) != digest:
-                    raise InputError(f"{name} changed during this build; run again")
-        return record
+        """What this job has read, and all that its results, blocks and proofs were made from."""
+        made_from = ("results", "solved", "measured", "proofs")
+        paths = [Path(each) for name in made_from for each in self.snakemake.input.get(name, [])]
+        own = self.recorder.record()
+        return self.recorder.workspace.merged([own, *(read_stamp(path).record for path in paths)])
+
+    def depend_on_script(self, rule: str) -> None:
+        """Put this rule's script, and our source that it imports, in the job's record."""
+        self.recorder.add(f"script:{rule}")
+
+    def progress(self, solves: int) -> None:
+        """Log that so many more draws are done."""
+        self.recorder.first_draws_done()
+        log.info("%s: %d more draws", time.strftime("%X"), solves)
+
+    def note_failures(self, block: str) -> None:
+        """Write why draws of a block failed. The block is current only while that note is there."""
+        note = failure_note(self.recorder.workspace.root, Path(block))
+        write(note, "".join(f"{line}\n" for line in self.causes.lines))
+        self.recorder.add(f"file:{os.path.relpath(note)}")
 
     @contextlib.contextmanager
-    def writing(self, output: str) -> Iterator[Any]:
+    def results(self) -> Iterator[dict[str, "Results"]]:
+        """The results that are this job's input, by figure. Each must have its planned key."""
+        from dwpt.study.results.files import open_results
+
+        planned: Mapping[str, str] = self.snakemake.params.results_keys
+        with contextlib.ExitStack() as stack:
+            opened = {}
+            for (name, key), path in zip(
+                planned.items(), self.snakemake.input.results, strict=True
+            ):
+                opened[name] = stack.enter_context(open_results(Path(path)))
+                if read_stamp(Path(path)).key != key:
+                    raise InputError(f"{path} holds the results of another study; run again")
+            yield opened
+
+    @contextlib.contextmanager
+    def writing(self, output: str, key: str | None = None) -> Iterator["h5py.File"]:
         """A new HDF5 file, which gets its stamp and its name when it is complete."""
-        import h5py
-
-        with atomic(Path(output)) as partial, h5py.File(partial, "w", locking=False) as file:
+        with new_hdf5(Path(output)) as file:
             yield file
-            sources = json.dumps(sorted(self._record().items()))
-            file.attrs.update(key=self.snakemake.params.step.key, sources=sources)
+            file.attrs["sources"] = json.dumps(sorted(self._record().items()))
+            if key is not None:
+                file.attrs["key"] = key
 
-    def stamp(self, **contents: Any) -> None:
-        """Write the output named `stamp`, for all the others."""
-        files = self._record() | {str(each): file_digest(each) for each in self.files}
-        stamp = {"key": self.snakemake.params.step.key, "files": files, **contents}
+    def stamp(self, **contents: object) -> None:
+        """Write the output named `stamp`, for all the others. It may hold further `contents`."""
+        outputs = {f"file:{each}": digest_of(f"file:{each}") for each in self.files}
+        stamp = {"key": self.snakemake.params.key, "record": self._record() | outputs, **contents}
         write(Path(self.snakemake.output.stamp), json.dumps(stamp))
 
 
+def failure_note(root: Path, block: Path) -> Path:
+    """The file that says why draws of a block failed, if any did."""
+    return root / FAILURES / block.parent.name / f"{block.stem}.txt"
+
+
+def _stop(message: str) -> None:
+    """End the job with one line in its log, which the build prints. On a full disk, print it."""
+    try:
+        os.write(2, f"Error: {message}\n".encode(errors="backslashreplace"))
+    except OSError:
+        console.error(f"Error: {message}")
+    sys.exit(1)
+
+
 @contextlib.contextmanager
-def running(snakemake: Any) -> Iterator[Job]:
-    """Run on one thread, with no terminal. Only news reaches the console, and all else the log."""
+def running(snakemake: "Snakemake") -> Iterator[Job]:
+    """Run a job on one thread, with no terminal. All but the `console` logger goes to its log."""
     collect_garbage_seldom()
+    remember_in(PRIVATE / "hashes")
     os.environ.update(DWPT_THREADS="1", RAYON_NUM_THREADS="1", MPLBACKEND="agg")
     # Without its `__file__`, a worker process of the user's cannot run this script once more.
-    script = Path(vars(sys.modules["__main__"]).pop("__file__"))
-    step = snakemake.params.get("step", Step())
+    del sys.modules["__main__"].__file__
     console.addHandler(logging.StreamHandler(os.fdopen(os.dup(2), "w", errors="backslashreplace")))
-    with Path(os.devnull).open() as nothing, Path(snakemake.log[0]).open("w") as logged:
-        for number, stream in enumerate((nothing, logged, logged)):
-            os.dup2(stream.fileno(), number)
-    logging.basicConfig(format="%(message)s")
-    log.setLevel(logging.INFO)
     try:
-        if any(script_digest(script, *modules) != was for modules, was in step.code.items()):
-            raise InputError(f"dwpt's source is not what this job was planned with, in {PACKAGE}")
-        with Recorder(step.folders) as recorder:
+        with Path(os.devnull).open() as nothing, Path(snakemake.log[0]).open("w") as logged:
+            for number, stream in enumerate((nothing, logged, logged)):
+                os.dup2(stream.fileno(), number)
+        logging.basicConfig(format="%(message)s")
+        logging.raiseExceptions = False  # a log that cannot be written is no reason for a traceback
+        log.setLevel(logging.INFO)
+        with Recorder(snakemake.params.get("workspace", Workspace())) as recorder:
             yield Job(snakemake, recorder)
-    except (InputError, OSError, MemoryError) as error:
-        log.error(f"Error: {str(error) or 'out of memory'}")
-        sys.exit(1)
-    # Snakemake rejects an output that is older than an input, such as the marker.
-    for path in map(Path, snakemake.input):
-        if path.stat().st_mtime > time.time():
-            os.utime(path)
+    except (InputError, OSError) as error:
+        _stop(str(error))
+    except MemoryError:
+        _stop("out of memory")
+    except KeyboardInterrupt:
+        _stop("interrupted; the same command carries on from the finished jobs")

@@ -1,177 +1,181 @@
-"""For each rule, the function of its name: what its job needs, is to do, and is known by.
+"""What the rules that solve, measure, collect and plot need to know. Nothing here writes a file.
 
-Each takes the build and the rule's wildcards. None writes anything.
+workflow/rules/common.smk calls these with the build and a rule's wildcards. Each path that they
+return is relative to the build's root.
 """
 
+import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-from dwpt.cache.sources import PACKAGE, fingerprint
-from dwpt.claims import methods, paper, readings
+from dwpt.cache.hashes import file_digest, fingerprint
+from dwpt.cache.sources import PACKAGE, script_digest
 from dwpt.errors import InputError, at, noting
-from dwpt.pipeline.blocks import keys_in
-from dwpt.pipeline.build import LIBRARY, Build
-from dwpt.pipeline.job import Step
-from dwpt.proofs.audit import is_certifiable
-from dwpt.study.planning.figures import style_of
-from dwpt.study.planning.plan import Task
+from dwpt.pipeline.block_file import BlockIndex
+from dwpt.pipeline.block_job import BlockPlan
+from dwpt.pipeline.blocks import MEASURING, SOLVING, BlockName, Stage, list_hash
+from dwpt.pipeline.build import Build
+from dwpt.study.planning.given_channels import GivenChannels
+from dwpt.study.planning.plan import Plan
+from dwpt.study.simulation.point import SweepPoint
 
-SOLVE_BYTES = 100  # in a block, and again in the results
 SHEET = PACKAGE / "plots/dwpt.mplstyle"
 
 
-def store_channels(build: Build, key: str) -> Step:
-    for plan in map(build.plan, build.search()):
-        if key in plan.given:
-            return Step(key, plan.given[key])
+def channels_to_store(build: Build, copy: str) -> GivenChannels:
+    """The user's channels whose copy has this name."""
+    for name in build.all_figures():
+        if given := build.plan(name).given.get(copy):
+            return given
     raise InputError("a channel file changed during this build; run again")
 
 
-def solve_block(build: Build, folder: str, draws: str) -> Step:
-    """A finished block may also hold tasks of other studies. If forced, it is left incomplete."""
-    keys, tasks = keys_in(folder), dict[str, Task]()
-    is_finished = (build.root / f"results/blocks/{folder}/{draws}.h5").exists()
-    for name in list(build.plans) if is_finished and build.plans else build.search():
-        tasks |= {key: task for key, task in build.tasks(name) if key in keys}
-        if len(tasks) == len(keys):
-            break
-    if not tasks:
-        raise InputError("the config or dwpt's source changed during this build; run again")
-    first = next(iter(tasks.values()))  # they share their scheme and their channels
-    copies = [f"results/channels/{first.channels}.h5"] if first.channels else []
-    code = {(modules := build.modules(first)): build.code("solve_block", *modules)}
-    key = folder if len(tasks) == len(keys) else "incomplete"
-    return Step(key, tasks, copies, build.study.folders, code)
+def _users_of(build: Build, stage: Stage, folder: str, block: str) -> tuple[list[str], set[str]]:
+    """The figures that a block is for, and the keys of its points."""
+    path = build.root / stage.folder / folder / f"{block}.h5"
+    if known := build.stores[stage].by_path.get(path):
+        return [name for each, name in build.indexes if each is stage], set(known.keys)
+    parsed = BlockName.parse(block)  # this is a cluster's job, which has only the name
+    for name in build.all_figures():
+        keys = list(stage.points(build.tasks(stage, name)))
+        if list_hash(keys) == parsed.figure:
+            return [name], {keys[place] for place in itertools.chain(*parsed.runs)}
+    raise InputError("the study changed during this build; run again")
 
 
-def minutes(step: Step, draws: range) -> int:
-    """A block's time limit: ten times its expected cost, and time to compile."""
-    return 10 + math.ceil(10 * len(draws) * sum(task.seconds for task in step.plan.values()) / 60)
+def block_plan(build: Build, stage: Stage, folder: str, block: str) -> BlockPlan:
+    """The points and the draws of a block.
+
+    A finished block may also hold points or draws that the study no longer has. If Snakemake is
+    forced to make it again, those are left out.
+    """
+    figures, keys = _users_of(build, stage, folder, block)
+    points: dict[str, SweepPoint] = {}
+    options: set[str] = set()
+    needed = 0
+    for task in (task for name in figures for task in build.tasks(stage, name)):
+        if own := {key: each for each in task.points if (key := stage.key(each)) in keys}:
+            points |= own
+            options.update(task.axis_options)
+            needed = max(needed, task.draws)
+    draws = BlockName.parse(block).draws
+    return BlockPlan(points, range(draws.start, min(draws.stop, needed)), tuple(sorted(options)))
 
 
-def results_key(build: Build, name: str) -> str:
-    plan = build.plan(name)
-    for note in plan.notes:
-        build.note(f"{Path(name).name}: {note}")
-    if SOLVE_BYTES * sum(each.solves for each in build.plans.values()) > 10e9:
-        build.note("this build stores over 10 GB under results/, at about 100 bytes a solve")
-    series = [(key, task.draws, task.coordinates) for key, task in build.tasks(name)]
-    return fingerprint([plan.header, series, build.code("collect_results")])
+def channel_copies(plan: BlockPlan) -> list[str]:
+    """The copy of the user's channels that a block reads, or none if its draws are random."""
+    copy = next(iter(plan.points.values())).channels_copy
+    return [f"results/channels/{copy}.h5"] if copy else []
 
 
-def collect_results(build: Build, name: str) -> Step:
+def stored_designs(build: Build, folder: str, block: str) -> BlockIndex:
+    """The solved blocks that a block of measures reads. A quick scheme's points need none."""
+    plan = block_plan(build, MEASURING, folder, block)
+    figures, _ = _users_of(build, MEASURING, folder, block)
+    wanted = {point.design_key for point in plan.points.values() if point.keeps_designs}
+    found = {}
+    for name in figures if wanted else ():
+        index = build.blocks(SOLVING, name).blocks
+        for key in wanted & index.keys():
+            if index[key][-1].draws.stop >= plan.draws.stop:
+                found[key] = [
+                    each
+                    for each in index[key]
+                    if plan.draws.start < each.draws.stop and each.draws.start < plan.draws.stop
+                ]
+    return BlockIndex(found)
+
+
+def minutes(stage: Stage, plan: BlockPlan) -> int:
+    """A block's time limit on a cluster: ten times its expected cost, and time to compile."""
+    seconds = len(plan.draws) * sum(map(stage.seconds, plan.points.values()))
+    return 10 + math.ceil(10 * seconds / 60)
+
+
+def figure_to_collect(build: Build, name: str) -> Plan:
+    """The plan of a figure that has results. The user is told why any part of it is done again."""
     if not build.plan(name).tasks:
         raise InputError(f"{name} solves nothing of its own, so it has no results")
-    blocks = build.blocks(name)
-    series = [(key, task, blocks[key]) for key, task in build.tasks(name)]
-    paths = {path.relative_to(build.root) for each in blocks.values() for path in each.values()}
-    return Step(results_key(build, name), (build.plan(name), series), sorted(map(str, paths)))
+    build.announce(name)
+    return build.plan(name)
 
 
-def _on_results(build: Build, names: Iterable[str], plan: Any, *code: str) -> Step:
-    """A step that reads figures' results. Its plan is their keys by name, and `plan`."""
-    keys = {name: results_key(build, name) for name in names}
-    key = fingerprint([keys, repr(plan), build.code(*code), build.digest(SHEET)])
-    return Step(key, (keys, plan), [f"results/{name}.h5" for name in keys], build.study.folders)
+@dataclass(frozen=True)
+class FromResults:
+    """A job that reads figures' results: its own key, and theirs by the figures' names."""
+
+    key: str
+    results_keys: dict[str, str]
+
+    @property
+    def results(self) -> list[str]:
+        """The files that it reads."""
+        return [f"results/{name}.h5" for name in self.results_keys]
 
 
-def plot_figure(build: Build, name: str) -> Step:
-    """Its plan is that of the figure and of each of its panels, less the solving."""
-    plans = {each: build.plan(each) for each in (name, *build.plan(name).look.panels)}
-    for each in plans:
-        results_key(build, each)  # for its notes
-    kinds = (f"dwpt.study.kinds.{plan.look.kind}" for plan in plans.values())
-    code = "plot_figure", *kinds, *LIBRARY * any(plan.curves for plan in plans.values())
-    shown = {each: replace(plan, notes=[], tasks=[], given={}) for each, plan in plans.items()}
-    step = _on_results(build, (each for each in plans if plans[each].tasks), shown, *code)
-    stamp = build.root / f"results/stamps/{name}.json"
-    for each, plan in plans.items():
-        if not plan.look.is_plain and not build.is_current(stamp, step.key):
-            from dwpt.plots.style import check_drawable  # slow, so only if it may not draw
+def from_results(
+    build: Build, names: Iterable[str], rule: str, settings: object, *modules: str
+) -> FromResults:
+    """The job of a rule that reads these figures' results.
 
-            with at(f"figures.{Path(each).name}"), noting() as notes:
-                check_drawable(plan.look)
-            for note in notes:
-                build.note(f"{Path(each).name}: {note}")
-    return step
-
-
-def _check_paper(build: Build) -> None:
-    if not build.study.config.paper_figures:
-        raise InputError("this target is about the paper's figures, and paper_figures is false")
-
-
-def judge_claims(build: Build, figure: str | None = None) -> Step:
-    _check_paper(build)
-    names = [name for name in paper.sources(figure) if name in build.plots]
-    return _on_results(build, names, figure, "judge_claims")
-
-
-def judge_readings(build: Build) -> Step:
-    _check_paper(build)
-    reasons = {name: each.reason for name, each in build.study.config.readings.items()}
-    if not reasons:
-        raise InputError("readings: the config has none")
-    names = [name for name in readings.variations(build.study) if name in build.variations]
-    style = {k: v for k, v in style_of(build.study).items() if k in ("sheet", "monochrome")}
-    return _on_results(build, names, (reasons, style), "judge_readings")
-
-
-def compare_methods(build: Build) -> Step:
-    _check_paper(build)
-    names = [name for name in methods.variations(build.study) if name in build.variations]
-    return _on_results(build, names, None, "compare_methods")
-
-
-def _certifiable(build: Build) -> list[tuple[str, int]]:
-    """The series of the default figures that claim to be the best, by figure and number."""
-    found = []
-    for name in build.defaults:
-        for index, task in enumerate((plan := build.plan(name)).tasks):
-            with at(f"figures.{name}, series {plan.look.series[index]['label']!r}"):
-                found += [(name, index)] * is_certifiable(task)
-    if not found:
-        raise InputError("certify: no default figure has a series of `optimal` or `robust`")
-    return found
-
-
-def prove_series(build: Build, name: str, index: str) -> Step:
-    """It reads all results, since any of them may repeat a problem of this series."""
-    every, own = _certifiable(build), (name, int(index))
-    step = _on_results(build, (name for name, _ in every), (own, every), "prove_series")
-    given = build.plan(name).tasks[own[1]].channels
-    return Step(step.key, step.plan, step.needs + [f"results/channels/{given}.h5"] * bool(given))
-
-
-def sum_proofs(build: Build) -> Step:
-    every = _certifiable(build)
-    keys = [prove_series(build, name, str(index)).key for name, index in every]
-    needs = [f"results/certificates/{name}.{index}.json" for name, index in every]
-    return Step(fingerprint([keys, build.code("sum_proofs")]), needs=needs)
-
-
-def check(build: Build) -> Step:
-    return Step(needs=[f"figures/{name}.csv" for name in build.defaults if name in build.plots])
-
-
-def accept(build: Build) -> Step:
-    if any(values for _, values in build.study.layers[1:]):
-        raise InputError("accept stores the default build: drop --config and --configfile")
-    return Step(needs=[*check(build).needs, *(f"figures/{name}.png" for name in build.defaults)])
-
-
-def everything(build: Build) -> Step:
-    """The default figures, and the claims unless they would bring in a figure kept out.
-
-    A study without the paper's figures is a paper of its own, and gets its LaTeX tables instead.
+    Its key also covers its other `settings`, its script, and the `modules` that it loads by name.
     """
-    if not build.study.config.paper_figures:
-        tables = [name for name in build.defaults if build.study.figures[name].kind != "diagram"]
-        pictures = [f"figures/{name}.pdf" for name in build.defaults]
-        return Step(needs=[*pictures, *(f"figures/{name}.tex" for name in tables)])
-    judged = {claim.figure for claim in paper.CLAIMS} & build.study.figures.keys()
-    claims = ["figures/claims.md"] if judged and judged <= {*build.defaults} else []
-    return Step(needs=[*(f"figures/{name}.pdf" for name in build.defaults), *claims])
+    keys = {name: build.results_key(name) for name in names}
+    code = script_digest(rule, *modules), file_digest(SHEET)
+    return FromResults(fingerprint([keys, repr(settings), code]), keys)
+
+
+def plans_to_draw(build: Build, name: str) -> dict[str, Plan]:
+    """The plan of a figure, and of each of its panels, by name and without what they solve."""
+    names = name, *build.plan(name).look.panels
+    return {each: replace(build.plan(each), notes=[], tasks=[], given={}) for each in names}
+
+
+def figure_job(build: Build, name: str) -> FromResults:
+    """The job that draws a figure. Raises now if a label or a style would stop it later."""
+    plans = plans_to_draw(build, name)
+    for each in plans:
+        build.results_key(each)  # for its notes, even if it has no results
+    kinds = sorted({f"dwpt.study.kinds.{plan.look.kind}" for plan in plans.values()})
+    solved = [each for each in plans if build.plan(each).tasks]
+    job = from_results(build, solved, "plot_figure", plans, *kinds)
+
+    may_not_draw = [each for each, plan in plans.items() if not plan.look.is_plain]
+    if may_not_draw and build.why_outdated(f"results/stamps/{name}.json", job.key):
+        from dwpt.plots.checks import check_drawable  # slow to import
+
+        for each in may_not_draw:
+            with at(f"figures.{Path(each).name}"), noting() as notes:
+                check_drawable(plans[each].look)
+            for note in notes:
+                build.tell(f"Note: {Path(each).name}: {note}.")
+    return job
+
+
+def stamp_of(name: str, ending: str) -> str:
+    """The stamp of a figure's EPS, of its LaTeX table, or for "pdf" of all its other files."""
+    return (
+        f"results/stamps/{name}.json" if ending == "pdf" else f"results/stamps/{name}.{ending}.json"
+    )
+
+
+def outdated_siblings(build: Build, name: str, key: str, ending: str) -> list[str]:
+    """The other formats of a figure that an earlier build made, if they too are out of date.
+
+    They are built along with the format that has this `ending`, so that no file keeps old numbers
+    beside a new one.
+    """
+
+    def is_outdated(each: str) -> bool:
+        return bool(build.why_outdated(stamp_of(name, each), key))
+
+    def was_built(each: str) -> bool:
+        files = f"figures/{name}.{each}", stamp_of(name, each)
+        return all((build.root / file).exists() for file in files)
+
+    others = [each for each in ("pdf", "eps", "tex") if each != ending and was_built(each)]
+    if not others or not is_outdated(ending):
+        return []
+    return [f"figures/{name}.{each}" for each in others if is_outdated(each)]

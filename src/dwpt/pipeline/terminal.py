@@ -25,51 +25,64 @@ def stopping_on_bad_input() -> Iterator[None]:
 
 
 class Progress(logging.Filter):
-    """Warnings and errors, plain words until jobs run, and then the progress now and then."""
+    """A filter on Snakemake's console, for warnings, errors, and the progress now and then.
+
+    Snakemake's log file and logger plugins hear of every job, and so do dry and verbose runs.
+    """
 
     def __init__(self, logger: logging.Logger, is_dry: bool) -> None:
-        """A dry run, a verbose one and Snakemake's log file tell of every job."""
         super().__init__()
-        self.is_running, self.tenth, self.shown_at = False, 0, time.monotonic()
-        self.told: set[str] = set()
-        for handler in () if is_dry or logger.isEnabledFor(logging.DEBUG) else logger.handlers:
-            if not isinstance(handler, logging.FileHandler):
-                handler.addFilter(self)
+        self.is_running = False  # until jobs run, Snakemake's plain messages are shown too
+        self.tenths_shown, self.shown_at = 0, time.monotonic()
+        self.errors_shown: set[str] = set()
+        if not (is_dry or logger.isEnabledFor(logging.DEBUG)):
+            for handler in logger.handlers:
+                if handler.name == "DefaultStreamHandler":
+                    handler.addFilter(self)
 
-    def _tells_plainly(self, logs: list[str]) -> bool:
-        """If a job ended on bad input, its log has the one line that is worth printing."""
+    def _show_plain_error(self, logs: list[str]) -> bool:
+        """Print the one line with which a job ended on bad input. Returns whether it has one."""
         for log in filter(Path.is_file, map(Path, logs)):
-            if found := re.search(
-                r"^Error: (?s:.*)", log.read_text(errors="replace"), re.MULTILINE
-            ):
-                if found[0] not in self.told:
+            found = re.search(r"^Error: (?s:.*)", log.read_text(errors="replace"), re.MULTILINE)
+            if found:
+                if found[0] not in self.errors_shown:
                     print(f"{found[0].strip()}\nThe job's log is {log}.", file=sys.stderr)
-                self.told.add(found[0])
+                self.errors_shown.add(found[0])
                 return True
         return False
 
+    def _is_due(self, done: int, total: int) -> bool:
+        """Whether to show the progress: at each tenth of the jobs, or after a long silence."""
+        tenths, now = 10 * done // total, time.monotonic()
+        if tenths <= self.tenths_shown and now <= self.shown_at + PROGRESS_SECONDS:
+            return False
+        self.tenths_shown, self.shown_at = tenths, now
+        return True
+
     def filter(self, record: logging.LogRecord) -> bool:
+        """Whether the console shows this record."""
         fields = vars(record)
-        if (event := fields.get("event")) == "job_error":
-            return not self._tells_plainly(fields.get("log", []))
+        event = fields.get("event")
+        if event == "job_error":
+            return not self._show_plain_error(fields.get("log", []))
+        if event == "progress":
+            return self._is_due(fields["done"], fields["total"])
         if self.is_running and fields.get("exception") == "RuleException":
             return False  # it only says that the script failed
-        if event != "progress":
-            is_wanted = record.levelno > logging.INFO or event == "shellcmd"
-            return is_wanted or not (event or self.is_running)
-        tenth = 10 * fields["done"] // fields["total"]
-        if due := tenth > self.tenth or time.monotonic() > self.shown_at + PROGRESS_SECONDS:
-            self.tenth, self.shown_at = tenth, time.monotonic()
-        return due
+        if record.levelno > logging.INFO or event == "shellcmd":
+            return True
+        return not (event or self.is_running)
 
 
-def times(folder: Path) -> dict[Path, int]:
+def modification_times(folder: Path) -> dict[Path, int]:
+    """When each file in and below a folder was last written."""
     return {path: path.stat().st_mtime_ns for path in folder.glob("**/*.*")}
 
 
 def summary(folder: Path, before: dict[Path, int]) -> str:
-    """The files of `folder` that are new since `times` gave `before`, and any claims' headline."""
-    written = sorted(path for path, now in times(folder).items() if now != before.get(path))
+    """Lines that name the files written in a folder since `before`, and sum up any claims."""
+    now = modification_times(folder)
+    written = sorted(path for path in now if now[path] != before.get(path))
     endings = defaultdict(list)
     for path in written:
         stem, _, ending = path.name.partition(".")
@@ -77,5 +90,6 @@ def summary(folder: Path, before: dict[Path, int]) -> str:
     lines = [f"Wrote {stem}{', '.join(ends)}" for stem, ends in endings.items()]
     for path in written:
         if path.name.endswith("claims.md"):
-            lines.append(f"{path.read_text(encoding='utf-8').splitlines()[2]} See {path}.")
+            _title, _blank, tally, *_ = path.read_text(encoding="utf-8").splitlines()
+            lines.append(f"{tally} See {path}.")
     return "\n".join(lines)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from dwpt.model.channels import Array
-from dwpt.model.measures import MEASURES
+from dwpt.model.measures import MEASURES, SMALLEST_SHARE
 from dwpt.plots import intervals
 from dwpt.plots.canvas import Canvas
 from dwpt.plots.intervals import TINT, Bound, band
@@ -20,7 +20,6 @@ __all__ = ["TINT", "band", "columns", "draw", "legend", "remark"]
 
 MAX_MARKERS = 12  # on a curve that has more than twice as many points
 MAX_OWN_TICKS = 10  # with no more values of x, evenly spaced, each has a tick
-SMALLEST_SHARE = 1e-30  # below this, a table gives only the bound, even if events were seen
 
 
 def columns(rows: Sequence[Row], label: str, *names: str) -> list[Array]:

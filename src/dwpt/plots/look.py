@@ -118,7 +118,10 @@ class Look:
         """
         limits = "x_limits" if along_x else "y_limits"
         style = {key: value for key, value in self.style.items() if key != limits}
-        return replace(self, y=y, y_label=None, y_scale="linear", style=style, overlays=[])
+        series = [{key: each[key] for key in each if key != "y"} for each in self.series]
+        return replace(
+            self, y=y, y_label=None, y_scale="linear", style=style, series=series, overlays=[]
+        )
 
     @property
     def texts(self) -> list[str]:

@@ -1,12 +1,8 @@
-"""Our style as the rest of the package and its users meet it: to draw in, and to check against."""
+"""`dwpt.style`: the look of our figures, for axes of the user's own."""
 
 import contextlib
 
-from dwpt.plots.checks import check_drawable
 from dwpt.plots.sheets import styled
-from dwpt.plots.text import literal
-
-__all__ = ["check_drawable", "literal", "style"]
 
 
 def style() -> contextlib.AbstractContextManager[None]:

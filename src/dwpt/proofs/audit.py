@@ -1,7 +1,8 @@
 """`snakemake certify`: prove the stored results of `optimal` and `robust`, or contradict them.
 
-Results hold no designs, so each distinct problem is solved again, once. From below, the checker
-scores that design, and every stored value must agree. From above, it accepts a bound on any design.
+Results files hold no designs, so each distinct problem is solved again, once. From below, the
+checker scores that design, and every stored value must agree. From above, it accepts a bound on any
+design.
 """
 
 from collections import defaultdict
@@ -14,7 +15,7 @@ import numpy as np
 from dwpt.cache.sources import fingerprint
 from dwpt.errors import InputError
 from dwpt.model.candidates import Draws
-from dwpt.model.channels import Array, Channels, batched, chunks
+from dwpt.model.channels import LINKS, Array, Channels, batched, chunks
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, Columns
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation
@@ -38,6 +39,7 @@ from dwpt.schemes.solve import solve
 from dwpt.schemes.worst_case.finder import ENERGY_GAP, NOTHING, PU_GAP, SU_GAP
 from dwpt.study.planning.plan import Task
 from dwpt.study.results.files import Results
+from dwpt.study.simulation.piece import Given
 
 # How far a stored value may lie from that of a design found on another processor: rates in
 # bit/s/Hz, and the rest relative. A flat optimum fixes ρ and the powers less well.
@@ -56,16 +58,21 @@ class Proof(NamedTuple):
 
 def is_certifiable(task: Task) -> bool:
     """Whether a series claims to be the best there is. Raises if that cannot be checked."""
-    traits = SCHEMES[task.solver.name] if task.solver.module else None
-    if not (traits and traits.exact):
+    if not (task.scheme.module and SCHEMES[task.scheme.name].exact):
         return False
     for point in task.points:
-        for key in [*point.trial.unusual, *["assume"] * bool(point.assumed)]:
+        unsupported = point.settings.beyond_the_paper()
+        if point.assumed:
+            unsupported.append("assume")
+        if point.settings.has_users_rule:
+            unsupported.append("selection")
+        if unsupported:
             raise InputError(
-                f"certify cannot prove a series with {key}; give its figure `default: false`"
+                f"certify cannot prove a series with {unsupported[0]}; give its figure "
+                "`default: false`"
             )
         check_certifiable(point.system)
-    return traits.robust or not all(has_errors(point.system) for point in task.points)
+    return task.scheme.robust or not all(has_errors(point.system) for point in task.points)
 
 
 def prove(channels: Channels, system: System, bounded: int) -> Proof:
@@ -116,6 +123,7 @@ def _verdicts(stored: Columns, proof: Proof, is_robust: bool) -> Iterator[tuple[
 
 
 def _only(owner: Any, values: dict[str, Any]) -> Any:
+    """An instance of a dataclass, from those of a point's parameters that are its fields."""
     return owner(**{each.name: values[each.name] for each in fields(owner)})
 
 
@@ -148,17 +156,21 @@ def prove_series(
     results: Mapping[str, Results],
     own: tuple[str, int],
     every: Sequence[tuple[str, int]],
-    given: Any = None,
+    given: Given | None = None,
 ) -> list[Row]:
     """Rows of counts for the problems that the series `own` is the first of `every` to have."""
     rows, first = [], results[own[0]].series[own[1]]
     for points in (each for each in _problems(results, every) if each[0][:2] == own):
         values = first.parameters[points[0][2]]
         system = _only(System, values)
-        model = _only(Propagation, values) if given is None else None
-        antennas, is_robust = model.antennas if model else given.shape[2], has_errors(system)
+        is_robust = has_errors(system)
+        antennas = values["antennas"] if given is None else given["g"].shape[1]
         for part in chunks(range(first.codes.shape[1]), antennas, PIECE):
-            channels = Draws(part, antennas, given=given).candidate(model, DrawSettings()).true
+            if given is None:
+                model = _only(Propagation, values)
+                channels = Draws(part, antennas).candidate(model, DrawSettings()).true
+            else:
+                channels = Channels(*(given[link][part] for link in LINKS))
             proof = prove(channels, system, ROBUST_BOUNDS - part.start if is_robust else PIECE)
             for repeat, (name, index, point) in enumerate(points):
                 series = results[name].series[index]

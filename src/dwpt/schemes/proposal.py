@@ -1,15 +1,15 @@
-"""What a scheme returns, and the two ways to fill it: a compiled loop, or a draw at a time."""
+"""What a scheme returns for a batch of draws, and how to fill that in one draw at a time."""
 
 import contextlib
 import errno
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.cache.record import depend_on
-from dwpt.errors import log
+from dwpt.cache.record import depend_on_new_files
+from dwpt.errors import UnlistedError, log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, span
 
@@ -19,11 +19,16 @@ OneDesign = tuple[Array, Array, float] | None
 
 
 class Proposal(NamedTuple):
-    """A design for each draw. Where it is NaN, `failed` (draws,) tells failure from outage."""
+    """What a scheme gives for a batch of draws, before the evaluator has scored it.
+
+    Where the `design` is NaN, `failed` (draws,) tells a failure from an outage.
+    """
 
     design: Design
     failed: Array
     promised: bool = False  # a design of ours that breaks a constraint is then a failure
+    reported: Mapping[str, Array] = MappingProxyType({})  # the scheme's own numbers, each (draws,)
+    seconds: Array | None = None  # the wall time of each draw
 
 
 class SolverError(RuntimeError):
@@ -31,6 +36,7 @@ class SolverError(RuntimeError):
 
 
 def blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
+    """Arrays to fill: F, w and rho, all NaN as for an outage, and `failed`, all false."""
     return (
         np.full((draws, size, size), np.nan, complex),
         np.full((draws, size), np.nan, complex),
@@ -41,19 +47,28 @@ def blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
 
 @contextlib.contextmanager
 def failing(failed: Array, draws: int | slice) -> Iterator[None]:
-    """Turn an exception into failed draws. A fault of the machine says nothing about a draw."""
+    """Turn an exception into failed draws, unless it says nothing about those draws.
+
+    A fault of the machine, or a name that `uses` does not list, stops the work instead.
+    """
     try:
         yield
+    except (MemoryError, UnlistedError):
+        raise
     except (Exception, SystemExit) as error:
-        if isinstance(error, MemoryError) or getattr(error, "errno", None) in MACHINE_FAULTS:
+        if getattr(error, "errno", None) in MACHINE_FAULTS:
             raise
-        if isinstance(error, FileNotFoundError):  # NumPy looks for it unseen, and never opens it
-            depend_on(Path(str(error.filename or error).removesuffix(" not found.")))
+        if isinstance(error, FileNotFoundError):  # NumPy and h5py look for a file unseen
+            depend_on_new_files()
         failed[draws] = True
         which = f"draw {draws}" if isinstance(draws, int) else "all"
-        said = isinstance(error, SolverError)  # its message is the whole story
-        cause = {"cause": repr(error)}
-        log.error("%s of this batch failed: %r", which, error, exc_info=not said, extra=cause)
+        log.error(
+            "%s of this batch failed: %r",
+            which,
+            error,
+            exc_info=not isinstance(error, SolverError),  # whose message is the whole story
+            extra={"cause": f"{type(error).__name__}: {error}"},
+        )
 
 
 def draw_by_draw(solve: Callable[[int], OneDesign], draws: int, size: int) -> Proposal:
@@ -70,7 +85,7 @@ def in_span(solve: Callable[[Channels], OneDesign], channels: Channels) -> Propo
     """Like `draw_by_draw`, on each draw's channels in the basis of Proposition 1."""
     U, coordinates = span(channels)
     size = U.shape[2]
-    design, failed, _ = draw_by_draw(
+    design, failed, *_ = draw_by_draw(
         lambda draw: solve(Channels(*coordinates[draw, ::-1, :size])), channels.draws, size
     )
     return Proposal(Design(U, design.A, design.b, design.rho), failed)

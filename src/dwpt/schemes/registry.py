@@ -1,7 +1,12 @@
-"""The built-in schemes and their traits. Reading this table compiles nothing."""
+"""The built-in schemes with their traits, and the way from a name or a file to a `Scheme`.
 
-from collections.abc import Mapping
+Nothing here compiles or runs a scheme.
+"""
+
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from dwpt.errors import InputError, unknown
@@ -9,17 +14,15 @@ from dwpt.model.fitting import check_fittable
 from dwpt.model.parameters import Count, Number, Parameter
 from dwpt.model.system import System, has_errors
 from dwpt.schemes.scheme import Scheme
-
-USER_SECONDS = 0.01  # the cost assumed for a draw of a user's scheme
+from dwpt.schemes.user.matlab_file import MatlabFile
+from dwpt.schemes.user.python_file import UserFunction, movable
 
 
 @dataclass(frozen=True)
 class Traits:
-    """A module with `design(channels, system, **options) -> Proposal`."""
+    """What we know of a built-in scheme, whose `module` has `design(channels, system)`."""
 
     module: str
-    seconds: float  # the rough cost of a draw, which sizes jobs
-    look: tuple[str, str]  # colour and marker: with destination power, and without
     robust: bool = False  # it designs for the worst case
     exact: bool = False  # it claims the best design there is, which `snakemake certify` checks
     compiled: bool = True  # it can run on several threads
@@ -29,21 +32,16 @@ class Traits:
     options: Mapping[str, Parameter] = field(default_factory=dict)
 
 
-# The colours are mostly Okabe and Ito's, for colour-blind readers.
 SCHEMES = {
     "optimal": Traits(
         "dwpt.schemes.optimal",
-        1e-5,
-        ("#0072B2 o", "#333333 ^"),
         exact=True,
         paper_algorithm="optimal-sdr",
     ),
-    "zf": Traits("dwpt.schemes.zf", 1e-5, ("#D55E00 s", "#E69F00 <"), min_antennas=3),
-    "mrt": Traits("dwpt.schemes.mrt", 1e-5, ("#999933 p", "#AA7744 1")),
+    "zf": Traits("dwpt.schemes.zf", min_antennas=3),
+    "mrt": Traits("dwpt.schemes.mrt"),
     "optimal-sdr": Traits(
         "dwpt.schemes.optimal_sdr",
-        0.1,
-        ("#56B4E9 h", "#777777 >"),
         compiled=False,
         linear_harvester_only=True,
         options={
@@ -54,16 +52,12 @@ SCHEMES = {
     ),
     "robust": Traits(
         "dwpt.schemes.robust",
-        1e-3,
-        ("#009E73 D", "#CC79A7 v"),
         robust=True,
         exact=True,
         paper_algorithm="robust-sdr",
     ),
     "robust-sdr": Traits(
         "dwpt.schemes.robust_sdr",
-        3.0,
-        ("#E69F00 X", "#882255 P"),
         robust=True,
         compiled=False,
         min_antennas=2,
@@ -83,7 +77,8 @@ SCHEMES = {
 }
 
 
-def lookup(name: Any) -> Traits:
+def lookup(name: object) -> Traits:
+    """The traits of the built-in scheme of this name."""
     if not isinstance(name, str) or name not in SCHEMES:
         raise InputError(unknown("scheme", name, SCHEMES))
     return SCHEMES[name]
@@ -92,32 +87,71 @@ def lookup(name: Any) -> Traits:
 def checked_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options of a built-in scheme, in canonical form."""
     known = lookup(name).options
-    for key in options.keys() - known.keys():
+    for key in options:
         if not known:
             raise InputError(f"scheme {name!r} takes no options, but got {key!r}")
-        raise InputError(unknown(f"{name} option", key, known))
+        if key not in known:
+            raise InputError(unknown(f"{name} option", key, known))
     return {key: known[key].checked(key, value) for key, value in options.items()}
 
 
-def check_compatible(solver: Scheme, antennas: int, system: System) -> None:
-    """Refuse what a scheme cannot solve."""
-    has_errors(system)
-    if solver.fit_powers:
+def is_file_scheme(scheme: object) -> bool:
+    """True for "my_scheme.py:design" and "my_scheme.m", and false for a name or a function."""
+    if not isinstance(scheme, str) or not {".", ":"} & set(scheme):
+        return False
+    if not re.fullmatch(r".*\.m|.*\.py:\w+", scheme):
+        raise InputError(f"scheme {scheme!r} must have the form FILE.py:FUNCTION, or FILE.m")
+    return True
+
+
+def scheme_for(
+    given: str | Callable[..., Any],
+    options: Mapping[str, Any],
+    locate: Callable[[str], Path] = Path,
+    interpreter: str | None = None,
+    batch: bool = False,
+    fit_powers: bool = False,
+) -> Scheme:
+    """The scheme that a name, a function or a file stands for. `locate` finds the file."""
+
+    def refuse(**unsupported: object) -> None:
+        for key, value in unsupported.items():
+            if value:
+                raise InputError(f"{key} is not supported with the scheme {given}")
+
+    if is_file_scheme(given) and str(given).endswith(".m"):
+        matlab = MatlabFile(movable(locate(str(given))), interpreter)
+        matlab.check(dict(options))
+        refuse(batch=batch)
+        return Scheme(Path(matlab.file).name, dict(options), matlab=matlab, fit_powers=fit_powers)
+    if callable(given) or is_file_scheme(given):
+        python = UserFunction.named(given, locate)
+        refuse(interpreter=interpreter)
+        return Scheme(str(python), dict(options), python=python, batch=batch, fit_powers=fit_powers)
+    traits, options = lookup(given), checked_options(given, options)
+    refuse(batch=batch, fit_powers=fit_powers, interpreter=interpreter)
+    return Scheme(given, options, traits.module, robust=traits.robust, compiled=traits.compiled)
+
+
+def check_compatible(scheme: Scheme, antennas: int, system: System) -> None:
+    """Refuse a system, or a number of antennas, that a scheme cannot solve."""
+    has_errors(system)  # it raises if their worst case is not supported
+    if scheme.fit_powers:
         check_fittable(system)
-    if not solver.module:
+    if not scheme.module:
         return
-    scheme = lookup(name := solver.name)
-    if system.protocol != "power_splitting" and (scheme.robust or not scheme.compiled):
+    name, traits = scheme.name, lookup(scheme.name)
+    if system.protocol != "power_splitting" and (traits.robust or not traits.compiled):
         raise InputError(
             f"scheme {name!r} does not support protocol: {system.protocol}; "
             "'optimal', 'zf' and 'mrt' (method: fast) do"
         )
-    if antennas < scheme.min_antennas:
+    if antennas < traits.min_antennas:
         raise InputError(
-            f"scheme {name!r} needs at least {scheme.min_antennas} antennas to null the energy "
+            f"scheme {name!r} needs at least {traits.min_antennas} antennas to null the energy "
             f"signals, but antennas is {antennas}"
         )
-    if scheme.linear_harvester_only and system.harvester != "linear":
+    if traits.linear_harvester_only and system.harvester != "linear":
         raise InputError(
             f"scheme {name!r} is the paper's algorithm, which needs harvester: linear; "
             f"'optimal', 'zf' and 'mrt' (method: fast) take harvester: {system.harvester}"

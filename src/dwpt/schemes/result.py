@@ -2,14 +2,33 @@
 
 import functools
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dwpt.model.channels import Array, Channels
 from dwpt.model.columns import QUANTITIES, Columns, status_names
 from dwpt.model.design import Design, joined
+
+
+class Scored(NamedTuple):
+    """Some draws' designs, with their `scores_of`, and the numbers that the scheme reported."""
+
+    design: Design
+    scores: Columns
+    reported: Mapping[str, Array]
+
+
+class Reported(dict[str, Any]):
+    """The numbers that a scheme reported, by name. Any other name gives NaN in each draw."""
+
+    def __init__(self, shape: int | tuple[int, ...]) -> None:
+        self.shape = shape
+
+    def __missing__(self, name: str) -> Any:
+        return np.full(self.shape, np.nan)[()]
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,7 +38,7 @@ class Result:
     `status` is "ok", "outage" (no design exists), "violated" (the design breaks a constraint) or
     "failed" (the solver did). `su_rate` is 0 for the middle two and NaN for the last. With an error
     radius above 0, status and rates are those of the worst case; powers (mW) are at the estimate.
-    Indexing selects draws.
+    `reported` has the numbers that the scheme itself gave, by name. Indexing selects draws.
     """
 
     status: Any
@@ -30,6 +49,7 @@ class Result:
     spent_power: Any
     harvested_power: Any
     design: Design = field(repr=False)
+    reported: Reported = field(repr=False)
 
     @functools.cached_property
     def F(self) -> Array:
@@ -55,7 +75,10 @@ class Result:
         columns = {name: values[chosen] for name, values in self.table().items()}
         if np.ndim(chosen) == 0:
             columns = {name: value.item() for name, value in columns.items()}
-        return Result(**columns, design=self.design[np.atleast_1d(chosen)])
+        reported = Reported(np.shape(chosen))
+        for name, values in self.reported.items():
+            reported[name] = np.atleast_1d(values)[chosen]
+        return Result(**columns, design=self.design[np.atleast_1d(chosen)], reported=reported)
 
     def __repr__(self) -> str:
         if np.ndim(self.rho) == 0:
@@ -67,8 +90,15 @@ class Result:
         return f"Result({len(self):,} draws: {counts}{mean})"
 
 
-def as_result(channels: Channels, pieces: list[tuple[Design, Columns]]) -> Result:
-    designs, parts = zip(*pieces, strict=True)
-    scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    result = Result(**scores | {"status": status_names(scores["status"])}, design=joined(designs))
+def as_result(channels: Channels, pieces: Sequence[Scored]) -> Result:
+    """Join the pieces of a batch into the result that a user gets for these channels."""
+    scores = {name: np.concatenate([piece.scores[name] for piece in pieces]) for name in QUANTITIES}
+    status = status_names(np.concatenate([piece.scores["status"] for piece in pieces]))
+    reported = Reported(len(status))
+    for name in dict.fromkeys(name for piece in pieces for name in piece.reported):
+        reported[name] = np.concatenate(
+            [piece.reported.get(name, np.full(len(piece.design.rho), np.nan)) for piece in pieces]
+        )
+    design = joined([piece.design for piece in pieces])
+    result = Result(status, **scores, design=design, reported=reported)
     return result if channels.g.ndim == 2 else result[0]

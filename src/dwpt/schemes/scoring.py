@@ -17,13 +17,15 @@ CONSTRAINT_TOLERANCE = 1e-6  # a design may miss a constraint by this share, and
 
 
 def scores_of(channels: Channels, system: System, proposal: Proposal, *errors: Array) -> Columns:
-    """The status code and the `QUANTITIES` of each draw of a batch, at any (Δh_p, Δh_s)."""
+    """The status code and the `QUANTITIES` of each draw of a batch, each as (draws,).
+
+    `errors` are Δh_p and Δh_s, if the true channels differ from these. With an error radius in the
+    system, the status and the rates are instead those of the worst case.
+    """
     rho = proposal.design.rho
     design = replace(proposal.design, rho=np.clip(rho, 0, 1))
-    splits = (
-        abs(rho - (design.rho if system.fixed_rho is None else system.fixed_rho))
-        <= CONSTRAINT_TOLERANCE
-    )
+    allowed_rho = design.rho if system.fixed_rho is None else system.fixed_rho
+    has_allowed_rho = abs(rho - allowed_rho) <= CONSTRAINT_TOLERANCE
     with np.errstate(all="ignore"):  # a draw with no design is NaN throughout
         terms = powers(channels, system, design, *errors)
         nominal = evaluation(terms, system)
@@ -37,7 +39,7 @@ def scores_of(channels: Channels, system: System, proposal: Proposal, *errors: A
             worst, (pu_bound, _, margin_bound), _ = prove(channels, system, design, required)
             margin = worst.energy_margin
             proved = worst.proved & (pu_bound >= least_sinr) & (margin_bound >= least_margin)
-        meets = splits & (worst.pu_sinr >= least_sinr) & (margin >= least_margin)
+        meets = has_allowed_rho & (worst.pu_sinr >= least_sinr) & (margin >= least_margin)
         finite = np.isfinite(worst.pu_sinr + worst.su_sinr + margin)
     status = np.where(meets, OK, VIOLATED).astype(np.uint8)
     if (unproved := finite & meets & ~np.asarray(proved)).any():
@@ -47,6 +49,7 @@ def scores_of(channels: Channels, system: System, proposal: Proposal, *errors: A
     status[~finite | unproved | (proposal.promised & ~meets)] = FAILED
     status[np.isnan(rho)] = OUTAGE
     status[proposal.failed] = FAILED
+    # Adding this leaves a value as it is where there is a design, and makes it NaN elsewhere.
     blank = np.where((status == OK) | (status == VIOLATED), 0.0, np.nan)
     return {
         "status": status,

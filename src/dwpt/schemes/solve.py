@@ -1,110 +1,47 @@
-"""`solve`: run a scheme on some channels, and let the evaluator score what it returns."""
+"""The public functions on designs: `solve`, `score` and `fit_powers`."""
 
-import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dwpt.errors import InputError
+from dwpt.errors import InputError, logging_each_cause_once
 from dwpt.model.channels import Array, Channels, batched
-from dwpt.model.columns import Columns
 from dwpt.model.design import Design, as_design
-from dwpt.model.evaluator import received_power
+from dwpt.model.evaluator import known_and_errors, received_power
 from dwpt.model.fitting import fitted
 from dwpt.model.system import System, constants
-from dwpt.schemes.registry import SCHEMES, USER_SECONDS, check_compatible, checked_options, lookup
-from dwpt.schemes.result import Result, as_result
-from dwpt.schemes.scheme import CALL_SECONDS, PIECE_SECONDS, Scheme, in_order, thread_count
+from dwpt.schemes import costs
+from dwpt.schemes.registry import check_compatible, scheme_for
+from dwpt.schemes.result import Result, Scored, as_result
+from dwpt.schemes.scheme import Scheme
 from dwpt.schemes.scoring import scores_of
-from dwpt.schemes.user.functions import UserScheme, proposal_of
-from dwpt.schemes.user.matlab_file import MatlabFile
-from dwpt.schemes.user.python_file import UserFunction, movable
-
-BATCH_SECONDS = 2e-4
-ANTENNA_SECONDS = 3e-7
-WORST_CASE_SECONDS = 2e-4
+from dwpt.schemes.threads import in_order
+from dwpt.schemes.user.returned import proposal_of
 
 
-def is_file_scheme(scheme: Any) -> bool:
-    """True for "my_scheme.py:design" and "my_scheme.m"; False for a name or a function."""
-    if not isinstance(scheme, str) or not {".", ":"} & set(scheme):
-        return False
-    if not re.fullmatch(r".*\.m|.*\.py:\w+", scheme):
-        raise InputError(f"scheme {scheme!r} must have the form FILE.py:FUNCTION, or FILE.m")
-    return True
+def beyond_the_table(channels: Channels, system: System) -> tuple[float, str] | None:
+    """The share of the draws whose power the harvester's table lacks, and a note that says so.
 
-
-def solver_for(
-    scheme: str | UserScheme,
-    options: Mapping[str, Any],
-    locate: Callable[[str], Path] = Path,
-    interpreter: str | None = None,
-    **manner: bool,
-) -> Scheme:
-    """Turn a scheme into a solver, and run none of it. `manner` is `batch` and `fit_powers`."""
-    if is_file_scheme(scheme) and str(scheme).endswith(".m"):
-        matlab = MatlabFile(movable(locate(str(scheme))), interpreter)
-        matlab.check(dict(options))
-        solver = Scheme(Path(matlab.file).name, dict(options), matlab=matlab)
-        takes = ["fit_powers", "interpreter"]
-    elif callable(scheme) or is_file_scheme(scheme):
-        python = UserFunction.named(scheme, locate)
-        solver, takes = Scheme(str(python), dict(options), python=python), ["fit_powers", "batch"]
-    else:
-        traits, options, takes = lookup(scheme), checked_options(scheme, options), []
-        solver = Scheme(
-            scheme, options, traits.module, robust=traits.robust, compiled=traits.compiled
-        )
-    for key, value in (manner | {"interpreter": bool(interpreter)}).items():
-        if value and key not in takes:
-            raise InputError(f"{key} is not supported with the scheme {scheme}")
-    return replace(solver, **manner)  # type: ignore[arg-type]
-
-
-def seconds_a_draw(solver: Scheme, antennas: int, system: System) -> float:
-    """A rough cost, which sizes jobs and pieces and changes no result."""
-    solving = SCHEMES[solver.name].seconds if solver.module else USER_SECONDS
-    solving = BATCH_SECONDS if solver.batch else solving
-    return (
-        solving
-        + ANTENNA_SECONDS * antennas
-        + WORST_CASE_SECONDS * bool(system.eps_p or system.eps_s)
-    )
-
-
-def sharing(
-    solver: Scheme, draws: int, seconds: float, threads: int | None, calls: int = 1
-) -> tuple[int, int]:
-    """The draws in a piece, and the threads. Only our compiled schemes are known to be safe.
-
-    A draw takes `seconds` in all, over so many `calls` of the scheme: one for each point and relay.
+    It is None unless that share is over a tenth.
     """
-    threads = thread_count(threads)
-    if not solver.compiled or draws * seconds < 0.01:
-        threads = 1
-    fair_share = draws if threads == 1 else -(-draws // (4 * threads))
-    work = max(PIECE_SECONDS, calls * CALL_SECONDS)
-    return max(1, min(fair_share, int(work / seconds))), threads
-
-
-def beyond_the_table(channels: Channels, system: System) -> str | None:
-    """A note, if over a tenth of the draws bring a power that the harvester's table lacks."""
-    if (table := (c := constants(system)).harvester.table) is None:
+    c = constants(system)
+    if c.harvester.table is None:
         return None
-    power, (first, last) = received_power(*batched(channels), c), table[0, [0, -1]]
+    power, (first, last) = received_power(*batched(channels), c), c.harvester.table[0, [0, -1]]
     share, where = max(
         (np.mean(power > last), f"above the last row, {last:.4g} mW, where the output stays flat"),
         (np.mean(power < first), f"below the first row, {first:.4g} mW, where the output is 0"),
     )
-    return f"{share:.0%} of the draws lie outside harvester_table: {where}" if share > 0.1 else None
+    if share <= 0.1:
+        return None
+    return float(share), f"{share:.0%} of the draws lie outside harvester_table: {where}"
 
 
 def checked_system(system: System | None) -> System:
+    """The system that a user passed, or the paper's for None."""
     if not isinstance(system, System | None):
         raise InputError(f"system must be a dwpt.System, not {type(system).__name__}")
     if system and system.harvester_table and system.harvester != "table":
@@ -113,29 +50,31 @@ def checked_system(system: System | None) -> System:
 
 
 def solved_pieces(
-    solver: Scheme, channels: Channels, system: System, threads: int | None
-) -> Iterator[tuple[Design, Columns]]:
+    scheme: Scheme, channels: Channels, system: System, threads: int | None
+) -> Iterator[Scored]:
     """The designs and scores of all draws, a short piece at a time."""
     draws, antennas = batched(channels)[0].shape
-    check_compatible(solver, antennas, system)
-    solver.load()
-    if note := beyond_the_table(channels, system):
-        warnings.warn(note, stacklevel=3)
-    seconds = seconds_a_draw(solver, antennas, system)
-    size, threads = sharing(solver, draws, seconds, threads)
+    check_compatible(scheme, antennas, system)
+    scheme.load()
+    if outside := beyond_the_table(channels, system):
+        warnings.warn(outside[1], stacklevel=3)
+    seconds = costs.seconds_a_draw(scheme, antennas, system)
+    size, threads = costs.piece_size_and_threads(scheme.compiled, draws, seconds, threads)
 
-    def solved(piece: slice) -> tuple[Design, Columns]:
+    def solved(piece: slice) -> Scored:
         part = channels[piece]
-        proposal = solver(part, system)
-        return proposal.design, scores_of(part, system, proposal)
+        proposal = scheme(part, system)
+        return Scored(proposal.design, scores_of(part, system, proposal), proposal.reported)
 
-    return in_order(solved, solver.pieces(range(draws), antennas, size, threads > 1), threads)
+    with logging_each_cause_once():
+        pieces = costs.pieces(scheme, range(draws), antennas, size, threads)
+        yield from in_order(solved, pieces, threads)
 
 
 def solve(
     channels: Channels,
     system: System | None = None,
-    scheme: str | UserScheme = "optimal",
+    scheme: str | Callable[..., Any] = "optimal",
     options: Mapping[str, Any] | None = None,
     *,
     threads: int | None = None,
@@ -147,10 +86,10 @@ def solve(
     arguments. An exception fails its draw, and is logged to the "dwpt" logger. The compiled schemes
     run on `threads` cores, by default all, with the same results for any number.
     """
-    solver = solver_for(scheme, options or {})
-    return as_result(
-        channels, list(solved_pieces(solver, channels, checked_system(system), threads))
+    pieces = solved_pieces(
+        scheme_for(scheme, options or {}), channels, checked_system(system), threads
     )
+    return as_result(channels, list(pieces))
 
 
 def score(
@@ -162,12 +101,14 @@ def score(
 ) -> Result:
     """Give any designs the statuses and rates of `solve`. They are shaped as for `evaluate`.
 
-    A draw whose rho is NaN, or all of whose F is, is an outage.
+    A draw whose rho is NaN, or all of whose F is, is an outage. If the channels carry an
+    `estimate`, a receiver cancels only that part of its own energy signal.
     """
-    proposal = proposal_of(batch := Channels(*batched(channels)), F, w, rho)
-    return as_result(
-        channels, [(proposal.design, scores_of(batch, checked_system(system), proposal))]
-    )
+    known, errors = known_and_errors(channels)
+    known = Channels(*batched(known))
+    proposal = proposal_of(known, F, w, rho)
+    scores = scores_of(known, checked_system(system), proposal, *errors)
+    return as_result(channels, [Scored(proposal.design, scores, {})])
 
 
 def fit_powers(

@@ -1,45 +1,60 @@
-"""`sweep`: a figure's results in memory, by the functions that the workflow's jobs run."""
+"""`sweep`: a figure's results in memory, by the stages that the workflow runs as jobs."""
 
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from dwpt.cache.sources import WORKFLOW
 from dwpt.errors import InputError
-from dwpt.model.columns import FAILED
-from dwpt.schemes.scheme import progress_bar
-from dwpt.schemes.solve import sharing
+from dwpt.model.columns import FAILED, Columns
+from dwpt.schemes import costs
+from dwpt.schemes.progress import progress_bar
+from dwpt.schemes.threads import in_order
 from dwpt.study.config.loading import study_of
 from dwpt.study.config.yaml_files import read_yaml
+from dwpt.study.planning.costs import seconds_of
 from dwpt.study.planning.figures import plan_figure
 from dwpt.study.planning.plan import Plan, Task
 from dwpt.study.plotting.assembly import with_curves
+from dwpt.study.results.columns import fill, results_columns
 from dwpt.study.results.files import Results, versions
 from dwpt.study.results.per_draw import SeriesResults, axes_of
-from dwpt.study.simulation.simulate import prepared, solve_task
+from dwpt.study.simulation.designing import solve_point
+from dwpt.study.simulation.measuring import load_measures, measure_points
+from dwpt.study.simulation.piece import Given, Piece
+from dwpt.study.simulation.simulate import (
+    demands_up_to_the_limit,
+    loaded,
+    pieces_of,
+    sharing_a_design,
+    simulating,
+)
 
-SHOWN = ("y", "y_label", "y_scale", "compare_to")  # keys of a figure that `sweep` takes
+FIGURE_KEYS = ("y", "y_label", "y_scale", "compare_to")  # those that `sweep` takes
 MAX_SOLVES = 100_000_000  # 5 GB
 
 
 def _listed(items: Any) -> list[Any]:
-    several = isinstance(items, Iterable) and not isinstance(items, str | Mapping)
-    return list(items) if several else [items]
+    """One item, or several, as a list."""
+    is_several = isinstance(items, Iterable) and not isinstance(items, str | Mapping)
+    return list(items) if is_several else [items]
 
 
-def _planned(figure: dict[str, Any], parameters: dict[str, Any]) -> Plan:
-    if "figures" in parameters:
+def _planned(figure: dict[str, Any], top_level: dict[str, Any]) -> Plan:
+    """The plan of a study that has these top-level keys, and this as its only figure."""
+    if "figures" in top_level:
         raise InputError("figures: a sweep is one figure; give its series as the third argument")
-    shipped = read_yaml(WORKFLOW / "config.yaml") if "reading" in parameters else {}
+    shipped = read_yaml(WORKFLOW / "config.yaml") if "reading" in top_level else {}
     base = {"readings": shipped.get("readings", {})}
     try:
-        study = study_of([("", base), ("", {**parameters, "figures": {"sweep": figure}})])
+        study = study_of([("", base), ("", {**top_level, "figures": {"sweep": figure}})])
         plan = plan_figure(study, "sweep")
         if not plan.look.is_plain:
-            from dwpt.plots.style import check_drawable
+            from dwpt.plots.checks import check_drawable
 
             check_drawable(plan.look)
         return plan
@@ -47,38 +62,74 @@ def _planned(figure: dict[str, Any], parameters: dict[str, Any]) -> Plan:
         raise InputError(re.sub(r"figures\.sweep[.,:] ?", "", str(error))) from None
 
 
-def _solved(label: str, task: Task, given: Any, threads: int | None, bar: Any) -> SeriesResults:
-    def allocate(_: str, shape: tuple[int, int], kind: Any) -> Any:
-        return np.empty(shape, kind)
+def _simulated(
+    label: str,
+    task: Task,
+    given: Given | None,
+    threads: int | None,
+    progress: Callable[[int], object],
+) -> SeriesResults:
+    """Solve and measure one series, whose points are `loaded`, a piece of the draws at a time."""
+    if task.points[0].demand_step:
+        task = task.at_demands(demands_up_to_the_limit(task.points[0], given))
+    points, groups = task.points, sharing_a_design(task.points)
+    has_measures = bool(points[0].measures)
 
-    calls = sum(point.trial.count for point in task.points)
-    piece, threads = sharing(task.solver, task.draws, task.seconds, threads, calls)
-    threads = threads if task.is_ours else 1
-    draws, scheme, options = range(task.draws), task.solver.name, task.solver.options
-    columns, seconds = solve_task(task, draws, given, allocate, bar.update, piece, threads)
-    axes = axes_of(task.coordinates)
+    def simulate(piece: Piece) -> tuple[slice, list[Columns], float]:
+        rows: list[Columns] = [{} for _ in points]
+        seconds = 0.0
+        for group in groups:
+            alike = [points[index] for index in group]
+            solution = solve_point(alike[0], piece)
+            seconds += float(solution.columns["processor_seconds"].sum())
+            for index in group:
+                rows[index] = results_columns(points[index], solution.columns, task.reported)
+            if has_measures:
+                measured = measure_points(alike, piece, solution)
+                for index, columns in zip(group, measured, strict=True):
+                    rows[index] |= columns
+            progress(piece.count * len(group))
+        return piece.draws, rows, seconds
+
+    is_thread_safe = task.scheme.compiled and not (points[0].design_functions or has_measures)
+    calls = sum(points[first].settings.candidates for first, *_ in groups)
+    size, threads = costs.piece_size_and_threads(
+        is_thread_safe, task.draws, seconds_of(task), threads, calls
+    )
+    size = min(size, costs.PIECE_SOLVES // len(points))
+    pieces = pieces_of(points, range(task.draws), given, size, threads, has_measures)
+
+    arrays: Columns = {}
+    shape, total_seconds = (len(points), task.draws), 0.0
+    for draws, rows, seconds in in_order(simulate, pieces, threads):
+        fill(arrays, (slice(None), draws), rows, lambda _, dtype: np.empty(shape, dtype))
+        total_seconds += seconds
     return SeriesResults(
         label,
-        scheme,
-        options,
+        task.scheme.name,
+        task.scheme.options,
         parameters=task.parameters(),
-        columns=columns,
-        seconds=seconds,
-        **axes,
+        columns=arrays,
+        seconds=total_seconds,
+        **axes_of(task.coordinates),
     )
 
 
 def solve_plan(plan: Plan, threads: int | None = None) -> Results:
-    """What the workflow would store for this plan."""
-    given: dict[str | None, Any] = {key: each.loaded()[0] for key, each in plan.given.items()}
-    look = with_curves(plan)
-    tasks = [prepared(task, given.get(task.channels)) for task in plan.tasks]
-    with progress_bar(sum(task.draws * len(task.points) for task in tasks)) as bar:
-        series = tuple(
-            _solved(shown["label"], task, given.get(task.channels), threads, bar)
-            for shown, task in zip(plan.look.series, tasks, strict=True)
-        )
-    return Results(**plan.header, versions=versions(), series=series, look=look)
+    """The results that the workflow would store for this plan."""
+    given: dict[str | None, Given] = {name: each.loaded()[0] for name, each in plan.given.items()}
+    look, series = with_curves(plan), []
+    with simulating():
+        tasks = [
+            replace(task, points=loaded(task.points, task.axis_options)) for task in plan.tasks
+        ]
+        for task in tasks:
+            load_measures(task.points)
+        with progress_bar(plan.solves) as bar:
+            for shown, task in zip(look.series, tasks, strict=True):
+                channels = given.get(task.channels_copy)
+                series.append(_simulated(shown["label"], task, channels, threads, bar.update))
+    return Results(**plan.header, versions=versions(), series=tuple(series), look=look)
 
 
 def sweep(
@@ -91,16 +142,17 @@ def sweep(
 ) -> Results:
     """Solve each series at each of the `values` of one parameter, on the same draws.
 
-    A series is a scheme's name, your own function, or a mapping as in a config. `parameters` are
-    any top-level keys of a config, such as `draws`, `antennas`, `channels` or `measures`, and a
-    figure's `SHOWN` keys. For a scheme's option, `parameter` is {"option": NAME}. The numbers
-    are those of the workflow, and no file is written.
+    A series is a scheme's name, your own function, or a mapping as in a study. The keyword
+    arguments are a study's top-level keys, such as `draws`, `antennas`, `channels`, `measures`,
+    `parameters`, `nodes` and `links`, and a figure's `y`, `y_label`, `y_scale` and `compare_to`.
+    For a scheme's option, `parameter` is {"option": NAME}. The numbers are those of the workflow,
+    and no file is written.
     """
     entries = [dict(s) if isinstance(s, Mapping) else {"scheme": s} for s in _listed(series)]
-    axis: Any = parameter if isinstance(parameter, Mapping) else {"parameter": parameter}
-    axis = {**axis, "values": _listed(values)}
-    shown: Any = {key: parameters.pop(key) for key in SHOWN if key in parameters}
-    plan = _planned({"x": axis, "series": entries, **shown}, parameters)
+    axis = dict(parameter) if isinstance(parameter, Mapping) else {"parameter": parameter}
+    figure = {"x": {**axis, "values": _listed(values)}, "series": entries}
+    figure |= {key: parameters.pop(key) for key in FIGURE_KEYS if key in parameters}
+    plan = _planned(figure, parameters)
     for note in plan.notes:
         warnings.warn(note, stacklevel=2)
     if plan.solves > MAX_SOLVES:
@@ -112,6 +164,7 @@ def sweep(
     for label, each in results.items():
         if failures := (each.codes == FAILED).sum():
             warnings.warn(
-                f"{failures:,} solves of {label!r} failed, and are left out", stacklevel=2
+                f"{failures:,} solves of {label!r} failed, and are left out of the means",
+                stacklevel=2,
             )
     return results

@@ -1,1 +1,1 @@
-"""Users' own schemes: functions, Python files and MATLAB files."""
+"""The border with users' own code, in Python and in MATLAB."""

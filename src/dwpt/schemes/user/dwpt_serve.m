@@ -3,7 +3,8 @@ function dwpt_serve()
 % It ends after a minute without one, so that it never outlives a killed job for long.
 exchange = getenv('DWPT_EXCHANGE');
 request = fullfile(exchange, 'request.mat');
-asks_again = stand_in(exchange, strsplit(getenv('DWPT_OUTPUTS')));
+outputs = strsplit(getenv('DWPT_OUTPUTS'));
+asks_again = stand_in(exchange, outputs);
 cd(getenv('DWPT_FOLDER'));  % a start-up file may have left it; here the named file comes first
 scheme = str2func(getenv('DWPT_FUNCTION'));
 idle = tic;
@@ -17,15 +18,24 @@ while toc(idle) < 60
     pause('off');  % the user's would wait for a key
     given = load(request);
     delete(request);
-    others = {decoded(given.system), decoded(given.options)};
-    designs = cell(size(given.g, 1), 4);  % F, w, rho, and any error
+    system = decoded(given.system);
+    options = {decoded(given.options)};
+    link_names = regexp(decoded(given.link_names), '\w+', 'match');
+    designs = cell(size(given.g, 1), 6);  % F, w, rho, the report, the seconds, and any error
     for draw = 1:size(given.g, 1)
+        for link = 1:numel(link_names)
+            system.(link_names{link}) = given.links{link}(draw, :).';
+        end
+        inputs = {given.g(draw, :).', given.h_p(draw, :).', given.h_s(draw, :).', system};
+        if given.has_options, inputs = [inputs, options]; end
+        if ~isempty(given.seeds), seed_generators(given.seeds(draw)); end
         try
-            links = {given.g(draw, :).', given.h_p(draw, :).', given.h_s(draw, :).'};
-            designs(draw, 1:3) = called(scheme, [links, others(1:given.count)], asks_again);
+            began = tic;
+            designs(draw, 1:4) = called(scheme, inputs, min(max(numel(outputs), 3), 4), asks_again);
+            designs{draw, 5} = toc(began);
         catch problem
             place = sprintf(' (in %s, line %d)', problem.stack(1).name, problem.stack(1).line);
-            designs{draw, 4} = unicode2native([problem.message, place], 'UTF-8');
+            designs{draw, 6} = unicode2native([problem.message, place], 'UTF-8');
         end
     end
     folders = unicode2native([pwd, pathsep, path], 'UTF-8');
@@ -36,29 +46,61 @@ while toc(idle) < 60
 end
 end
 
-function design = called(scheme, inputs, asks_again)
-% An outage need not set w and rho. Without stand-ins for them, that is an error, so F is asked
-% for alone, with the same random numbers.
+function seed_generators(seed)
+% In Octave each distribution has a generator of its own, which must not repeat another's.
+if exist('OCTAVE_VERSION', 'builtin')
+    generators = {@rand, @randn, @rande, @randg, @randp};
+    for number = 1:numel(generators)
+        generators{number}('state', [seed, number]);
+    end
+else
+    rng(seed, 'twister');
+end
+end
+
+function design = called(scheme, inputs, count, asks_again)
+% The first `count` outputs of the scheme, as {F, w, rho, report}. An outage need not set w and rho,
+% and no draw need set the report. Without stand-ins for them that is an error, so fewer outputs
+% are asked for, with the same random numbers.
 if asks_again, generator = rng; end
+design = cell(1, 4);
 try
-    [F, w, rho] = scheme(inputs{:});
+    [design{1:count}] = scheme(inputs{:});
 catch problem
     if ~asks_again, rethrow(problem); end
     rng(generator);
-    if ~isempty(scheme(inputs{:})), rethrow(problem); end
-    [F, w, rho] = deal([]);
+    if count == 4
+        design = called(scheme, inputs, 3, asks_again);
+    elseif ~isempty(scheme(inputs{:}))
+        rethrow(problem);
+    end
 end
-design = {full(double(F)), full(double(w)), full(double(rho))};
+design(1:3) = cellfun(@(part) full(double(part)), design(1:3), 'UniformOutput', false);
+design{4} = savable(design{4});
+end
+
+function value = savable(value)
+% A report, with text in place of whatever a MAT file may not hold, such as a function handle.
+if isstruct(value) && isscalar(value)
+    value = structfun(@savable, value, 'UniformOutput', false);
+elseif isnumeric(value) || islogical(value)
+    value = full(double(value));
+else
+    value = 'no number';
+end
 end
 
 function lacks_one = stand_in(folder, outputs)
 % Write functions in place of those that wait for a terminal. Octave takes an output that is not
-% set for a function, so each gets one, which is empty if F is.
+% set for a function, so each gets one. That of w or rho is empty if F is, and that of the report
+% is always empty. Returns whether any output is left without.
 bodies = struct('keyboard', '', 'input', 'error(''input: a job has no terminal'');');
-for name = outputs(2:end)
-    if exist('OCTAVE_VERSION', 'builtin') && ~exist(name{1})
+for place = 2:numel(outputs)
+    name = outputs{place};
+    if exist('OCTAVE_VERSION', 'builtin') && ~exist(name)
         test = sprintf('evalin("caller", "exist(''%s'', ''var'') && isempty(%s)")', outputs{[1, 1]});
-        bodies.(name{1}) = sprintf('if ~%s, error("%s is not set"); end', test, name{1});
+        bodies.(name) = sprintf('if ~%s, error("%s is not set"); end', test, name);
+        if place > 3, bodies.(name) = ''; end
     end
 end
 lacks_one = ~all(isfield(bodies, outputs(2:end)));

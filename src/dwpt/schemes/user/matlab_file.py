@@ -1,4 +1,4 @@
-"""A user's MATLAB or Octave function, in one process that lasts as long as its solver.
+"""A user's MATLAB or Octave function, in one process that lasts as long as its scheme is in use.
 
 The other side is dwpt_serve.m, and they pass MAT files through a temporary folder. Paths travel in
 the environment, so no name of the user's is ever part of a command.
@@ -18,25 +18,30 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.cache.record import depend_on
-from dwpt.cache.sources import is_the_users
-from dwpt.errors import InputError
-from dwpt.model.channels import Channels
-from dwpt.model.system import System, constants
+from dwpt.cache.data_files import files_below
+from dwpt.cache.record import depend_on, depend_on_data, depend_on_new_files
+from dwpt.cache.sources import SERVER
+from dwpt.errors import InputError, log
+from dwpt.model.channels import Array, Channels
+from dwpt.model.own_model import refuse_unlisted
+from dwpt.model.parameters import declared
+from dwpt.model.system import ExtendedSystem, System, constants
 from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, draw_by_draw
-from dwpt.schemes.user.functions import checked_draw
+from dwpt.schemes.user.returned import Reports, checked_draw
 
-SERVER = Path(__file__).with_name("dwpt_serve.m")
 COMMAND = "addpath(getenv('DWPT_SERVER')); dwpt_serve"
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,62}"
 INTERPRETERS = ("matlab", "octave-cli", "octave")
+SOMETHING_MISSING = r"(?i)undefined|unrecognized|unable to (find|open|read)|not found|no such"
 LINEAR = ("p_pt", "p_pr", "p_sr", "noise_antenna", "noise_circuit", "noise_pr", "noise_sr")
 
 
 def _struct(system: System) -> dict[str, Any]:
-    """Every parameter, and the linear values by their names in Python."""
+    """The fields of `system` in MATLAB: each parameter, and the linear values as in Python."""
+    fields = {name: getattr(system, name) for name in declared(System)}
     linear = {f"{name}_mw": getattr(constants(system), name) for name in LINEAR}
-    return {**vars(system), **linear, "min_pu_sinr": system.min_pu_sinr}
+    own = dict(system.own_parameters) if isinstance(system, ExtendedSystem) else {}
+    return {**fields, **linear, "min_pu_sinr": system.min_pu_sinr, **own}
 
 
 def _encoded(value: Any) -> Any:
@@ -45,8 +50,9 @@ def _encoded(value: Any) -> Any:
     A list is a row or a matrix if it can be, and else a cell. What is unset is empty.
     """
     if isinstance(value, dict):
-        for key in (key for key in value if not re.fullmatch(NAME, key)):
-            raise InputError(f"options: {key!r} cannot name a field in MATLAB")
+        for key in value:
+            if not re.fullmatch(NAME, key):
+                raise InputError(f"options: {key!r} cannot name a field in MATLAB")
         return {key: _encoded(each) for key, each in value.items()}
     if isinstance(value, str):
         return np.frombuffer(value.encode(), np.uint8)
@@ -55,24 +61,38 @@ def _encoded(value: Any) -> Any:
             if (array := np.array(value)).dtype.kind in "biufc":
                 return array + 0.0 if array.dtype != bool else array
         return np.fromiter(map(_encoded, value), object)
-    return np.empty(0) if value is None else float(value) if type(value) is int else value
+    if value is None:
+        return np.empty(0)
+    return float(value) if type(value) is int else value
 
 
-def _text(encoded: Any) -> str:
+def _text(encoded: Array) -> str:
+    """Text that has come back from MATLAB as its bytes."""
     return encoded.tobytes().decode(errors="replace")
 
 
-def _depend_on_folder(folder: Path, used_since: int | None = None) -> None:
-    """The .m files in it and below, which `run` or a passing `addpath` can reach."""
-    depend_on(folder / "*.m", used_since)
-    for place, folders, names in os.walk(folder):
-        folders[:] = filter(is_the_users, folders)
-        if scripts := [name for name in names if name.endswith(".m")]:
-            for name in ("*.m", *scripts):
-                depend_on(Path(place, name), used_since)
+def _report(struct: Array) -> dict[str, Array]:
+    """The fields of a scheme's fourth output that are single real numbers, if it is a struct."""
+    if struct.size == 0:
+        return {}
+    fields = {name: struct.flat[0][name] for name in struct.dtype.names or ()}
+    numbers = {
+        name: value
+        for name, value in fields.items()
+        if value.size == 1 and value.dtype.kind in "biuf"
+    }
+    if len(numbers) < len(fields) or not fields:
+        left_out = ", ".join(sorted(fields.keys() - numbers.keys())) or "the fourth output"
+        log.warning(
+            "%s is not reported, since only a struct's single real numbers are",
+            left_out,
+            extra={"cause": left_out},
+        )
+    return numbers
 
 
 def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:
+    """End the interpreter, and remove the folder of the exchange."""
     for process in processes:
         process.kill()
         process.wait()
@@ -81,13 +101,23 @@ def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:
 
 @dataclass
 class MatlabFile:
-    """`[F, w, rho] = NAME(g, h_p, h_s, system)`, with any options as a fifth argument."""
+    """`[F, w, rho] = NAME(g, h_p, h_s, system)`, with any options as a fifth argument.
+
+    A fourth output is a struct of numbers to report. `files` lists what the function reads. If that
+    is None, every data file in and below the folders of its path counts as read.
+    """
 
     file: str
     interpreter: str | None
-    processes: list[subprocess.Popen[bytes]] = field(default_factory=list)
-    folder: Path | None = None  # of the exchange
+    files: tuple[str, ...] | None = None
+    processes: list[subprocess.Popen[bytes]] = field(default_factory=list)  # none, or the one
+    exchange: Path | None = None  # the folder through which requests and answers pass
     searched: set[str] = field(default_factory=set)  # the folders of its path, so far
+
+    @property
+    def identity(self) -> list[object]:
+        """Plain values that tell it from any other function. Its source is not among them."""
+        return [self.file, self.interpreter, self.files]
 
     def check(self, options: dict[str, Any]) -> None:
         """Raise if it cannot be run, without running it."""
@@ -95,9 +125,11 @@ class MatlabFile:
             raise InputError(f"{self.file}: no such file")
         if not re.fullmatch(NAME, Path(self.file).resolve().stem):
             raise InputError(f"{self.file}: a function's name has only letters, digits and _")
-        _encoded(options), self.program()
+        _encoded(options)
+        self.program()
 
     def program(self) -> Path:
+        """The interpreter: the one that was named, or else MATLAB, or else Octave."""
         names = [self.interpreter] if self.interpreter else INTERPRETERS
         for found in filter(None, map(shutil.which, names)):
             return Path(found).absolute()
@@ -113,7 +145,20 @@ class MatlabFile:
         outputs, inputs = (re.findall(r"\w+|~", found[n]) if found else [] for n in (1, 2))
         return outputs, inputs
 
+    def plainly_lacks(self, option: str) -> bool:
+        """Whether the function takes no options at all. Which it reads, we cannot tell."""
+        _, inputs = self.signature()
+        return len(inputs) <= 4 and "varargin" not in inputs
+
+    def _depend_on_folder(self, folder: Path, is_in_use: bool = False) -> None:
+        """Put in the job's record what the function can reach in and below a folder of its path."""
+        for path in files_below(folder):
+            if path.suffix == ".m":
+                depend_on(path, is_in_use)
+        depend_on_data(folder, self.files)
+
     def _start(self, folder: Path) -> None:
+        """Start the interpreter, which then waits for requests in this folder."""
         is_octave, real = "octave" in self.program().name.lower(), Path(self.file).resolve()
         flags = ["--no-gui", "--no-history", "--quiet", "--eval"] if is_octave else ["-batch"]
         environment = {
@@ -126,49 +171,77 @@ class MatlabFile:
         }
         command, beside = [str(self.program()), *flags, COMMAND], real.parent
         depend_on(Path(self.file))
-        _depend_on_folder(beside)
+        self._depend_on_folder(beside)
         self.processes[:] = [
             subprocess.Popen(command, cwd=beside, env=environment, stdin=subprocess.DEVNULL)
         ]
 
-    def _ask(self, request: dict[str, Any]) -> Any:
+    def _ask(self, request: dict[str, Any]) -> Array:
+        """Pass a request to the interpreter, and wait for its row of answers for each draw."""
         from scipy.io import loadmat, savemat
 
-        if self.folder is None:
-            self.folder = Path(tempfile.mkdtemp(prefix="dwpt"))
-            weakref.finalize(self, _stop, self.processes, self.folder)
-        asked, answer = self.folder / "request.mat", self.folder / "answered"
-        savemat(partial := self.folder / "partial.mat", request, long_field_names=True)
+        if self.exchange is None:
+            self.exchange = Path(tempfile.mkdtemp(prefix="dwpt"))
+            weakref.finalize(self, _stop, self.processes, self.exchange)
+        asked, answer = self.exchange / "request.mat", self.exchange / "answered"
+        savemat(partial := self.exchange / "partial.mat", request, long_field_names=True)
         partial.replace(asked)
-        started, began = False, time.time_ns()
+        started = False
         while not answer.exists():
             if not self.processes or self.processes[0].poll() is not None:
                 if answer.exists():
                     break
                 if started or (self.processes and not asked.exists()):
                     raise OSError(f"{self.program()} ended while it ran {self.file}")
-                self._start(self.folder)  # for the first time, or after it had long been idle
+                self._start(self.exchange)  # for the first time, or after it had long been idle
                 started = True
             time.sleep(0.002)
-        reply = loadmat(self.folder / "designs.mat")
+        reply = loadmat(self.exchange / "designs.mat")
         answer.unlink()
         folders, root = (_text(reply[name]) for name in ("folders", "root"))
         for each in set(folders.split(os.pathsep)) - self.searched:
             # Octave's root is often /usr, which it shares.
             is_own = Path(each).is_relative_to(root) and re.search("octave|matlab", each.lower())
-            if not (is_own or each in (".", str(self.folder), str(SERVER.parent))):
-                _depend_on_folder(Path(self.file).resolve().parent / each, began)
+            if not (is_own or each in (".", str(self.exchange), str(SERVER.parent))):
+                self._depend_on_folder(Path(self.file).resolve().parent / each, is_in_use=True)
             self.searched.add(each)
         return reply["designs"]
 
-    def design(self, channels: Channels, system: System, options: dict[str, Any]) -> Proposal:
-        others = {"system": _encoded(_struct(system)), "options": _encoded(options)}
-        designs = self._ask({**vars(channels[:]), **others, "count": 1.0 + bool(options)})
+    def _refuse_unlisted(self, error: str, channels: Channels) -> None:
+        """Stop the work if MATLAB's error says that it lacks a field which `uses` does not list."""
+        missing = re.search(r"""(?:field|member)(?: name)? ['"](\w+)""", error)
+        if missing and missing[1] in channels.own_links.hidden:
+            refuse_unlisted(missing[1], asker=f"{self.file}: ")
+
+    def design(
+        self, channels: Channels, system: System, options: dict[str, Any], seeds: Array | None
+    ) -> Proposal:
+        """Have the interpreter call the function on each draw. An error fails that draw."""
+        batch = channels[:]
+        links = {name: link.reshape(batch.draws, -1) for name, link in batch.own_links.items()}
+        answers = self._ask(
+            {
+                **vars(batch),
+                "system": _encoded(_struct(system)),
+                "options": _encoded(options),
+                "has_options": bool(options),
+                "link_names": _encoded(" ".join(links)),
+                "links": np.fromiter(links.values(), object, len(links)),
+                "seeds": np.empty(0) if seeds is None else seeds.astype(float),
+            }
+        )
+        reports, seconds = Reports(batch.draws), np.full(batch.draws, np.nan)
 
         def solve(draw: int) -> OneDesign:
-            F, w, rho, error = designs[draw]
+            F, w, rho, report, time_taken, error = answers[draw]
             if error.size:
+                self._refuse_unlisted(_text(error), batch)
+                if re.search(SOMETHING_MISSING, _text(error)):
+                    depend_on_new_files()
                 raise SolverError(f"{self.file}: {_text(error)}")
-            return checked_draw(channels[draw], (F, w, rho)) if F.size else None
+            reports.add(_report(report), slice(draw, draw + 1))
+            seconds[draw] = time_taken.item()
+            return checked_draw(batch[draw], F, w, rho) if F.size else None
 
-        return draw_by_draw(solve, channels.draws, channels.antennas)
+        proposal = draw_by_draw(solve, batch.draws, batch.antennas)
+        return proposal._replace(reported=reports.columns, seconds=seconds)

@@ -1,21 +1,24 @@
 """A user's Python function, named as FILE.py:FUNCTION, with the modules beside it."""
 
+import ast
 import contextlib
 import functools
 import importlib.util
+import inspect
 import os
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from dwpt.cache.record import STDLIB, depend_on, is_installed, watching
-from dwpt.errors import InputError, unknown
+from dwpt.cache.packages import STDLIB
+from dwpt.cache.record import depend_on_data, depend_on_function, is_installed, watching
+from dwpt.errors import InputError, UnlistedError, unknown
 
 
-def _origin(module: Any) -> Path | None:
-    """A module's file, or a namespace package's folder; None if it is installed."""
+def _origin(module: object) -> Path | None:
+    """A module's file, or a namespace package's folder, if it is the user's and not installed."""
     names = getattr(module, "__dict__", {})
     with contextlib.suppress(StopIteration, TypeError, KeyError):
         origin = Path(names.get("__file__") or next(iter(names["__path__"])))
@@ -24,20 +27,27 @@ def _origin(module: Any) -> Path | None:
 
 
 class PythonFile:
-    """A file, fresh from source. Its modules, path and working directory are its own."""
+    """A user's file, imported fresh from its source.
 
-    def __init__(self, file: str) -> None:
+    It has its own modules, its own entries of sys.path and its own working directory, which are
+    in place only while it runs. So two files in two folders can each have their own helper.py.
+    If it `guesses`, the data files beside its modules count as read.
+    """
+
+    def __init__(self, file: str, guesses: bool) -> None:
         path = Path(file).absolute()
-        self.folder, self.directory = path.resolve().parent, Path.cwd()
-        self.path = [str(self.folder)]  # its own entries of sys.path
+        self.guesses = guesses
+        self.folder = path.resolve().parent
+        self.directory = Path.cwd()
+        self.path = [str(self.folder)]
         self.beside = {each.stem for each in self.folder.iterdir()} | {path.stem}
         self.beside -= {*sys.stdlib_module_names, "__main__", "dwpt"}
+        # It keeps its own name if it can, since pickle and numba look a function up by that.
         is_free = path.stem not in sys.modules or _origin(sys.modules[path.stem])
         name = path.stem if is_free and path.stem in self.beside else f"dwpt_user_{path.stem}"
         spec: Any = importlib.util.spec_from_file_location(name, path)
         self.module = importlib.util.module_from_spec(spec)
         self.modules = {name: self.module}
-        depend_on(path)
         importlib.invalidate_caches()
         try:
             with self.running():
@@ -46,41 +56,49 @@ class PythonFile:
             cause = f"{type(error).__name__}: {error}"
             raise InputError(f"{file}: cannot be imported: {cause}") from None
 
-    def _owns(self, module: Any) -> bool:
+    def _owns(self, module: object) -> bool:
+        """Whether a module is this file, or was found through its own entries of sys.path."""
         origin, folders = _origin(module), [Path(each).absolute() for each in self.path]
         return module is self.module or bool(origin and any(map(origin.is_relative_to, folders)))
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
-        """Put what is its own in place, and afterwards take it away again."""
+        """Put its modules, path and directory in place, and afterwards take them away again."""
         alike = [n for n in sys.modules if n.partition(".")[0] in self.beside or n in self.modules]
-        hidden = {name: sys.modules.pop(name) for name in alike if _origin(sys.modules[name])}
-        others, path = set(sys.modules), list(sys.path)
+        set_aside = {name: sys.modules.pop(name) for name in alike if _origin(sys.modules[name])}
+        other_modules, other_path = set(sys.modules), list(sys.path)
         sys.modules.update(self.modules)
         # Python's library comes first, so that a statistics.py here cannot stand in for its own.
-        sys.path[:0] = library = [str(STDLIB), str(STDLIB / "lib-dynload"), *self.path]
-        with contextlib.chdir(self.directory), watching(self.folder, path):
+        first_on_path = [str(STDLIB), str(STDLIB / "lib-dynload"), *self.path]
+        sys.path[:0] = first_on_path
+        with contextlib.chdir(self.directory):
             try:
-                yield
+                with watching(self.folder, other_path, self.guesses):
+                    yield
             finally:
-                added = [each for each in sys.path if each not in (*path, *library)]
+                added = [each for each in sys.path if each not in (*other_path, *first_on_path)]
                 self.path, self.directory = [*added, *self.path], Path.cwd()
-                own = [n for n in sys.modules.keys() - others if self._owns(sys.modules[n])]
+                new = sys.modules.keys() - other_modules
+                own = [name for name in new if self._owns(sys.modules[name])]
                 self.modules = {name: sys.modules.pop(name) for name in own}
-                sys.modules.update(hidden)
-                sys.path[:] = path
+                sys.modules.update(set_aside)
+                sys.path[:] = other_path
 
 
 @dataclass(frozen=True)
 class UserFunction:
-    """A `function` itself, or its name in a `file`, which is not run until it is needed."""
+    """A `function` itself, or its name in a `file`, which is not run until it is needed.
+
+    `files` lists what it reads. If that is None, every data file near it counts as read.
+    """
 
     function: Any
     file: str | None = None
+    files: tuple[str, ...] | None = None
 
     @classmethod
-    def named(cls, given: Any, locate: Callable[[str], Path] = Path) -> "UserFunction":
-        """From a function, or from "FILE.py:FUNCTION"."""
+    def named(cls, given: Any, locate: Callable[[str], Path] = Path) -> Self:
+        """From a function, or from "FILE.py:FUNCTION". `locate` finds the file."""
         if callable(given):
             return cls(given)
         file, function = split_reference(given)
@@ -89,30 +107,68 @@ class UserFunction:
     def __str__(self) -> str:
         return f"{Path(self.file).name}:{self.function}" if self.file else name_of(self.function)
 
+    @property
+    def identity(self) -> list[object]:
+        """Plain values that tell it from any other function. Its source is not among them."""
+        return [self.file, self.function if self.file else id(self.function), self.files]
+
     @functools.cached_property
     def _program(self) -> PythonFile:
-        return PythonFile(str(self.file))
+        path = Path(str(self.file))
+        depend_on_function(path, self.function)
+        depend_on_data(path.resolve().parent, self.files)
+        return PythonFile(str(path), guesses=self.files is None)
+
+    def load(self) -> Callable[..., Any]:
+        """Import its file, if that has not been done, and find the function there."""
+        if self.file is None:
+            return self.function
+        names = vars(self._program.module)
+        if not callable(names.get(self.function)):
+            others = [name for name, value in names.items() if callable(value)]
+            raise InputError(f"{self.file}: {unknown('function', self.function, others)}")
+        return names[self.function]
 
     @contextlib.contextmanager
     def loaded(self) -> Iterator[Callable[..., Any]]:
-        """The function, to be called inside this block."""
+        """The function, to be called inside this block, where its modules are in place."""
+        function = self.load()
+        with self._program.running() if self.file else contextlib.nullcontext():
+            try:
+                yield function
+            except UnlistedError as error:
+                raise UnlistedError(f"{self}: {error}") from None
+
+    def takes(self, option: str) -> bool:
+        """Whether the function has a use for a keyword argument. This imports its file."""
+        parameters = inspect.signature(self.load()).parameters
+        return option in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+
+    def plainly_lacks(self, option: str) -> bool:
+        """Whether its source shows, without being run, that it takes no such keyword argument."""
         if self.file is None:
-            yield self.function
-            return
-        names = vars(self._program.module)
-        if not callable(names.get(self.function)):
-            functions = [name for name, value in names.items() if callable(value)]
-            raise InputError(f"{self.file}: {unknown('function', self.function, functions)}")
-        with self._program.running():
-            yield names[self.function]
+            return not self.takes(option)
+        with contextlib.suppress(SyntaxError, ValueError):
+            module = ast.parse(Path(self.file).read_bytes())
+            names = (each for each in ast.walk(module) if isinstance(each, ast.Name))
+            if any(each.id == self.function and isinstance(each.ctx, ast.Store) for each in names):
+                return False
+            for statement in reversed(module.body):
+                if isinstance(statement, ast.FunctionDef) and statement.name == self.function:
+                    arguments = statement.args
+                    named = [each.arg for each in (*arguments.args, *arguments.kwonlyargs)]
+                    return not (statement.decorator_list or arguments.kwarg or option in named)
+        return False
 
 
-def name_of(function: Any) -> str:
+def name_of(function: object) -> str:
+    """The name of any callable, for a label or a message."""
     inner = getattr(function, "func", function)  # of a `functools.partial`
     return getattr(inner, "__name__", type(inner).__name__)
 
 
-def split_reference(reference: Any) -> tuple[str, str]:
+def split_reference(reference: object) -> tuple[str, str]:
+    """The file and the function of "FILE.py:FUNCTION"."""
     file, _, function = str(reference).rpartition(":")
     if not (file.endswith(".py") and function.isidentifier()):
         raise InputError(f"must have the form FILE.py:FUNCTION, not {reference!r}")

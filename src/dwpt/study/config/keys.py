@@ -16,6 +16,7 @@ from dwpt.model.propagation import DRAWS, PLACEMENTS, Propagation
 
 
 def _complex_entries(link: str, values: Any) -> Any:
+    """A link as a config spells it, with each entry read as a complex number."""
     if isinstance(values, list):
         return [_complex_entries(link, each) for each in values]
     try:
@@ -25,7 +26,7 @@ def _complex_entries(link: str, values: Any) -> Any:
 
 
 class TableSource:
-    """Rows, or a file's name, which stays as it is until the study has found the file."""
+    """The reader of `harvester_table`: rows, or a file's name, which planning will look for."""
 
     def __str__(self) -> str:
         return "a [file](files.md#harvester-tables)"
@@ -35,7 +36,7 @@ class TableSource:
 
 
 class ChannelSource:
-    """A file's name, or inline values, which become `Channels`."""
+    """The reader of `channels`: a file's name, or inline values, which become `Channels`."""
 
     def __str__(self) -> str:
         return "a file, or lists `g`, `h_p` and `h_s`"
@@ -47,10 +48,12 @@ class ChannelSource:
             return value
         if not isinstance(value, Mapping):
             raise InputError(f"must be {self}, not {value!r}")
-        for key in value.keys() - set(LINKS):
-            raise InputError(unknown("key", key, LINKS))
-        for link in set(LINKS) - value.keys():
-            raise InputError(f"{link} is missing")
+        for key in value:
+            if key not in LINKS:
+                raise InputError(unknown("key", key, LINKS))
+        for link in LINKS:
+            if link not in value:
+                raise InputError(f"{link} is missing")
         channels = Channels(*(_complex_entries(link, value[link]) for link in LINKS))
         links = (channels.g, channels.h_p, channels.h_s)
         if channels.g.shape[1:] == (2,) and not any(link.imag.any() for link in links):
@@ -60,10 +63,23 @@ class ChannelSource:
         return channels
 
 
+class NameList:
+    """The reader of one name, or of a list of names."""
+
+    def __str__(self) -> str:
+        return "a list of names"
+
+    def __call__(self, value: Any) -> tuple[str, ...]:
+        names = [value] if isinstance(value, str) else value
+        if not isinstance(names, list | tuple | set) or not all(isinstance(n, str) for n in names):
+            raise InputError(f"must be {self}, not {value!r}")
+        return tuple(sorted(names))
+
+
 SYSTEM = declared(system.System)
 SYSTEM["harvester_table"] = Parameter(OrNull(TableSource()), SYSTEM["harvester_table"].meaning)
 PROPAGATION = declared(Propagation)
-TRIAL = declared(DrawSettings)
+DRAW_SETTINGS = declared(DrawSettings)
 STUDY = {
     "draws": DRAWS,
     "method": Parameter(
@@ -76,6 +92,10 @@ STUDY = {
     "channel_axes": Parameter(
         OrNull(AXES), "Axis order of the channel file; draws first if unset."
     ),
+    "uses": Parameter(
+        OrNull(NameList()),
+        "Those of your parameters, nodes and links that a scheme, a rule or a fading law may see.",
+    ),
     "draws_per_job": Parameter(
         OrNull(Count(1, MAX_DRAWS)),
         "Largest job; by the scheme's cost if unset. Changes no result.",
@@ -83,10 +103,18 @@ STUDY = {
 }
 SHORTHANDS = {**system.SHORTHANDS, **PLACEMENTS}
 STANDS_FOR = {**system.STANDS_FOR, "st_ratio": ("st_position",)}
-PARAMETERS: dict[str, Parameter] = {**SYSTEM, **PROPAGATION, **TRIAL, **STUDY, **SHORTHANDS}
+PARAMETERS: dict[str, Parameter] = {**SYSTEM, **PROPAGATION, **DRAW_SETTINGS, **STUDY, **SHORTHANDS}
 OF_SYSTEM = {*SYSTEM, *system.SHORTHANDS}
 OF_RANDOM_DRAWS = {*PROPAGATION, *PLACEMENTS}
-# What a new value of a key leaves out of date.
+# The harvester that each of these keys belongs to.
+HARVESTER_OF = {
+    "efficiency": "linear",
+    "harvester_saturation_mw": "logistic",
+    "harvester_midpoint_mw": "logistic",
+    "harvester_steepness_per_mw": "logistic",
+    "harvester_table": "table",
+}
+# When a later layer gives one of these keys a new value, those that it lists are dropped.
 OUTDATES = {
     "y": ["y_label"],
     "parameter": ["label", "option"],
@@ -97,7 +125,7 @@ OUTDATES = {
 
 
 def touched(keys: Iterable[str]) -> set[str]:
-    """The specific parameters that these keys set."""
+    """The specific parameters that these keys set, with each shorthand spelt out."""
     targets = {target for key in keys for target in STANDS_FOR.get(key, (key,))}
     return targets | {"st_x", "st_y"} if "st_position" in targets else targets
 
@@ -105,10 +133,8 @@ def touched(keys: Iterable[str]) -> set[str]:
 def idle(keys: Iterable[str], harvesters: set[str]) -> Iterator[str]:
     """A note for each of these keys that belongs to a harvester not in use."""
     for key in dict.fromkeys(keys):
-        needs = "logistic" if key.startswith("harvester_") else None
-        needs = {"efficiency": "linear", "harvester_table": "table"}.get(key, needs)
-        if needs and needs not in harvesters:
-            yield f"{key} has no effect without harvester: {needs}"
+        if key in HARVESTER_OF and HARVESTER_OF[key] not in harvesters:
+            yield f"{key} has no effect without harvester: {HARVESTER_OF[key]}"
 
 
 def overlay(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
@@ -136,11 +162,12 @@ def system_of(values: Mapping[str, Any]) -> system.System:
 
 
 def assumptions(values: Any) -> dict[str, Any]:
-    """Read a series' `assume`."""
+    """Read a series' `assume`, which maps parameters of the system to values."""
     if not isinstance(values, Mapping):
         raise InputError(f"must be a mapping such as {{min_pu_rate: 2.8}}, not {values!r}")
     if "protocol" in values:
         raise InputError("protocol cannot be assumed, since it decides what ρ means")
-    for key in values.keys() - OF_SYSTEM:
-        raise InputError(unknown("parameter of the system", key, sorted(OF_SYSTEM)))
+    for key in values:
+        if key not in OF_SYSTEM:
+            raise InputError(unknown("parameter of the system", key, sorted(OF_SYSTEM)))
     return {key: PARAMETERS[key].checked(key, value) for key, value in values.items()}

@@ -7,17 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator, ValidationError, field_validator
+from pydantic import Field, PlainValidator, ValidationError, ValidationInfo, field_validator
 
 from dwpt.errors import InputError, at, unknown
+from dwpt.model.channels import LINKS, Channels
 from dwpt.model.columns import QUANTITIES
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Flag
 from dwpt.model.propagation import Propagation
-from dwpt.model.system import System
-from dwpt.study.config.keys import PARAMETERS, STANDS_FOR, overlay
-from dwpt.study.config.schema import Parameters, Reading, Style, UserMeasure, read_by
+from dwpt.model.system import ExtendedSystem, System
+from dwpt.study.config.declarations import Declarations, read_declarations
+from dwpt.study.config.keys import STANDS_FOR, overlay
+from dwpt.study.config.schema import Parameters, Reading, Series, Style, UserMeasure, read_by
 from dwpt.study.config.yaml_files import read_yaml, unquoted
 from dwpt.study.kinds import KINDS, Figure, kind
 from dwpt.study.results.per_draw import SeriesResults
@@ -25,15 +27,11 @@ from dwpt.study.results.per_draw import SeriesResults
 STUDY_DEFAULTS = {"draws": 500, "method": "fast"}
 DEFAULTS = {**vars(System()), **vars(Propagation()), **vars(DrawSettings()), **STUDY_DEFAULTS}
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}"
-RESERVED_NAMES = ("claims", "reference")
+RESERVED_NAMES = ("claims", "reference", "readings", "methods", "certificates")  # of our reports
 VARIATION = "a variation"  # the source of a layer of ours
-SHAPING_KEYS = (
-    "x",
-    "x2",
-    "series",
-    "compare_to",
-    "panels",
-)  # to ignore one would give another figure
+# A kind of figure refuses any of these that it does not take. Other foreign keys get only a note.
+SHAPING_KEYS = ("x", "x2", "series", "compare_to", "panels")
+RELAY_COLUMNS = ("relay", "relay_x", "relay_y")
 
 Layer = tuple[str, dict[str, Any]]  # where it came from, and its values
 
@@ -44,7 +42,8 @@ def _foreign_keys(entry: dict[str, Any]) -> list[str]:
     return [key for key in foreign if any(key in kind(each).model_fields for each in KINDS)]
 
 
-def _figure(entry: Any) -> Figure:
+def _figure(entry: Any, info: ValidationInfo) -> Figure:
+    """Validate a figure's entry by the model of its `kind`."""
     if not isinstance(entry, dict):
         return Figure.model_validate(entry)
     with at("kind"):
@@ -59,10 +58,13 @@ def _figure(entry: Any) -> Figure:
             and not entry.get(key)
         ):
             raise InputError(f"a {name} needs `{key}`")
-    return model.model_validate({key: entry[key] for key in entry if key not in foreign})
+    own_keys = {key: entry[key] for key in entry if key not in foreign}
+    return model.model_validate(own_keys, context=info.context)
 
 
 class Config(Parameters):
+    """The top level of a config."""
+
     figures: dict[str, Annotated[Any, PlainValidator(_figure)]] = Field(
         {}, description="Figures by name. `null` drops one."
     )
@@ -72,6 +74,13 @@ class Config(Parameters):
     measures: dict[str, UserMeasure] = Field(
         {}, description="Measures of your own, by name, which `y` can then show."
     )
+    parameters: Any = Field(
+        None, description="Numbers of your own, by name: each a default, or {default, label}."
+    )
+    nodes: Any = Field(
+        None, description="Nodes of your own, by name: each [x, y], which become NAME_x and NAME_y."
+    )
+    links: Any = Field(None, description="Links of your own, by name: each a pair of nodes.")
     style: Style = Field(default_factory=Style, description="The style of every figure.")
     readings: dict[str, Reading] = Field(
         {}, description="Readings of the paper's set-up, by name: parameters, and a `reason`."
@@ -85,12 +94,16 @@ class Config(Parameters):
         if not isinstance(entries, dict):
             return entries
         taken = {*MEASURES, *QUANTITIES, *dir(SeriesResults), *SeriesResults.__annotations__}
-        taken |= {"relay", "relay_x", "relay_y", "weight"}
+        taken |= {*RELAY_COLUMNS, "weight", "wall_seconds"}
         for name in entries:
             if not re.fullmatch(r"[A-Za-z]\w*", str(name)) or name in taken:
                 cause = "is taken" if name in taken else "must have only letters, digits and _"
                 raise InputError(f"the name {name!r} {cause}")
-        return {k: v if isinstance(v, dict) else {"function": v} for k, v in entries.items() if v}
+        return {
+            name: entry if isinstance(entry, dict) else {"function": entry}
+            for name, entry in entries.items()
+            if entry or entry == {}
+        }
 
     @field_validator("figures", "readings", mode="before")
     @classmethod
@@ -101,9 +114,23 @@ class Config(Parameters):
             if not re.fullmatch(NAME, str(name)) or name in RESERVED_NAMES:
                 raise InputError(
                     f"{name!r} cannot name a figure or a reading: use letters, digits, _ and -, "
-                    f"and not {' or '.join(RESERVED_NAMES)}"
+                    f"and none of {', '.join(RESERVED_NAMES)}"
                 )
         return {str(name): entry for name, entry in entries.items() if entry is not None}
+
+
+# A user's name becomes a key of a config, an attribute of `system` or `channels`, and an argument
+# of `sweep`, so it can be none of those.
+TAKEN_NAMES = {
+    *Config.model_fields,
+    *Series.model_fields,
+    *dir(ExtendedSystem),
+    *dir(Channels),
+    *LINKS,
+    *RELAY_COLUMNS,
+    *("own_parameters", "parameter", "option", "values", "series", "threads"),
+    *("y_label", "y_scale", "compare_to"),
+}
 
 
 @dataclass(frozen=True)
@@ -111,19 +138,26 @@ class Study:
     """A valid config. `chosen` names the top-level parameters that the user set."""
 
     config: Config
+    declared: Declarations
     parameters: dict[str, Any]  # the reading's included
     chosen: tuple[str, ...]
     notes: dict[str, list[str]]  # on each figure's entry
     layers: tuple[Layer, ...]
-    folders: tuple[Path, ...]  # of the user's config files
+    files: tuple[Path, ...]  # the user's config files
+
+    @property
+    def folders(self) -> tuple[Path, ...]:
+        """The folders of the user's config files."""
+        return tuple(file.parent for file in self.files)
 
     @property
     def figures(self) -> dict[str, Figure]:
+        """Its figures' entries, by name."""
         return self.config.figures
 
     def varied(self, **values: Any) -> "Study":
         """This study with one more layer."""
-        return study_of([*self.layers, (VARIATION, values)], self.folders)
+        return study_of([*self.layers, (VARIATION, values)], self.files)
 
     def locate(self, name: str | Path) -> Path:
         """Find a user's file in the working directory, or else beside a config file."""
@@ -136,26 +170,29 @@ class Study:
         return found[0]
 
 
-def _explain(error: ValidationError, layers: Sequence[Layer], merged: dict[str, Any]) -> str:
+def _explain(error: ValidationError, layers: Sequence[Layer]) -> str:
     """A line for each problem: the file that set the value, the key, and the cause."""
     lines = []
     for problem in error.errors():
-        place, source, values = problem["loc"], layers[0][0], merged
-        for name, layer in layers:
-            if not place or _reaches(layer, place[:2]):
-                source = name
+        place, source = problem["loc"], layers[0][0]
         cause = problem["msg"].removeprefix("Value error, ")
+        for name, layer in layers:
+            if place and _reaches(layer, place[:2]):
+                source = name
+            # A problem with a top-level key has no place, but its message starts with that key.
+            if not place and any(
+                re.match(rf"(unknown key )?'?{re.escape(str(key))}[':]", cause) for key in layer
+            ):
+                source = name
         if problem["type"] not in ("value_error", "missing", "too_long", "too_short"):
             cause += f", not {problem['input']!r}"
-        if not place:  # an unknown top-level key
-            stray = next(key for key in values if key not in Config.model_fields)
-            source = next(name for name, layer in layers if stray in layer)
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
         lines.append(": ".join(filter(None, (source, key.lstrip("."), cause))))
     return "\n".join(lines)
 
 
 def _reaches(values: Any, place: Sequence[Any]) -> bool:
+    """Whether nested mappings have a value at this path of keys."""
     if not place:
         return True
     return (
@@ -170,12 +207,12 @@ def _inherited(paper: Mapping[str, Any], own: Mapping[str, Any]) -> Iterator[str
             kept = _inherited(paper.get(key) or {}, own.get(key) or {})
             yield from (f"{key}.{each}" for each in kept)
         elif key not in own:
-            yield (
-                key if isinstance(value, Mapping | list) or key == "caption" else f"{key} = {value}"
-            )
+            is_long = isinstance(value, Mapping | list) or key == "caption"
+            yield key if is_long else f"{key} = {value}"
 
 
 def _notes(name: str, layers: Sequence[Layer]) -> Iterator[str]:
+    """Notes on a figure's entry: keys of another kind, and what it keeps of the paper's."""
     paper, *own = (
         {str(k): v for k, v in (values.get("figures") or {}).items()}.get(name) or {}
         for source, values in layers
@@ -192,55 +229,60 @@ def _notes(name: str, layers: Sequence[Layer]) -> Iterator[str]:
         )
 
 
-def study_of(layers: Sequence[Layer], folders: Sequence[Path] = ()) -> Study:
+def study_of(layers: Sequence[Layer], files: Sequence[Path] = ()) -> Study:
     """Merge and validate the layers, or raise an `InputError` that lists every problem."""
-    for source, values in [each for each in layers[1:] if "paper_figures" in each[1]][-1:]:
+    (shipped_source, shipped), *own_layers = layers
+    has_paper_figures = True
+    for source, values in own_layers:
         with at(f"{source}: paper_figures"):
-            if not Flag()(values["paper_figures"]):
-                layers = [(layers[0][0], layers[0][1] | {"figures": {}}), *layers[1:]]
+            has_paper_figures = Flag()(values.get("paper_figures", has_paper_figures))
+    if not has_paper_figures:
+        layers = [(shipped_source, shipped | {"figures": {}}), *own_layers]
     merged: dict[str, Any] = functools.reduce(
         overlay, (values for _, values in layers), dict(STUDY_DEFAULTS)
     )
+    declared = read_declarations(merged, TAKEN_NAMES)
     try:
-        config = Config.model_validate(merged)
+        config = Config.model_validate(merged, context=declared)
     except ValidationError as error:
-        raise InputError(_explain(error, layers, merged)) from None
+        raise InputError(_explain(error, layers)) from None
     for name, figure in config.figures.items():
         with at(f"figures.{name}"):
             figure.check_names(config.figures, [*MEASURES, *config.measures])
 
     # A value is the user's if a layer of theirs has it, or if they edited it in config.yaml.
-    parameters = config.parameters()
+    parameters = config.given_parameters()
     chosen = {
-        key: parameters[key]
-        for key in PARAMETERS
-        if key in parameters
-        and (
-            any(key in values for _, values in layers[1:])
-            or parameters[key] != DEFAULTS.get(STANDS_FOR.get(key, (key,))[0])
-        )
+        key: value
+        for key, value in parameters.items()
+        if any(key in values for _, values in own_layers)
+        or value != DEFAULTS.get(STANDS_FOR.get(key, (key,))[0])
     }
     if config.reading in config.readings:
         parameters = overlay(
-            overlay(parameters, config.readings[config.reading].parameters()), chosen
+            overlay(parameters, config.readings[config.reading].given_parameters()), chosen
         )
     elif config.reading != Config.model_fields["reading"].default:
         raise InputError(f"reading: {unknown('reading', config.reading, config.readings)}")
     notes = {name: list(_notes(name, layers)) for name in config.figures}
-    return Study(config, parameters, tuple(chosen), notes, tuple(layers), tuple(folders))
+    return Study(config, declared, parameters, tuple(chosen), notes, tuple(layers), tuple(files))
 
 
 def _as_in_a_file(value: Any, is_typed: bool) -> Any:
-    """Snakemake hands over `null`, and numbers such as 1e-3, as text. From --config, all are."""
+    """A value from Snakemake as our own reader of YAML would give it.
+
+    Snakemake hands over `null`, and numbers such as 1e-3, as text. If a value `is_typed` after
+    --config, any number inside it may be text.
+    """
     if isinstance(value, Mapping):
         return {key: _as_in_a_file(each, is_typed) for key, each in value.items()}
     if isinstance(value, list):
         return [_as_in_a_file(each, is_typed) for each in value]
     if isinstance(value, str) and value in ("null", "Null", "NULL", "~"):
         return None
-    return (
-        unquoted(value) if isinstance(value, str) and (is_typed or "e" in value.lower()) else value
-    )
+    if isinstance(value, str) and (is_typed or "e" in value.lower()):
+        return unquoted(value)
+    return value
 
 
 def load_study(
@@ -252,4 +294,4 @@ def load_study(
     """The study of config.yaml, the user's files, and the `overrides` that `source` gave."""
     layers = [(file.name, read_yaml(file)) for file in (defaults, *files)]
     layers.append((source, _as_in_a_file(overrides or {}, source == "--config")))
-    return study_of(layers, [file.parent for file in files])
+    return study_of(layers, files)

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from collections.abc import Collection
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -10,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainValidator,
+    ValidationInfo,
     create_model,
     field_validator,
     model_validator,
@@ -19,12 +21,14 @@ from dwpt.errors import InputError, at, unknown
 from dwpt.model.parameters import Choice, Flag, Number, OrNull
 from dwpt.plots.labels import AXES
 from dwpt.plots.look import LEGEND_PLACES
-from dwpt.schemes.registry import lookup
-from dwpt.schemes.solve import is_file_scheme
+from dwpt.schemes.registry import is_file_scheme, lookup
 from dwpt.schemes.user.python_file import name_of, split_reference
+from dwpt.study.config.declarations import Declarations
 from dwpt.study.config.keys import PARAMETERS, assumptions
 
 MAX_POINTS = 1000
+OWN_VALUES = "own_values"  # the field that holds a mapping's values of the user's own parameters
+OWN_HINT = "declare what is your own under `parameters`, `nodes` or `links`"
 
 Scale = Literal["linear", "log"]
 
@@ -35,16 +39,19 @@ def read_by(reader: Any) -> PlainValidator:
 
 
 def _scheme(scheme: Any) -> Any:
+    """Read a scheme: a function, a file, or the name of a built-in one."""
     if not callable(scheme) and not is_file_scheme(str(scheme)):
         lookup(scheme)
     return scheme
 
 
 def _function(given: Any) -> Any:
+    """Read a user's function: the function itself, or "FILE.py:FUNCTION"."""
     return given if callable(given) else ":".join(split_reference(given))
 
 
 def _files(names: Any) -> list[str]:
+    """Read one file's name, or a list of them, as a list."""
     listed = names if isinstance(names, list | tuple) else [names]
     if not all(isinstance(name, str | os.PathLike) for name in listed):
         raise InputError(f"must be a file, or a list of files, not {names!r}")
@@ -76,41 +83,65 @@ def _limits(value: Any) -> list[float | None]:
 
 
 def _legend(value: Any) -> str:
+    """Read the place of a legend. True stands for the usual one, and false for none."""
     text = str(value).lower()
     return Choice(LEGEND_PLACES)({"false": "none", "true": "above"}.get(text, text))
 
 
+def _declared(info: ValidationInfo) -> Declarations:
+    """The user's own names, which whoever validates a config passes as its context."""
+    return info.context or Declarations()
+
+
 class Strict(BaseModel):
-    """A mapping that knows all its keys."""
+    """A mapping of a config, which refuses any key that it does not know."""
 
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, defer_build=True)
     hint: ClassVar[str] = ""  # for a key that is near no known one
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, values: Any) -> Any:
+    def _known_keys(cls, values: Any, info: ValidationInfo) -> Any:
+        """Check the keys. Those of the user's own parameters are gathered under OWN_VALUES."""
         if not isinstance(values, dict):
             raise InputError(f"must be a mapping of keys to values, not {values!r}")
+        own = _declared(info).parameters
+        fields = [name for name in cls.model_fields if name != OWN_VALUES]
+        takes_parameters = OWN_VALUES in cls.model_fields
+        known = [*fields, *own] if takes_parameters else fields
         for key in values:
-            if key in PARAMETERS and key not in cls.model_fields:
-                raise InputError(f"{key!r} is a parameter: it belongs in `set` or in a series")
-            if key not in cls.model_fields and values[key] is None and re.search("[ :]", str(key)):
-                raise InputError(
-                    f"{key!r} is no key: put a space after each colon, and quotes around text "
-                    "with a comma"
-                )
-            if key not in cls.model_fields:
-                raise InputError(unknown("key", key, cls.model_fields, cls.hint))
-        return values
+            if key not in known:
+                raise InputError(cls._complaint(key, values[key], known, own))
+        if not takes_parameters:
+            return values
+        own_values = {key: own[key].checked(key, values[key]) for key in values if key in own}
+        return {key: values[key] for key in values if key not in own} | {OWN_VALUES: own_values}
 
-    def parameters(self) -> dict[str, Any]:
-        """The parameters that this mapping sets."""
-        return {key: getattr(self, key) for key in PARAMETERS if key in self.model_fields_set}
+    @classmethod
+    def _complaint(cls, key: Any, value: Any, known: list[str], own: Collection[str]) -> str:
+        """What to tell the user about a key that does not belong here."""
+        if key in PARAMETERS or key in own:
+            return f"{key!r} is a parameter: it belongs in `set` or in a series"
+        if value is None and re.search("[ :]", str(key)):
+            return (
+                f"{key!r} is no key: put a space after each colon, and quotes around text with a "
+                "comma"
+            )
+        if OWN_VALUES in cls.model_fields:  # among so many keys, a loose match would mislead
+            return unknown("key", key, known, cls.hint + OWN_HINT, likeness=0.8)
+        return unknown("key", key, known, cls.hint)
+
+    def given_parameters(self) -> dict[str, Any]:
+        """The parameters that this mapping sets, ours and the user's own."""
+        ours = {key: getattr(self, key) for key in PARAMETERS if key in self.model_fields_set}
+        return ours | getattr(self, OWN_VALUES, {})
 
 
+# A mapping that may set any parameter: the top level, a reading, a figure's `set`, or a series.
 _FIELDS: dict[str, Any] = {
     key: (Annotated[Any, read_by(parameter.read)], None) for key, parameter in PARAMETERS.items()
 }
+_FIELDS[OWN_VALUES] = (dict[str, Any], {})
 Parameters: Any = create_model("Parameters", __base__=Strict, **_FIELDS)
 
 
@@ -146,15 +177,26 @@ class LineStyle(Strict):
 
 
 class UserMeasure(Strict):
-    function: Annotated[Any, read_by(_function)] = Field(
-        description="`FILE.py:FUNCTION`, from (channels, system, result) to a value for each draw."
+    function: Annotated[Any, read_by(OrNull(_function))] = Field(
+        None,
+        description="`FILE.py:FUNCTION`, from (channels, system, result) to a value for each draw. "
+        "Unset, the measure is the number of its name that a scheme reports.",
     )
     label: str | None = Field(None, description="The axis label. The measure's name if unset.")
+    files: Annotated[Any, read_by(OrNull(_files))] = Field(
+        None, description="The data files that the function reads. Unset, all near it count."
+    )
+
+    @model_validator(mode="after")
+    def _files_have_a_reader(self) -> Self:
+        if self.files and not self.function:
+            raise InputError("a measure with no `function` reads no `files`")
+        return self
 
 
 class Series(Parameters):
     hint: ClassVar[str] = (
-        "a scheme's own arguments go under `options`, and a label with a comma needs quotes"
+        "a scheme's own arguments go under `options`, and a label with a comma needs quotes; "
     )
 
     label: str | None = Field(
@@ -170,9 +212,12 @@ class Series(Parameters):
     fit_powers: Annotated[Any, read_by(Flag())] = Field(
         False, description="Scale your F and w to their best powers."
     )
-    files: Annotated[Any, read_by(_files)] = Field(
-        [], description="Files that your scheme reads from MATLAB or compiled code."
+    files: Annotated[Any, read_by(OrNull(_files))] = Field(
+        None,
+        description="The data files that your scheme, rule, fading law or curve reads. Unset, all "
+        "near it count.",
     )
+    y: str | None = Field(None, description="What this series shows, in place of the figure's `y`.")
     interpreter: str | None = Field(
         None, description="For `FILE.m`: `matlab`, `octave`, or a path to one."
     )
@@ -191,24 +236,33 @@ class Series(Parameters):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if source := "data" if self.data else "curve" if self.curve else None:
-            takes = {source, "label", "style", *(PARAMETERS if source == "curve" else ())}
-            for key in sorted(self.model_fields_set - takes):
-                raise InputError(f"a series with `{source}` solves nothing, so takes no `{key}`")
+        """Refuse the keys of a scheme in a series that has `data` or a `curve` instead."""
+        parameters = self.given_parameters()
+        if self.data:
+            source, takes = "data", {"data", "label", "style"}
+        elif self.curve:
+            source, takes = "curve", {"curve", "label", "style", "files", *parameters}
+        else:
+            return self
+        if others := sorted({*self.model_fields_set, *parameters} - takes - {OWN_VALUES}):
+            raise InputError(f"a series with `{source}` solves nothing, so takes no `{others[0]}`")
         return self
 
     @property
     def name(self) -> str:
+        """Its label, or else the name of its scheme, curve or file."""
         source = self.data or self.curve or self.scheme
         unlabelled = name_of(source) if callable(source) else source
         return unlabelled if self.label is None else self.label
 
     def shown(self) -> dict[str, Any]:
-        return {"label": self.name, "style": self.style.model_dump(exclude_none=True)}
+        """Its entry in a `Look`: its label, its style, and its own `y` if it has one."""
+        entry = {"label": self.name, "style": self.style.model_dump(exclude_none=True)}
+        return entry | {"y": self.y} if self.y else entry
 
 
 def _option_value(value: Any) -> float:
-    """A whole number stays one, for a scheme to count with."""
+    """Read a value of an axis. One typed as a whole number stays an int, to count with."""
     with at("values"):
         number = Number(-1e300, 1e300)(value)
     return int(number) if number.is_integer() and not isinstance(value, float) else number
@@ -227,24 +281,26 @@ class Axis(Strict):
 
     @property
     def name(self) -> str:
+        """The parameter or the option that it varies."""
         return str(self.parameter or self.option)
 
     @field_validator("parameter")
     @classmethod
-    def _sweepable(cls, name: str | None) -> str | None:
+    def _sweepable(cls, name: str | None, info: ValidationInfo) -> str | None:
+        own = _declared(info).parameters
         if name in PARAMETERS and name not in AXES:
             raise InputError(f"{name!r} cannot be an x axis; give each value a series instead")
-        if name and name not in AXES:
-            hint = f"choose from {', '.join(AXES)}; or for a scheme's own argument, use `option`"
-            raise InputError(unknown("value", name, AXES, hint))
+        if name and name not in AXES and name not in own:
+            hint = f"for a scheme's own argument use `option`, or else {OWN_HINT}"
+            raise InputError(unknown("value", name, [*AXES, *own], hint, 0.8))
         return name
 
     @model_validator(mode="after")
-    def _values_fit(self) -> Self:
+    def _values_fit(self, info: ValidationInfo) -> Self:
         if bool(self.parameter) == bool(self.option):
             raise InputError("an axis needs either `parameter` or `option`")
         if self.parameter:
-            read = PARAMETERS[self.parameter].checked
+            read = (PARAMETERS | _declared(info).parameters)[self.parameter].checked
             self.values = [read(f"each value of {self.parameter}", x) for x in self.values]
         self.values = sorted(map(_option_value, self.values))
         if len(set(self.values)) < len(self.values):

@@ -17,7 +17,7 @@ from dwpt.plots.look import Look, Row
 from dwpt.study.config.schema import Axis, Parameters, Scale, Series, Strict, Style
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.latex import as_tabular
-from dwpt.study.tables.rows import laid_over, squared_off, tabulate, widened
+from dwpt.study.tables.rows import laid_over, own_measures, squared_off, tabulate, widened
 
 if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
     from dwpt.plots.canvas import Canvas
@@ -27,6 +27,7 @@ MAX_SERIES = 50
 
 
 def kind(name: Any) -> Any:
+    """The class of the figures with this `kind`."""
     return importlib.import_module(f"{__name__}.{Choice(KINDS)(name)}").KIND
 
 
@@ -53,6 +54,7 @@ class Figure(Strict):
 
     @classmethod
     def table(cls, results: FigureResults, look: Look) -> list[Row]:
+        """The rows of figures/NAME.csv."""
         return []
 
     @classmethod
@@ -89,14 +91,22 @@ class Plot(Figure):
 
     def check_names(self, figures: dict[str, Figure], measures: list[str]) -> None:
         with at("y"):
-            Choice(tuple(measures))(self.y)
+            for name in (self.y, *self.shows):
+                Choice(tuple(measures))(name)
+
+    @property
+    def shows(self) -> frozenset[str]:
+        """The measures that its solved series show."""
+        return frozenset(series.y or self.y for series in self.solved)
 
     @property
     def solved(self) -> list[Series]:
+        """Its series that have a scheme, and neither a `curve` nor `data`."""
         return [each for each in self.series if not (each.curve or each.data)]
 
     @property
     def axes(self) -> list[Axis]:
+        """Its `x`, and a map's `x2`."""
         return []
 
     @property
@@ -117,7 +127,10 @@ class Plot(Figure):
         """Refuse numbers of draws, one for each series, that this kind cannot show."""
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        fields: dict[str, Any] = {"y": self.y, "y_label": self.y_label, "y_scale": self.y_scale}
+        y = self.y
+        if self.solved and y not in self.shows:  # every series has its own
+            y = str(self.solved[0].y)
+        fields: dict[str, Any] = {"y": y, "y_label": self.y_label, "y_scale": self.y_scale}
         for name, axis in zip(("x", "x2"), self.axes, strict=False):
             label = axis.option if axis.label is None else axis.label
             fields |= {f"{name}_label": label, f"{name}_scale": axis.scale}
@@ -125,15 +138,17 @@ class Plot(Figure):
 
     @classmethod
     def table(cls, results: FigureResults, look: Look) -> list[Row]:
-        rows = tabulate(results, look.y, look.compare_to, cls.exact)
+        rows = tabulate(results, look.y, look.compare_to, cls.exact, own_measures(look))
         return squared_off([*rows, *laid_over(look)])
 
     @classmethod
     def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
+        """The rows of figures/NAME.wide.csv."""
         return widened(rows, ("x", "x2") if results.x2_parameter else ("x",))
 
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
+        """The text of figures/NAME.tex."""
         over = {"x": results.x_parameter, "x2": results.x2_parameter}
         axes = {axis: results.look.axis_label(axis, name) for axis, name in over.items() if name}
         return as_tabular(rows, axes, results.look.measure)
@@ -142,4 +157,4 @@ class Plot(Figure):
     def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
         from dwpt.plots import curves
 
-        return curves.draw(canvas, look, results.x_parameter, results.pens(), rows)
+        return curves.draw(canvas, look, results.x_parameter, results.series_styles(), rows)

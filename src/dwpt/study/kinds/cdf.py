@@ -76,32 +76,34 @@ class Cdf(Plot):
     @classmethod
     def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> "Axes":
         """Draw each series as a staircase within its band, and return the Axes."""
-        from dwpt.plots import curves
-        from dwpt.plots.style import literal
+        from dwpt.plots import curves, intervals
+        from dwpt.plots.text import literal
 
         (axes,) = canvas.panels()
         axes.set(xlabel=literal(look.measure), ylabel=SHARE, yscale=look.y_scale)
         steps = all_steps(rows)
         start, end = steps[0], steps[-1]
-        pens = results.pens()
-        tint = curves.TINT * min(1, 1.6 / len(pens))  # the bands are wide, and overlap
+        styles = results.series_styles()
+        tint = intervals.TINT * min(1, 1.6 / len(styles))  # the bands are wide, and overlap
 
         lines, remarks = [], []
-        for index, (pen, style) in enumerate(zip(pens, canvas.line_styles(pens), strict=True)):
-            x, y, low, high = curves.columns(rows, pen.label, "x", "y", "y_low", "y_high")
-            marked = _marked_steps(x, start, end, offset=(index + 0.5) / len(pens))
+        for index, (series, style) in enumerate(
+            zip(styles, canvas.line_styles(styles), strict=True)
+        ):
+            x, y, low, high = curves.columns(rows, series.label, "x", "y", "y_low", "y_high")
+            marked = _marked_steps(x, start, end, offset=(index + 0.5) / len(styles))
             # Each curve keeps its last value up to the right edge.
             x = np.r_[x, end]
             y, low, high = (np.r_[values, values[-1]] for values in (y, low, high))
-            curves.band(canvas, axes, x, low, high, style["color"], tint, step="post")
+            intervals.band(canvas, axes, x, low, high, style["color"], tint, step="post")
             # The line rises from 0 at its first step, which puts one more point before the others.
             markevery = [step + 1 for step in marked]
             lines += axes.step(
                 np.r_[x[0], x], np.r_[0, y], where="post", markevery=markevery, **style
             )
-            first = next(row for row in rows if row["series"] == pen.label)
+            first = next(row for row in rows if row["series"] == series.label)
             if first["draws"]:
-                remarks.append(curves.remark(pen, [first]))
+                remarks.append(curves.remark(series, [first]))
             else:
                 remarks.append(" (no draw has a value)")
 
@@ -110,7 +112,7 @@ class Cdf(Plot):
         else:
             lowest = min([0.5, *(row["y"] for row in rows if row["y"] > 0)])
             axes.set_ylim(lowest / 2, 1.2)
-        curves.legend(canvas, pens, lines, remarks)
+        curves.legend(canvas, styles, lines, remarks)
         return axes
 
 

@@ -57,7 +57,7 @@ class Panels(Figure):
 
     def check_names(self, figures: dict[str, Figure], measures: list[str]) -> None:
         """Refuse parameters, and a panel that is no figure or has panels itself."""
-        if parameters := self.set.parameters():
+        if parameters := self.set.given_parameters():
             key = next(iter(parameters))
             raise InputError(f"set: panels solve nothing, so set {key} in each of their figures")
         for name in self.panels:

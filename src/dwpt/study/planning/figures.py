@@ -8,60 +8,66 @@ from typing import Any
 
 from dwpt.errors import InputError, at, noting
 from dwpt.io.points import read_points
-from dwpt.model.channels import Array
-from dwpt.model.system import STANDS_FOR
+from dwpt.model.channels import Channels
 from dwpt.plots.look import Look
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
 from dwpt.study.kinds import Figure, Plot
-from dwpt.study.planning.given_channels import GivenChannels
+from dwpt.study.planning.costs import jobs_of
+from dwpt.study.planning.given_channels import GivenChannels, Sample
 from dwpt.study.planning.notes import unused_values
 from dwpt.study.planning.plan import Curve, Plan, Task
-from dwpt.study.planning.series import plan_series
+from dwpt.study.planning.series import plan_series, with_files
 
 MAX_JOBS = 20_000  # for one figure
 MAX_SOLVES = 2_000_000_000  # for one figure: 200 GB of results
 
 
 def _curve(study: Study, figure: Plot, series: Series, task: Task) -> Curve:
-    """A point's parameters have the axis' own key too, and each shorthand that is true of them."""
-    xs, points = [x for x, *_ in task.coordinates], [p.parameters() for p in task.points]
-    for x, point in zip(xs, points, strict=True):
-        for key, (first, *others) in STANDS_FOR.items():
-            point |= {key: point[first]} if all(point[o] == point[first] for o in others) else {}
-        point |= {"antennas": point.get("antennas", task.antennas), figure.axes[0].name: x}
-    return Curve(UserFunction.named(series.curve, study.locate), xs, points)
+    """A series' `curve`, with the parameters of each point and the axis' own key among them."""
+    xs = [x for x, *_ in task.coordinates]
+    parameters = [
+        point.parameters_for_users() | {figure.axes[0].name: x}
+        for x, point in zip(xs, task.points, strict=True)
+    ]
+    function = with_files(study, UserFunction.named(series.curve, study.locate), series.files)
+    return Curve(function, xs, parameters)
 
 
 def _check_work(figure: Plot, plan: Plan) -> None:
+    """Refuse a figure that is too large, or whose axis is an option that no series takes."""
     figure.check_draws([task.draws for task in plan.tasks])
-    jobs = sum(task.draws / task.job_size for task in plan.tasks)
+    jobs = sum(map(jobs_of, plan.tasks))
     if jobs > MAX_JOBS or plan.solves > MAX_SOLVES:
         raise InputError(
             f"needs {plan.solves:,} solves in {jobs:,.0f} jobs, and the limits are "
             f"{MAX_SOLVES:,} and {MAX_JOBS:,}; lower draws, or raise draws_per_job"
         )
     for option in (axis.option for axis in figure.axes if axis.option):
-        if not (plan.curves or any(option in task.points[0].options for task in plan.tasks)):
+        if not (plan.curves or any(option in task.axis_options for task in plan.tasks)):
             raise InputError(f"no series has a scheme that takes the option {option!r}")
 
 
 def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) -> Plan:
-    """Add a task for each series that is solved, and lay the others over the look."""
-    tasks, curves, found, overlays, place = [], {}, {}, [], f"figures.{plan.header['figure']}"
+    """The plan with a task for each series that is solved, and the others laid over its look."""
+    place = f"figures.{plan.header['figure']}"
+    links = tuple(sorted((name, "st" in ends) for name, ends in study.declared.links.items()))
+    tasks, curves, overlays, given_by_copy = [], {}, [], {}
 
-    @functools.cache  # series share one reading of a file
-    def sampled(source: Any, axes: str | None) -> tuple[GivenChannels, int, Array]:
-        given = GivenChannels(study.locate(source) if isinstance(source, str) else source, axes)
-        found[given.key] = given
-        draws, sample, doubts = given.sampled(copies)
+    @functools.cache  # the series share one reading of a file
+    def read_channels(source: str | Channels, axes: str | None) -> tuple[GivenChannels, Sample]:
+        located = study.locate(source) if isinstance(source, str) else source
+        given = GivenChannels(located, axes, links)
+        given_by_copy[given.copy_name] = given
+        sample = given.sample(copies)
+        notes = list(sample.notes)
         if copies and isinstance(source, str):
-            doubts.append(f"read as {draws:,} draws of {sample.shape[2]} antennas")
-        for doubt in doubts:
-            warnings.warn(f"{given.source}: {doubt}", stacklevel=1)
-        return given, draws, sample
+            notes.append(f"read as {sample.draws:,} draws of {sample.first['g'].shape[1]} antennas")
+        for note in notes:
+            warnings.warn(f"{given.source}: {note}", stacklevel=1)
+        return given, sample
 
     for series in figure.series:
         with at(f"{place}, series {series.name!r}"):
@@ -69,22 +75,23 @@ def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) ->
                 points = read_points(study.locate(series.data))
                 overlays.append(series.shown() | {"source": "data", "points": points})
             elif series.curve:
-                task = plan_series(study, figure, series, sampled)
+                task = plan_series(study, figure, series, read_channels)
                 curves[series.name] = _curve(study, figure, series, task)
                 overlays.append(series.shown() | {"source": "curve", "points": []})
             else:
-                tasks.append(plan_series(study, figure, series, sampled))
+                tasks.append(plan_series(study, figure, series, read_channels))
     look = replace(plan.look, overlays=overlays)
-    plan = replace(plan, look=look, tasks=tasks, curves=curves, given=found)
+    plan = replace(plan, look=look, tasks=tasks, curves=curves, given=given_by_copy)
     with at(place):
         _check_work(figure, plan)
     return plan
 
 
 def style_of(study: Study, figure: Figure | None = None) -> dict[str, Any]:
-    """The top-level style under a figure's own, with the text of each sheet."""
+    """The top-level style under a figure's own, with each sheet's text in place of its name."""
     style = study.config.style.model_dump(exclude_unset=True)
-    style |= figure.style.model_dump(exclude_unset=True) if figure else {}
+    if figure:
+        style |= figure.style.model_dump(exclude_unset=True)
     with at("style.sheet"):
         for index, file in enumerate(map(study.locate, filter(None, style.get("sheet") or ()))):
             try:
@@ -94,20 +101,29 @@ def style_of(study: Study, figure: Figure | None = None) -> dict[str, Any]:
     return style
 
 
+def _look(study: Study, figure: Figure) -> Look:
+    """How a figure is shown, as far as its entry says. Its curves and points are added later."""
+    parameters = keys.overlay(study.parameters, figure.set.given_parameters())
+    fields = figure.shown(parameters | {"nodes": study.declared.at(parameters).nodes})
+    for axis, name in zip(("x", "x2"), figure.over, strict=False):
+        if name in study.declared.labels and fields.get(f"{axis}_label") is None:
+            fields[f"{axis}_label"] = study.declared.labels[name]
+    return Look(
+        kind=figure.kind,
+        caption=figure.caption,
+        style=style_of(study, figure),
+        measures={name: each.label or name for name, each in study.config.measures.items()},
+        **fields,
+    )
+
+
 def plan_figure(study: Study, name: str, copies: Path | None = None) -> Plan:
     """Plan one figure. `copies` is a folder that may hold its given channels, already read."""
     figure, notes = study.figures[name], list(study.notes[name])
     header = {"figure": name, "kind": figure.kind, "reading": study.config.reading}
     header |= zip(("x_parameter", "x2_parameter"), figure.over or [""], strict=False)
     with at(f"figures.{name}"):
-        look = Look(
-            kind=figure.kind,
-            caption=figure.caption,
-            style=style_of(study, figure),
-            measures={key: each.label or key for key, each in study.config.measures.items()},
-            **figure.shown(keys.overlay(study.parameters, figure.set.parameters())),
-        )
-    plan = Plan(header, look, notes)
+        plan = Plan(header, _look(study, figure), notes)
     if isinstance(figure, Plot):
         with noting() as warned:
             plan = _with_series(plan, study, figure, copies)

@@ -1,4 +1,4 @@
-"""The user's channels: named by their content, and copied once for the jobs to read in pieces."""
+"""The user's own channels. They are read once, into a copy of which each job reads a piece."""
 
 import contextlib
 import functools
@@ -6,27 +6,42 @@ import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.cache.sources import file_digest, fingerprint, package_digest
+from dwpt.cache.hashes import file_digest, fingerprint
+from dwpt.cache.sources import package_digest
 from dwpt.errors import noting
-from dwpt.io.channel_files import check_size, load_channels
-from dwpt.io.hdf5 import open_hdf5
-from dwpt.model.channels import Array, Channels, batched
+from dwpt.io.channel_files import check_size, load_links, read_channels
+from dwpt.io.hdf5 import DAMAGE, open_hdf5
+from dwpt.model.channels import LINKS, Array, Channels, batched
 
 SAMPLE = 200  # the draws that planning looks at
 
 
+class Sample(NamedTuple):
+    """What planning needs of given channels: their size, their first draws, and notes on them."""
+
+    draws: int
+    first: dict[str, Array]  # g, h_p and h_s, each (up to SAMPLE, M)
+    notes: list[str]
+
+
 @dataclass(frozen=True)
 class GivenChannels:
-    """A file with its axes, or channels that a config or a program holds."""
+    """A file with its order of axes, or channels that a config or a program holds.
+
+    `links` pairs the name of each of the user's links with whether it is at ST.
+    """
 
     source: Path | Channels
     axes: str | None = None
+    links: tuple[tuple[str, bool], ...] = ()
 
     @functools.cached_property
     def key(self) -> str:
+        """A hash of what decides g, h_p and h_s. Declaring a further link does not change it."""
         if isinstance(self.source, Channels):
             links = np.stack(batched(self.source))
             return fingerprint([hashlib.sha256(links.data).hexdigest(), links.shape])
@@ -35,22 +50,38 @@ class GivenChannels:
         return fingerprint([file_digest(self.source), self.axes, reader])
 
     @property
+    def copy_name(self) -> str:
+        """The name of the copy under results/channels/, which also holds the user's links."""
+        return fingerprint([self.key, self.links])
+
+    @property
     def megabytes(self) -> int:
+        """The size of the file, which decides how much memory it takes to copy."""
         return self.source.stat().st_size // 10**6 if isinstance(self.source, Path) else 0
 
-    def loaded(self) -> tuple[Array, list[str]]:
-        """The links as (3, draws, M), and the reader's doubts."""
-        if isinstance(self.source, Channels):
-            return np.stack(batched(self.source)), []
-        with noting() as doubts:
-            channels = load_channels(self.source, self.axes)
-        return np.stack(batched(channels)), [d.removeprefix(f"{self.source}: ") for d in doubts]
+    def loaded(self) -> tuple[dict[str, Array], list[str]]:
+        """Every link by its name, with the draws first, and the reader's notes on the file.
 
-    def sampled(self, copies: Path | None) -> tuple[int, Array, list[str]]:
-        """The number of draws, the first few, and doubts: from the copy in this folder, if any."""
+        Channels that are not from a file have none of the user's links, so those are NaN.
+        """
+        if isinstance(self.source, Channels):
+            g, _, _ = paper_links = batched(self.source)
+            own = {
+                name: np.full(g.shape if is_at_st else len(g), np.nan, complex)
+                for name, is_at_st in self.links
+            }
+            return dict(zip(LINKS, paper_links, strict=True)) | own, []
+        channels, notes = read_channels(self.source, self.axes, further=dict(self.links))
+        with noting() as link_notes:
+            own = load_links(self.source, dict(self.links), self.axes) if self.links else {}
+        notes += [note.removeprefix(f"{self.source}: ") for note in link_notes]
+        return dict(zip(LINKS, batched(channels), strict=True)) | own, notes
+
+    def sample(self, copies: Path | None) -> Sample:
+        """A look at the channels: in their copy, if the folder `copies` has one, or else whole."""
         if copies:
-            with contextlib.suppress(OSError), open_hdf5(copies / f"{self.key}.h5") as copy:
-                links, doubts = copy["links"], json.loads(copy.attrs["doubts"])
-                return links.shape[1], links[:, :SAMPLE], doubts
-        links, doubts = self.loaded()
-        return links.shape[1], links[:, :SAMPLE].copy(), doubts
+            with contextlib.suppress(*DAMAGE), open_hdf5(copies / f"{self.copy_name}.h5") as copy:
+                first = {link: copy[link][:SAMPLE] for link in LINKS}
+                return Sample(len(copy["g"]), first, json.loads(copy.attrs["notes"]))
+        links, notes = self.loaded()
+        return Sample(len(links["g"]), {link: links[link][:SAMPLE].copy() for link in LINKS}, notes)

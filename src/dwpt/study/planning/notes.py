@@ -1,24 +1,89 @@
 """Notes on values that the user set, and that have no effect or not the one they expect."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from dwpt.schemes.solve import beyond_the_table
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
+from dwpt.study.config.schema import Series
 from dwpt.study.kinds import Plot
 from dwpt.study.planning.given_channels import SAMPLE
 from dwpt.study.planning.plan import Task
+from dwpt.study.simulation.piece import Given, Piece
+
+
+def _without_effect(given: list[str], tasks: list[Task]) -> Iterator[str]:
+    """A note for each of these keys that none of these series has a use for."""
+    points = [point for task in tasks for point in task.points]
+    systems = [system for point in points for system in (point.system, point.assumed) if system]
+    yield from keys.idle(given, {system.harvester for system in systems})
+    settings = [point.settings for point in points if point.propagation]
+    if not settings:
+        return
+    if "selection" in given:
+        if all(each.candidates == 1 and not each.has_users_rule for each in settings):
+            yield "selection has no effect on one relay"
+        if any(each.selection == "nearest" and not each.places_relays for each in settings):
+            yield "all candidates are equally near without relay_positions or relay_area"
+    if "eps_coverage" in given and all(each.eps_coverage is None for each in settings):
+        yield "eps_coverage has no effect without csi_error, and `robust` or a scheme of yours"
+    if all(each.places_relays for each in settings):
+        for key in ("st_position", "st_ratio", "st_x", "st_y"):
+            if key in given:
+                yield f"{key} has no effect beside relay_positions or relay_area"
+
+
+def _top_level_note(study: Study, figure: Plot, tasks: list[Task], key: str) -> Iterator[str]:
+    """The end of a note for each way in which a figure's series do not get a top-level value."""
+    of_draws = {*keys.OF_RANDOM_DRAWS, *keys.DRAW_SETTINGS, *study.declared.coordinates, "draws"}
+    labels_by_cause = defaultdict(list)
+    for series, task in zip(figure.solved, tasks, strict=True):
+        first = task.points[0]
+        seeds_users_code = key == "seed" and (first.design_functions or first.measures)
+        own = keys.touched(
+            [*figure.swept, *figure.set.given_parameters(), *series.given_parameters()]
+        )
+        if first.channels and key in of_draws and not seeds_users_code:
+            labels_by_cause["has no effect on fixed `channels`"].append(series.name)
+        elif keys.touched([key]) & own:
+            labels_by_cause["is overridden by the figure's own"].append(series.name)
+    for cause, labels in labels_by_cause.items():
+        yield cause if len(labels) == len(tasks) else f"{cause} in {', '.join(map(repr, labels))}"
+
+
+def _series_notes(figure: Plot, series: Series, task: Task) -> Iterator[str]:
+    """Notes on the keys of one series."""
+    for note in _without_effect([*series.given_parameters(), *series.assume], [task]):
+        yield f"{note}, in {series.name!r}"
+    for option in series.options.keys() & {axis.option for axis in figure.axes}:
+        yield f"the option {option} of {series.name!r} is overridden by the axis"
+    assumes_radius = keys.touched(series.assume) & {"eps_p", "eps_s"}
+    if assumes_radius and task.scheme.module and not task.scheme.robust:
+        yield f"the radius that {series.name!r} assumes has no effect on {task.scheme.name}"
+    if series.given_parameters().get("uses") and not task.points[0].design_functions:
+        yield f"uses has no effect in {series.name!r}, since {task.scheme.name} is built in"
+
+
+def _constant_axes(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:
+    """A note for each axis of the user's own along which nothing that the figure shows can vary."""
+    if not tasks or figure.shows & tasks[0].points[0].measures.keys():
+        return
+    is_constant = all(len({point.design_key for point in task.points}) == 1 for task in tasks)
+    for name in figure.swept:
+        if name in study.declared.parameters and is_constant and len(tasks[0].points) > 1:
+            yield f"{name} changes nothing here: no series `uses` it, and y is not a function of yours"
 
 
 def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:
-    swept, reading = figure.swept, study.config.readings.get(study.config.reading)
-    owners = dict.fromkeys(study.chosen, "your")
-    for key in reading.parameters() if reading else ():
+    """A note for each value of the config that this figure overrides, or has no use for."""
+    owners = dict.fromkeys(study.chosen, "your")  # of the top-level values that someone chose
+    reading = study.config.readings.get(study.config.reading)
+    for key in reading.given_parameters() if reading else ():
         if keys.touched([key]) & keys.touched(study.chosen):
             yield f"the reading's {key} is overridden by yours"
         else:
@@ -26,73 +91,46 @@ def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str
     for key, owner in owners.items():
         if key in keys.STANDS_FOR and set(keys.STANDS_FOR[key]) <= set(study.parameters):
             yield f"{key} has no effect beside {' and '.join(keys.STANDS_FOR[key])}"
-        masked: dict[str, list[str]] = {}
-        for series, task in zip(figure.solved, tasks, strict=True):
-            own = keys.touched([*swept, *figure.set.parameters(), *series.parameters()])
-            if task.channels and key in {*keys.OF_RANDOM_DRAWS, *keys.TRIAL, "draws"}:
-                masked.setdefault("has no effect on fixed `channels`", []).append(series.name)
-            elif keys.touched([key]) & own:
-                masked.setdefault("is overridden by the figure's own", []).append(series.name)
-        for cause, names in masked.items():
-            where = "" if len(names) == len(tasks) else f" in {', '.join(map(repr, names))}"
-            yield f"{owner} {key} {cause}{where}"
+        for cause in _top_level_note(study, figure, tasks, key):
+            yield f"{owner} {key} {cause}"
+
     layers = {"`set`": figure.set, **{f"series {each.name!r}": each for each in figure.series}}
     for place, layer in layers.items():
-        for key in layer.parameters():
-            for axis in swept:
+        for key in layer.given_parameters():
+            for axis in figure.swept:
                 if keys.touched([key]) & keys.touched([axis]):
                     yield f"{key} of {place} is overridden by the x axis, {axis}"
-    given = [*owners, *swept, *(key for layer in layers.values() for key in layer.parameters())]
-    if "channel_axes" in given and not any(task.channels for task in tasks):
+
+    shared = [*owners, *figure.swept, *figure.set.given_parameters()]
+    anywhere = [*shared, *(key for series in figure.series for key in series.given_parameters())]
+    if "channel_axes" in anywhere and not any(task.channels_copy for task in tasks):
         yield "channel_axes has no effect without `channels`"
-    shared = [key for key in (*owners, *swept, *figure.set.parameters()) if tasks]
-    yield from _idle(shared, tasks)
+    if tasks:
+        yield from _without_effect(shared, tasks)
     for series, task in zip(figure.solved, tasks, strict=True):
-        named = [*series.parameters(), *series.assume]
-        yield from (f"{note}, in {series.name!r}" for note in _idle(named, [task]))
-        for option in series.options.keys() & {axis.option for axis in figure.axes}:
-            yield f"the option {option} of {series.name!r} is overridden by the axis"
-        if (
-            keys.touched(series.assume) & {"eps_p", "eps_s"}
-            and task.solver.module
-            and not task.solver.robust
-        ):
-            yield f"the radius that {series.name!r} assumes has no effect on {task.solver.name}"
+        yield from _series_notes(figure, series, task)
+    yield from _constant_axes(study, figure, tasks)
 
 
-def _idle(given: list[str], tasks: list[Task]) -> Iterator[str]:
-    """A note for each of these keys that none of these series has a use for."""
-    firsts = [task.points[0] for task in tasks]
-    yield from keys.idle(given, {s.harvester for p in firsts for s in (p.system, p.assumed) if s})
-    trials = [point.trial for task in tasks for point in task.points if point.propagation]
-    if trials and "selection" in given and all(each.count == 1 for each in trials):
-        yield "selection has no effect on one relay"
-    if "selection" in given and any(
-        t.selection == "nearest" and not t.places_relays for t in trials
-    ):
-        yield "all candidates are equally near without relay_positions or relay_area"
-    if trials and "eps_coverage" in given and all(each.eps_coverage is None for each in trials):
-        yield "eps_coverage has no effect without csi_error, and `robust` or a scheme of yours"
-    if trials and all(each.places_relays for each in trials):
-        for key in (key for key in given if key.startswith("st_")):
-            yield f"{key} has no effect beside relay_positions or relay_area"
-
-
-def note_scales(task: Task, given: Any) -> None:
+def note_scales(task: Task, given: Given | None) -> None:
     """Warn if a harvester's table or an error radius is out of scale with the first draws."""
-    source, short = task.source(slice(0, min(task.draws, SAMPLE)), given), list[str]()
+    piece = Piece(slice(0, min(task.draws, SAMPLE)), task.points, given)
+    outside = []
     for point in task.points:
-        system, known = point.system, point.assumed or point.system
-        if system.harvester == "table" or known.eps_p or known.eps_s:
-            plain = replace(point.trial, sampling="plain")
-            channels = source.candidate(point.propagation, plain).true
-            short += filter(None, [beyond_the_table(channels, system)])
-            for link, eps in (("h_p", known.eps_p), ("h_s", known.eps_s)):
-                if 2 * eps > np.median(np.linalg.norm(getattr(channels, link), axis=1)):
-                    warnings.warn(
-                        f"eps exceeds half the typical length of {link}. It is an absolute radius, "
-                        "which does not shrink with path loss as csi_error does",
-                        stacklevel=1,
-                    )
-    if worst := max(short, key=lambda note: int(note.partition("%")[0]), default=None):
-        warnings.warn(f"at the worst point, {worst}", stacklevel=1)
+        known = point.assumed or point.system
+        if not (point.system.harvester == "table" or known.eps_p or known.eps_s):
+            continue
+        plain = replace(point.settings, sampling="plain", fading=None)  # planning runs no law
+        channels = piece.candidate(replace(point, settings=plain)).true
+        if found := beyond_the_table(channels, point.system):
+            outside.append(found)
+        for link, eps in (("h_p", known.eps_p), ("h_s", known.eps_s)):
+            if 2 * eps > np.median(np.linalg.norm(getattr(channels, link), axis=1)):
+                warnings.warn(
+                    f"eps exceeds half the typical length of {link}. It is an absolute radius, "
+                    "which does not shrink with path loss as csi_error does",
+                    stacklevel=1,
+                )
+    if outside:
+        _, note = max(outside)
+        warnings.warn(f"at the worst point, {note}", stacklevel=1)

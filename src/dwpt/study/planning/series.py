@@ -8,180 +8,274 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from dwpt.errors import InputError, at
 from dwpt.io.harvester_table import read_harvester_table
-from dwpt.model.channels import Array
+from dwpt.model.channels import Channels
 from dwpt.model.draw_settings import RULES, DrawSettings
-from dwpt.model.propagation import Propagation, propagation
-from dwpt.model.system import has_errors
-from dwpt.schemes.registry import check_compatible, checked_options, lookup
+from dwpt.model.own_model import OwnModel
+from dwpt.model.propagation import SAME_PLACE, Propagation, propagation
+from dwpt.model.system import System, has_errors
+from dwpt.schemes.registry import (
+    check_compatible,
+    checked_options,
+    is_file_scheme,
+    lookup,
+    scheme_for,
+)
 from dwpt.schemes.scheme import Scheme
-from dwpt.schemes.solve import ANTENNA_SECONDS, is_file_scheme, seconds_a_draw, solver_for
+from dwpt.schemes.user.matlab_file import MatlabFile
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
 from dwpt.study.config.yaml_files import as_typed
 from dwpt.study.kinds import Plot
-from dwpt.study.planning.given_channels import GivenChannels
+from dwpt.study.planning.given_channels import GivenChannels, Sample
 from dwpt.study.planning.notes import note_scales
-from dwpt.study.planning.plan import SweepPoint, Task
+from dwpt.study.planning.plan import Task
+from dwpt.study.simulation.point import SweepPoint
 
-JOB_SECONDS = 30  # a job's start-up is then a few per cent of it
-LIMIT_SOLVES = 100  # about what a series needs that is swept to its limit
-
-Sampled = Callable[[Any, str | None], tuple[GivenChannels, int, Array]]
-
-
-def _solver(study: Study, series: Series, method: str) -> Scheme:
-    scheme, options = series.scheme, series.options
-    if is_file_scheme(scheme):
-        options = as_typed(options)
-    elif isinstance(scheme, str) and method == "paper":
-        scheme = lookup(scheme).paper_algorithm or scheme
-    manner = {key: getattr(series, key) for key in ("batch", "fit_powers", "interpreter")}
-    return solver_for(scheme, options, study.locate, **manner)
+Values = dict[str, Any]  # parameters by name, after all layers of the config
+UsersCode = TypeVar("UsersCode", UserFunction, MatlabFile)
+# From the value of `channels` and its axes, to those channels and a look at them.
+ChannelReader = Callable[[str | Channels, str | None], tuple[GivenChannels, Sample]]
 
 
-def _files(study: Study, series: Series, solver: Scheme) -> list[str]:
-    """The places of a series' `files`. A folder stands for all that is in it."""
+def with_files(study: Study, code: UsersCode, names: list[str] | None) -> UsersCode:
+    """A user's function, with the places of the files and folders that it reads.
+
+    A name is looked for beside the function's own file, and wherever the study's files are.
+    """
+    if names is None:
+        return code
+    places = []
     with at("files"):
-        if series.files and solver.module:
-            raise InputError(f"the scheme {solver.name} reads none")
-        # A scheme may read from its own folder, as one in MATLAB does unless it says otherwise.
-        beside = [Path(solver.file or "").parent / name for name in series.files]
-        places = [each for each in beside if each.exists()]
-        for name, own in zip(series.files, beside, strict=True):
-            if Path(name).exists() or not own.exists():
+        for name in names:
+            beside = Path(code.file or "").parent / name
+            if beside.exists():
+                places.append(beside)
+            if Path(name).exists() or not beside.exists():
                 places.append(study.locate(name))
-    return sorted(set(map(os.path.relpath, places)))
+    return replace(code, files=tuple(sorted(set(map(os.path.relpath, places)))))
 
 
-def _job_size(seconds: float) -> int:
-    """The draws that take about `JOB_SECONDS`, rounded down to 1, 2 or 5 times a power of ten."""
-    draws = max(1.0, JOB_SECONDS / seconds)
-    power = 10 ** int(math.log10(draws))
-    return max(size for size in (power, 2 * power, 5 * power) if size <= draws)
+def _scheme(study: Study, series: Series, method: str) -> Scheme:
+    """The scheme of a series, with the series' own options."""
+    given, options = series.scheme, series.options
+    if is_file_scheme(given):
+        options = as_typed(options)
+    elif isinstance(given, str) and method == "paper":
+        given = lookup(given).paper_algorithm or given
+    scheme = scheme_for(
+        given, options, study.locate, series.interpreter, series.batch, series.fit_powers
+    )
+    if scheme.python:
+        return replace(scheme, python=with_files(study, scheme.python, series.files))
+    if scheme.matlab:
+        return replace(scheme, matlab=with_files(study, scheme.matlab, series.files))
+    return scheme
 
 
-def _with_files(study: Study, values: dict[str, Any]) -> dict[str, Any]:
-    """Read the harvester's table, and find the user's rule of selection."""
+def _resolved(study: Study, series: Series, values: Values) -> Values:
+    """The values with a harvester's table read, and the user's rule and fading law found."""
+    values = dict(values)
     if isinstance(table := values.get("harvester_table"), str):
         with at("harvester_table"):
-            values = values | {"harvester_table": read_harvester_table(study.locate(table))}
-    if (rule := values.get("selection", "best")) not in RULES:
-        with at("selection"):
-            values = values | {"selection": UserFunction.named(rule, study.locate)}
+            values["harvester_table"] = read_harvester_table(study.locate(table))
+    for key in ("selection", "fading"):
+        if values.get(key) not in (None, *RULES):
+            with at(key):
+                function = UserFunction.named(values[key], study.locate)
+            values[key] = with_files(study, function, series.files)
     return values
 
 
-def _model(figure: Plot, values: dict[str, Any], trial: DrawSettings) -> Propagation | None:
-    """The random channels at a point, or None where it is left blank."""
-    model = propagation(**{key: values[key] for key in keys.OF_RANDOM_DRAWS & values.keys()})
-    if model.occupied and not trial.places_relays:
-        if not figure.has_blanks:
-            model.check_apart()
-        node = model.occupied[:2].upper()
-        warnings.warn(
-            f"ST would stand on {node} at {model.st_position}, so that cell is blank", stacklevel=1
-        )
+def _measures(study: Study) -> dict[str, UserFunction]:
+    """The user's measures that have a function, by name."""
+    measures = {}
+    for name, entry in study.config.measures.items():
+        if entry.function:
+            with at(f"measures.{name}"):
+                function = UserFunction.named(entry.function, study.locate)
+                measures[name] = with_files(study, function, entry.files)
+    return measures
+
+
+def _axis_options(scheme: Scheme, figure: Plot) -> tuple[str, ...]:
+    """The options along a figure's axes that this scheme takes, as far as we can tell unrun."""
+    taken = []
+    for option in (axis.option for axis in figure.axes if axis.option):
+        if scheme.users_code is None:
+            if option in lookup(scheme.name).options:
+                taken.append(option)
+        elif scheme.users_code.plainly_lacks(option):
+            warnings.warn(
+                f"{scheme.name} takes no option {option!r}, so it is constant", stacklevel=1
+            )
+        else:
+            taken.append(option)
+    return tuple(taken)
+
+
+def _draw_settings(values: Values) -> DrawSettings:
+    return DrawSettings(**{key: values[key] for key in keys.DRAW_SETTINGS if key in values})
+
+
+def _collision(model: Propagation, settings: DrawSettings, own: OwnModel) -> str | None:
+    """Words for two linked nodes that stand in one place, or None if all stand apart."""
+    if model.occupied and not settings.places_relays:
+        return f"ST would stand on {model.occupied[:2].upper()} at {model.st_position}"
+    places = {node: [at] for node, at in (model.positions | own.nodes).items()}
+    if settings.places_relays:  # in `relay_area` a candidate meets a node with probability 0
+        places["st"] = list(settings.relay_positions or ())[: settings.candidates]
+    for link, (first, second) in own.links.items():
+        for start, end in itertools.product(places[first], places[second]):
+            if math.dist(start, end) < SAME_PLACE:
+                return f"{first} and {second}, the ends of {link}, would both stand at {end}"
+    return None
+
+
+def _assumed(scheme: Scheme, system: System, values: Values, assume: Values) -> System | None:
+    """The system that the scheme designs for, if the series has an `assume`."""
+    if not assume:
         return None
-    return model
+    assumed = keys.system_of(keys.overlay(values, assume))
+    if scheme.module and not scheme.robust:  # it promises nothing within a radius
+        return replace(assumed, eps_p=system.eps_p, eps_s=system.eps_s)
+    return assumed
+
+
+def _check_point(figure: Plot, point: SweepPoint, assume: Values) -> None:
+    """Refuse a point that its scheme, or its kind of figure, cannot take."""
+    settings, known = point.settings, point.assumed or point.system
+    has_errors(point.system)  # it raises if their worst case is not supported
+    if figure.exact:
+        unsupported = settings.beyond_the_paper()
+        if assume:
+            unsupported.append("assume")
+        if unsupported:
+            raise InputError(
+                f"{unsupported[0]} is not supported in a {figure.kind}; sweep min_pu_rate instead"
+            )
+    assumes_radius = bool({"eps_p", "eps_s"} & keys.touched(assume))
+    has_radius = assumes_radius or settings.eps_coverage is not None
+    if point.scheme.robust and settings.csi_error and not has_radius:
+        raise InputError(
+            f"under csi_error, {point.scheme.name} has no radius to design for, and would be the "
+            "scheme for perfect CSI; give the series eps_coverage, or `assume: {eps: ...}`"
+        )
+    if settings.eps_coverage is not None:
+        known = replace(known, eps_p=1.0)  # it will have some radius
+    check_compatible(point.scheme, point.antennas, known)
+
+
+def _check_given(figure: Plot, study: Study, own: Values, values: Values) -> None:
+    """Refuse what needs random draws, in a series with given channels.
+
+    `own` has the keys of the figure and the series. A region with its own printed channel, as in
+    Fig. 3, ignores those of the top level.
+    """
+    is_printed = figure.exact and "channels" in own
+    of_nodes = study.declared.coordinates
+    of_draws = {*keys.OF_RANDOM_DRAWS, *of_nodes}
+    refused = [key for key in figure.swept if key in of_draws or key in keys.DRAW_SETTINGS]
+    refused += [key for key in own if key in of_draws]
+    refused += _draw_settings(own if is_printed else values).beyond_the_paper()
+    if refused:
+        raise InputError(
+            f"{refused[0]} describes random draws, but `channels` fixes the channels, path loss "
+            "included; drop one of the two (`channels: null` restores random draws)"
+        )
+    links = list(study.declared.links)
+    may_need_links = not is_printed or figure.shows & _measures(study).keys() or own.get("uses")
+    if links and may_need_links and isinstance(values["channels"], Channels):
+        raise InputError(
+            f"these channels have no link {links[0]}; give `channels` as a file that holds it"
+        )
 
 
 def _point(
-    figure: Plot, solver: Scheme, values: dict[str, Any], assume: Any, options: dict[str, Any]
+    figure: Plot, study: Study, base: SweepPoint, values: Values, assume: Values
 ) -> SweepPoint | None:
-    """The point that has these values, or None where it is left blank."""
-    trial = DrawSettings(**{key: values[key] for key in keys.TRIAL.keys() & values.keys()})
-    system, model = keys.system_of(values), None
-    if values.get("channels") is None:
-        if not (model := _model(figure, values, trial)):
-            return None
-        trial.check(model, system)
-    if trial.eps_coverage is not None and {"eps_p", "eps_s"} & keys.touched(assume):
+    """The point that has these values, and the rest from `base`. It is None for a blank cell."""
+    settings, system = _draw_settings(values), keys.system_of(values)
+    own, model = study.declared.at(values), None
+    if base.channels is None:
+        model = propagation(**{key: values[key] for key in keys.OF_RANDOM_DRAWS & values.keys()})
+        if collision := _collision(model, settings, own):
+            if figure.has_blanks:
+                warnings.warn(f"{collision}, so that cell is blank", stacklevel=1)
+                return None
+            if not settings.places_relays:
+                model.check_apart()
+            raise InputError(f"{collision}, where the path gain is infinite")
+        settings.check(model, system)
+    if settings.eps_coverage is not None and {"eps_p", "eps_s"} & keys.touched(assume):
         raise InputError("eps_coverage and assume both give the radii; keep one")
-    if not (model and trial.csi_error) or (solver.module and not solver.robust):
-        trial = replace(trial, eps_coverage=None)
-    for key in [*trial.unusual, *["assume"] * bool(assume)] if figure.exact else ():
-        raise InputError(f"{key} is not supported in a {figure.kind}; sweep min_pu_rate instead")
-    if solver.module:  # an axis may set an option of another scheme's
-        known = lookup(solver.name).options
-        options = checked_options(solver.name, {k: v for k, v in options.items() if k in known})
-    assumed = keys.system_of(keys.overlay(values, assume)) if assume else None
-    if assumed and solver.module and not solver.robust:  # it promises nothing within a radius
-        assumed = replace(assumed, eps_p=system.eps_p, eps_s=system.eps_s)
-    return SweepPoint(system, model, trial, assumed, options)
-
-
-def _seconds(solver: Scheme, point: SweepPoint, antennas: int) -> float:
-    """The rough cost of a draw. Raises if the scheme cannot solve this point."""
-    has_errors(point.system)
-    known, trial = point.assumed or point.system, point.trial
-    known = known if trial.eps_coverage is None else replace(known, eps_p=1.0)  # any radius
-    check_compatible(solver, antennas, known)
-    solves = trial.count if trial.selection == "best" else 1
-    others = (trial.count - solves) * antennas * ANTENNA_SECONDS
-    return solves * seconds_a_draw(solver, antennas, known) + others
-
-
-def _check_fixed(figure: Plot, own: dict[str, Any], values: dict[str, Any]) -> None:
-    """Refuse what needs random draws. The paper's printed channel ignores the top level's."""
-    trial = own if figure.exact and "channels" in own else values
-    unusual = DrawSettings(**{key: trial[key] for key in keys.TRIAL.keys() & trial.keys()}).unusual
-    swept = (key for key in figure.swept if key in keys.TRIAL or key in keys.OF_RANDOM_DRAWS)
-    for key in [*swept, *(keys.OF_RANDOM_DRAWS & own.keys()), *unusual]:
-        raise InputError(
-            f"{key} describes random draws, but `channels` fixes the channels, path loss "
-            "included; drop one of the two (`channels: null` restores random draws)"
-        )
-
-
-def plan_series(study: Study, figure: Plot, series: Series, sampled: Sampled) -> Task:
-    layers = figure.set.parameters(), series.parameters()
-    values = _with_files(study, functools.reduce(keys.overlay, layers, study.parameters))
-    given, draws, sample = None, values["draws"], None
-    if (source := values.get("channels")) is not None:
-        _check_fixed(figure, keys.overlay(*layers), values)
-        values = {key: value for key, value in values.items() if key not in keys.TRIAL}
-        with at("channels"):
-            given, draws, sample = sampled(source, values.get("channel_axes"))
-    solver, assume = _solver(study, series, values["method"]), _with_files(study, series.assume)
-
-    points: dict[tuple[float, ...], SweepPoint] = {}
-    for place in itertools.product(*(axis.values for axis in figure.axes)):
-        along = list(zip(figure.axes, place, strict=True))
-        at_point = keys.overlay(values, {axis.name: x for axis, x in along if axis.parameter})
-        options = {axis.name: x for axis, x in along if axis.option}
-        if point := _point(figure, solver, at_point, assume, options):
-            points[place] = point
-    if not points:
-        raise InputError("ST stands on a node at every point")
-
-    fixed = 0 if sample is None else sample.shape[2]
-    antennas = [p.propagation.antennas if p.propagation else fixed for p in points.values()]
-    costs = map(functools.partial(_seconds, solver), points.values(), antennas)
-    seconds = 1.0 if series.curve else sum(costs)  # a curve needs only the points
-    seconds *= LIMIT_SOLVES if figure.demand_step else 1
-    with at("measures"):
-        measures = {
-            name: UserFunction.named(each.function, study.locate)
-            for name, each in study.config.measures.items()
-        }
-    task = Task(
-        solver,
-        list(points.values()),
-        measures,
-        channels=given.key if given else None,
-        demand_step=figure.demand_step,
-        files=_files(study, series, solver),
-        coordinates=list(points),
-        draws=draws,
-        antennas=max(antennas),
-        seconds=seconds,
-        job_size=values.get("draws_per_job") or _job_size(seconds),
+    if not settings.csi_error or (base.scheme.module and not base.scheme.robust):
+        settings = replace(settings, eps_coverage=None)
+    return replace(
+        base,
+        system=system,
+        propagation=model,
+        settings=settings,
+        antennas=model.antennas if model else base.antennas,
+        seed=values.get("seed", base.seed),
+        assumed=_assumed(base.scheme, system, values, assume),
+        own=own,
     )
-    note_scales(task, sample)
+
+
+def plan_series(study: Study, figure: Plot, series: Series, read_channels: ChannelReader) -> Task:
+    """The task of one series. For a `curve` only its points and their coordinates matter."""
+    layers = figure.set.given_parameters(), series.given_parameters()
+    values = _resolved(study, series, functools.reduce(keys.overlay, layers, study.parameters))
+    assume = _resolved(study, series, series.assume)
+    scheme = _scheme(study, series, values["method"])
+    with at("uses"):
+        uses = study.declared.listed(values.get("uses") or ())
+    base = SweepPoint(
+        scheme,
+        System(),
+        None,
+        DrawSettings(),
+        antennas=0,
+        seed=Propagation.seed,
+        uses=uses,
+        measures=_measures(study),
+        demand_step=figure.demand_step,
+    )
+
+    draws, sample = values["draws"], None
+    if values.get("channels") is not None:
+        _check_given(figure, study, keys.overlay(*layers), values)
+        values = {key: value for key, value in values.items() if key not in keys.DRAW_SETTINGS}
+        with at("channels"):
+            given, sample = read_channels(values["channels"], values.get("channel_axes"))
+        draws, antennas = sample.draws, sample.first["g"].shape[1]
+        base = replace(base, antennas=antennas, channels=given.key, channels_copy=given.copy_name)
+
+    axis_options = _axis_options(scheme, figure)
+    points: dict[tuple[float, ...], SweepPoint] = {}
+    for coordinates in itertools.product(*(axis.values for axis in figure.axes)):
+        along = list(zip(figure.axes, coordinates, strict=True))
+        options = {axis.name: x for axis, x in along if axis.option in axis_options}
+        if scheme.module:
+            options = checked_options(scheme.name, options)
+        here = replace(base, scheme=replace(scheme, options=scheme.options | options))
+        at_point = keys.overlay(values, {axis.name: x for axis, x in along if axis.parameter})
+        if point := _point(figure, study, here, at_point, assume):
+            _check_point(figure, point, assume)
+            points[coordinates] = point
+    if not points:
+        raise InputError("two linked nodes stand in one place at every point")
+    if series.files and not (series.curve or next(iter(points.values())).design_functions):
+        raise InputError(f"files: the scheme {scheme.name} reads none")
+
+    reported = [name for name, entry in study.config.measures.items() if not entry.function]
+    per_job = values.get("draws_per_job")
+    task = Task(scheme, list(points.values()), list(points), draws, per_job, axis_options, reported)
+    note_scales(task, sample.first if sample else None)
     return task

@@ -1,15 +1,28 @@
 """Put a figure together, from what was planned and what was solved."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from dwpt.errors import InputError, at
 from dwpt.plots.look import Look
-from dwpt.schemes.user.functions import numbers_of
-from dwpt.study.planning.plan import Plan
+from dwpt.schemes.user.calls import call, real_numbers
+from dwpt.schemes.user.random_numbers import borrowed_generators
+from dwpt.study.planning.plan import Curve, Plan
 from dwpt.study.results.per_draw import FigureResults
+
+
+def _points_of(curve: Curve) -> list[list[float]]:
+    """The pairs [x, y] that a user's curve gives. Any random numbers follow from the seed."""
+    user, points = curve.function, []
+    with borrowed_generators(), user.loaded() as function:
+        for x, parameters in zip(curve.x, curve.parameters, strict=True):
+            returned = call(user, function, [parameters], parameters.get("seed", 0) % 2**32)
+            y = float(real_numbers(user, returned, ()))
+            if math.isinf(y):
+                raise InputError(f"{user} gives infinity; NaN leaves a gap")
+            points.append([float(x), y])
+    return points
 
 
 def with_curves(plan: Plan) -> Look:
@@ -18,10 +31,7 @@ def with_curves(plan: Plan) -> Look:
     for overlay in plan.look.overlays:
         if curve := plan.curves.get(overlay["label"]):
             with at(f"figures.{plan.header['figure']}, series {overlay['label']!r}"):
-                ys = numbers_of(curve.function, [(each,) for each in curve.parameters], ())
-                if np.isinf(ys).any():
-                    raise InputError(f"{curve.function} gives infinity; NaN leaves a gap")
-            overlay = overlay | {"points": np.c_[curve.x, ys].tolist()}
+                overlay = overlay | {"points": _points_of(curve)}
         overlays.append(overlay)
     return replace(plan.look, overlays=overlays)
 
@@ -29,7 +39,10 @@ def with_curves(plan: Plan) -> Look:
 def assembled(
     name: str, plans: Mapping[str, Plan], results: Mapping[str, FigureResults]
 ) -> FigureResults:
-    """Both mappings are by name, and hold the figure's panels too. Some figures have no results."""
+    """A figure with its look, its curves and its panels, ready to be tabulated and drawn.
+
+    Both mappings are by name, and cover its panels. A figure that solves nothing has no results.
+    """
     plan = plans[name]
     figure = results.get(name) or FigureResults(**plan.header, versions={}, series=())
     panels = tuple(assembled(each, plans, results) for each in plan.look.panels)

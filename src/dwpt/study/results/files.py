@@ -5,32 +5,31 @@ import dataclasses
 import json
 import os
 import platform
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dwpt.errors import InputError, at
-from dwpt.io.hdf5 import open_hdf5
+from dwpt.io.hdf5 import DAMAGE, check_text, open_hdf5
 from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
 from dwpt.plots.look import Look
-from dwpt.study.planning.plan import Plan
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.version import __version__
 
-FORMAT_VERSION = 2
+if TYPE_CHECKING:
+    import h5py
 
-
-def format_version(plan: Plan) -> int:
-    """The earliest format that holds a figure, so that earlier releases open what they can."""
-    points = (point for task in plan.tasks for point in task.points)
-    return 2 if any(p.system.harvester_table or p.trial.sampling == "deep" for p in points) else 1
+FORMAT_VERSION = (
+    2  # docs/files.md describes it. Version 1 lacks only weights and harvesters' tables.
+)
 
 
 def versions() -> dict[str, str]:
+    """The versions of dwpt, Python and the numerical packages, which results keep."""
     from importlib import metadata
 
     packages = ("numpy", "scipy", "numba", "cvxpy", "clarabel", "h5py")
@@ -42,9 +41,10 @@ class Results(FigureResults):
     """A figure's series, by label, in the order of the config."""
 
     def _showing(self, y: str | None) -> tuple[Any, Look]:
+        """The class of this kind of figure, and its look when it shows the measure `y`."""
         from dwpt.study.kinds import kind  # it needs pydantic, which is slow to import
 
-        if y is None or y == self.look.y:
+        if y is None or (y == self.look.y and not any("y" in each for each in self.look.series)):
             return kind(self.kind), self.look
         with at("y"):
             if not self.series:
@@ -73,63 +73,74 @@ class Results(FigureResults):
         return axes
 
 
-def _look(path: Path, attributes: Any) -> Look:
-    """A figure is drawn anew without its results being written again, so ask its stamp first.
+def _look(path: Path, attributes: Mapping[str, Any]) -> Look:
+    """The labels and curves with which the figure of these results was last drawn.
 
-    Folders of the first releases have the same in plans/.
+    A figure can be drawn anew without its results being written again, so its stamp comes first.
     """
-    for name in (f"stamps/{path.stem}.json", f"plans/{path.stem}.look.json"):
-        with contextlib.suppress(OSError, ValueError, TypeError):
-            stamp = json.loads((path.parent / name).read_bytes())
-            if stamp.get("data") == attributes["key"]:
-                return Look.stored(stamp.get("look", stamp))
+    with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
+        stamp = json.loads((path.parent / f"stamps/{path.stem}.json").read_bytes())
+        if stamp["data"] == attributes["key"]:
+            return Look.stored(stamp["look"])
     return Look.stored(json.loads(attributes.get("look", "{}")))
+
+
+def _series(group: "h5py.Group") -> SeriesResults:
+    """The series in a group of a results file, with its arrays still on disk."""
+    return SeriesResults(
+        group.attrs["label"],
+        group.attrs["scheme"],
+        json.loads(group.attrs["options"]),
+        group["x"][()],
+        json.loads(group["parameters"][()]),
+        {name: column for name, column in group.items() if column.ndim == 2},
+        x2=group["x2"][()] if "x2" in group else None,
+        seconds=float(group.attrs.get("seconds", np.nan)),
+    )
+
+
+def _results(path: Path, file: "h5py.File") -> Results:
+    """The results in an open file of any format so far."""
+    if "format_version" not in file.attrs or "series" not in file:
+        raise InputError("is not a figure's results, such as results/fig4.h5")
+    if (version := file.attrs["format_version"]) > FORMAT_VERSION:
+        raise InputError(f"has format version {version}, which needs a newer dwpt")
+    series = tuple(_series(file[f"series/{index}"]) for index in range(len(file["series"])))
+    names = ("figure", "kind", "x_parameter", "x2_parameter", "reading")
+    header = {name: file.attrs[name] for name in names if name in file.attrs}
+    results = Results(**header, versions=json.loads(file.attrs["versions"]), series=series)
+    return results.shown_as(_look(path, file.attrs))
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong in reading a file into one line that names it."""
+    with at(path):
+        try:
+            yield
+        except InputError:
+            raise
+        except FileNotFoundError:
+            raise InputError("no such file") from None
+        except DAMAGE as error:
+            raise InputError(f"is damaged, or is not HDF5: {error}") from None
 
 
 @contextlib.contextmanager
 def open_results(path: Path) -> Iterator[Results]:
-    """Results whose arrays stay on disk until they are sliced."""
-    try:
-        file = open_hdf5(path)
-    except OSError as error:
-        cause = f"is damaged, or is not HDF5: {error}" if path.exists() else "no such file"
-        raise InputError(f"{path}: {cause}") from None
-    with file:
-        if "format_version" not in file.attrs or "series" not in file:
-            raise InputError(f"{path}: is not a figure's results, such as results/fig4.h5")
-        if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-            raise InputError(f"{path}: has format version {version}, which needs a newer dwpt")
-        groups = [file[f"series/{index}"] for index in range(len(file["series"]))]
-        series = tuple(
-            SeriesResults(
-                group.attrs["label"],
-                group.attrs["scheme"],
-                json.loads(group.attrs["options"]),
-                group["x"][()],
-                json.loads(group["parameters"][()]),
-                {name: column for name, column in group.items() if column.ndim == 2},
-                x2=group["x2"][()] if "x2" in group else None,
-                seconds=float(group.attrs.get("seconds", np.nan)),
-            )
-            for index, group in enumerate(groups)
-        )
-        names = ("figure", "kind", "x_parameter", "x2_parameter", "reading")
-        header = {name: file.attrs[name] for name in names if name in file.attrs}
-        results = Results(**header, versions=json.loads(file.attrs["versions"]), series=series)
-        yield results.shown_as(_look(path, file.attrs))
-
-
-@contextlib.contextmanager
-def open_all(names: Iterable[str], paths: Iterable[str]) -> Iterator[dict[str, Results]]:
-    """Several figures' results, by name."""
+    """A figure's results, whose arrays stay on disk until they are sliced."""
     with contextlib.ExitStack() as stack:
-        named = zip(names, paths, strict=False)
-        yield {name: stack.enter_context(open_results(Path(path))) for name, path in named}
+        with _reading(path):
+            results = _results(path, stack.enter_context(open_hdf5(path)))
+        yield results
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
     """Read results/NAME.h5 whole: `load_results(path)["Optimal"].su_rate` is (points, draws)."""
-    with open_results(Path(path)) as results:
+    path = Path(path)
+    with _reading(path):
+        check_text(path)
+    with open_results(path) as results, _reading(path):
         loaded = tuple(
             dataclasses.replace(each, columns={n: column[()] for n, column in each.columns.items()})
             for each in results.series

@@ -135,8 +135,6 @@ class FigureResults(Mapping[str, SeriesResults]):
             )
         return styles + [overlay_style(each) for each in self.look.overlays if each["points"]]
 
-    pens = series_styles
-
 
 def axes_of(coordinates: Sequence[Sequence[float]]) -> dict[str, Array]:
     """The arrays `x`, and a map's `x2`, from the coordinates of each point.

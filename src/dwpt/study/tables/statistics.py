@@ -13,11 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dwpt.model.channels import Array
+from dwpt.model.measures import SMALLEST_SHARE
 
 CONFIDENCE = 0.95
-# Weighted draws never fade deeper than a chance of about 1e-35, so they miss much of any share
-# that comes near that. Below this one, only an upper bound is reported.
-SMALLEST_SHARE = 1e-30
 
 Piece = tuple[Array, Array]  # the values y and the weights w of some draws, each (draws,)
 

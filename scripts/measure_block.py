@@ -1,0 +1,52 @@
+"""Apply the user's measures at some points over a run of draws, and store that as a block."""
+
+from typing import TYPE_CHECKING
+
+from dwpt.pipeline.block_file import BlockIndex, BlockReader, BlockWriter
+from dwpt.pipeline.block_job import BlockPlan, Entry, entries_of, given_channels
+from dwpt.pipeline.job import running
+from dwpt.study.simulation.designing import Solution, solve_point
+from dwpt.study.simulation.measuring import load_measures, measure_points
+from dwpt.study.simulation.piece import Piece
+from dwpt.study.simulation.simulate import pieces_of, sharing_a_design, simulating
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+plan: BlockPlan = snakemake.params.plan
+designs: BlockIndex = snakemake.params.designs
+
+
+def solution_of(entry: Entry, piece: Piece, stored: BlockReader) -> Solution:
+    """The designs to measure: a slow scheme's are read, and a quick scheme finds its own again."""
+    planned = plan.points[entry.key]
+    if planned.keeps_designs:
+        return stored.solution(planned.design_key, entry.number, piece.draws)
+    return solve_point(entry.point, piece)
+
+
+with (
+    running(snakemake) as job,
+    job.writing(snakemake.output.block) as file,
+    given_channels(snakemake.input.channels) as given,
+    BlockReader(designs) as stored,
+    simulating(),
+):
+    job.depend_on_script("measure_block")
+    block = BlockWriter(file, plan.points, plan.draws)
+
+    entries: list[Entry] = []
+    for key, point in plan.points.items():
+        demands = stored.demands(point.design_key) if point.demand_step else []
+        entries += entries_of(key, point, demands)
+    points = [entry.point for entry in entries]
+    groups = [[entries[index] for index in group] for group in sharing_a_design(points)]
+    load_measures(points)
+
+    for piece in pieces_of(points, plan.draws, given, measuring=True):
+        for group in groups:
+            solution = solution_of(group[0], piece, stored)
+            measured = measure_points([entry.point for entry in group], piece, solution)
+            for (key, number, _), columns in zip(group, measured, strict=True):
+                block.write(key, number, "measures", piece.draws, columns)
+            job.progress(piece.count * len(group))

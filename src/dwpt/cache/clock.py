@@ -1,0 +1,37 @@
+"""Clocks that stand still while this thread loads or compiles code, for timing a scheme."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Iterator
+
+
+class _Pauses(threading.local):
+    """The seconds for which the clocks of one thread have stood still."""
+
+    wall = 0.0
+    processor = 0.0
+
+
+_pauses = _Pauses()
+
+
+def wall() -> float:
+    """Seconds by the clock on the wall, from an arbitrary start."""
+    return time.perf_counter() - _pauses.wall
+
+
+def processor() -> float:
+    """Seconds of this thread's processor time, from an arbitrary start."""
+    return time.thread_time() - _pauses.processor
+
+
+@contextlib.contextmanager
+def paused() -> Iterator[None]:
+    """Leave this block out of both clocks."""
+    wall_before, processor_before = wall(), processor()
+    try:
+        yield
+    finally:
+        _pauses.wall += wall() - wall_before
+        _pauses.processor += processor() - processor_before

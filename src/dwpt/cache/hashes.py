@@ -1,0 +1,74 @@
+"""Hashes of values and of files. A build hashes a large file once, and remembers the answer."""
+
+import contextlib
+import hashlib
+import json
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from dwpt.io.atomic import write
+
+LARGE_BYTES = 2**15  # a smaller file is read as quickly as the answer about it
+SETTLED_SECONDS = 2  # the coarsest step of a file's times; within it, an edit may not move them
+
+_memory: list[Path] = []  # the folder that holds the answers, if there is one
+
+
+def fingerprint(value: object) -> str:
+    """A short hash of plain values, such as numbers, text, lists and dicts."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def signature(file: Path) -> tuple[int, ...]:
+    """The size, times and inode of a file, which any write changes. It is () for a missing file."""
+    try:
+        status = file.stat()
+    except OSError:
+        return ()
+    return status.st_size, status.st_ctime_ns, status.st_mtime_ns, status.st_ino
+
+
+def remember_in(folder: Path) -> None:
+    """Keep the answers of `remembered` in this folder, where all jobs of a build find them."""
+    _memory[:] = [folder.absolute()]
+
+
+def remembered(question: Callable[[Path], str], file: Path) -> str:
+    """The answer to a question about a file's content, asked again only if the file changes."""
+    before = signature(file)
+    if not _memory or not before or before[0] < LARGE_BYTES:
+        return question(file)
+    answer_file = _memory[0] / fingerprint([question.__name__, str(file.absolute())])
+    with contextlib.suppress(OSError, ValueError):
+        remembered_signature, answer = json.loads(answer_file.read_bytes())
+        if tuple(remembered_signature) == before:
+            return answer
+    is_settled = before[1] < time.time_ns() - SETTLED_SECONDS * 10**9
+    answer = question(file)
+    if is_settled and signature(file) == before:
+        with contextlib.suppress(OSError):  # losing the answer costs only time
+            write(answer_file, json.dumps([before, answer]), durable=False)
+    return answer
+
+
+def start_digest(file: Path, size: int) -> str:
+    """The hash of a file's first `size` bytes."""
+    digest = hashlib.sha256()
+    with file.open("rb") as stream:
+        while size > 0 and (part := stream.read(min(size, 2**20))):
+            digest.update(part)
+            size -= len(part)
+    return digest.hexdigest()[:16]
+
+
+def _sha256(file: Path) -> str:
+    return start_digest(file, file.stat().st_size)
+
+
+def file_digest(file: Path) -> str:
+    """The hash of a file's bytes, or "" if there is no file here that we may read."""
+    with contextlib.suppress(FileNotFoundError, PermissionError):
+        if file.is_file():
+            return remembered(_sha256, file)
+    return ""

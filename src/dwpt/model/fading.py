@@ -1,0 +1,117 @@
+"""Seeded random streams, and the laws that turn them into small-scale fading."""
+
+import functools
+import hashlib
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dwpt.model.channels import LINKS, Array
+from dwpt.model.parameters import MAX_ANTENNAS
+
+# The first entry of a stream's key says what the stream is for. Those of g, h_p and h_s are 0, 1
+# and 2. docs/api.md documents them all, so none may ever change.
+ERRORS = (4, 5)  # the noise in ST's estimates of h_p and h_s
+PLACES = 6  # a candidate's place in `relay_area`
+RANDOM_SELECTION = 7
+SHADOWING = 8
+SEEDS = 9  # of the random numbers that a user's function draws
+
+
+def link_number(name: str) -> int:
+    """The first entry of a link's keys. For a user's link it is 64 bits of its name's SHA-256."""
+    if name in LINKS:
+        return LINKS.index(name)
+    return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big")
+
+
+@functools.lru_cache(maxsize=3 * MAX_ANTENNAS)
+def _stream_start(seed: int, key: tuple[int, ...]) -> Any:
+    """The first state of a stream. Seeding costs as much as hundreds of draws, so it is kept."""
+    return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)).state
+
+
+def uniform(seed: int, keys: Sequence[tuple[int, ...]], draws: slice) -> list[Array]:
+    """Two arrays (keys, draws) of numbers from 0 to 1.
+
+    Each (seed, key) has a PCG64 stream, and draw i takes its words 2i and 2i + 1. So a draw depends
+    on the seed and i alone. NumPy keeps raw streams stable across versions, unlike its normals.
+    """
+    count = 2 * (draws.stop - draws.start)
+    stream, words = np.random.PCG64(0), np.empty((len(keys), count), np.uint64)
+    for row, key in enumerate(keys):
+        stream.state = _stream_start(seed, key)
+        words[row] = stream.advance(2 * draws.start).random_raw(count)
+    return [(words[:, word::2] >> np.uint64(11)) * 2.0**-53 for word in range(2)]
+
+
+def _complex_normals(seed: int, keys: Sequence[tuple[int, ...]], draws: slice) -> Array:
+    """Independent CN(0, 1) entries, by the Box-Muller transform: (draws, keys)."""
+    u, v = uniform(seed, keys, draws)
+    return (np.sqrt(-np.log1p(-u)) * np.exp(2j * np.pi * v)).T
+
+
+def _of_relay(key: tuple[int, ...], relay: int) -> tuple[int, ...]:
+    """A stream's key for one candidate. The first candidate has the key of a lone ST."""
+    return (*key, relay) if relay else key
+
+
+def scattering(
+    seed: int, antennas: int, draws: slice, relay: int = 0, links: Sequence[int] = (0, 1, 2)
+) -> Array:
+    """Independent CN(0, 1) entries for the links with these numbers: (links, draws, antennas).
+
+    Each link, antenna and relay has a stream of its own, so more antennas or relays extend fewer.
+    """
+    entries = np.empty((len(links), draws.stop - draws.start, antennas), complex)
+    for row, link in enumerate(links):
+        keys = [_of_relay((link, m), relay) for m in range(antennas)]
+        entries[row] = _complex_normals(seed, keys, draws)
+    return entries
+
+
+def shadowing_normals(seed: int, draws: slice, relay: int, link: int) -> Array:
+    """The z ~ N(0, 1) of one link's shadowing, which its antennas share: (draws, 1)."""
+    return math.sqrt(2) * _complex_normals(seed, [_of_relay((SHADOWING, link), relay)], draws).real
+
+
+def nakagami(x: Array, m: float) -> Array:
+    """Turn CN(0, 1) entries into Nakagami-m entries of mean power 1, with the same phases.
+
+    |x|² is exponential, so P⁻¹(m, 1 − e^(−|x|²)) / m is Gamma(m) with mean 1. Here P is the
+    regularised lower incomplete gamma function. The upper one keeps its digits in the upper tail.
+    """
+    if m == 1:
+        return x
+    from scipy.special import gammainccinv, gammaincinv
+
+    power = np.maximum(x.real**2 + x.imag**2, 1e-300)
+    is_weak = power < math.log(2)
+    gamma = np.empty_like(power)
+    gamma[is_weak] = gammaincinv(m, -np.expm1(-power[is_weak]))
+    gamma[~is_weak] = gammainccinv(m, np.exp(-power[~is_weak]))
+    return x * np.sqrt(gamma / (m * power))
+
+
+def correlated(x: Array, r: float) -> Array:
+    """Give independent entries (draws, M) the correlation r^|i − j| between antennas i and j."""
+    if r == 0:
+        return x
+    x = x.copy()
+    for m in range(1, x.shape[1]):
+        x[:, m] = r * x[:, m - 1] + math.sqrt(1 - r**2) * x[:, m]
+    return x
+
+
+def rician(x: Array, k: float, sine: float | Array) -> Array:
+    """Add to scattering (draws, M) a line of sight with k times its power, and keep the total at 1.
+
+    The antennas lie along the y axis, half a wavelength apart. `sine` is that of the angle between
+    the line of sight and the x axis: a number, or (draws, 1).
+    """
+    if k == 0:
+        return x
+    line_of_sight = np.exp(1j * np.pi * sine * np.arange(x.shape[1]))
+    return math.sqrt(k / (k + 1)) * line_of_sight + math.sqrt(1 / (k + 1)) * x

@@ -1,0 +1,62 @@
+"""What a study adds to the paper's model: parameters, nodes and links under the user's names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NoReturn, Self, TypeVar
+
+from dwpt.errors import UnlistedError
+
+Value = TypeVar("Value")
+
+PAPER_NODES = ("pt", "st", "pr", "sr")
+
+
+def refuse_unlisted(name: str, asker: str = "") -> NoReturn:
+    """Stop a function that asks for a parameter, link or node that its series does not list."""
+    raise UnlistedError(
+        f"{asker}it asks for {name}, which `uses` does not list; add `uses: [{name}]` to its series"
+    )
+
+
+class Visible(dict[str, Value]):
+    """The values that a function may see. Asking for one of the `hidden` names is an error."""
+
+    def __init__(self, values: Mapping[str, Value], hidden: frozenset[str] = frozenset()) -> None:
+        super().__init__(values)
+        self.hidden = hidden
+
+    def __missing__(self, name: str) -> NoReturn:
+        if name in self.hidden:
+            refuse_unlisted(name)
+        raise KeyError(name)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """As for any dict, but a hidden name never falls back on the default."""
+        if name in self.hidden:
+            refuse_unlisted(name)
+        return super().get(name, default)
+
+
+@dataclass(frozen=True)
+class OwnModel:
+    """The user's additions at one point of a sweep.
+
+    `parameters` holds their numbers, with NAME_x and NAME_y for each node. `nodes` holds the
+    nodes' positions in metres, and `links` the names of the two nodes that each link joins.
+    """
+
+    parameters: dict[str, float] = field(default_factory=dict)
+    nodes: dict[str, tuple[float, float]] = field(default_factory=dict)
+    links: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    def names(self) -> frozenset[str]:
+        """The names of all its parameters, nodes and links."""
+        return frozenset([*self.parameters, *self.nodes, *self.links])
+
+    def only(self, uses: frozenset[str]) -> Self:
+        """The part that `uses` lists. A node is in it if both its coordinates are."""
+        return type(self)(
+            {name: value for name, value in self.parameters.items() if name in uses},
+            {name: at for name, at in self.nodes.items() if {f"{name}_x", f"{name}_y"} <= uses},
+            {name: ends for name, ends in self.links.items() if name in uses},
+        )

@@ -1,0 +1,156 @@
+"""The file of a block: what one job has solved or measured, at some points over a run of draws.
+
+Each dataset is a table with a row for each draw, named KEY.NUMBER.TABLE.START.STOP. KEY is that of
+a point, and TABLE is "scores", "designs" or "measures". NUMBER is 0, except in a region, whose one
+point stands for many demands. Those are listed in the dataset KEY.
+"""
+
+import contextlib
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+import numpy as np
+
+from dwpt.errors import InputError
+from dwpt.io.hdf5 import CHECKED, DAMAGE, open_hdf5
+from dwpt.model.columns import Columns
+from dwpt.model.design import Design
+from dwpt.study.simulation.designing import Solution, joined_columns
+
+if TYPE_CHECKING:
+    import h5py
+
+TABLE_BYTES = 2**20  # the most in one dataset, which is written and read whole
+OPEN_FILES = 32
+
+
+class Block(NamedTuple):
+    """A block's file, with the draws and the keys of the points that it holds or will hold."""
+
+    path: Path
+    draws: range
+    keys: tuple[str, ...]
+
+
+def read_block(path: Path, file: "h5py.File") -> Block:
+    """What an open block says that it holds."""
+    return Block(path, range(*file.attrs["draws"]), tuple(json.loads(file.attrs["points"])))
+
+
+class BlockWriter:
+    """It writes tables into a new block, which is for these points and draws."""
+
+    def __init__(self, file: "h5py.File", keys: Iterable[str], draws: range) -> None:
+        self.file = file
+        # As bytes they come under the file's checksums, so a damaged block is safe to ask.
+        file.attrs.update(points=np.bytes_(json.dumps(list(keys))), draws=[draws.start, draws.stop])
+
+    def write(self, key: str, number: int, table: str, draws: slice, columns: Columns) -> None:
+        """Store a point's columns for a run of draws. A column may have further axes."""
+        row = np.dtype([(name, each.dtype, each.shape[1:]) for name, each in columns.items()])
+        count, step = draws.stop - draws.start, max(1, TABLE_BYTES // row.itemsize)
+        for first in range(0, count, step):
+            rows = np.empty(min(step, count - first), row)
+            for name, values in columns.items():
+                rows[name] = values[first : first + step]
+            start = draws.start + first
+            name = f"{key}.{number}.{table}.{start}.{start + len(rows)}"
+            self.file.create_dataset(name, data=rows, chunks=rows.shape, **CHECKED)
+
+    def write_design(self, key: str, number: int, draws: slice, design: Design) -> None:
+        """Store a point's chosen designs for a run of draws."""
+        parts = {name: part for name, part in vars(design).items() if part is not None}
+        self.write(key, number, "designs", draws, parts)
+
+    def write_demands(self, key: str, demands: list[float]) -> None:
+        """Store the demands that the point of a region stands for. Other points have none."""
+        if demands:
+            self.file.create_dataset(key, data=demands, **CHECKED)
+
+
+@dataclass(frozen=True, repr=False)
+class BlockIndex:
+    """For the key of each of some points, the blocks that hold its draws, in their order."""
+
+    blocks: Mapping[str, Sequence[Block]]
+
+    def paths(self) -> list[Path]:
+        """Each block's file, once."""
+        distinct = {id(blocks): blocks for blocks in self.blocks.values()}  # points share lists
+        return sorted({block.path for blocks in distinct.values() for block in blocks})
+
+
+class _OpenBlock:
+    """A block that is open to read, with the runs of draws that each of its tables has."""
+
+    def __init__(self, path: Path) -> None:
+        self.closing = contextlib.ExitStack()
+        self.file = self.closing.enter_context(open_hdf5(path))
+        self.runs: dict[str, list[tuple[int, int]]] = defaultdict(list)
+        for name in self.file:
+            if "." in name:
+                table, start, stop = name.rsplit(".", 2)
+                self.runs[table].append((int(start), int(stop)))
+
+    def read(self, table: str, start: int, stop: int) -> list[Columns]:
+        """The columns of these draws, in as many parts as they were written in."""
+        parts = []
+        for first, last in sorted(
+            run for run in self.runs[table] if start < run[1] and run[0] < stop
+        ):
+            rows = self.file[f"{table}.{first}.{last}"][max(start - first, 0) : stop - first]
+            parts.append({name: np.ascontiguousarray(rows[name]) for name in rows.dtype.names})
+        return parts
+
+
+class BlockReader:
+    """It reads any run of a point's draws, from whichever blocks of an index hold it."""
+
+    def __init__(self, index: BlockIndex) -> None:
+        self.index = index
+        self.open_blocks: dict[Path, _OpenBlock] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for block in self.open_blocks.values():
+            block.closing.close()
+
+    def _opened(self, path: Path) -> _OpenBlock:
+        if path not in self.open_blocks:
+            if len(self.open_blocks) == OPEN_FILES:
+                self.open_blocks.pop(next(iter(self.open_blocks))).closing.close()
+            self.open_blocks[path] = _OpenBlock(path)
+        return self.open_blocks[path]
+
+    def read(self, key: str, number: int, table: str, draws: slice) -> Columns:
+        """A point's columns for a run of draws."""
+        parts, covered = [], draws.start
+        for block in self.index.blocks[key]:
+            stop = min(block.draws.stop, draws.stop)
+            if covered < stop:
+                try:
+                    parts += self._opened(block.path).read(f"{key}.{number}.{table}", covered, stop)
+                except DAMAGE as error:
+                    raise InputError(
+                        f"{block.path} cannot be read; delete it, and run again ({error})"
+                    ) from None
+                covered = stop
+        if sum(len(next(iter(part.values()))) for part in parts) != draws.stop - draws.start:
+            raise InputError("a block was replaced during this build; run again")
+        return joined_columns(parts)
+
+    def solution(self, key: str, number: int, draws: slice) -> Solution:
+        """A point's stored scores and designs for a run of draws."""
+        parts = self.read(key, number, "designs", draws)
+        design = Design(parts.get("U"), parts["A"], parts["b"], parts["rho"])
+        return Solution(self.read(key, number, "scores", draws), design)
+
+    def demands(self, key: str) -> list[float]:
+        """The demands that the point of a region stands for."""
+        return self._opened(self.index.blocks[key][0].path).file[key][()].tolist()

@@ -1,0 +1,111 @@
+"""The collecting stage: a series' blocks become its group of results/NAME.h5."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import numpy as np
+
+from dwpt.errors import InputError
+from dwpt.io.hdf5 import CHECKED, open_hdf5
+from dwpt.model.columns import FAILED, QUANTITIES, STATUSES, Columns
+from dwpt.pipeline.block_file import BlockIndex, BlockReader
+from dwpt.pipeline.job import failure_note
+from dwpt.study.planning.plan import Task
+from dwpt.study.results.columns import fill, results_columns
+from dwpt.study.results.per_draw import axes_of
+
+if TYPE_CHECKING:
+    import h5py
+
+CHUNK = 2**14  # values of one column that are stored, and so copied, together
+
+
+def _tiles(points: int, draws: int, chunk: tuple[int, int]) -> Iterator[tuple[slice, slice]]:
+    """The places of the chunks in an array (points, draws)."""
+    height, width = chunk
+    for left in range(0, draws, width):
+        for top in range(0, points, height):
+            yield slice(top, min(top + height, points)), slice(left, min(left + width, draws))
+
+
+def _describe(group: "h5py.Group", task: Task) -> None:
+    """Write all of a series but its columns: its scheme, its points, and its units."""
+    options = json.dumps(task.scheme.options)
+    group.attrs.update(task=task.points[0].key, scheme=task.scheme.name, options=options)
+    if task.points[0].propagation:
+        group.attrs["seed"] = task.points[0].seed
+    group["parameters"] = json.dumps(task.parameters())
+    for name, values in axes_of(task.coordinates).items():
+        group.create_dataset(name, data=values, **CHECKED)
+    group["status"].attrs["meanings"] = STATUSES
+    for name, unit in QUANTITIES.items():
+        group[name].attrs["units"] = unit
+
+
+def collect_series(
+    group: "h5py.Group", task: Task, solved: BlockReader, measured: BlockReader
+) -> tuple[int, int]:
+    """Fill a group with a series' draws. Returns how many solves failed, and of how many."""
+    stored = [(point, 0) for point in task.points]  # the point and the number in the blocks
+    if task.points[0].demand_step:
+        demands = solved.demands(task.points[0].design_key)
+        stored = [(task.points[0], number) for number in range(len(demands))]
+        task = task.at_demands(demands)
+    shape, width = (len(stored), task.draws), min(task.draws, CHUNK)
+    chunk = min(len(stored), CHUNK // width), width
+
+    def allocate(name: str, dtype: np.dtype) -> "h5py.Dataset":
+        return group.create_dataset(name, shape, dtype, chunks=chunk, **CHECKED)
+
+    arrays: dict[str, h5py.Dataset] = {}
+    failures, seconds, last, scores = 0, 0.0, None, Columns()
+    for places, draws in _tiles(*shape, chunk):
+        rows = []
+        for point, number in stored[places]:
+            if last != (wanted := (point.design_key, number, "scores", draws)):
+                last, scores = wanted, solved.read(*wanted)  # neighbours may share a design
+                seconds += float(scores["processor_seconds"].sum())
+            rows.append(results_columns(point, scores, task.reported))
+            if point.measures:
+                rows[-1] |= measured.read(point.key, number, "measures", draws)
+            failures += int((scores["status"] == FAILED).sum())
+        fill(arrays, (places, draws), rows, allocate)
+    _describe(group, task)
+    group.attrs["seconds"] = seconds
+    return failures, len(stored) * task.draws
+
+
+def _blocks_of(task: Task, solved: BlockIndex) -> list[Path]:
+    return BlockIndex({p.design_key: solved.blocks[p.design_key] for p in task.points}).paths()
+
+
+def first_cause(root: Path, task: Task, solved: BlockIndex) -> str:
+    """Why the first of a series' failed draws failed, in one line."""
+    for block in _blocks_of(task, solved):
+        note = failure_note(root, block)
+        if note.exists() and (lines := note.read_text("utf-8").splitlines()):
+            return lines[0][:300]
+    return "the solver gave no usable answer"
+
+
+def stop_and_discard(root: Path, tasks: dict[str, Task], solved: BlockIndex) -> NoReturn:
+    """Stop the build for these series, which failed throughout, and delete their blocks.
+
+    The cause may lie outside all that we track, as a missing toolbox does. A block that also holds
+    good draws, of another figure's, is kept.
+    """
+    causes = {label: first_cause(root, task, solved) for label, task in tasks.items()}
+    for block in {block for task in tasks.values() for block in _blocks_of(task, solved)}:
+        with open_hdf5(block) as file:
+            is_worthless = file.attrs["failed_throughout"]
+        if is_worthless:
+            block.unlink()
+            failure_note(root, block).unlink(missing_ok=True)
+    raise InputError(
+        "\n".join(
+            f"every draw of {label!r} failed, so nothing of it is kept: {cause}"
+            for label, cause in causes.items()
+        )
+    )

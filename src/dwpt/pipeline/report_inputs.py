@@ -1,0 +1,122 @@
+"""What the rules on the paper as a whole need to know: the claims, the proofs and the check.
+
+workflow/rules/common.smk calls these with the build and a rule's wildcards. Nothing here writes.
+"""
+
+from typing import Any
+
+from dwpt.cache.hashes import fingerprint
+from dwpt.cache.sources import script_digest
+from dwpt.claims import methods, paper, readings
+from dwpt.errors import InputError, at
+from dwpt.pipeline.build import Build
+from dwpt.pipeline.rule_inputs import FromResults, from_results
+from dwpt.proofs.audit import is_certifiable
+from dwpt.study.planning.figures import style_of
+
+
+def _check_paper(build: Build) -> None:
+    if not build.study.config.paper_figures:
+        raise InputError("this target is about the paper's figures, and paper_figures is false")
+
+
+def claims_job(build: Build, figure: str | None = None) -> FromResults:
+    """The job that judges the paper's claims on one figure, or on all."""
+    _check_paper(build)
+    names = [name for name in paper.sources(figure) if name in build.plots]
+    return from_results(build, names, "judge_claims", figure)
+
+
+def reading_reasons(build: Build) -> dict[str, str]:
+    """Each reading of the paper's set-up, with the reason why the paper could mean it."""
+    return {name: each.reason for name, each in build.study.config.readings.items()}
+
+
+def report_style(build: Build) -> dict[str, Any]:
+    """The part of the study's style that also suits the pictures of a report."""
+    return {k: v for k, v in style_of(build.study).items() if k in ("sheet", "monochrome")}
+
+
+def readings_job(build: Build) -> FromResults:
+    """The job that judges the claims under each reading."""
+    _check_paper(build)
+    if not build.study.config.readings:
+        raise InputError("readings: the config has none")
+    names = [name for name in readings.variations(build.study) if name in build.variations]
+    settings = reading_reasons(build), report_style(build)
+    return from_results(build, names, "judge_readings", settings)
+
+
+def methods_job(build: Build) -> FromResults:
+    """The job that sets our solvers against the paper's algorithms."""
+    _check_paper(build)
+    names = [name for name in methods.variations(build.study) if name in build.variations]
+    return from_results(build, names, "compare_methods", None)
+
+
+def certifiable_series(build: Build) -> list[tuple[str, int]]:
+    """The series of the default figures that claim to be the best, by figure and number."""
+    found = []
+    for name in build.defaults:
+        plan = build.plan(name)
+        for index, task in enumerate(plan.tasks):
+            with at(f"figures.{name}, series {plan.look.series[index]['label']!r}"):
+                if is_certifiable(task):
+                    found.append((name, index))
+    if not found:
+        raise InputError("certify: no default figure has a series of `optimal` or `robust`")
+    return found
+
+
+def proof_job(build: Build, name: str, index: int) -> FromResults:
+    """The job that proves one series. It reads all results, as any may repeat its problems."""
+    every = certifiable_series(build)
+    return from_results(build, dict(every), "prove_series", ((name, index), every))
+
+
+def channels_of_series(build: Build, name: str, index: int) -> list[str]:
+    """The copy of the user's channels that a series has, or none if its draws are random."""
+    copy = build.plan(name).tasks[index].channels_copy
+    return [f"results/channels/{copy}.h5"] if copy else []
+
+
+def proof_files(build: Build) -> list[str]:
+    """The file of each series' proofs."""
+    return [
+        f"results/certificates/{name}.{index}.json" for name, index in certifiable_series(build)
+    ]
+
+
+def certificates_job(build: Build) -> FromResults:
+    """The job that sums up all proofs. It reads their files, and no results."""
+    keys = [proof_job(build, name, index).key for name, index in certifiable_series(build)]
+    return FromResults(fingerprint([keys, script_digest("sum_proofs")]), {})
+
+
+def default_tables(build: Build) -> list[str]:
+    """The tables of the default figures, which the check compares with the reference."""
+    return [f"figures/{name}.csv" for name in build.defaults if name in build.plots]
+
+
+def reference_files(build: Build) -> list[str]:
+    """The tables and previews that `accept` stores as the new reference."""
+    if any(values for _, values in build.study.layers[1:]):
+        raise InputError("accept stores the default build: drop --config and --configfile")
+    return [*default_tables(build), *(f"figures/{name}.png" for name in build.defaults)]
+
+
+def default_targets(build: Build) -> list[str]:
+    """What a bare build makes: the default figures, and the claims if those figures suffice.
+
+    A study without the paper's figures is a paper of its own, and gets its LaTeX tables instead.
+    """
+    figures = build.study.figures
+    targets = [f"figures/{name}.pdf" for name in build.defaults]
+    if not build.study.config.paper_figures:
+        return targets + [
+            f"figures/{n}.tex" for n in build.defaults if figures[n].kind != "diagram"
+        ]
+    judged = {claim.figure for claim in paper.CLAIMS} & figures.keys()
+    if judged and judged <= set(build.defaults):
+        targets.append("figures/claims.md")
+    return targets

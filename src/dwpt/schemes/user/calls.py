@@ -1,0 +1,45 @@
+"""Call a user's measure, rule, curve or fading law. Unlike a scheme's, any fault stops the work."""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from dwpt.errors import InputError, UnlistedError, log
+from dwpt.model.channels import Array, complex_array
+from dwpt.model.design import ROUNDING
+from dwpt.schemes.user.python_file import UserFunction
+from dwpt.schemes.user.random_numbers import seed_generators
+
+
+def call(
+    user: UserFunction, function: Callable[..., Any], arguments: Sequence[object], seed: int
+) -> Any:
+    """What a `loaded` function returns for copies of the arguments, with its generators seeded."""
+    seed_generators(seed)
+    try:
+        return function(*copy.deepcopy(arguments))
+    except UnlistedError:
+        raise
+    except (Exception, SystemExit) as error:
+        log.info("%s raised:", user, exc_info=True)
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        raise InputError(f"{user} raised {cause:.300}") from None
+
+
+def real_numbers(user: UserFunction, returned: Any, shape: tuple[int, ...]) -> Array:
+    """What a function returned, as real numbers of this shape, or as true and false."""
+    wanted = "one number for each draw, as axis=1 gives" if shape else "one number"
+    if returned is None:
+        raise InputError(f"{user} must return {wanted}, not None")
+    values = complex_array(f"what {user} returns", returned)
+    if values.shape != shape:
+        raise InputError(
+            f"{user} must return {wanted}, not shape {values.shape} in place of {shape}"
+        )
+    if (abs(values.imag) > ROUNDING * abs(values.real)).any():
+        raise InputError(f"{user} must return real numbers, not complex ones")
+    if "bool" in str(getattr(returned, "dtype", "")) and not np.isnan(values).any():
+        return values.real > 0
+    return values.real

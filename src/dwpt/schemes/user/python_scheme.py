@@ -1,0 +1,99 @@
+"""Call a user's scheme in Python. It gets copies, and what it returns is checked and converted."""
+
+import copy
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from dwpt.cache import clock
+from dwpt.errors import InputError
+from dwpt.model.channels import Array, Channels
+from dwpt.model.design import Design
+from dwpt.model.system import System
+from dwpt.schemes.proposal import OneDesign, Proposal, blank, draw_by_draw, failing
+from dwpt.schemes.user.python_file import UserFunction
+from dwpt.schemes.user.random_numbers import seed_generators
+from dwpt.schemes.user.returned import PARTS, Reports, checked_draw, proposal_of, split_returned
+
+
+def check_signature(user: UserFunction, options: Mapping[str, Any]) -> None:
+    """Raise unless the function takes channels, a system and these options."""
+    try:
+        inspect.signature(user.load()).bind("channels", "system", **options)
+    except TypeError as error:
+        raise InputError(
+            f"scheme {user} must take (channels, system, **options): {error}"
+        ) from None
+
+
+def _timed_call(
+    function: Callable[..., Any],
+    channels: Channels,
+    system: System,
+    options: Mapping[str, Any],
+    seed: int | None,
+    seconds: Array,
+) -> Any:
+    """What the function returns. Its wall time is shared out among the entries of `seconds`."""
+    if seed is not None:
+        seed_generators(seed)
+    arguments, began = (channels, copy.copy(system)), clock.wall()
+    returned = function(*arguments, **options)
+    seconds[:] = (clock.wall() - began) / len(seconds)
+    return returned
+
+
+def _fresh(user: UserFunction, options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The options for one call. A file's are plain data, but a program's may be live objects."""
+    return copy.deepcopy(options) if user.file else options
+
+
+def design_each(
+    user: UserFunction,
+    channels: Channels,
+    system: System,
+    options: Mapping[str, Any],
+    seeds: Array | None,
+) -> Proposal:
+    """Call the function once for each draw. An exception fails that draw."""
+    reports, seconds = Reports(channels.draws), np.full(channels.draws, np.nan)
+
+    def solve(draw: int) -> OneDesign:
+        one, seed = channels[draw], None if seeds is None else int(seeds[draw])
+        arguments = copy.copy(one), system, _fresh(user, options)
+        returned = _timed_call(function, *arguments, seed, seconds[draw : draw + 1])
+        parts, report = split_returned(returned)
+        reports.add(report, slice(draw, draw + 1))
+        return checked_draw(one, *parts) if parts else None
+
+    with user.loaded() as function:
+        proposal = draw_by_draw(solve, channels.draws, channels.antennas)
+    return proposal._replace(reported=reports.columns, seconds=seconds)
+
+
+def design_batch(
+    user: UserFunction,
+    channels: Channels,
+    system: System,
+    options: Mapping[str, Any],
+    seeds: Array | None,
+) -> Proposal:
+    """Call the function once for all draws, seeded by the first. An exception fails them all."""
+    draws, M = channels.draws, channels.antennas
+    reports, seconds, failed = Reports(draws), np.full(draws, np.nan), np.zeros(draws, bool)
+    seed = None if seeds is None else int(seeds[0])
+    with user.loaded() as function, failing(failed, slice(None)):
+        returned = _timed_call(function, channels[:], system, _fresh(user, options), seed, seconds)
+        parts, report = split_returned(returned)
+        del returned  # F may be large, and `parts` has a copy
+        reports.add(report, slice(0, draws))
+        for name, part, shape in zip(PARTS, parts, ((M, M), (M,), ()), strict=False):
+            is_shared = part.shape == shape or (name == "rho" and part.size == 1)
+            if not is_shared and part.shape[:1] != (draws,):
+                raise InputError(f"{name} must have shape {(draws, *shape)}, not {part.shape}")
+        if parts:
+            return proposal_of(channels, *parts)._replace(reported=reports.columns, seconds=seconds)
+    F, w, rho, _ = blank(draws, M)
+    return Proposal(Design(None, F, w, rho), failed, reported=reports.columns, seconds=seconds)

@@ -1,0 +1,134 @@
+"""The `parameters`, `nodes` and `links` that a study declares.
+
+They are read before the rest of a config, since they decide which keys the rest may have.
+"""
+
+import keyword
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dwpt.errors import InputError, at, unknown
+from dwpt.model.own_model import PAPER_NODES, OwnModel
+from dwpt.model.parameters import COORDINATE, Number, Pair, Parameter
+
+KEYS = ("parameters", "nodes", "links")
+LIMITS = {"parameters": 100, "nodes": 32, "links": 32}
+NAME = r"[A-Za-z][A-Za-z0-9_]{0,59}"  # with _x after it, still a field's name in MATLAB
+ANY_NUMBER = Number(-1e300, 1e300)
+
+
+def _number(value: Any) -> float:
+    """A value of a user's parameter. A whole number becomes an int, to count with."""
+    number = ANY_NUMBER(value)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+@dataclass(frozen=True)
+class Declarations:
+    """The user's own names. `parameters`, `defaults` and `labels` include NAME_x and NAME_y."""
+
+    parameters: dict[str, Parameter] = field(default_factory=dict)
+    defaults: dict[str, float] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)  # of their axes
+    nodes: list[str] = field(default_factory=list)
+    links: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    @property
+    def coordinates(self) -> list[str]:
+        """The parameters that place the user's nodes."""
+        return [f"{node}_{axis}" for node in self.nodes for axis in "xy"]
+
+    def at(self, values: Mapping[str, Any]) -> OwnModel:
+        """The user's model at a point whose parameters have these values, or their defaults."""
+        parameters = {name: values.get(name, default) for name, default in self.defaults.items()}
+        nodes = {node: (parameters[f"{node}_x"], parameters[f"{node}_y"]) for node in self.nodes}
+        return OwnModel(parameters, nodes, self.links)
+
+    def listed(self, uses: Iterable[str]) -> frozenset[str]:
+        """The parameters and links that a `uses` names. A node stands for its two coordinates."""
+        names = set()
+        for name in uses:
+            if name in self.nodes:
+                names |= {f"{name}_x", f"{name}_y"}
+            elif name in self.parameters or name in self.links:
+                names.add(name)
+            else:
+                known = [*self.parameters, *self.nodes, *self.links]
+                hint = "it lists only your own `parameters`, `nodes` and `links`"
+                raise InputError(unknown("name", name, known, hint))
+        return frozenset(names)
+
+
+def _entries(config: Mapping[str, Any], key: str) -> Iterator[tuple[str, Any]]:
+    """The names and entries under one of the `KEYS`, without those that a later layer dropped."""
+    entries = config.get(key) or {}
+    if not isinstance(entries, Mapping):
+        raise InputError(f"{key}: must be a mapping of names to entries, not {entries!r}")
+    if len(entries) > LIMITS[key]:
+        raise InputError(f"{key}: there are {len(entries):,}, and the limit is {LIMITS[key]}")
+    return ((str(name), entry) for name, entry in entries.items() if entry is not None)
+
+
+def _default_and_label(name: str, entry: Any) -> tuple[float, str]:
+    """Read a parameter's entry, which is a number or {default: NUMBER, label: TEXT}."""
+    if not isinstance(entry, Mapping):
+        return _number(entry), name
+    for key in entry:
+        if key not in ("default", "label"):
+            raise InputError(unknown("key", key, ("default", "label")))
+    if "default" not in entry:
+        raise InputError("needs a `default`")
+    with at("default"):
+        return _number(entry["default"]), str(entry.get("label") or name)
+
+
+def _ends(entry: Any, own_nodes: list[str]) -> tuple[str, str]:
+    """Read a link's entry, which names the two nodes that it joins."""
+    if not (isinstance(entry, list | tuple) and len(entry) == 2):
+        raise InputError(f"must be a pair of nodes, such as [st, eve], not {entry!r}")
+    nodes = [*PAPER_NODES, *own_nodes]
+    for node in entry:
+        if node not in nodes:
+            hint = f"choose from {', '.join(nodes)}, or declare it under `nodes`"
+            raise InputError(unknown("node", node, nodes, hint))
+    if entry[0] == entry[1]:
+        raise InputError(f"joins {entry[0]} to itself")
+    return str(entry[0]), str(entry[1])
+
+
+def read_declarations(config: Mapping[str, Any], ours: Collection[str]) -> Declarations:
+    """What a config declares. `ours` are the names that we have taken."""
+    declared, taken = Declarations(), set(ours)
+
+    def claim(name: str) -> None:
+        if not re.fullmatch(NAME, name):
+            raise InputError(
+                f"the name {name!r} must start with a letter, and have at most 60 letters, digits "
+                "and _, so that Python and MATLAB can use it"
+            )
+        if name in taken or keyword.iskeyword(name) or name.lower() in PAPER_NODES:
+            raise InputError(f"the name {name!r} is taken")
+        taken.add(name)
+
+    def add_parameter(name: str, parameter: Parameter, default: float, label: str) -> None:
+        claim(name)
+        declared.parameters[name] = parameter
+        declared.defaults[name], declared.labels[name] = default, label
+
+    for name, entry in _entries(config, "parameters"):
+        with at(f"parameters.{name}"):
+            add_parameter(name, Parameter(_number, ""), *_default_and_label(name, entry))
+    for name, entry in _entries(config, "nodes"):
+        with at(f"nodes.{name}"):
+            claim(name)
+            for axis, value in zip("xy", Pair()(entry), strict=True):
+                label = f"Position of {name}, ${axis}$ (m)"
+                add_parameter(f"{name}_{axis}", Parameter(COORDINATE, ""), value, label)
+            declared.nodes.append(name)
+    for name, entry in _entries(config, "links"):
+        with at(f"links.{name}"):
+            claim(name)
+            declared.links[name] = _ends(entry, declared.nodes)
+    return declared

@@ -1,0 +1,54 @@
+"""What a point costs in time and disk space, roughly. It sizes jobs, and changes no number."""
+
+from dataclasses import replace
+
+from dwpt.schemes.costs import ANTENNA_SECONDS, MEASURE_SECONDS, job_size, seconds_a_draw
+from dwpt.study.planning.plan import Task
+from dwpt.study.simulation.point import SweepPoint
+
+LIMIT_SOLVES = 100  # about what a region needs, to find its limit and reach it
+SCORE_BYTES = 57  # of one draw's status, quantities and times
+COMPLEX_BYTES = 16
+
+
+def solving_seconds(point: SweepPoint) -> float:
+    """The time to solve one draw of a point, with all its candidates."""
+    known, settings = point.assumed or point.system, point.settings
+    if settings.eps_coverage is not None:
+        known = replace(known, eps_p=1.0)  # it will have some radius
+    solves = settings.candidates if settings.selection == "best" else 1
+    seconds = solves * seconds_a_draw(point.scheme, point.antennas, known)
+    seconds += (settings.candidates - solves) * point.antennas * ANTENNA_SECONDS
+    return seconds * LIMIT_SOLVES if point.demand_step else seconds
+
+
+def measuring_seconds(point: SweepPoint) -> float:
+    """The time to measure one draw of a point, which includes solving it if no design is kept."""
+    if not point.keeps_designs:
+        return MEASURE_SECONDS + solving_seconds(point)
+    return MEASURE_SECONDS + ANTENNA_SECONDS * point.antennas * point.settings.candidates
+
+
+def seconds_of(task: Task) -> float:
+    """The time to solve one draw at all points of a series. A shared design counts once."""
+    distinct = {point.design_key: point for point in task.points}
+    return sum(map(solving_seconds, distinct.values()))
+
+
+def jobs_of(task: Task) -> float:
+    """About how many jobs it takes to solve a series."""
+    return task.draws / (task.draws_per_job or job_size(seconds_of(task)))
+
+
+def bytes_of(task: Task) -> int:
+    """The disk space of a series: its blocks with any designs, its measures, and its results."""
+    total = 0
+    for point in {point.design_key: point for point in task.points}.values():
+        total += SCORE_BYTES
+        if point.keeps_designs:
+            M = point.antennas
+            entries = 3 * M + 12 if point.scheme.module else M * M + M  # of (U, A, b), or of (F, w)
+            total += COMPLEX_BYTES * entries + 8
+    for point in task.points:
+        total += SCORE_BYTES + 2 * 8 * len(point.measures)
+    return task.draws * total

@@ -1,0 +1,47 @@
+"""Which columns a series' results have, and how they are filled from solved and measured draws."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from dwpt.errors import InputError
+from dwpt.model.columns import QUANTITIES, REPORTED, Columns
+from dwpt.study.simulation.point import SweepPoint
+
+KEPT = ("status", *QUANTITIES, "wall_seconds", "relay", "relay_x", "relay_y", "weight")
+
+
+def results_columns(point: SweepPoint, solved: Columns, reported: list[str]) -> Columns:
+    """What results keep of a point's solved draws. `reported` lists the reports to keep."""
+    columns = {name: solved[name] for name in KEPT if name in solved}
+    draws = len(columns["status"])
+    if point.settings.relays and point.propagation and "relay" not in columns:
+        # A lone relay at ST's place is solved as the paper's ST, which needs no such columns.
+        x, y = point.propagation.st_position
+        columns["relay"] = np.zeros(draws, np.int16)
+        columns["relay_x"], columns["relay_y"] = np.full(draws, x), np.full(draws, y)
+    for name in reported:
+        columns[name] = solved.get(REPORTED + name, np.full(draws, np.nan))
+    return columns
+
+
+def fill(
+    arrays: dict[str, Any],
+    place: tuple[slice, slice],
+    rows: list[Columns],
+    allocate: Callable[[str, np.dtype], Any],
+) -> None:
+    """Put some points' columns in their `place` of a series' arrays, each (points, draws).
+
+    `allocate` makes an array that is not there yet, in memory or in a file.
+    """
+    for name in rows[0]:
+        values = np.array([row[name] for row in rows])
+        if name not in arrays:
+            arrays[name] = allocate(name, values.dtype)
+        if not np.can_cast(values.dtype, arrays[name].dtype):
+            raise InputError(
+                f"measures.{name}: it gives true or false in some draws, and numbers in others"
+            )
+        arrays[name][place] = values.astype(arrays[name].dtype, copy=False)

@@ -1,0 +1,121 @@
+"""The drawing stage: a piece of the draws, and its channels at any point of a sweep."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dwpt.errors import InputError, at
+from dwpt.model.candidates import Candidate, Draws, Relay
+from dwpt.model.channels import LINKS, Array, Channels, complex_array
+from dwpt.model.fading import link_number
+from dwpt.model.own_model import PAPER_NODES, OwnModel, Visible
+from dwpt.model.system import ExtendedSystem, System
+from dwpt.schemes.user.calls import call
+from dwpt.schemes.user.python_file import UserFunction
+from dwpt.study.simulation.point import SweepPoint
+
+# The user's own channels: each link's array, or its dataset in a file, with the draws first.
+Given = Mapping[str, Any]
+
+# What a seed is for. Each kind of function has its own, so their random numbers are independent.
+FOR_SCHEME, FOR_RULE, FOR_MEASURE, FOR_FADING = range(4)
+
+
+@dataclass(frozen=True)
+class _UsersLaw:
+    """A user's fading function at one point, as a `Law` that `Draws` can call."""
+
+    user: UserFunction
+    parameters: Visible[Any]
+    seed: int
+
+    def __call__(self, x: Array, link: str, draws: slice, relay: int) -> Array:
+        first = Draws(slice(draws.start, draws.start + 1), 1)
+        (seed,) = first.seeds(self.seed, (FOR_FADING, link_number(link)), relay)
+        with at("fading"), self.user.loaded() as function:
+            returned = call(self.user, function, (x, link, self.parameters), int(seed))
+            faded = complex_array(f"what {self.user} returns", returned)
+            if returned is None or faded.shape != x.shape:
+                found = "None" if returned is None else faded.shape
+                raise InputError(
+                    f"{self.user} must return the shape of x, {x.shape} for {link}, not {found}"
+                )
+            if not np.isfinite(faded).all():
+                raise InputError(f"{self.user} gives NaN or infinity for {link}")
+        return faded
+
+
+def _law(point: SweepPoint) -> _UsersLaw | None:
+    if not point.settings.fading:
+        return None
+    parameters = point.parameters_for_users(point.own.only(point.uses))
+    return _UsersLaw(point.settings.fading, parameters, point.seed)
+
+
+def with_own_parameters(system: System, point: SweepPoint, visible: OwnModel) -> System:
+    """The system as a user's function gets it, with the `visible` part of their parameters."""
+    if not point.own.names():
+        return system
+    hidden = point.own.names() - visible.names()
+    return ExtendedSystem(Visible(visible.parameters, hidden), **vars(system))
+
+
+class Piece:
+    """A run of draws that is worked on at once, at each of some points in turn.
+
+    The points share its random numbers, or else the user's `given` channels.
+    """
+
+    def __init__(self, draws: slice, points: Sequence[SweepPoint], given: Given | None) -> None:
+        self.draws = draws
+        self.count = draws.stop - draws.start
+        self.given = given
+        antennas = max(point.antennas for point in points)
+        self.random = Draws(draws, antennas, max(point.settings.candidates for point in points))
+
+    def candidate(self, point: SweepPoint, relay: Relay = 0) -> Candidate:
+        """A relay's g, h_p and h_s, as ST knows them and as they are."""
+        if point.propagation:
+            return self.random.candidate(point.propagation, point.settings, relay, _law(point))
+        assert self.given is not None, "a point with no propagation has given channels"
+        channels = Channels(*(self.given[link][self.draws] for link in LINKS))
+        return Candidate(channels, channels, np.full((self.count, 2), np.nan))
+
+    def merit(self, point: SweepPoint, relay: int) -> Array:
+        """A candidate's merit in each draw, under a built-in rule that solves nothing."""
+        assert point.propagation, "given channels have only one candidate"
+        return self.random.merit(point.propagation, point.settings, relay, _law(point))
+
+    def _link(self, point: SweepPoint, name: str, relay: Relay) -> Array:
+        """A link of the user's: (draws, M) at ST, and else (draws,)."""
+        if self.given is not None:
+            return self.given[name][self.draws]
+        assert point.propagation, "a point with no given channels has a propagation"
+        ends = point.link_ends(name)
+        return self.random.link(point.propagation, point.settings, name, ends, relay, _law(point))
+
+    def with_own_links(
+        self, channels: Channels, point: SweepPoint, visible: OwnModel, relay: Relay
+    ) -> Channels:
+        """A relay's channels as a user's function gets them, with the `visible` links and nodes.
+
+        Given channels have no geometry, so all their positions are NaN.
+        """
+        if point.propagation:
+            places = point.propagation.positions | visible.nodes
+            positions = {node: np.broadcast_to(at, (self.count, 2)) for node, at in places.items()}
+            positions["st"] = self.random.position(point.propagation, point.settings, relay)
+        else:
+            nowhere = np.full((self.count, 2), np.nan)
+            positions = dict.fromkeys([*PAPER_NODES, *visible.nodes], nowhere)
+        return channels.extended(
+            links={name: self._link(point, name, relay) for name in visible.links},
+            positions=positions,
+            hidden=point.own.names() - visible.names(),
+        )
+
+    def seeds(self, point: SweepPoint, purpose: int, relay: Relay) -> Array:
+        """A seed in each draw for the random numbers of a user's function."""
+        return self.random.seeds(point.seed, (purpose,), relay)

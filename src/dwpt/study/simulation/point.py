@@ -1,0 +1,131 @@
+"""One point of a sweep: all that decides its numbers, and the keys under which they are stored."""
+
+import functools
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from dwpt.cache.hashes import fingerprint
+from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.own_model import OwnModel, Visible
+from dwpt.model.propagation import Position, Propagation
+from dwpt.model.system import STANDS_FOR, System
+from dwpt.schemes.scheme import Scheme
+from dwpt.schemes.user.matlab_file import MatlabFile
+from dwpt.schemes.user.python_file import UserFunction
+
+# A harvester's table can have thousands of rows, and all points share it.
+_table_digest = functools.lru_cache(fingerprint)
+
+
+def _digest(parameters: dict[str, Any], *others: object) -> str:
+    """A hash of a point's parameters and of some other plain values."""
+    table = _table_digest(parameters["harvester_table"])
+    return fingerprint([parameters | {"harvester_table": table}, *others])
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    """One series at one value of its axes.
+
+    Its channels are random, by `propagation`, or else given. Given channels are known by
+    `channels`, a hash of their file, and jobs read them from results/channels/`channels_copy`.h5.
+    """
+
+    scheme: Scheme  # with any option that an axis sets
+    system: System
+    propagation: Propagation | None
+    settings: DrawSettings
+    antennas: int
+    seed: int
+    assumed: System | None = None  # what the scheme designs for, in place of the real system
+    own: OwnModel = field(default_factory=OwnModel)
+    uses: frozenset[str] = frozenset()  # the names in `own` that may decide a design
+    measures: dict[str, UserFunction] = field(default_factory=dict)
+    channels: str | None = None
+    channels_copy: str | None = None
+    demand_step: float | None = None  # if set, it stands for each R_p from 0 to its limit
+
+    @property
+    def design_functions(self) -> list[UserFunction | MatlabFile]:
+        """The user's code that takes part in a design: a scheme, a rule, and a fading law."""
+        rule = self.settings.selection if self.settings.has_users_rule else None
+        return [each for each in (self.scheme.users_code, rule, self.settings.fading) if each]
+
+    @property
+    def keeps_designs(self) -> bool:
+        """Whether its blocks hold its designs. Ours for perfect CSI are quicker to find again."""
+        has_radius = self.system.eps_p or self.system.eps_s
+        is_slow = self.scheme.robust or not self.scheme.compiled or has_radius
+        return bool(is_slow or self.design_functions or self.demand_step)
+
+    def link_ends(self, link: str) -> tuple[Position | None, Position]:
+        """Where a user's link starts and ends. A link at ST starts there, and that is None."""
+        assert self.propagation, "given channels have no positions"
+        positions = self.propagation.positions | self.own.nodes
+        start, end = sorted(self.own.links[link], key=lambda node: node != "st")
+        return None if start == "st" else positions[start], positions[end]
+
+    def parameters(self, own: OwnModel | None = None) -> dict[str, Any]:
+        """Every resolved parameter by name. With `own`, only that part of the user's is given."""
+        own, real, settings = own or self.own, vars(self.system), self.settings
+        assume = None
+        if self.assumed:
+            assume = {key: each for key, each in vars(self.assumed).items() if each != real[key]}
+        parameters = real | (vars(self.propagation) if self.propagation else {}) | vars(settings)
+        parameters |= {
+            "relays": settings.candidates,
+            "selection": str(settings.selection),
+            "fading": str(settings.fading) if settings.fading else None,
+            "assume": assume,
+            "channels": self.channels,
+        }
+        if own.nodes:
+            parameters["nodes"] = own.nodes
+        return parameters | own.parameters
+
+    def parameters_for_users(self, own: OwnModel | None = None) -> Visible[Any]:
+        """The dict that a curve or a fading law gets. It also has each shorthand that is true."""
+        own = own or self.own
+        parameters = self.parameters(own) | {"antennas": self.antennas}
+        for shorthand, (first, *others) in STANDS_FOR.items():
+            if all(parameters[other] == parameters[first] for other in others):
+                parameters[shorthand] = parameters[first]
+        return Visible(parameters, self.own.names() - own.names())
+
+    @functools.cached_property
+    def design_key(self) -> str:
+        """A hash of what decides its designs. No measure, label, axis or job size is part of it."""
+        scheme, functions = self.scheme, self.design_functions
+        listed = self.own.only(self.uses if functions else frozenset())
+        parameters = self.parameters(listed)
+        is_silent = not any(each.destination_aided for each in (self.system, self.assumed) if each)
+        if is_silent and not functions:  # to our own code, a baseline is one problem at any power
+            parameters |= {"p_pr_dbm": None, "p_sr_dbm": None}
+        links = {
+            name: self.link_ends(name) if self.propagation else "st" in ends
+            for name, ends in listed.links.items()
+        }
+        # A program's own options may be live objects, but all its points then share them.
+        is_live = scheme.python and not scheme.python.file
+        options = {
+            key: id(value) if is_live and not isinstance(value, int | float) else value
+            for key, value in scheme.options.items()
+        }
+        return _digest(
+            parameters,
+            [scheme.name, options, scheme.batch, scheme.fit_powers],
+            [function.identity for function in functions],
+            links,
+            self.seed if functions else None,
+            self.demand_step,
+        )
+
+    @functools.cached_property
+    def key(self) -> str:
+        """A hash of what decides all its numbers, those of the user's measures included."""
+        measures = {name: function.identity for name, function in self.measures.items()}
+        return _digest(self.parameters(), self.design_key, self.own.links, measures, self.seed)
+
+    def at_demand(self, min_pu_rate: float) -> Self:
+        """The ordinary point that one with a `demand_step` stands for at this demand."""
+        return replace(self, system=replace(self.system, min_pu_rate=min_pu_rate), demand_step=None)
