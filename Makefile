@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
-RELEASE ?= 6229ec2
+RELEASE ?= a9a2d1d
 RUN := .venv/bin/python -m
 READY := .venv/.installed
 

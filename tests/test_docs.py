@@ -59,7 +59,9 @@ def test_the_api_pages_examples_give_what_they_show(here):
     assert doctest.DocTestRunner().run(page).failed == 0
 
 
-SNIPPETS = GENERATOR["snippets"]("docs/guide.md")
+SNIPPETS = {
+    name: text for page in GENERATOR["GUIDE"] for name, text in GENERATOR["snippets"](page).items()
+}
 
 
 @pytest.fixture
@@ -103,6 +105,15 @@ def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide
         [sys.executable, "read_draws.py"],
     ):
         assert f"{first:.3f}" in Run(command, guide, MPLBACKEND="agg").output
+
+
+@pytest.mark.parametrize(
+    ("script", "study", "figure"),
+    [("notebook.py", "first.yaml", "noise"), ("eve_notebook.py", "eve.yaml", "eavesdropper")],
+)
+def test_the_guides_notebooks_give_the_numbers_of_its_studies(guide, script, study, figure):
+    first = drawn(figure, guide / study).table()["y"][0]
+    assert str(first.round(3)) in Run([sys.executable, script], guide, MPLBACKEND="agg").output
 
 
 def test_the_readmes_python_runs(tmp_path):

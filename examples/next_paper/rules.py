@@ -4,9 +4,9 @@ import numpy as np
 
 import dwpt
 
-PT, PR = (-5, 0), (5, -1)  # where they stand in the paper, in metres
-
 
 def near_an_end(channels: dwpt.Channels, system: dwpt.System, position: np.ndarray) -> np.ndarray:
     """The PU's signal crosses two hops, so prefer the least product of their lengths."""
-    return -np.linalg.norm(position - PT, axis=1) * np.linalg.norm(position - PR, axis=1)
+    to_pt = np.linalg.norm(position - channels.positions["pt"], axis=1)
+    to_pr = np.linalg.norm(position - channels.positions["pr"], axis=1)
+    return -to_pt * to_pr

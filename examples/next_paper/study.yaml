@@ -8,13 +8,56 @@
 paper_figures: false
 draws: 10000
 
+parameters:
+  circuit_power_mw: 3000    # what PT, PR and SR draw even when they are silent
+nodes:
+  eve: [2, 3]               # an eavesdropper, in metres
+links:
+  h_e: [st, eve]
+
 measures:
+  secrecy: {function: "measures.py:secrecy", label: Secrecy rate (bit/s/Hz)}
+  iterations: {label: Iterations}    # it has no function, since the schemes report it
   energy_efficiency:
     function: "measures.py:energy_efficiency"
     label: Energy efficiency (bit/J/Hz)
 
 figures:
-  # 1. Does choosing a relay by its location work?
+  # 1. Does destination power help or hurt secrecy?
+
+  secrecy_power:
+    x: {parameter: p_dest_dbm, values: [15, 20, 25, 30, 35, 40, 45]}
+    y: secrecy
+    series: &secrecy_schemes
+      - {label: Optimal for the SU's rate}
+      - {label: Baseline, destination_aided: false}
+      - {label: Null at the eavesdropper, scheme: "halving.py:null_eavesdropper", batch: true, uses: [h_e]}
+
+  secrecy_position:
+    x: {parameter: eve_x, values: [-8, -4, 0, 4, 8, 12], label: 'Eavesdropper at ($x$, 3), $x$ in m'}
+    y: secrecy
+    series: *secrecy_schemes
+
+  secrecy:
+    kind: panels
+    panels: [secrecy_power, secrecy_position]
+    columns: 2
+
+  # 2. How does the severity of the fading change the outage?
+
+  nakagami:
+    x: {parameter: p_pt_dbm, values: [28, 32, 36, 40, 44]}
+    y: outage
+    y_scale: log
+    set: {sampling: deep, draws: 50000}
+    style: {y_limits: [1e-9, 1]}
+    series:
+      - {label: '$m$ = 0.5', nakagami_m: 0.5}
+      - {label: '$m$ = 1 (Rayleigh)', nakagami_m: 1}
+      - {label: '$m$ = 2', nakagami_m: 2}
+      - {label: '$m$ = 3', nakagami_m: 3}
+
+  # 3. Does choosing a relay by its location work?
 
   relay_rate:
     x: &relays {parameter: relays, values: [1, 2, 3, 4, 5, 6, 7, 8]}
@@ -38,23 +81,24 @@ figures:
     panels: [relay_rate, relay_outage]
     columns: 2
 
-  # 2. What if ST knows its channels only roughly?
+  # 4. What if ST knows its channels only roughly?
 
   estimates:
     x: {parameter: csi_error, values: [1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2], scale: log}
     y: outage
+    set: {draws: 4000}
     series:
       - {label: Optimal for the estimate}
       - {label: With a margin, assume: {min_pu_rate: 2.8}}
       - {label: "Robust, 95% coverage", scheme: robust, eps_coverage: 0.95}
 
-  # 3. How fast does outage fall with more antennas?
+  # 5. How fast does outage fall with more antennas?
 
   deep_outage:
     x: {parameter: antennas, values: [4, 6, 8, 10, 12, 14]}
     y: outage
     y_scale: log
-    set: {sampling: deep, draws: 200000}
+    set: {sampling: deep, draws: 100000}
     series:
       - {label: Optimal, style: {linestyle: none}}
       - {label: ZF, scheme: zf, style: {linestyle: none}}
@@ -62,7 +106,7 @@ figures:
       - {label: "ZF, exact", curve: "theory.py:zf_outage"}
       - {label: "Baseline, exact", curve: "theory.py:baseline_outage"}
 
-  # 4. Is the destinations' energy well spent?
+  # 6. Is the destinations' energy well spent?
 
   energy:
     x: {parameter: p_dest_dbm, values: [10, 15, 20, 25, 30, 35, 40, 45, 50]}
@@ -80,12 +124,19 @@ figures:
       - {label: "Linear, ξ = 0.5", harvester: linear}
       - {label: "Saturating, baseline", destination_aided: false}
 
-  # 5. How fast does a scheme of our own converge?
+  # 7. How fast does a scheme of our own converge?
 
   convergence:
-    x: {option: iterations, values: [0, 1, 2, 3, 4, 5, 6], label: Iterations}
+    x: {option: iterations, values: [0, 1, 2, 3, 4, 5, 6], label: Most iterations}
     compare_to: Optimal
     series:
       - {label: Optimal}
       - {label: ZF, scheme: zf}
       - {label: Step halving, scheme: "halving.py:design", batch: true}
+
+  iterations:
+    kind: cdf
+    y: iterations
+    series:
+      - {label: Step halving, scheme: "halving.py:design", batch: true}
+      - {label: Null at the eavesdropper, scheme: "halving.py:null_eavesdropper", batch: true, uses: [h_e]}
