@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FIG4 = ("figures/fig4.pdf", "--cores", "8")
+STUDY = ("--configfile", "study.yaml")
+STAGES = ROOT / "benchmarks/stages"
 # It prints its seconds, and every release can run it.
 SWEEP = """
 import dwpt, timeit
@@ -39,6 +42,14 @@ def build(project: Path, folder: Path, cache: Path, *arguments: object) -> tuple
     return run(project, folder, cache, *snakemake, *arguments)[:2]
 
 
+def folder_with_data(folder: Path) -> Path:
+    """A study's folder with a scheme of its own, and 1 GB of data in 1,000 files."""
+    shutil.copytree(STAGES, folder)
+    for number in range(1000):
+        (folder / f"{number}.dat").write_bytes(os.urandom(10**6))
+    return folder
+
+
 def measures(project: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
     """Titles, with seconds and MB. A short job comes several times, and its best run counts."""
     a, b, c, d = (scratch / name for name in "abcd")
@@ -47,10 +58,19 @@ def measures(project: Path, scratch: Path) -> Iterator[tuple[str, float, float]]
     for repeat in range(9):
         yield "Fig. 4, warm", *build(project, b / str(repeat), a / "cache", *FIG4)
     yield "All nine and the claims, cold", *build(project, c, c / "cache", "-c2")
-    yield "The same, warm", *build(project, d, c / "cache", "-c2")
+    for folder in (scratch / "first", scratch / "second", d):
+        yield "The same, warm", *build(project, folder, c / "cache", "-c2")
     yield "The same, with nothing to do", *build(project, d, c / "cache", "-c2")
     yield "`snakemake certify`, after those", *build(project, d, c / "cache", "certify", "-c2")
-    for _ in range(5):
+    with_data = folder_with_data(scratch / "data")
+    own = "figures/batch.pdf", "-c2", *STUDY, "--config", "draws=100"
+    build(project, with_data, c / "cache", *own)
+    for _ in range(9):
+        title = "Nothing to do, beside 1 GB of data in 1,000 files"
+        yield title, *build(project, with_data, c / "cache", *own)
+    paper = shutil.copytree(project / "examples/next_paper", scratch / "paper")
+    yield "The next paper, cold", *build(project, paper, scratch / "cold", "-c2", *STUDY)
+    for _ in range(9):
         _, size, printed = run(project, a, c / "cache", "-c", SWEEP)
         yield "A `sweep` of 900,000 solves, on one core", float(printed), size
 
@@ -65,8 +85,19 @@ def large_runs(scratch: Path, cache: Path) -> Iterator[tuple[str, float, float]]
             arguments = f"figures/{name}.pdf", "-c2", *study, "--config", f"draws={draws}"
             folder = scratch / f"{name}{draws}"
             yield f"{title}, {draws:,} draws", *build(ROOT, folder, cache, *arguments)
-    study = "--configfile", ROOT / "examples/next_paper/study.yaml"
-    yield "The next paper, cold", *build(ROOT, scratch / "next", scratch / "cold", "-c2", *study)
+
+
+def stages(scratch: Path, cache: Path) -> Iterator[tuple[str, float, float]]:
+    """First builds, each followed by one that adds a measure, and so only measures."""
+    for name, title, draws in (
+        ("robust", "`robust`, 100,000 solves", 20_000),
+        ("batch", "A batch scheme at M = 16, 10,000 draws", 10_000),
+        ("batch", "A batch scheme at M = 16, 100,000 draws", 100_000),
+    ):
+        folder = shutil.copytree(STAGES, scratch / f"{name}{draws}")
+        target, size = (f"figures/{name}.pdf", "-c2", *STUDY), ("--config", f"draws={draws}")
+        yield title, *build(ROOT, folder, cache, *target, *size)
+        yield "A measure added to that", *build(ROOT, folder, cache, *target, "measure.yaml", *size)
 
 
 def report(release: str) -> str:
@@ -85,5 +116,6 @@ def report(release: str) -> str:
             print(f"{title}: {ratio}", file=sys.stderr)
             rows.append(row)
         rows += large_runs(scratch, scratch / "now/c/cache")
+        rows += stages(scratch, scratch / "now/c/cache")
     lines = (f"| {title} | {seconds:.3g} s | {size:.0f} MB |" for title, seconds, size in rows)
     return "\n".join(["| Job | Time | Largest process |", "|---|---|---|", *lines])

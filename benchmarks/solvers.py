@@ -3,11 +3,12 @@
 import contextlib
 import dataclasses
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 from unittest import mock
 
 import numpy as np
+from builds import ROOT
 from points import FIG4, FIGS_8_9, a_draw, best_in_turn, seconds
 
 import dwpt
@@ -121,6 +122,13 @@ def on_threads() -> list[str]:
     return lines
 
 
+def secrecy_at(positions: Iterable[float]) -> Callable[[], Any]:
+    """The work of finding the next paper's secrecy rate at these places of its eavesdropper."""
+    keys: dict[str, Any] = {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}}
+    keys["measures"] = {"secrecy": f"{ROOT}/examples/next_paper/measures.py:secrecy"}
+    return functools.partial(dwpt.sweep, "eve_x", positions, draws=100_000, **keys)
+
+
 def with_trials() -> list[str]:
     def sweep(draws: int, **keys: Any) -> Callable[[], Any]:
         return functools.partial(dwpt.sweep, "seed", [1], keys, draws=draws)
@@ -134,6 +142,8 @@ def with_trials() -> list[str]:
         many = sweep(400_000 // relays, relay_area=area, relays=relays, selection=selection)
         times = relays * ratio(many, sweep(400_000, relay_area=area))
         lines.append(f"| {relays} relays, `{selection}` | one relay | {times:.1f} |")
+    nine, one = (secrecy_at(positions) for positions in (range(-8, 10, 2), [2]))
+    lines.append(f"| The secrecy rate at nine positions | at one | {ratio(nine, one):.1f} |")
     deep = sweep(100_000, scheme="zf", antennas=10, sampling="deep")
     row = deep().table("outage")
     y, low, high = (row[name][0] for name in ("y", "y_low", "y_high"))

@@ -76,7 +76,7 @@ def _constant_axes(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[st
     is_constant = all(len({point.design_key for point in task.points}) == 1 for task in tasks)
     for name in figure.swept:
         if name in study.declared.parameters and is_constant and len(tasks[0].points) > 1:
-            yield f"{name} changes nothing here: no series `uses` it, and y is not a function of yours"
+            yield f"{name} changes nothing here: no series `uses` it, and y is no measure of yours"
 
 
 def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:

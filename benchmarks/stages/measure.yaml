@@ -1,0 +1,1 @@
+measures: {relay_gain: "mine.py:relay_gain"}
