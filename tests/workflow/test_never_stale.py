@@ -177,6 +177,7 @@ def test_only_the_users_own_data_is_guessed_at(here):
     others += ["figures/a.csv", "results/stamps/a.json", "results/lock", "logs/solve/a.log"]
     for name in (*data, *others):
         write(name, "layers: 3")
+    write("out.txt", "Assuming unrestricted shared filesystem usage.\nBuilding DAG of jobs...\n")
     write("other_study.yaml", "draws: 3\nfigures: {}")
     shutil.copy(Path(__file__).parents[1] / "data/results_v2.h5", "results/a.h5")
     (here / "nets/loop").symlink_to(here)

@@ -15,6 +15,7 @@ from dwpt.io.hdf5 import open_hdf5
 
 MAX_FILES = 20_000
 MAX_BYTES = 20 * 10**9
+GLANCE_BYTES = 8192
 
 DOCUMENTS = """
     .aux .bbl .bcf .bib .blg .bst .cff .cls .doc .docx .dvi .fdb_latexmk .fls .htm .html .lof .lot
@@ -87,11 +88,22 @@ def _is_study(file: Path) -> bool:
     return False
 
 
+def _is_output_of_a_build(file: Path) -> bool:
+    """Whether a file holds what a build printed, as after `dwpt run 2>&1 | tee out.txt`."""
+    with contextlib.suppress(OSError), file.open("rb") as stream:
+        start = stream.read(GLANCE_BYTES)
+        stream.seek(max(file.stat().st_size - GLANCE_BYTES, 0))
+        return b"Building DAG of jobs..." in start + stream.read()
+    return False
+
+
 def is_data(file: Path) -> bool:
     """Whether a user's file could hold numbers that their code reads."""
     if file.name.lower().endswith(NOT_DATA) or file.name == "Snakefile":
         return False
-    return not (_is_results(file) or _is_study(file))
+    if not os.path.isfile(file):  # noqa: PTH113 - unlike Path.is_file, it never raises
+        return False
+    return not (_is_results(file) or _is_study(file) or _is_output_of_a_build(file))
 
 
 def data_files(folders: Iterable[Path]) -> list[Path]:
@@ -102,7 +114,7 @@ def data_files(folders: Iterable[Path]) -> list[Path]:
         if folders.intersection(folder.parents):
             continue
         for file in files_below(folder):
-            if is_data(file) and os.path.isfile(file):  # noqa: PTH113 - it never raises
+            if is_data(file):
                 found.append(file)
                 size += file.stat().st_size
             if len(found) > MAX_FILES or size > MAX_BYTES:

@@ -70,13 +70,13 @@ def _series_notes(figure: Plot, series: Series, task: Task) -> Iterator[str]:
 
 
 def _constant_axes(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:
-    """A note for each axis of the user's own along which nothing that the figure shows can vary."""
-    if not tasks or figure.shows & tasks[0].points[0].measures.keys():
+    """A note for each axis of the user's own along which no number can vary."""
+    if not tasks or tasks[0].points[0].measures:
         return
     is_constant = all(len({point.design_key for point in task.points}) == 1 for task in tasks)
     for name in figure.swept:
         if name in study.declared.parameters and is_constant and len(tasks[0].points) > 1:
-            yield f"{name} changes nothing here: no series `uses` it, and y is no measure of yours"
+            yield f"{name} changes nothing here: no series `uses` it, and you have no measure"
 
 
 def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:
