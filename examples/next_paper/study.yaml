@@ -28,6 +28,7 @@ figures:
   secrecy_power:
     x: {parameter: p_dest_dbm, values: [15, 20, 25, 30, 35, 40, 45]}
     y: secrecy
+    style: &from_zero {y_limits: [0, null]}
     series: &secrecy_schemes
       - {label: Optimal for the SU's rate}
       - {label: Baseline, destination_aided: false}
@@ -36,6 +37,7 @@ figures:
   secrecy_position:
     x: {parameter: eve_x, values: [-8, -4, 0, 4, 8, 12], label: 'Eavesdropper at ($x$, 3), $x$ in m'}
     y: secrecy
+    style: *from_zero
     series: *secrecy_schemes
 
   secrecy:
@@ -46,16 +48,14 @@ figures:
   # 2. How does the severity of the fading change the outage?
 
   nakagami:
-    x: {parameter: p_pt_dbm, values: [28, 32, 36, 40, 44]}
+    x: {parameter: p_pt_dbm, values: [28, 33, 38, 43]}
     y: outage
     y_scale: log
-    set: {sampling: deep, draws: 50000}
-    style: {y_limits: [1e-9, 1]}
+    set: {sampling: deep, draws: 200000}
     series:
       - {label: '$m$ = 0.5', nakagami_m: 0.5}
       - {label: '$m$ = 1 (Rayleigh)', nakagami_m: 1}
       - {label: '$m$ = 2', nakagami_m: 2}
-      - {label: '$m$ = 3', nakagami_m: 3}
 
   # 3. Does choosing a relay by its location work?
 
@@ -95,7 +95,7 @@ figures:
   # 5. How fast does outage fall with more antennas?
 
   deep_outage:
-    x: {parameter: antennas, values: [4, 6, 8, 10, 12, 14]}
+    x: {parameter: antennas, values: [4, 6, 8, 10, 12]}
     y: outage
     y_scale: log
     set: {sampling: deep, draws: 100000}

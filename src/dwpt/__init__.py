@@ -60,7 +60,7 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
-    from dwpt.cache.record import load_module
+    from dwpt.cache.watching import load_module
 
     return getattr(load_module(_MODULES[name]), name)
 

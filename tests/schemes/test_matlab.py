@@ -8,7 +8,7 @@ import pytest
 from support import PRINTED, ROOT, drawn, planner, system, write
 
 import dwpt
-from dwpt.cache.record import Recorder
+from dwpt.cache.recorder import Recorder
 
 needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
 

@@ -11,7 +11,7 @@ from support import PRINTED, Run, write
 
 import dwpt
 from dwpt.cache.dependencies import digest_of
-from dwpt.cache.record import Recorder
+from dwpt.cache.recorder import Recorder
 
 pytestmark = pytest.mark.usefixtures("here")
 

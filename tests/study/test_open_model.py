@@ -1,5 +1,6 @@
 """A user's own parameters, nodes, links, fading and reports, through `dwpt.sweep`."""
 
+import contextlib
 import dataclasses
 import hashlib
 import json
@@ -54,6 +55,11 @@ def seen(draws=2000, **keys):
     (series,) = dwpt.sweep("seed", [1], draws=draws, measures={"m": look}, **keys).values()
     (channels,) = found
     return channels, series
+
+
+def outage_on_any_error(solve):
+    with contextlib.suppress(Exception):
+        return solve()
 
 
 def matched(channels, system):
@@ -177,6 +183,7 @@ def test_a_scheme_sees_what_it_uses_and_can_copy_its_system():
     ("keys", "name"),
     [
         ({"scheme": lambda c, s: c.h_e}, "h_e"),
+        ({"scheme": lambda c, s: outage_on_any_error(lambda: c.h_e)}, "h_e"),
         ({"scheme": lambda c, s: getattr(s, "n", 0)}, "n"),
         ({"scheme": lambda c, s: c.positions["eve"], "batch": True, "uses": "h_e"}, "eve"),
         ({"selection": lambda c, s, p: abs(c.f_e), "relays": 2}, "f_e"),
@@ -237,6 +244,21 @@ def test_random_numbers_follow_the_seed_and_the_draw_and_leave_the_callers_alone
     np.testing.assert_array_equal(again.rho[0], first.rho[1, :7])
     assert len(set(first.rho.ravel())) == 18
     assert (random.getstate(), np.random.get_state()[1].tolist()) == before  # noqa: NPY002
+
+
+def test_numbers_drawn_on_import_are_the_same_whichever_series_comes_first():
+    write("s.py", "import numpy as np\nR = np.random.rand()\ndef f(c, s): return np.eye(4), c.g, R")
+    first, second = dwpt.sweep(
+        "seed", [1], ["s.py:f", {"scheme": "s.py:f", "label": "B"}], draws=1
+    ).values()
+    assert first.rho == second.rho
+
+
+def test_a_measure_sees_the_chosen_relay_however_the_draws_are_cut(monkeypatch):
+    monkeypatch.setattr(costs, "PIECE_SOLVES", 4)
+    measures = {"m": lambda c, s, r: dwpt.score(c, s, r.design).su_rate}
+    (series,) = dwpt.sweep("relays", [2], draws=300, measures=measures).values()
+    np.testing.assert_allclose(series.m, series.su_rate)
 
 
 def test_a_random_rule_treats_its_candidates_independently():

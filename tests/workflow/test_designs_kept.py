@@ -127,12 +127,32 @@ def test_a_measure_added_later_solves_nothing_and_equals_that_of_a_sweep(here):
             np.testing.assert_array_equal(stored.columns[name], swept[label].columns[name], name)
 
 
-def test_the_papers_region_is_measured_beside_a_study_with_links(here):
+def test_the_papers_region_is_measured_and_builds_beside_a_study_with_links(here):
     write("m.py", "def twice(channels, system, result): return 2 * result.su_rate")
-    study = {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}}
-    study |= {"measures": {"twice": "m.py:twice"}, "figures": {"fig3": {"step": 1}}}
+    study = {"measures": {"twice": "m.py:twice"}, "figures": {"fig3": {"step": 1}}}
     write("a.yaml", yaml.safe_dump(study))
     snakemake(here, "figures/fig3.csv", "--configfile", "a.yaml")
     for series in dwpt.load_results("results/fig3.h5").values():
         np.testing.assert_array_equal(series.twice, 2 * series.su_rate)
-    assert [row["x"] for row in table("figures/fig3.csv")][:3] == ["0", "1", "2"]
+    before = table("figures/fig3.csv")
+    assert [row["x"] for row in before][:3] == ["0", "1", "2"]
+
+    write("m.py", "def twice(channels, system, result): return abs(channels.h_e[:, 0])")
+    write("a.yaml", yaml.safe_dump(study | {"nodes": {"e": [2, 3]}, "links": {"h_e": ["st", "e"]}}))
+    assert snakemake(here, "figures/fig3.csv", "--configfile", "a.yaml").solves == 0
+    assert table("figures/fig3.csv") == before
+
+
+def test_declaring_a_link_of_given_channels_solves_nothing(here):
+    write("mine.py", MINE + MEASURES)
+    channels = dwpt.draw_channels(DRAWS)
+    np.savez("c.npz", **vars(channels), h_e=channels.g)
+    study = {"channels": "c.npz", "figures": {"a": sweep_of("min_pu_rate", [1])}}
+    write("a.yaml", yaml.safe_dump(study))
+    snakemake(here, "results/a.h5", "--configfile", "a.yaml")
+    study |= {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}}
+    study |= {"parameters": {"weight_e": 1}, "measures": {"leak": "mine.py:leak"}}
+    write("a.yaml", yaml.safe_dump(study))
+    snakemake(here, "results/a.h5", "--configfile", "a.yaml")
+    assert Path("calls.txt").stat().st_size == DRAWS
+    assert dwpt.load_results("results/a.h5")["Mine"].leak.any()

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import time
 from pathlib import Path
 
 import h5py
@@ -14,7 +15,8 @@ from support import edit, planner, snakemake, table, write
 
 import dwpt
 from dwpt.cache import data_files, hashes
-from dwpt.cache.record import Recorder
+from dwpt.cache.dependencies import Inspector, Workspace
+from dwpt.cache.recorder import Recorder
 from dwpt.cache.sources import function_digest
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -27,7 +29,7 @@ def design(channels, system): return numpy.outer(channels.h_p, channels.g.conj()
 READERS = {
     "hdf5": "import h5py\nwith h5py.File('w.h5') as file: RHO = file['rho'][()]",
     "outside": "import numpy, os; RHO = numpy.load(os.environ['OUTSIDE'] + '/w.npy')",
-    "saving": "import numpy, os\nif not os.path.exists('w.npy'): numpy.save('w.npy', 0.2)\n"
+    "saving": "import numpy\ntry: numpy.load('w.npy')\nexcept OSError: numpy.save('w.npy', 0.2)\n"
     "RHO = numpy.load('w.npy')",
     "worker": "import subprocess; RHO = float(subprocess.check_output(['cat', 'gain.txt']))",
     "copying": "import shutil, tempfile\nwith tempfile.TemporaryDirectory() as folder:\n"
@@ -171,9 +173,65 @@ def test_weights_that_change_while_a_job_runs_stop_it():
         recorder.record()
 
 
+def test_saving_a_scheme_while_it_runs_loses_nothing():
+    write("s.py", "RHO = 0.2" + DESIGN)
+    with Recorder() as recorder:
+        dwpt.solve(dwpt.draw_channels(1), scheme="s.py:design")
+        edit(Path("s.py"), "0.2", "0.2  # the split")
+    assert Inspector(Workspace()).changes(record := recorder.record()) == []
+    edit(Path("s.py"), "0.2", "0.6")
+    assert Inspector(Workspace()).changes(record) == ["function:s.py:design"]
+
+
+def test_a_file_that_a_job_seemed_to_write_counts_when_someone_else_changes_it(caplog):
+    write("s.py", "RHO = 0.2" + DESIGN)
+    write("w.h5", "epoch 1")
+    with Recorder() as recorder:
+        dwpt.solve(dwpt.draw_channels(1), scheme="s.py:design")
+        write("w.h5", "epoch 22")
+        recorder.first_draws_done()
+        write("w.h5", "epoch 333")
+    assert Inspector(Workspace()).changes(record := recorder.record()) == []
+    assert "w.h5 changed as often as your code ran" in caplog.text
+    write("w.h5", "retrained")
+    assert Inspector(Workspace()).changes(record) == ["data:w.h5"]
+
+
+def test_the_answer_file_of_an_outside_solver_outdates_nothing():
+    call = "subprocess.run('echo 0.$$ > out.txt', shell=True)"
+    write("s.py", f"import subprocess; {call}; RHO = float(open('out.txt').read())" + DESIGN)
+    records = []
+    for _ in range(2):
+        with Recorder() as recorder:
+            time.sleep(0.02)  # a file's times move in steps
+            dwpt.solve(dwpt.draw_channels(1), scheme="s.py:design")
+        records.append(recorder.record())
+    assert records[0] != records[1]
+    assert Inspector(Workspace()).changes(records[0]) == []
+    assert "data:out.txt" not in Workspace().merged(records)
+
+
+def test_failures_are_tried_again_even_if_the_build_stopped_before_collecting(here):
+    write("s.py", FRAGILE)
+    study([{"label": "Mine", "scheme": "s.py:design"}])
+    snakemake(here, *BUILD, "--until", "solve_block", LEAST=9)
+    run = snakemake(here, *BUILD, LEAST=-9)
+    assert "Solving 'Mine' again: all its draws had failed." in run.output
+    assert table("figures/a.csv")[0]["failed"] == "0"
+
+
 def test_only_the_users_own_data_is_guessed_at(here):
-    data = ["w.mat", "nets/a.onnx", "results/weights.pt", "logs/best.ckpt", "net.yaml", "run.sh"]
-    others = ["paper.tex", "a.pdf", ".git/x", "env/pyvenv.cfg", "env/lib/w.npy", "s.py", "s.m"]
+    data = ["w.mat", "nets/a.onnx", "results/weights.pt", "logs/best.ckpt", "net.yaml", "rho.out"]
+    others = [
+        "paper.tex",
+        "paper.out",
+        "a.pdf",
+        ".git/x",
+        "env/pyvenv.cfg",
+        "env/lib/w.npy",
+        "s.py",
+        "s.m",
+    ]
     others += ["figures/a.csv", "results/stamps/a.json", "results/lock", "logs/solve/a.log"]
     for name in (*data, *others):
         write(name, "layers: 3")
@@ -234,7 +292,8 @@ if __name__ == "__main__": print(1)
         ("UNUSED = 3", "UNUSED = 3\nnp.seterr(all='raise')", True),
         ("import numpy as np", "import numpy as np, my_patches", True),
         ("def measure", "@register\ndef measure", True),
-        ("UNUSED = 3", "UNUSED = 4", False),
+        ("UNUSED = 3", "UNUSED = np.log2(11)", False),
+        ("UNUSED = 3", "UNUSED = np.load('w.npy')", True),
         ("erf(UNUSED)", "0", False),
         ("import erf", "import erf, erfc", False),
         ("print(1)", "print(2)", False),

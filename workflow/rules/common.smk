@@ -25,7 +25,7 @@ MARKER = Marker(PRIVATE) if STARTED.is_scheduler else None
 def build():
     """This run. Its root is the working directory, or the `prefix` of a module."""
     root = Path(rules.store_channels.output[0]).parents[2]
-    return Build(STUDY, root, lambda line: STARTED.is_scheduler and logger.warning(line))
+    return Build(STUDY, root, logger.warning if STARTED.is_scheduler else None)
 
 
 def workspace(wildcards):
@@ -66,17 +66,12 @@ def if_copy_outdated(wildcards):
     return marker_if_outdated(copy, wildcards.key, copy)
 
 
-def channels_of(plan):
-    """A block's copy of the user's channels, if it has one.
-
-    It is `ancient`, so that a newer copy outdates no block. A damaged copy is the exception:
-    Snakemake looks no further at the jobs that follow its repair, so the repair must reach them.
-    """
-    copies = []
-    for copy in rule_inputs.channel_copies(plan):
-        is_damaged = (build().root / copy).exists() and build().why_outdated(copy, Path(copy).stem)
-        copies.append(copy if is_damaged else ancient(copy))
-    return copies
+def channels_of(stage, wildcards, plan):
+    """A block's copy of the user's channels, if it has one. No new copy outdates a finished block."""
+    copies = rule_inputs.channel_copies(plan)
+    if not (build().root / stage.folder / wildcards.scheme / f"{wildcards.block}.h5").exists():
+        return copies
+    return [ancient(copy) for copy in copies if not build().why_outdated(copy, Path(copy).stem)]
 
 
 # Solving and measuring
@@ -98,11 +93,11 @@ def stored_designs(wildcards):
 
 
 def channels_to_solve(wildcards):
-    return channels_of(block_to_solve(wildcards))
+    return channels_of(SOLVING, wildcards, block_to_solve(wildcards))
 
 
 def channels_to_measure(wildcards):
-    return channels_of(block_to_measure(wildcards))
+    return channels_of(MEASURING, wildcards, block_to_measure(wildcards))
 
 
 def blocks_with_designs(wildcards):

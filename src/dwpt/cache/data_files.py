@@ -22,9 +22,9 @@ DOCUMENTS = """
     .lyx .md .nav .odp .odt .pdf .ppt .pptx .ps .rst .rtf .run.xml .snm .sty .synctex.gz .tex .toc
     .bmp .drawio .emf .eps .fig .gif .jpeg .jpg .mplstyle .png .svg .tif .tiff
 """
-LOGS_AND_BACKUPS = ".log .out .err .bak .asv ~"
-SOURCE = ".py .pyc .pyi .ipynb .m .mlx .smk"  # it counts when it is used
-NOT_DATA = tuple(f"{DOCUMENTS} {LOGS_AND_BACKUPS} {SOURCE}".split())
+PAPERWORK = (*DOCUMENTS.split(), ".log", ".err", ".bak", ".asv", "~")  # with logs and backups
+MADE_BY_LATEX = (".out", ".idx", ".ind", ".ilg", ".spl", ".brf", ".vrb", ".xdv")  # beside a .tex
+SOURCE = (".py", ".pyc", ".pyi", ".ipynb", ".m", ".mlx", ".smk")  # it counts when it is used
 
 ENVIRONMENTS = {"__pycache__", "site-packages", "dist-packages", "node_modules"}
 # The folders that a build writes, beside its results/NAME.h5.
@@ -35,6 +35,13 @@ BUILT = {"figures", *(f"results/{name}" for name in WORKING.split())}
 def is_hidden(name: str) -> bool:
     """Whether a file or folder is hidden, or is the lock that an editor keeps on an open file."""
     return name.startswith((".", "~$", "#"))
+
+
+def is_paperwork(file: Path) -> bool:
+    """Whether a file is a document, a picture, a log or a backup, by its name."""
+    if file.suffix in MADE_BY_LATEX and file.with_suffix(".tex").exists():
+        return True
+    return file.name.lower().endswith(PAPERWORK) or file.match("slurm-*.out")
 
 
 def _is_environment(folder: Path) -> bool:
@@ -99,7 +106,7 @@ def _is_output_of_a_build(file: Path) -> bool:
 
 def is_data(file: Path) -> bool:
     """Whether a user's file could hold numbers that their code reads."""
-    if file.name.lower().endswith(NOT_DATA) or file.name == "Snakefile":
+    if is_paperwork(file) or file.suffix in SOURCE or file.name == "Snakefile":
         return False
     if not os.path.isfile(file):  # noqa: PTH113 - unlike Path.is_file, it never raises
         return False

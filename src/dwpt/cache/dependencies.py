@@ -14,11 +14,13 @@ relative to the working directory, so that a study can be moved.
 
 import contextlib
 import functools
+import json
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from dwpt.cache.data_files import DOCUMENTS, LOGS_AND_BACKUPS, is_hidden
+from dwpt.cache.data_files import is_hidden, is_paperwork
 from dwpt.cache.hashes import file_digest, fingerprint
 from dwpt.cache.packages import distribution_digest
 from dwpt.cache.sources import function_digest, package_digest, parse_users_file, script_digest
@@ -27,14 +29,16 @@ from dwpt.io.atomic import write
 
 Record = dict[str, str]
 
-NOT_LISTED = tuple(f"{DOCUMENTS} {LOGS_AND_BACKUPS} __pycache__ figures logs results".split())
+NOT_LISTED = ("__pycache__", "figures", "logs", "results")
 
 
 def _listing_digest(folder: Path) -> str:
     """The hash of the names in a folder, without those of documents and of what a build writes."""
     with contextlib.suppress(OSError):
-        names = (each.name for each in folder.iterdir())
-        return fingerprint(sorted(n for n in names if not (is_hidden(n) or n.endswith(NOT_LISTED))))
+        listed = (each for each in folder.iterdir() if each.name not in NOT_LISTED)
+        return fingerprint(
+            sorted(p.name for p in listed if not (is_hidden(p.name) or is_paperwork(p)))
+        )
     return ""
 
 
@@ -87,20 +91,34 @@ class Workspace:
     folders: tuple[Path, ...] = ()
     not_data: frozenset[str] = frozenset()
 
-    def note_written(self, name: str) -> None:
-        """Note that the user's code writes this file, as it would a log. It is then no data."""
-        note = self.root / "results/written" / fingerprint(name)
-        if not note.exists():
-            write(note, name.encode(errors="surrogateescape"), durable=False)
+    def note_written(self, name: str, digest: str | None = None) -> None:
+        """Note that the user's code writes this file, so that it is no data.
 
-    def written(self) -> set[str]:
-        """The files that the user's code has been found to write, in any job so far."""
-        notes = self.root.glob("results/written/[!.]*")
-        return {note.read_bytes().decode(errors="surrogateescape") for note in notes}
+        With a `digest`, that holds only while the file is as a job left it. That is for a file
+        whose writer we did not see, and which may so be weights after all.
+        """
+        text = json.dumps([name, digest])
+        note = self.root / "results/written" / fingerprint(text)
+        if not note.exists():
+            write(note, text, durable=False)
+
+    def written(self) -> dict[str, set[str | None]]:
+        """The files that the user's code was found to write, with the `digest` of each note."""
+        digests = defaultdict(set)
+        for note in self.root.glob("results/written/[!.]*"):
+            with contextlib.suppress(ValueError):  # a crash left it empty
+                name, digest = json.loads(note.read_bytes())
+                digests[name].add(digest)
+        return dict(digests)
 
     def excused(self) -> set[str]:
-        """The dependencies that were only guessed, and are known by now to be no data."""
-        return {f"data:{name}" for name in self.not_data | self.written()}
+        """The dependencies that were only guessed, and whose present state we can account for."""
+        written = {
+            name
+            for name, digests in self.written().items()
+            if None in digests or digest_of(f"data:{name}") in digests
+        }
+        return {f"data:{name}" for name in self.not_data | written}
 
     def merged(self, records: Iterable[Record]) -> Record:
         """One record for a result made from several others. Raises if those disagree."""
@@ -110,7 +128,9 @@ class Workspace:
             for dependency, digest in record.items():
                 if merged.setdefault(dependency, digest) != digest:
                     disputed.add(dependency)
-        harmless = self.excused() | {f"file:{name}" for name in self.written()}
+        written = self.written() if disputed else {}
+        harmless = {f"data:{name}" for name in (*self.not_data, *written)}
+        harmless |= {f"file:{name}" for name, digests in written.items() if None in digests}
         if changed := sorted(disputed - harmless):
             raise InputError(f"{in_words(changed[0])} changed during this build; run again")
         return {each: digest for each, digest in merged.items() if each not in disputed}

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from dwpt.cache.hashes import file_digest, fingerprint
 
 PACKAGE = Path(__file__).resolve().parent.parent
@@ -22,7 +24,7 @@ WITHOUT_EFFECT = {
     "dwpt.cache.clock",
     "dwpt.cache.dependencies",
     "dwpt.cache.hashes",
-    "dwpt.cache.record",
+    "dwpt.cache.watching",
     "dwpt.cache.sources",
     "dwpt.schemes.costs",
     "dwpt.schemes.progress",
@@ -159,17 +161,29 @@ def _statements(module: ast.Module) -> Iterator[ast.stmt]:
                 yield statement
 
 
+def _may_have_effects(node: ast.AST) -> bool:
+    """Whether evaluating one node could do more than give a value. Arithmetic cannot."""
+    match node:
+        case ast.Call(ast.Attribute(ast.Name("math"))) | ast.Call(ast.Name("float" | "int")):
+            return False
+        case ast.Call(ast.Attribute(ast.Name("np" | "numpy"), name), arguments, []):
+            function = getattr(np, name, None)
+            writes_nothing = isinstance(function, np.ufunc) and len(arguments) == function.nin
+            return not (writes_nothing or name in ("array", "arange", "linspace"))
+    return isinstance(node, ast.Call | ast.NamedExpr)
+
+
 def _only_defines(statement: ast.stmt) -> str | None:
     """The name that a statement defines, if it is sure to do nothing else."""
 
-    def calls_nothing(node: ast.AST) -> bool:
-        return not any(isinstance(each, ast.Call | ast.NamedExpr) for each in ast.walk(node))
+    def is_pure(node: ast.AST) -> bool:
+        return not any(map(_may_have_effects, ast.walk(node)))
 
     match statement:
-        case ast.FunctionDef(name, arguments, decorator_list=[]) if calls_nothing(arguments):
+        case ast.FunctionDef(name, arguments, decorator_list=[]) if is_pure(arguments):
             return name
         case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
-            return name if calls_nothing(statement) else None
+            return name if is_pure(statement) else None
         case ast.Import([alias]) if alias.name.partition(".")[0] in PLAIN_IMPORTS:
             return alias.asname or alias.name.partition(".")[0]
         case ast.ImportFrom(str(source), [alias]) if source.partition(".")[0] in PLAIN_IMPORTS:

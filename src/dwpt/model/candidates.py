@@ -155,7 +155,7 @@ class Draws:
         self, model: Propagation, settings: DrawSettings, relay: Relay = 0, law: Law | None = None
     ) -> Candidate:
         """A relay's g, h_p and h_s in each draw. Asking again for the last one costs nothing."""
-        key = model, settings, np.asarray(relay).tobytes(), law
+        key = model, settings, np.asarray(relay, np.int64).tobytes(), law
         if self._last is None or self._last[0] != key:
             self._last = key, self._candidate(model, settings, relay, law)
         return self._last[1]

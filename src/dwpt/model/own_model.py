@@ -1,6 +1,7 @@
 """What a study adds to the paper's model: parameters, nodes and links under the user's names."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NoReturn, Self, TypeVar
 
@@ -10,12 +11,30 @@ Value = TypeVar("Value")
 
 PAPER_NODES = ("pt", "st", "pr", "sr")
 
+_refusals: list[str] = []  # a user's code is never threaded
 
-def refuse_unlisted(name: str, asker: str = "") -> NoReturn:
+
+def refuse_unlisted(name: str) -> NoReturn:
     """Stop a function that asks for a parameter, link or node that its series does not list."""
-    raise UnlistedError(
-        f"{asker}it asks for {name}, which `uses` does not list; add `uses: [{name}]` to its series"
+    _refusals.append(
+        f"it asks for {name}, which `uses` does not list; add `uses: [{name}]` to its series"
     )
+    raise UnlistedError(_refusals[-1])
+
+
+@contextlib.contextmanager
+def refusals_stop(function: str) -> Iterator[None]:
+    """Raise, naming a user's function, if it asks for anything unlisted inside this block.
+
+    That holds even if the function has caught the error itself, as around a solver it may.
+    """
+    before = len(_refusals)
+    try:
+        yield
+    finally:
+        refused, _refusals[before:] = _refusals[before:], []
+        if refused:
+            raise UnlistedError(f"{function}: {refused[0]}") from None
 
 
 class Visible(dict[str, Value]):

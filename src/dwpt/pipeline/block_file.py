@@ -34,11 +34,13 @@ class Block(NamedTuple):
     path: Path
     draws: range
     keys: tuple[str, ...]
+    failed_throughout: bool = False
 
 
 def read_block(path: Path, file: "h5py.File") -> Block:
     """What an open block says that it holds."""
-    return Block(path, range(*file.attrs["draws"]), tuple(json.loads(file.attrs["points"])))
+    draws, keys = range(*file.attrs["draws"]), tuple(json.loads(file.attrs["points"]))
+    return Block(path, draws, keys, bool(file.attrs.get("failed_throughout")))
 
 
 class BlockWriter:

@@ -174,9 +174,28 @@ class BlockStore:
     def _usable(self, key: str) -> dict[range, Block]:
         """A point's current blocks, by their draws.
 
-        Of two with the same draws, it takes the older, so that no results look out of date.
+        Of two with the same draws, it takes one that has not failed throughout. Else it takes the
+        older, so that no results look out of date.
         """
-        return {b.draws: b for b in reversed(self.holding[key]) if not self._fault(b)}
+        usable: dict[range, Block] = {}
+        for block in sorted(self.holding[key], key=lambda block: block.failed_throughout):
+            if not self._fault(block):
+                usable.setdefault(block.draws, block)
+        return usable
+
+    def retry_hopeless(self, tasks: Sequence[Task]) -> None:
+        """Set aside the blocks of each series in which every draw so far has failed.
+
+        Collecting would have deleted them, but the build may have stopped before that.
+        """
+        for task in tasks:
+            self._list(self._folder(task))
+            groups = self._alike(map(self.stage.key, task.points))
+            blocks = [block for keys in groups for block in self._usable(keys[0]).values()]
+            if all(block.failed_throughout for block in blocks):
+                twins = (block for keys in groups for block in self.holding[keys[0]])
+                failed = (block.path for block in twins if block.failed_throughout)
+                self.faults.update(dict.fromkeys(failed, "all its draws had failed"))
 
     def _alike(self, keys: Iterable[str]) -> list[list[str]]:
         """The keys in groups whose points lie in just the same blocks."""
@@ -202,9 +221,7 @@ class BlockStore:
                 lacking[tuple(self._usable(keys[0]))] += keys
             for done, keys in lacking.items():
                 seconds = sum(self.stage.seconds(points[key]) for key in keys)
-                size = job_size(seconds)
-                if self.stage is SOLVING and task.draws_per_job:
-                    size = task.draws_per_job
+                size = task.draws_per_job or job_size(seconds)
                 for draws in set(cover(task.draws, done, size)).difference(done):
                     gap = _Gap(task, list(keys), draws, seconds * len(draws))
                     if host := next((each for each in gaps[draws] if each.can_take(gap)), None):

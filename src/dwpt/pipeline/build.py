@@ -43,13 +43,15 @@ def _not_data(study: Study) -> frozenset[str]:
 class Build:
     """One run of the workflow, whose outputs lie under `root`. It plans each figure when asked.
 
-    `tell` is given each line that the user should see, once. A figure's name may be that of a
-    variation, such as "readings/variance_2/fig4".
+    `tell` is given each line that the user should see, once. It is None in a cluster's job, which
+    only looks up what has been scheduled. A figure's name may be that of a variation, such as
+    "readings/variance_2/fig4".
     """
 
-    def __init__(self, study: Study, root: Path, tell: Callable[[str], object]) -> None:
+    def __init__(self, study: Study, root: Path, tell: Callable[[str], object] | None) -> None:
         self.study, self.root = study, root
-        self.tell = functools.cache(tell)
+        self.tell = functools.cache(tell or (lambda line: None))
+        self.is_scheduling = tell is not None
         self.workspace = Workspace(root, study.folders, _not_data(study))
         self.inspector = Inspector(self.workspace)
         self.stores = {
@@ -105,6 +107,8 @@ class Build:
     def blocks(self, stage: Stage, name: str) -> BlockIndex:
         """The blocks of a stage that hold a figure's draws, finished or not."""
         if (stage, name) not in self.indexes:
+            if stage is SOLVING and self.is_scheduling:
+                self.stores[stage].retry_hopeless(self.tasks(stage, name))
             self.indexes[stage, name] = self.stores[stage].plan(self.tasks(stage, name))
         return self.indexes[stage, name]
 

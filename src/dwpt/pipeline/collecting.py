@@ -98,11 +98,12 @@ def stop_and_discard(root: Path, tasks: dict[str, Task], solved: BlockIndex) -> 
     """
     causes = {label: first_cause(root, task, solved) for label, task in tasks.items()}
     for block in {block for task in tasks.values() for block in _blocks_of(task, solved)}:
-        with open_hdf5(block) as file:
-            is_worthless = file.attrs["failed_throughout"]
-        if is_worthless:
-            block.unlink()
-            failure_note(root, block).unlink(missing_ok=True)
+        if block.exists():  # another figure's job may have deleted it
+            with open_hdf5(block) as file:
+                is_worthless = file.attrs["failed_throughout"]
+            if is_worthless:
+                block.unlink(missing_ok=True)
+                failure_note(root, block).unlink(missing_ok=True)
     raise InputError(
         "\n".join(
             f"every draw of {label!r} failed, so nothing of it is kept: {cause}"

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from dwpt.cache.dependencies import Record, Workspace, digest_of
 from dwpt.cache.hashes import remember_in
-from dwpt.cache.record import Recorder
+from dwpt.cache.recorder import Recorder
 from dwpt.errors import InputError, console, log
 from dwpt.io.atomic import write
 from dwpt.io.hdf5 import new_hdf5

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.cache.record import depend_on_new_files
+from dwpt.cache.watching import depend_on_new_files
 from dwpt.errors import UnlistedError, log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, span

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from dwpt.cache import clock
-from dwpt.cache.record import load_module
+from dwpt.cache.watching import load_module
 from dwpt.model.channels import Array, Channels
 from dwpt.model.fitting import fitted
 from dwpt.model.system import System, has_errors

@@ -19,11 +19,11 @@ from typing import Any
 import numpy as np
 
 from dwpt.cache.data_files import files_below
-from dwpt.cache.record import depend_on, depend_on_data, depend_on_new_files
 from dwpt.cache.sources import SERVER
+from dwpt.cache.watching import depend_on, depend_on_data, depend_on_new_files
 from dwpt.errors import InputError, log
 from dwpt.model.channels import Array, Channels
-from dwpt.model.own_model import refuse_unlisted
+from dwpt.model.own_model import refusals_stop, refuse_unlisted
 from dwpt.model.parameters import declared
 from dwpt.model.system import ExtendedSystem, System, constants
 from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, draw_by_draw
@@ -211,7 +211,8 @@ class MatlabFile:
         """Stop the work if MATLAB's error says that it lacks a field which `uses` does not list."""
         missing = re.search(r"""(?:field|member)(?: name)? ['"](\w+)""", error)
         if missing and missing[1] in channels.own_links.hidden:
-            refuse_unlisted(missing[1], asker=f"{self.file}: ")
+            with refusals_stop(self.file):
+                refuse_unlisted(missing[1])
 
     def design(
         self, channels: Channels, system: System, options: dict[str, Any], seeds: Array | None

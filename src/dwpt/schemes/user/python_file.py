@@ -13,8 +13,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from dwpt.cache.packages import STDLIB
-from dwpt.cache.record import depend_on_data, depend_on_function, is_installed, watching
-from dwpt.errors import InputError, UnlistedError, unknown
+from dwpt.cache.watching import depend_on_data, depend_on_function, is_installed, watching
+from dwpt.errors import InputError, unknown
+from dwpt.model.own_model import refusals_stop
+from dwpt.schemes.user.random_numbers import seed_for_import
 
 
 def _origin(module: object) -> Path | None:
@@ -49,6 +51,7 @@ class PythonFile:
         self.module = importlib.util.module_from_spec(spec)
         self.modules = {name: self.module}
         importlib.invalidate_caches()
+        seed_for_import()
         try:
             with self.running():
                 spec.loader.exec_module(self.module)
@@ -133,11 +136,9 @@ class UserFunction:
     def loaded(self) -> Iterator[Callable[..., Any]]:
         """The function, to be called inside this block, where its modules are in place."""
         function = self.load()
-        with self._program.running() if self.file else contextlib.nullcontext():
-            try:
-                yield function
-            except UnlistedError as error:
-                raise UnlistedError(f"{self}: {error}") from None
+        surroundings = self._program.running() if self.file else contextlib.nullcontext()
+        with surroundings, refusals_stop(str(self)):
+            yield function
 
     def takes(self, option: str) -> bool:
         """Whether the function has a use for a keyword argument. This imports its file."""

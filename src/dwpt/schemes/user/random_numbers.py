@@ -4,11 +4,14 @@ import contextlib
 import random
 import sys
 from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
 IMPORT_SEED = 0  # for numbers that a file draws while it is imported, the same in every job
+
+_is_borrowed = ContextVar("is_borrowed", default=False)
 
 
 def seed_generators(seed: int) -> None:
@@ -17,6 +20,12 @@ def seed_generators(seed: int) -> None:
     random.seed(seed)
     if torch := sys.modules.get("torch"):
         torch.manual_seed(seed)
+
+
+def seed_for_import() -> None:
+    """Seed the generators before a user's file is imported, if they are `borrowed_generators`."""
+    if _is_borrowed.get():
+        seed_generators(IMPORT_SEED)
 
 
 @contextlib.contextmanager
@@ -41,5 +50,5 @@ def borrowed_generators() -> Iterator[None]:
             )  # None is all of them
             restore.enter_context(torch.random.fork_rng(devices))
         np.random.default_rng = seeded_by_default
-        seed_generators(IMPORT_SEED)
+        restore.callback(_is_borrowed.reset, _is_borrowed.set(True))
         yield

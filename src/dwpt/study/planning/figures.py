@@ -58,8 +58,10 @@ def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) ->
 
     @functools.cache  # the series share one reading of a file
     def read_channels(source: str | Channels, axes: str | None) -> tuple[GivenChannels, Sample]:
-        located = study.locate(source) if isinstance(source, str) else source
-        given = GivenChannels(located, axes, links)
+        if isinstance(source, str):
+            given = GivenChannels(study.locate(source), axes, links)
+        else:
+            given = GivenChannels(source)
         given_by_copy[given.copy_name] = given
         sample = given.sample(copies)
         notes = list(sample.notes)

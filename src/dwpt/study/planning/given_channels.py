@@ -32,7 +32,7 @@ class Sample(NamedTuple):
 class GivenChannels:
     """A file with its order of axes, or channels that a config or a program holds.
 
-    `links` pairs the name of each of the user's links with whether it is at ST.
+    `links` pairs the name of each of the user's links in the file with whether it is at ST.
     """
 
     source: Path | Channels
@@ -60,17 +60,9 @@ class GivenChannels:
         return self.source.stat().st_size // 10**6 if isinstance(self.source, Path) else 0
 
     def loaded(self) -> tuple[dict[str, Array], list[str]]:
-        """Every link by its name, with the draws first, and the reader's notes on the file.
-
-        Channels that are not from a file have none of the user's links, so those are NaN.
-        """
+        """Every link by its name, with the draws first, and the reader's notes on the file."""
         if isinstance(self.source, Channels):
-            g, _, _ = paper_links = batched(self.source)
-            own = {
-                name: np.full(g.shape if is_at_st else len(g), np.nan, complex)
-                for name, is_at_st in self.links
-            }
-            return dict(zip(LINKS, paper_links, strict=True)) | own, []
+            return dict(zip(LINKS, batched(self.source), strict=True)), []
         channels, notes = read_channels(self.source, self.axes, further=dict(self.links))
         with noting() as link_notes:
             own = load_links(self.source, dict(self.links), self.axes) if self.links else {}

@@ -188,12 +188,22 @@ def _check_given(figure: Plot, study: Study, own: Values, values: Values) -> Non
             f"{refused[0]} describes random draws, but `channels` fixes the channels, path loss "
             "included; drop one of the two (`channels: null` restores random draws)"
         )
-    links = list(study.declared.links)
-    may_need_links = not is_printed or figure.shows & _measures(study).keys() or own.get("uses")
-    if links and may_need_links and isinstance(values["channels"], Channels):
+
+
+def _without_links(figure: Plot, study: Study, own: Values, point: SweepPoint) -> SweepPoint:
+    """A point whose channels are written out, and so have none of the user's links.
+
+    That is refused, except in a region with its own printed channel, as in Fig. 3, that has no use
+    for them. The user's measures are then left out, since any of them may ask for a link.
+    """
+    is_printed = figure.exact and "channels" in own
+    scheme_uses_one = point.scheme.users_code and point.uses & study.declared.links.keys()
+    if not is_printed or scheme_uses_one or figure.shows & point.measures.keys():
+        link = next(iter(study.declared.links))
         raise InputError(
-            f"these channels have no link {links[0]}; give `channels` as a file that holds it"
+            f"these channels have no link {link}; give `channels` as a file that holds it"
         )
+    return replace(point, measures={})
 
 
 def _point(
@@ -256,6 +266,8 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
             given, sample = read_channels(values["channels"], values.get("channel_axes"))
         draws, antennas = sample.draws, sample.first["g"].shape[1]
         base = replace(base, antennas=antennas, channels=given.key, channels_copy=given.copy_name)
+        if study.declared.links and isinstance(values["channels"], Channels):
+            base = _without_links(figure, study, keys.overlay(*layers), base)
 
     axis_options = _axis_options(scheme, figure)
     points: dict[tuple[float, ...], SweepPoint] = {}

@@ -79,7 +79,8 @@ class Piece:
         """A relay's g, h_p and h_s, as ST knows them and as they are."""
         if point.propagation:
             return self.random.candidate(point.propagation, point.settings, relay, _law(point))
-        assert self.given is not None, "a point with no propagation has given channels"
+        if self.given is None:
+            raise InputError("the copy of the channels is missing; run again")
         channels = Channels(*(self.given[link][self.draws] for link in LINKS))
         return Candidate(channels, channels, np.full((self.count, 2), np.nan))
 
