@@ -1,4 +1,4 @@
-"""Apply the user's measures at some points over a run of draws, and store that as a block."""
+"""Apply the user's measures to a run of draws at some points of a sweep, and store a block."""
 
 from typing import TYPE_CHECKING
 
@@ -32,9 +32,10 @@ with (
     BlockReader(designs) as stored,
     simulating(),
 ):
-    job.depend_on_script("measure_block")
+    job.depend_on_script("measure_block")  # so that an edit to our code outdates the block
     block = BlockWriter(file, plan.points, plan.draws)
 
+    # A point is stored as one entry. Only that of a rate region has one for each of its demands.
     entries: list[Entry] = []
     for key, point in plan.points.items():
         demands = stored.demands(point.design_key) if point.demand_step else []

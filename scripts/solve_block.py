@@ -1,4 +1,7 @@
-"""Select, design and score at some points over a run of draws, and store that as a block."""
+"""Solve a run of channel draws at some points of a sweep, and store them as one block.
+
+In each draw it selects a relay, has the scheme design F, w and ρ, and scores that design.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -8,9 +11,9 @@ from dwpt.pipeline.block_job import BlockPlan, Entry, entries_of, given_channels
 from dwpt.pipeline.job import running
 from dwpt.study.simulation.designing import solve_point
 from dwpt.study.simulation.simulate import (
-    demands_up_to_the_limit,
-    loaded,
+    load_schemes,
     pieces_of,
+    region_demands,
     sharing_a_design,
     simulating,
 )
@@ -25,13 +28,15 @@ with (
     simulating(),
 ):
     plan: BlockPlan = snakemake.params.plan
-    job.depend_on_script("solve_block")
+    job.depend_on_script("solve_block")  # so that an edit to our solving code outdates the block
     block = BlockWriter(file, plan.points, plan.draws)
 
+    # A point is stored as one entry. Only that of a rate region has many, which are numbered: one
+    # for each of the PU's demands, from 0 to the most that the scheme can meet.
     entries: list[Entry] = []
-    ready = loaded(list(plan.points.values()), plan.axis_options)
+    ready = load_schemes(list(plan.points.values()), plan.axis_options)
     for key, point in zip(plan.points, ready, strict=True):
-        demands = demands_up_to_the_limit(point, given) if point.demand_step else []
+        demands = region_demands(point, given) if point.demand_step else []
         block.write_demands(key, demands)
         entries += entries_of(key, point, demands)
     points = [entry.point for entry in entries]

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Build Fig. 5 through a real single-node Slurm, and compare its table with a local build's.
+# Build Fig. 5 through a real single-node Slurm, change it, and build it again. Each table must
+# equal that of a local build.
 #
 # Run it as root, with Debian's slurmctld, slurmd, slurm-client, munge and iproute2, and with
 # dwpt's `slurm` extra installed for $PYTHON (by default, the project's .venv).
@@ -66,14 +67,28 @@ node_is_idle() { [[ $(sinfo --noheader --format %T) == idle ]]; }
 until_true node_is_idle
 
 build=("$python" -m snakemake figures/fig5.pdf --snakefile "$root/Snakefile")
-(cd "$work/local" && "${build[@]}" --cores 2)
 # With no accounting database there is no account, and only squeue knows how a job ended.
-(cd "$work/cluster" && "${build[@]}" --profile "$root/profiles/slurm" \
-    --slurm-no-account --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 \
-    --config draws_per_job=250)
+slurm=(--profile "$root/profiles/slurm" --slurm-no-account --slurm-status-command squeue
+    --slurm-init-seconds-before-status-checks 5)
+compare() { # the number of jobs so far, and then further options
+    (cd "$work/local" && "${build[@]}" --cores 2 "${@:2}")
+    (cd "$work/cluster" && "${build[@]}" "${slurm[@]}" "${@:2}" --config draws_per_job=250)
+    squeue --states all --format '%.5i %.10T %.10m %.10l %k'
+    completed=$(squeue --noheader --states completed | wc -l)
+    [[ $completed -eq $1 ]]
+    cmp "$work/local/figures/fig5.csv" "$work/cluster/figures/fig5.csv"
+}
+compare 6 # four solves, one collect and one plot
 
-squeue --states all --format '%.5i %.10T %.10m %.10l %k'
-completed=$(squeue --noheader --states completed | wc -l)
-[[ $completed -eq 6 ]] # four solves, one collect and one plot
-cmp "$work/local/figures/fig5.csv" "$work/cluster/figures/fig5.csv"
-echo "Slurm completed $completed jobs, and its table equals the local one byte for byte."
+# The figure is now out of date. It keeps a series, and gains a measure and a scheme of the user's.
+for place in local cluster; do
+    cp "$root"/benchmarks/stages/{mine.py,measure.yaml} "$work/$place"
+    cat >> "$work/$place/measure.yaml" << EOF
+figures:
+  fig5:
+    y: relay_gain
+    series: [{scheme: zf}, {scheme: "mine.py:design", batch: true, fit_powers: true}]
+EOF
+done
+compare 14 --configfile measure.yaml # two solves, four measures, one collect and one plot
+echo "Slurm completed $completed jobs, and its tables equal the local ones byte for byte."

@@ -189,7 +189,7 @@ def test_a_file_that_a_job_seemed_to_write_counts_when_someone_else_changes_it(c
     with Recorder() as recorder:
         dwpt.solve(dwpt.draw_channels(1), scheme="s.py:design")
         write("w.h5", "epoch 22")
-        recorder.first_draws_done()
+        recorder.first_call_done()
         write("w.h5", "epoch 333")
     assert Inspector(Workspace()).changes(record := recorder.record()) == []
     assert "w.h5 changed as often as your code ran" in caplog.text

@@ -9,15 +9,18 @@ from dwpt.pipeline.build import Build
 from dwpt.pipeline.marker import Marker
 from dwpt.pipeline.terminal import stopping_on_bad_input as plain_errors
 
-# The wildcard of a figure. One with series may have any name that is not taken, so that a misspelt
-# one gets a suggestion; and it may be a variation, such as readings/variance_2/fig4.
+# Patterns for the wildcard `name`. PLOTS matches any name that is neither a diagram's nor reserved,
+# so that a misspelt one reaches our suggestion. It also matches the variations that the reports
+# need, such as readings/variance_2/fig4.
 DIAGRAMS = (
     "|".join(name for name, each in STUDY.figures.items() if each.kind == "diagram") or "(?!)"
 )
 TAKEN = "|".join([DIAGRAMS, *RESERVED_NAMES])
 PLOTS = rf"(?!(?:{TAKEN})\.)(?:(?:readings|gains|methods)/[\w.-]+/)?{NAME}"
 
-# A cluster's job is told to run, so only the process that schedules the jobs needs a marker.
+# The marker is a new file, and so newer than every output. A rule gets it as an input only when its
+# output is out of date by our own records (its stamp), and Snakemake then reruns that rule. A job
+# on a cluster is forced to run anyway, so only the main process has a marker.
 MARKER = Marker(PRIVATE) if STARTED.is_scheduler else None
 
 
@@ -41,14 +44,14 @@ def marker_if_outdated(stamp, key, outputs):
     existing = [path for pattern in (stamp, outputs) for path in build().root.glob(pattern)]
     if MARKER is None or not existing:
         return []
-    MARKER.date_back(existing)
+    MARKER.mend_future_dates(existing)
     return str(MARKER.path) if build().why_outdated(stamp, key) else []
 
 
 def files_of(index):
-    """The files of some blocks."""
+    """The files of some blocks. A block holds a run of draws at some points of a sweep."""
     if MARKER:
-        MARKER.date_back(index.paths())
+        MARKER.mend_future_dates(index.paths())
     return [str(path.relative_to(build().root)) for path in index.paths()]
 
 
@@ -67,7 +70,11 @@ def if_copy_outdated(wildcards):
 
 
 def channels_of(stage, wildcards, plan):
-    """A block's copy of the user's channels, if it has one. No new copy outdates a finished block."""
+    """A block's copy of the user's channels, if it has one.
+
+    For a block that exists, the copy is `ancient` or left out, so that copying the channels again
+    never makes Snakemake solve it again.
+    """
     copies = rule_inputs.channel_copies(plan)
     if not (build().root / stage.folder / wildcards.scheme / f"{wildcards.block}.h5").exists():
         return copies
@@ -155,7 +162,9 @@ def if_format_outdated(ending):
     return marker
 
 
-FIRST_FORMAT = {}  # that was asked for, by figure; it brings the others along
+# For each figure, the format that Snakemake asked for first. Only that one takes the others as
+# inputs, or they would form a cycle.
+FIRST_FORMAT = {}
 
 
 def other_outdated_formats(ending):

@@ -29,6 +29,7 @@ from dwpt.io.atomic import write
 
 Record = dict[str, str]
 
+ALWAYS = "always"  # in place of a digest: the file is an output, whatever it holds
 NOT_LISTED = ("__pycache__", "figures", "logs", "results")
 
 
@@ -91,8 +92,8 @@ class Workspace:
     folders: tuple[Path, ...] = ()
     not_data: frozenset[str] = frozenset()
 
-    def note_written(self, name: str, digest: str | None = None) -> None:
-        """Note that the user's code writes this file, so that it is no data.
+    def note_written(self, name: str, digest: str = ALWAYS) -> None:
+        """Note that the user's code writes this file, so that it does not count as an input.
 
         With a `digest`, that holds only while the file is as a job left it. That is for a file
         whose writer we did not see, and which may so be weights after all.
@@ -102,7 +103,7 @@ class Workspace:
         if not note.exists():
             write(note, text, durable=False)
 
-    def written(self) -> dict[str, set[str | None]]:
+    def written(self) -> dict[str, set[str]]:
         """The files that the user's code was found to write, with the `digest` of each note."""
         digests = defaultdict(set)
         for note in self.root.glob("results/written/[!.]*"):
@@ -116,7 +117,7 @@ class Workspace:
         written = {
             name
             for name, digests in self.written().items()
-            if None in digests or digest_of(f"data:{name}") in digests
+            if ALWAYS in digests or digest_of(f"data:{name}") in digests
         }
         return {f"data:{name}" for name in self.not_data | written}
 
@@ -130,7 +131,7 @@ class Workspace:
                     disputed.add(dependency)
         written = self.written() if disputed else {}
         harmless = {f"data:{name}" for name in (*self.not_data, *written)}
-        harmless |= {f"file:{name}" for name, digests in written.items() if None in digests}
+        harmless |= {f"file:{name}" for name, digests in written.items() if ALWAYS in digests}
         if changed := sorted(disputed - harmless):
             raise InputError(f"{in_words(changed[0])} changed during this build; run again")
         return {each: digest for each, digest in merged.items() if each not in disputed}

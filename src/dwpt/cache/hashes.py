@@ -6,6 +6,7 @@ import json
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from dwpt.io.atomic import write
 
@@ -20,13 +21,22 @@ def fingerprint(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def signature(file: Path) -> tuple[int, ...]:
-    """The size, times and inode of a file, which any write changes. It is () for a missing file."""
+class Signature(NamedTuple):
+    """What the file system says of a file. Any write changes it."""
+
+    size: int
+    changed_ns: int  # the time of the last change of any kind, which no program can set
+    modified_ns: int
+    inode: int
+
+
+def signature(file: Path) -> Signature | None:
+    """The signature of a file, or None if it is missing."""
     try:
         status = file.stat()
     except OSError:
-        return ()
-    return status.st_size, status.st_ctime_ns, status.st_mtime_ns, status.st_ino
+        return None
+    return Signature(status.st_size, status.st_ctime_ns, status.st_mtime_ns, status.st_ino)
 
 
 def remember_in(folder: Path) -> None:
@@ -37,14 +47,14 @@ def remember_in(folder: Path) -> None:
 def remembered(question: Callable[[Path], str], file: Path) -> str:
     """The answer to a question about a file's content, asked again only if the file changes."""
     before = signature(file)
-    if not _memory or not before or before[0] < LARGE_BYTES:
+    if not _memory or not before or before.size < LARGE_BYTES:
         return question(file)
     answer_file = _memory[0] / fingerprint([question.__name__, str(file.absolute())])
     with contextlib.suppress(OSError, ValueError):
         remembered_signature, answer = json.loads(answer_file.read_bytes())
         if tuple(remembered_signature) == before:
             return answer
-    is_settled = before[1] < time.time_ns() - SETTLED_SECONDS * 10**9
+    is_settled = before.changed_ns < time.time_ns() - SETTLED_SECONDS * 10**9
     answer = question(file)
     if is_settled and signature(file) == before:
         with contextlib.suppress(OSError):  # losing the answer costs only time

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from dwpt.cache.data_files import SOURCE, data_files, files_below
-from dwpt.cache.dependencies import Record, Workspace, digest_of
-from dwpt.cache.hashes import signature, start_digest
+from dwpt.cache.dependencies import ALWAYS, Record, Workspace, digest_of
+from dwpt.cache.hashes import Signature, signature, start_digest
 from dwpt.cache.packages import origins
 from dwpt.cache.sources import PACKAGE, parse_users_file
 from dwpt.errors import InputError, console
@@ -24,7 +24,7 @@ recorders: list["Recorder"] = []  # those that have been entered
 class _State(NamedTuple):
     """A file as the job first found it. It is `fresh` if it had changed since the job began."""
 
-    signature: tuple[int, ...]
+    signature: Signature | None  # None if it is missing
     digest: str
     fresh: bool
 
@@ -48,7 +48,7 @@ class Recorder:
         self.folders: set[Path] = set()  # whose data files count
         self.scanned: set[Path] = set()
         self.nearby: dict[Path, _State] = {}  # those data files
-        self.after_first_draws: dict[Path, tuple[int, ...]] | None = None  # their signatures then
+        self.after_first_call: dict[Path, Signature | None] | None = None  # their signatures then
 
     def __enter__(self) -> Self:
         recorders.append(self)
@@ -62,7 +62,7 @@ class Recorder:
 
     def _state(self, path: Path) -> _State:
         found = signature(path)
-        is_fresh = bool(found) and self.began < found[1] <= time.time_ns()
+        is_fresh = found is not None and self.began < found.changed_ns <= time.time_ns()
         return _State(found, digest_of(f"file:{path}"), is_fresh)
 
     def add(self, dependency: str) -> None:
@@ -75,16 +75,17 @@ class Recorder:
         if path not in self.read:
             self.read[path] = state = self._state(path)
             if is_in_use and state.fresh:
-                self.read[path] = _State((), "unknown", False)
+                self.read[path] = _State(None, "unknown", False)
 
     def writing(self, path: Path, appends: bool) -> None:
-        """Note that Python writes a file. One that it appends to or overwrites is no data."""
+        """Note that Python writes a file. If it appends or overwrites, the file is an output."""
         self.writes[path] += 1
         was_read = path in self.read and self.read[path].signature  # and not looked for in vain
         if not (was_read or appends):
             self.made.add(path)
         is_near = any(map(path.is_relative_to, (self.home, *self.folders)))
-        if is_near and self.writes[path] <= 2 and (appends or path.exists()):
+        is_news = self.writes[path] <= 2  # by its second opening the file exists, and is noted
+        if is_near and is_news and (appends or path.exists()):
             self.workspace.note_written(self._name(path))
 
     def scan(self) -> None:
@@ -99,11 +100,14 @@ class Recorder:
                     self.nearby[path] = state
         self.scanned |= self.folders
 
-    def first_draws_done(self) -> None:
-        """Note the data files as the first call has left them, to tell later which it writes."""
-        if self.after_first_draws is None:
+    def first_call_done(self) -> None:
+        """Note the data files as they are after the first call of the user's code.
+
+        A file that has changed by now, and changes again later, is one that the code writes.
+        """
+        if self.after_first_call is None:
             self.scan()
-            self.after_first_draws = {path: signature(path) for path in data_files(self.folders)}
+            self.after_first_call = {path: signature(path) for path in data_files(self.folders)}
 
     def _files_read(self) -> Record:
         """The files that Python read. Raises if someone else has changed one since."""
@@ -149,19 +153,20 @@ class Recorder:
     def _files_nearby(self) -> Record:
         """The data files that may have been read unseen, without the logs that the code writes."""
         record, written = {}, self.workspace.written()
-        early = self.after_first_draws or {}
+        early = self.after_first_call or {}
         for path in {*self.nearby, *early} - self.read.keys():
             name, first, now = self._name(path), self.nearby.get(path), self._state(path)
-            if name in self.workspace.not_data or None in written.get(name, ()):
+            is_a_log = ALWAYS in written.get(name, ())
+            if is_a_log or name in self.workspace.not_data:
                 continue
-            before = first.signature if first else ()
             if first and now.digest == first.digest:
                 record[f"data:{name}"] = now.digest
-            elif first and _has_grown(path, before[0], first.digest):
+            elif first and _has_grown(path, first):
                 self.workspace.note_written(name)
             elif name in written or first is None:  # or the job has made it
                 record |= self._written_unseen(name, now)
-            elif before != early.get(path, before) != now.signature:
+            elif early.get(path, first.signature) not in (first.signature, now.signature):
+                # It changed during the first call, and once more since.
                 console.warning(
                     f"Note: {name} changed as often as your code ran, so it is taken for a file "
                     "that your code writes. If it is not, solve again with --forceall."
@@ -189,7 +194,7 @@ class Recorder:
 
     def record(self) -> Record:
         """All that the job's result depends on. Raises if any of it changed while the job ran."""
-        self.first_draws_done()
+        self.first_call_done()
         self.scan()
         modules = set(sys.modules) - self.modules_before
         # multiprocessing and joblib start workers without an audit event, but load such a module.
@@ -210,6 +215,8 @@ class Recorder:
         return self.settled | listings | read | nearby
 
 
-def _has_grown(path: Path, size: int, digest: str) -> bool:
-    """Whether a file of this size and hash has only been appended to since."""
-    return path.is_file() and start_digest(path, size) == digest
+def _has_grown(path: Path, first: _State) -> bool:
+    """Whether a file has only been appended to, since it was `first` seen."""
+    if first.signature is None or not path.is_file():
+        return False
+    return start_digest(path, first.signature.size) == first.digest

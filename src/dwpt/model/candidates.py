@@ -16,7 +16,7 @@ from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import DRAWS, Place, Position, Propagation, path, propagation
 
 # The number of one candidate, or an array (draws,) with the number of one for each draw.
-Relay = int | Array
+RelayNumber = int | Array
 # A user's fading law: (unit fading x, the link's name, the draws, the candidate) to a new x.
 Law = Callable[[Array, str, slice, int], Array]
 
@@ -32,7 +32,7 @@ class Candidate(NamedTuple):
     weight: Array | None = None
 
 
-def _for_relay(relay: Relay, of_one: Callable[[int], Array]) -> Array:
+def _for_relay(relay: RelayNumber, of_one: Callable[[int], Array]) -> Array:
     """Each draw's values for its own relay. `of_one` gives one relay's as (links, draws, ...)."""
     if isinstance(relay, int):
         return of_one(relay)
@@ -60,7 +60,7 @@ class Draws:
         )
         self._last: tuple[object, Candidate] | None = None
 
-    def _place(self, model: Propagation, settings: DrawSettings, relay: Relay) -> Place:
+    def _place(self, model: Propagation, settings: DrawSettings, relay: RelayNumber) -> Place:
         """Where a relay stands: a pair, or (draws, 2) if that differs from draw to draw."""
         if not isinstance(relay, int):
             return _for_relay(relay, lambda k: self.position(model, settings, k)[None])[0]
@@ -71,18 +71,18 @@ class Draws:
             return settings.relay_positions[relay]
         return model.st_position
 
-    def position(self, model: Propagation, settings: DrawSettings, relay: Relay) -> Array:
+    def position(self, model: Propagation, settings: DrawSettings, relay: RelayNumber) -> Array:
         """Where a relay stands in each draw: (draws, 2), in metres."""
         return np.broadcast_to(self._place(model, settings, relay), (self.count, 2))
 
-    def _normals(self, model: Propagation, relay: Relay, links: tuple[int, ...]) -> Array:
+    def _normals(self, model: Propagation, relay: RelayNumber, links: tuple[int, ...]) -> Array:
         """The CN(0, 1) entries of the links with these numbers: (links, draws, M)."""
         return _for_relay(
             relay, lambda k: self._scattering(model.seed, k, links)[..., : model.antennas]
         )
 
     def _paper_normals(
-        self, model: Propagation, settings: DrawSettings, relay: Relay
+        self, model: Propagation, settings: DrawSettings, relay: RelayNumber
     ) -> tuple[Array, Array | None]:
         """The entries of g, h_p and h_s, as (3, draws, M), and each draw's weight if it has one."""
         x = self._normals(model, relay, (0, 1, 2))
@@ -90,7 +90,9 @@ class Draws:
             return deepened(x)
         return x, None
 
-    def _amplitude(self, model: Propagation, name: str, gain: float | Array, relay: Relay) -> Array:
+    def _amplitude(
+        self, model: Propagation, name: str, gain: float | Array, relay: RelayNumber
+    ) -> Array:
         """The root of a link's mean power `gain` after shadowing: a number, or (draws, 1)."""
         if not model.shadowing_db:
             return np.sqrt(gain)
@@ -101,7 +103,7 @@ class Draws:
         return np.sqrt(gain * 10 ** (model.shadowing_db * z / 10))
 
     def _in_fixed_runs(
-        self, model: Propagation, relay: Relay, of_run: Callable[["Draws", int], Array]
+        self, model: Propagation, relay: RelayNumber, of_run: Callable[["Draws", int], Array]
     ) -> Array:
         """Join what `of_run` gives, as (links, draws, ...), for runs of draws with fixed bounds.
 
@@ -120,7 +122,7 @@ class Draws:
         return _for_relay(relay, of_one)
 
     def _candidate(
-        self, model: Propagation, settings: DrawSettings, relay: Relay, law: Law | None
+        self, model: Propagation, settings: DrawSettings, relay: RelayNumber, law: Law | None
     ) -> Candidate:
         place = self._place(model, settings, relay)
         gains = [path(model, place, node)[0] for node in model.far_ends]
@@ -152,7 +154,11 @@ class Draws:
         return Candidate(known, true, np.broadcast_to(place, (self.count, 2)), weight)
 
     def candidate(
-        self, model: Propagation, settings: DrawSettings, relay: Relay = 0, law: Law | None = None
+        self,
+        model: Propagation,
+        settings: DrawSettings,
+        relay: RelayNumber = 0,
+        law: Law | None = None,
     ) -> Candidate:
         """A relay's g, h_p and h_s in each draw. Asking again for the last one costs nothing."""
         key = model, settings, np.asarray(relay, np.int64).tobytes(), law
@@ -166,7 +172,7 @@ class Draws:
         settings: DrawSettings,
         name: str,
         ends: tuple[Position | None, Position],
-        relay: Relay,
+        relay: RelayNumber,
         law: Law | None = None,
     ) -> Array:
         """A link of the user's between two positions, of which the first is None if it is ST.
@@ -178,10 +184,10 @@ class Draws:
         if start is not None:
             relay = 0
 
-        def place(run: Draws, k: Relay) -> Place:
+        def place(run: Draws, k: RelayNumber) -> Place:
             return run._place(model, settings, k) if start is None else start
 
-        def unit(run: Draws, k: Relay) -> Array:
+        def unit(run: Draws, k: RelayNumber) -> Array:
             (x,) = run._normals(model, k, (fading.link_number(name),))
             if start is None:
                 return _unit_fading(model, x, place(run, k), end)
@@ -197,7 +203,7 @@ class Draws:
         amplitude = self._amplitude(model, name, gain, relay)
         return amplitude * x if start is None else np.ravel(amplitude) * x
 
-    def seeds(self, seed: int, purpose: tuple[int, ...], relay: Relay) -> Array:
+    def seeds(self, seed: int, purpose: tuple[int, ...], relay: RelayNumber) -> Array:
         """A seed of 32 bits in each draw, for the random numbers of a user's function."""
         (u,) = _for_relay(
             relay, lambda k: self._uniforms(seed, (fading.SEEDS, *purpose, k))[None, :, 0]

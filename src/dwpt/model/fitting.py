@@ -8,11 +8,11 @@ from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design
 from dwpt.model.evaluator import powers
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 
 
 def check_fittable(system: System) -> None:
-    if has_errors(system):
+    if has_error_radius(system):
         raise InputError("fit_powers is not supported with CSI errors (eps)")
 
 

@@ -188,8 +188,8 @@ class ExtendedSystem(System):
         return own[name]
 
 
-def has_errors(system: System) -> bool:
-    """Whether the channels are estimates. Raises if their worst case is not supported."""
+def has_error_radius(system: System) -> bool:
+    """Whether `eps_p` or `eps_s` is above 0. Raises if their worst case is not supported."""
     if not (system.eps_p or system.eps_s):
         return False
     for key, value in (("protocol", "time_switching"), ("harvester", "table")):

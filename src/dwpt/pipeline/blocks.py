@@ -24,7 +24,7 @@ from dwpt.study.planning.costs import measuring_seconds, solving_seconds
 from dwpt.study.planning.plan import Task
 from dwpt.study.simulation.point import SweepPoint
 
-MAX_RUNS = 12  # of points in one block, since they are spelt out in its name
+MAX_SPANS = 12  # of consecutive points in one block, since its name spells them out
 
 
 @dataclass(frozen=True)
@@ -52,25 +52,25 @@ class BlockName(NamedTuple):
     """The name of a block's file, from which a cluster's job finds its work with no other help.
 
     In 0-500.4f2a9c1d07be.0-9+18-27.h5, the draws are followed by a hash of a figure's list of
-    points, and by the runs of places in that list. A further number tells apart a block that was
+    points, and by the spans of places in that list. A further number tells apart a block that was
     made again.
     """
 
     draws: range
     figure: str
-    runs: list[range]
+    spans: list[range]
 
     @classmethod
     def parse(cls, text: str) -> "BlockName":
         """From a file's name."""
-        draws, figure, runs, *_ = text.split(".")
-        ranges = [range(*map(int, each.split("-"))) for each in (draws, *runs.split("+"))]
+        draws, figure, spans, *_ = text.split(".")
+        ranges = [range(*map(int, each.split("-"))) for each in (draws, *spans.split("+"))]
         return cls(ranges[0], figure, ranges[1:])
 
     def free_path(self, folder: Path) -> Path:
         """Its path in a folder, where no file is yet."""
-        draws, *runs = (f"{each.start}-{each.stop}" for each in (self.draws, *self.runs))
-        stem = f"{draws}.{self.figure}.{'+'.join(runs)}"
+        draws, *spans = (f"{each.start}-{each.stop}" for each in (self.draws, *self.spans))
+        stem = f"{draws}.{self.figure}.{'+'.join(spans)}"
         path, attempt = folder / f"{stem}.h5", 1
         while path.exists():
             attempt += 1
@@ -104,15 +104,15 @@ def cover(draws: int, done: Iterable[range], size: int) -> list[range]:
     return blocks
 
 
-def _runs(places: Iterable[int]) -> list[range]:
-    """Whole numbers, as runs of consecutive ones."""
-    runs: list[range] = []
+def _spans(places: Iterable[int]) -> list[range]:
+    """Whole numbers, as spans of consecutive ones."""
+    spans: list[range] = []
     for place in sorted(places):
-        if runs and runs[-1].stop == place:
-            runs[-1] = range(runs[-1].start, place + 1)
+        if spans and spans[-1].stop == place:
+            spans[-1] = range(spans[-1].start, place + 1)
         else:
-            runs.append(range(place, place + 1))
-    return runs
+            spans.append(range(place, place + 1))
+    return spans
 
 
 @dataclass
@@ -125,7 +125,10 @@ class _Gap:
     seconds: float
 
     def can_take(self, other: "_Gap") -> bool:
-        """Whether one job should do both, because starting a job costs more than either."""
+        """Whether one job should do both, because starting a job costs more than either.
+
+        They must have one scheme, and either random channels or the same file of the user's.
+        """
         ours, theirs = self.task, other.task
         runs_users_code = any(task.points[0].design_functions for task in (ours, theirs))
         return (
@@ -142,7 +145,7 @@ class BlockStore:
         self.stage, self.root, self.inspector = stage, root, inspector
         self.holding: dict[str, list[Block]] = defaultdict(list)  # by key, the oldest first
         self.by_path: dict[Path, Block] = {}
-        self.faults: dict[Path, str | None] = {}  # why a block is of no use, or None if it is
+        self.faults: dict[Path, str | None] = {}  # why a block cannot be used; None if it can
         self.listed: set[Path] = set()  # the folders that have been read
 
     def _folder(self, task: Task) -> Path:
@@ -183,10 +186,11 @@ class BlockStore:
                 usable.setdefault(block.draws, block)
         return usable
 
-    def retry_hopeless(self, tasks: Sequence[Task]) -> None:
-        """Set aside the blocks of each series in which every draw so far has failed.
+    def set_aside_failed_series(self, tasks: Sequence[Task]) -> None:
+        """Mark as unusable the blocks of each series in which every draw so far has failed.
 
-        Collecting would have deleted them, but the build may have stopped before that.
+        `plan` then has them solved again. The rule `collect_results` deletes such blocks, but a
+        build may have stopped before that rule ran.
         """
         for task in tasks:
             self._list(self._folder(task))
@@ -237,17 +241,18 @@ class BlockStore:
         keys, figure = list(points), list_hash(points)
         places = {key: place for place, key in enumerate(keys)}
         for gap in self._gaps(tasks, points):
-            runs = _runs(places[key] for key in gap.keys)
-            for first in range(0, len(runs), MAX_RUNS):
-                name = BlockName(gap.draws, figure, runs[first : first + MAX_RUNS])
+            spans = _spans(places[key] for key in gap.keys)
+            for first in range(0, len(spans), MAX_SPANS):
+                name = BlockName(gap.draws, figure, spans[first : first + MAX_SPANS])
                 path = name.free_path(self._folder(gap.task))
                 self._add(
-                    Block(path, gap.draws, tuple(keys[n] for n in itertools.chain(*name.runs)))
+                    Block(path, gap.draws, tuple(keys[n] for n in itertools.chain(*name.spans)))
                 )
                 self.faults[path] = None
 
         index: dict[str, list[Block]] = {}
-        for task in sorted(tasks, key=lambda task: task.draws):  # so the longest list stands
+        # For a point that two series share, the series with more draws comes last, and decides.
+        for task in sorted(tasks, key=lambda task: task.draws):
             for alike in self._alike(dict.fromkeys(map(self.stage.key, task.points))):
                 usable = self._usable(alike[0])
                 blocks = [usable[draws] for draws in cover(task.draws, usable, task.draws)]

@@ -108,7 +108,7 @@ class Build:
         """The blocks of a stage that hold a figure's draws, finished or not."""
         if (stage, name) not in self.indexes:
             if stage is SOLVING and self.is_scheduling:
-                self.stores[stage].retry_hopeless(self.tasks(stage, name))
+                self.stores[stage].set_aside_failed_series(self.tasks(stage, name))
             self.indexes[stage, name] = self.stores[stage].plan(self.tasks(stage, name))
         return self.indexes[stage, name]
 

@@ -76,7 +76,7 @@ class Job:
 
     def progress(self, solves: int) -> None:
         """Log that so many more draws are done."""
-        self.recorder.first_draws_done()
+        self.recorder.first_call_done()
         log.info("%s: %d more draws", time.strftime("%X"), solves)
 
     def note_failures(self, block: str) -> None:

@@ -25,7 +25,7 @@ class Marker:
         self.path.write_text(self.path.name)  # Snakemake compares small inputs by their content
         atexit.register(self.path.unlink, missing_ok=True)
 
-    def date_back(self, files: Iterable[Path]) -> None:
+    def mend_future_dates(self, files: Iterable[Path]) -> None:
         """Give a date in the past to those of these files that have one in the future.
 
         Such an output would never look older than the marker, and Snakemake would take such an

@@ -41,7 +41,7 @@ def _users_of(build: Build, stage: Stage, folder: str, block: str) -> tuple[list
     for name in build.all_figures():
         keys = list(stage.points(build.tasks(stage, name)))
         if list_hash(keys) == parsed.figure:
-            return [name], {keys[place] for place in itertools.chain(*parsed.runs)}
+            return [name], {keys[place] for place in itertools.chain(*parsed.spans)}
     raise InputError("the study changed during this build; run again")
 
 

@@ -19,7 +19,7 @@ from dwpt.model.channels import LINKS, Array, Channels, batched, chunks
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, Columns
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import worst_case
 from dwpt.proofs.summary import (
@@ -72,12 +72,12 @@ def is_certifiable(task: Task) -> bool:
                 "`default: false`"
             )
         check_certifiable(point.system)
-    return task.scheme.robust or not all(has_errors(point.system) for point in task.points)
+    return task.scheme.robust or not all(has_error_radius(point.system) for point in task.points)
 
 
 def prove(channels: Channels, system: System, bounded: int) -> Proof:
     """Solve some draws, and bound the first `bounded` of them."""
-    p, is_robust = checker.linear(vars(system)), has_errors(system)
+    p, is_robust = checker.linear(vars(system)), has_error_radius(system)
     ours = solve(channels, system, "robust" if is_robust else "optimal")
     with np.errstate(invalid="ignore"):  # a draw with no design is NaN throughout
         values = checker.achieved(np.array(batched(channels)), p, **vars(ours.design))
@@ -163,7 +163,7 @@ def prove_series(
     for points in (each for each in _problems(results, every) if each[0][:2] == own):
         values = first.parameters[points[0][2]]
         system = _only(System, values)
-        is_robust = has_errors(system)
+        is_robust = has_error_radius(system)
         antennas = values["antennas"] if given is None else given["g"].shape[1]
         for part in chunks(range(first.codes.shape[1]), antennas, PIECE):
             if given is None:

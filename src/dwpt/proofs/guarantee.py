@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import Design, as_design, narrowed
 from dwpt.model.evaluator import evaluate, shaped_like
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 from dwpt.proofs import checker
 from dwpt.schemes.worst_case.finder import Proof, WorstCase, prove
 
@@ -38,7 +38,7 @@ def worst_case(
     the checker has accepted a proof that they are within the gaps of the true worst.
     """
     design, batch = as_design(channels, F, w, rho), channels[:]
-    if not has_errors(system):
+    if not has_error_radius(system):
         e = evaluate(batch, system, design)
         none = np.zeros((3, len(batch), 2, batch.antennas), complex)
         margin = e.harvested_power - e.spent_power

@@ -12,7 +12,7 @@ from typing import Any
 from dwpt.errors import InputError, unknown
 from dwpt.model.fitting import check_fittable
 from dwpt.model.parameters import Count, Number, Parameter
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.scheme import Scheme
 from dwpt.schemes.user.matlab_file import MatlabFile
 from dwpt.schemes.user.python_file import UserFunction, movable
@@ -135,7 +135,7 @@ def scheme_for(
 
 def check_compatible(scheme: Scheme, antennas: int, system: System) -> None:
     """Refuse a system, or a number of antennas, that a scheme cannot solve."""
-    has_errors(system)  # it raises if their worst case is not supported
+    has_error_radius(system)  # it raises if their worst case is not supported
     if scheme.fit_powers:
         check_fittable(system)
     if not scheme.module:

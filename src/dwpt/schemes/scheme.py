@@ -9,7 +9,7 @@ from dwpt.cache import clock
 from dwpt.cache.watching import load_module
 from dwpt.model.channels import Array, Channels
 from dwpt.model.fitting import fitted
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.proposal import Proposal
 from dwpt.schemes.user import python_scheme
 from dwpt.schemes.user.matlab_file import MatlabFile
@@ -55,7 +55,7 @@ class Scheme:
         module, began = load_module(str(self.module)), clock.wall()
         proposal = module.design(channels, system, **self.options)
         return proposal._replace(
-            promised=self.robust or not has_errors(system),
+            promised=self.robust or not has_error_radius(system),
             seconds=np.full(channels.draws, (clock.wall() - began) / channels.draws),
         )
 

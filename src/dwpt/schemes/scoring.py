@@ -9,7 +9,7 @@ from dwpt.errors import log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.columns import FAILED, OK, OUTAGE, VIOLATED, Columns
 from dwpt.model.evaluator import evaluation, powers
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.proposal import Proposal
 from dwpt.schemes.worst_case.finder import NOTHING, prove
 
@@ -34,7 +34,7 @@ def scores_of(channels: Channels, system: System, proposal: Proposal, *errors: A
         least_sinr = terms.split.target * (1 - CONSTRAINT_TOLERANCE)
         least_margin = -CONSTRAINT_TOLERANCE * nominal.harvested_power - NOTHING
         proved = True
-        if has_errors(system):
+        if has_error_radius(system):
             required = system.min_pu_sinr * (1 - CONSTRAINT_TOLERANCE)
             worst, (pu_bound, _, margin_bound), _ = prove(channels, system, design, required)
             margin = worst.energy_margin

@@ -27,9 +27,9 @@ from dwpt.study.simulation.designing import solve_point
 from dwpt.study.simulation.measuring import load_measures, measure_points
 from dwpt.study.simulation.piece import Given, Piece
 from dwpt.study.simulation.simulate import (
-    demands_up_to_the_limit,
-    loaded,
+    load_schemes,
     pieces_of,
+    region_demands,
     sharing_a_design,
     simulating,
 )
@@ -69,9 +69,9 @@ def _simulated(
     threads: int | None,
     progress: Callable[[int], object],
 ) -> SeriesResults:
-    """Solve and measure one series, whose points are `loaded`, a piece of the draws at a time."""
+    """Solve and measure one series, whose points are loaded, a piece of the draws at a time."""
     if task.points[0].demand_step:
-        task = task.at_demands(demands_up_to_the_limit(task.points[0], given))
+        task = task.at_demands(region_demands(task.points[0], given))
     points, groups = task.points, sharing_a_design(task.points)
     has_measures = bool(points[0].measures)
 
@@ -121,7 +121,8 @@ def solve_plan(plan: Plan, threads: int | None = None) -> Results:
     look, series = with_curves(plan), []
     with simulating():
         tasks = [
-            replace(task, points=loaded(task.points, task.axis_options)) for task in plan.tasks
+            replace(task, points=load_schemes(task.points, task.axis_options))
+            for task in plan.tasks
         ]
         for task in tasks:
             load_measures(task.points)

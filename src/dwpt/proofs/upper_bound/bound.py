@@ -9,7 +9,7 @@ from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import Design, span
 from dwpt.model.evaluator import shaped_like
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 from dwpt.proofs.checker import linear, no_design_reaches
 from dwpt.schemes.result import Result
 from dwpt.schemes.solve import checked_system, solve
@@ -81,7 +81,7 @@ def _robust(
 
 def upper_bounds(channels: Channels, system: System, ours: Result) -> Array:
     """Each draw's proved bound, from what `robust` made of it: 0 is outage, and ∞ no proof."""
-    if not has_errors(system):
+    if not has_error_radius(system):
         return _perfect(channels, system, ours)
     exact = replace(system, eps_p=0, eps_s=0)
     bounds = _perfect(channels, exact, perfect := solve(channels, exact))
@@ -92,7 +92,7 @@ def upper_bounds(channels: Channels, system: System, ours: Result) -> Array:
 
 
 def check_certifiable(system: System) -> None:
-    has_errors(system)
+    has_error_radius(system)
     if system.protocol != "power_splitting":
         raise InputError(f"certify does not support protocol: {system.protocol}")
 
@@ -107,6 +107,6 @@ def certify(channels: Channels, system: System | None = None) -> Bound:
     pieces = (
         channels[first : first + PIECE] for first in range(0, len(batched(channels)[0]), PIECE)
     )
-    scheme = "robust" if has_errors(system) else "optimal"
+    scheme = "robust" if has_error_radius(system) else "optimal"
     su_rate = np.concatenate([upper_bounds(c, system, solve(c, system, scheme)) for c in pieces])
     return shaped_like(channels, Bound(su_rate, su_rate == 0, np.isfinite(su_rate)))

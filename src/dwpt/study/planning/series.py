@@ -16,7 +16,7 @@ from dwpt.model.channels import Channels
 from dwpt.model.draw_settings import RULES, DrawSettings
 from dwpt.model.own_model import OwnModel
 from dwpt.model.propagation import SAME_PLACE, Propagation, propagation
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.registry import (
     check_compatible,
     checked_options,
@@ -150,7 +150,7 @@ def _assumed(scheme: Scheme, system: System, values: Values, assume: Values) -> 
 def _check_point(figure: Plot, point: SweepPoint, assume: Values) -> None:
     """Refuse a point that its scheme, or its kind of figure, cannot take."""
     settings, known = point.settings, point.assumed or point.system
-    has_errors(point.system)  # it raises if their worst case is not supported
+    has_error_radius(point.system)  # it raises if their worst case is not supported
     if figure.exact:
         unsupported = settings.beyond_the_paper()
         if assume:

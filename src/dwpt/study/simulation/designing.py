@@ -8,13 +8,13 @@ import numpy as np
 
 from dwpt.cache import clock
 from dwpt.errors import InputError, at
-from dwpt.model.candidates import Candidate, Relay, covering_radii
+from dwpt.model.candidates import Candidate, RelayNumber, covering_radii
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, REPORTED, VIOLATED, Columns
 from dwpt.model.design import Design, joined
 from dwpt.model.evaluator import evaluate
 from dwpt.model.fitting import affordable
-from dwpt.model.system import System, has_errors
+from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.proposal import Proposal
 from dwpt.schemes.scoring import scores_of
 from dwpt.schemes.user.calls import call, real_numbers
@@ -64,10 +64,13 @@ def _systems(point: SweepPoint, relay: Candidate) -> list[tuple[slice, System]]:
     return runs
 
 
-def _design(point: SweepPoint, piece: Piece, number: Relay) -> Solution:
-    """The scheme's designs for a candidate, scored on what ST knows: what they promise."""
+def _design(point: SweepPoint, piece: Piece, number: RelayNumber) -> Solution:
+    """The scheme's designs for a candidate, scored as if ST's knowledge were exact.
+
+    Those scores are what the designs promise. `number` is the candidate's, or one for each draw.
+    """
     relay = piece.candidate(point, number)
-    known, seeds, listed = relay.known, None, point.own.only(point.uses)
+    known, seeds, listed = relay.known, None, point.listed
     if point.scheme.users_code:
         known = piece.with_own_links(known, point, listed, number)
         seeds = piece.seeds(point, FOR_SCHEME, number)
@@ -89,13 +92,18 @@ def _design(point: SweepPoint, piece: Piece, number: Relay) -> Solution:
     return Solution(joined_columns(parts), joined(designs))
 
 
-def _in_truth(point: SweepPoint, piece: Piece, number: Relay, promised: Solution) -> Solution:
-    """A candidate's designs, scored on the true channels and the real system, with its columns."""
+def _in_truth(point: SweepPoint, piece: Piece, number: RelayNumber, promised: Solution) -> Solution:
+    """A candidate's designs, scored on the true channels and the real system, with its columns.
+
+    The evaluator takes the true channels as ST's estimates plus their errors.
+    """
     relay, settings = piece.candidate(point, number), point.settings
     columns, design = dict(promised.columns), promised.design
     if point.assumed or settings.csi_error:
         errors = []
-        if not has_errors(point.system):  # else the worst case is scored, and nothing is scaled
+        # With a radius `eps` the worst error is scored. Without, it is the error of this draw, and
+        # a design that would spend more than ST truly harvests is scaled down.
+        if not has_error_radius(point.system):
             errors = [relay.true.h_p - relay.known.h_p, relay.true.h_s - relay.known.h_s]
             design = affordable(relay.known, point.system, design, *errors)
         proposal = Proposal(design, failed=columns["status"] == FAILED)
@@ -162,7 +170,7 @@ def _best_of_all(point: SweepPoint, piece: Piece) -> Solution:
 
 def _users_merits(point: SweepPoint, piece: Piece) -> Array:
     """What the user's rule gives each candidate in each draw: (K, draws)."""
-    rule, listed = point.settings.selection, point.own.only(point.uses)
+    rule, listed = point.settings.selection, point.listed
     system = with_own_parameters(point.assumed or point.system, point, listed)
     merits = []
     for number in range(point.settings.candidates):
@@ -193,7 +201,7 @@ def _chosen(point: SweepPoint, piece: Piece) -> Solution:
     """The solution for the candidate that the point's rule chooses. A tie goes to the first."""
     settings = point.settings
 
-    def solved(number: Relay) -> Solution:
+    def solved(number: RelayNumber) -> Solution:
         return _in_truth(point, piece, number, _design(point, piece, number))
 
     if settings.has_users_rule:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dwpt.errors import InputError, at
-from dwpt.model.candidates import Candidate, Draws, Relay
+from dwpt.model.candidates import Candidate, Draws, RelayNumber
 from dwpt.model.channels import LINKS, Array, Channels, complex_array
 from dwpt.model.fading import link_number
 from dwpt.model.own_model import PAPER_NODES, OwnModel, Visible
@@ -50,7 +50,7 @@ class _UsersLaw:
 def _law(point: SweepPoint) -> _UsersLaw | None:
     if not point.settings.fading:
         return None
-    parameters = point.parameters_for_users(point.own.only(point.uses))
+    parameters = point.parameters_for_users(point.listed)
     return _UsersLaw(point.settings.fading, parameters, point.seed)
 
 
@@ -75,7 +75,7 @@ class Piece:
         antennas = max(point.antennas for point in points)
         self.random = Draws(draws, antennas, max(point.settings.candidates for point in points))
 
-    def candidate(self, point: SweepPoint, relay: Relay = 0) -> Candidate:
+    def candidate(self, point: SweepPoint, relay: RelayNumber = 0) -> Candidate:
         """A relay's g, h_p and h_s, as ST knows them and as they are."""
         if point.propagation:
             return self.random.candidate(point.propagation, point.settings, relay, _law(point))
@@ -89,7 +89,7 @@ class Piece:
         assert point.propagation, "given channels have only one candidate"
         return self.random.merit(point.propagation, point.settings, relay, _law(point))
 
-    def _link(self, point: SweepPoint, name: str, relay: Relay) -> Array:
+    def _link(self, point: SweepPoint, name: str, relay: RelayNumber) -> Array:
         """A link of the user's: (draws, M) at ST, and else (draws,)."""
         if self.given is not None:
             return self.given[name][self.draws]
@@ -98,7 +98,7 @@ class Piece:
         return self.random.link(point.propagation, point.settings, name, ends, relay, _law(point))
 
     def with_own_links(
-        self, channels: Channels, point: SweepPoint, visible: OwnModel, relay: Relay
+        self, channels: Channels, point: SweepPoint, visible: OwnModel, relay: RelayNumber
     ) -> Channels:
         """A relay's channels as a user's function gets them, with the `visible` links and nodes.
 
@@ -117,6 +117,6 @@ class Piece:
             hidden=point.own.names() - visible.names(),
         )
 
-    def seeds(self, point: SweepPoint, purpose: int, relay: Relay) -> Array:
+    def seeds(self, point: SweepPoint, purpose: int, relay: RelayNumber) -> Array:
         """A seed in each draw for the random numbers of a user's function."""
         return self.random.seeds(point.seed, (purpose,), relay)

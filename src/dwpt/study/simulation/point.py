@@ -52,6 +52,11 @@ class SweepPoint:
         return [each for each in (self.scheme.users_code, rule, self.settings.fading) if each]
 
     @property
+    def listed(self) -> OwnModel:
+        """Those of the user's parameters, nodes and links that `uses` lets a design depend on."""
+        return self.own.only(self.uses)
+
+    @property
     def keeps_designs(self) -> bool:
         """Whether its blocks hold its designs. Ours for perfect CSI are quicker to find again."""
         has_radius = self.system.eps_p or self.system.eps_s
@@ -96,7 +101,7 @@ class SweepPoint:
     def design_key(self) -> str:
         """A hash of what decides its designs. No measure, label, axis or job size is part of it."""
         scheme, functions = self.scheme, self.design_functions
-        listed = self.own.only(self.uses if functions else frozenset())
+        listed = self.listed if functions else OwnModel()
         parameters = self.parameters(listed)
         is_silent = not any(each.destination_aided for each in (self.system, self.assumed) if each)
         if is_silent and not functions:  # to our own code, a baseline is one problem at any power

@@ -28,7 +28,9 @@ def simulating() -> Iterator[None]:
         yield
 
 
-def loaded(points: Sequence[SweepPoint], axis_options: Sequence[str] = ()) -> list[SweepPoint]:
+def load_schemes(
+    points: Sequence[SweepPoint], axis_options: Sequence[str] = ()
+) -> list[SweepPoint]:
     """Import all that designs for these points, and return them ready to solve.
 
     An axis may set an option that a user's scheme turns out not to take. The points then lose it.
@@ -73,7 +75,7 @@ def pieces_of(
         yield Piece(part, points, given)
 
 
-def demands_up_to_the_limit(point: SweepPoint, given: Given | None) -> list[float]:
+def region_demands(point: SweepPoint, given: Given | None) -> list[float]:
     """Each demand R_p from 0 in the point's `demand_step`, and last the most that it can meet.
 
     That limit, on the first draw, comes from a bisection on the scheme's own test of feasibility.
