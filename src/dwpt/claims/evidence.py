@@ -33,7 +33,7 @@ class Estimate:
 
     value: float
     terms: tuple[Term, ...] = ()  # the signed means that it adds up
-    failed: int = 0  # solves that those means leave out
+    failed: int = 0  # draws on which the solver failed, and which those means leave out
 
     def __sub__(self, other: "Estimate") -> "Estimate":
         """The difference of two estimates."""
@@ -73,7 +73,7 @@ class Curve:
         return Estimate(sample.moments.mean, terms, sample.failed)
 
     def limit(self) -> Estimate:
-        """The last x of the curve, which in a rate region is the largest PU rate R_p."""
+        """The last x of the curve. In a rate region, that is the highest PU rate that can be met."""
         x = float(self.series.x[-1])
         return Estimate(x, failed=self(x).failed)
 
@@ -81,8 +81,8 @@ class Curve:
 def select(results: Results, scheme: str, measure: str = "su_rate", **parameters: object) -> Curve:
     """The curve of the first series that has this scheme and these resolved parameters.
 
-    The paper's own algorithm for the scheme counts as that scheme. The series is destination-aided
-    unless the parameters say otherwise.
+    A series solved by the paper's slower algorithm matches too, as `optimal-sdr` does `optimal`.
+    Unless the parameters say otherwise, it is one in which the destinations send power to ST.
     """
     schemes = (scheme, SCHEMES[scheme].paper_algorithm)
     wanted = {"destination_aided": True, **parameters}

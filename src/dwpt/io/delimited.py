@@ -18,9 +18,10 @@ COMMENT_MARKS = ("#", "%")
 # MATLAB shows a complex number as 1 + 2i, which must stay one cell.
 _SPACED_SIGN = re.compile(r"(?<=[\d.]) +([+-]) +(?=[\d.]+(?:[eE][+-]?\d+)?[ij])")
 _DECIMAL_COMMAS = re.compile(r" *[-\d]+,[\deE+-]+( +[-\d]+,[\deE+-]+)+ *")  # 1,5 2,25
-_WORD = re.compile(r"(?!(?i:n/?a|null|none)$)[^\W\d_]")  # the start of one, but not of a gap
+# A cell that starts with a letter, unless it marks a missing value, as N/A does.
+_WORD = re.compile(r"(?!(?i:n/?a|null|none)$)[^\W\d_]")
 _CELL_ERROR = re.compile(r"#+|#[A-Z/0ÄÖÜ¡¿]+[!?]?")  # a spreadsheet's ##### or #VALUE!
-_SURE_CELL_ERROR = re.compile(r"#{4,}|#N/?[AVD]|#\S+[!?]")  # those that start no comment
+_SURE_CELL_ERROR = re.compile(r"#{4,}|#N/?[AVD]|#\S+[!?]")  # errors unlike any # comment
 
 
 def _decoded(data: bytes) -> str:
@@ -161,7 +162,8 @@ def _check_no_new_table(row: Row) -> None:
 def read_table(data: bytes, min_columns: int, is_heading: IsHeading) -> Table:
     """The table in the bytes of a file, which has at least `min_columns` columns of numbers.
 
-    Its headings are a row with so many cells that `is_heading` accepts, or else a row of words.
+    Its headings are a row with `min_columns` cells that `is_heading` accepts, or else a row of
+    words. Comments and repeated headings among the data are kept as its `dividers`.
     """
     text = _decoded(data)
     delimiter = _delimiter(text, min_columns, is_heading)

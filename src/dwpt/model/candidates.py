@@ -24,7 +24,10 @@ LAW_ENTRIES = 2**14  # of x, in one call of a user's law
 
 
 class Candidate(NamedTuple):
-    """One relay in each draw. `position` is (draws, 2), in metres, and `weight` is (draws,)."""
+    """One relay in each draw. `position` is (draws, 2), in metres.
+
+    `weight` (draws,) is each draw's importance weight, where deep fades are drawn too often.
+    """
 
     known: Channels
     true: Channels
@@ -52,6 +55,7 @@ class Draws:
     def __init__(self, draws: slice, antennas: int, relays: int = 1) -> None:
         self.draws = draws
         self.count = draws.stop - draws.start
+        # Each relay has channels and errors of its own; the rest is room for the user's links.
         self._scattering = functools.lru_cache(2 * relays + 16)(
             lambda seed, relay, links: fading.scattering(seed, antennas, draws, relay, links)
         )
@@ -244,7 +248,8 @@ def covering_radii(
 ) -> dict[str, float]:
     """The radii `eps_p` and `eps_s` that hold both of ST's errors with probability `eps_coverage`.
 
-    With that probability c, ε² = τ² β P⁻¹(M, √c), where β is a link's scattered power.
+    With that probability c, ε² = τ² β P⁻¹(M, √c), where β is a link's scattered power and P is the
+    regularised incomplete gamma function. The two errors are independent, so each gets √c.
     """
     from scipy.special import gammaincinv
 

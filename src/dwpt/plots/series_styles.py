@@ -58,7 +58,8 @@ LINES: tuple[LineStyleType, ...] = (
     (0, (8, 2)),
 )
 FILLS = ("full", "none", "left", "top")
-MAX_IN_ONE_COLOR = 3  # series of a family, unless they are paired with those of another
+# A larger family keeps one colour only if another family also has several series.
+MAX_IN_ONE_COLOR = 3
 
 
 def grey(color: ColorType) -> str:
@@ -68,7 +69,10 @@ def grey(color: ColorType) -> str:
 
 
 def _built_in_symbol(series: SeriesStyle) -> Symbol | None:
-    """The symbol that a series has in every figure, if it is of a built-in scheme or a curve."""
+    """The symbol that a series has in every figure, or None if it gets a spare one.
+
+    A user's formula has one. So has a built-in scheme, unless a rule selects among its relays.
+    """
     if series.source == "curve":
         return CURVE_SYMBOL
     if series.source != "solved" or series.selection != "best":

@@ -58,7 +58,7 @@ class Proof(NamedTuple):
 
 def is_certifiable(task: Task) -> bool:
     """Whether a series claims to be the best there is. Raises if that cannot be checked."""
-    if not (task.scheme.module and SCHEMES[task.scheme.name].exact):
+    if not (task.scheme.built_in and SCHEMES[task.scheme.name].exact):
         return False
     for point in task.points:
         unsupported = point.settings.beyond_the_paper()

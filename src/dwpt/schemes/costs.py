@@ -32,7 +32,7 @@ THREADS = Parameter(Count(1, 4096), "")
 
 def seconds_a_draw(scheme: Scheme, antennas: int, system: System) -> float:
     """The rough time to draw, design and score one draw of one relay."""
-    if scheme.module:
+    if scheme.built_in:
         seconds = BUILT_IN_SECONDS.get(scheme.name, QUICK_SECONDS)
     else:
         seconds = BATCH_SECONDS if scheme.batch else USER_SECONDS
@@ -78,7 +78,7 @@ def copies_of_a_design(scheme: Scheme, antennas: int, relays: int, measuring: bo
     A relay that waits its turn holds under half the memory of one being solved. A measure may ask
     for the full matrix F, which our own schemes never build.
     """
-    return max(relays // 2, antennas if measuring and scheme.module else 1)
+    return max(relays // 2, antennas if measuring and scheme.built_in else 1)
 
 
 def pieces(
@@ -90,7 +90,7 @@ def pieces(
     The first piece is a single draw if threads wait for it to compile the scheme, or if a job
     watches which files a user's scheme writes.
     """
-    entries = copies * (antennas if scheme.module else antennas**2)
+    entries = copies * (antennas if scheme.built_in else antennas**2)
     if scheme.batch:
         return cut(draws, BATCH_ENTRIES // entries)
-    return chunks(draws, entries, most, probe=threads > 1 or not scheme.module)
+    return chunks(draws, entries, most, probe=threads > 1 or not scheme.built_in)

@@ -138,7 +138,7 @@ def check_compatible(scheme: Scheme, antennas: int, system: System) -> None:
     has_error_radius(system)  # it raises if their worst case is not supported
     if scheme.fit_powers:
         check_fittable(system)
-    if not scheme.module:
+    if not scheme.built_in:
         return
     name, traits = scheme.name, lookup(scheme.name)
     if system.protocol != "power_splitting" and (traits.robust or not traits.compiled):

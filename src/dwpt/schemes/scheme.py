@@ -31,6 +31,11 @@ class Scheme:
     fit_powers: bool = False  # we scale the user's F and w to their best powers
 
     @property
+    def built_in(self) -> bool:
+        """Whether the scheme is one of ours."""
+        return self.module is not None
+
+    @property
     def users_code(self) -> UserFunction | MatlabFile | None:
         """The user's function, in either language, or None for a built-in scheme."""
         return self.python or self.matlab

@@ -47,7 +47,9 @@ def bytes_of(task: Task) -> int:
         total += SCORE_BYTES
         if point.keeps_designs:
             M = point.antennas
-            entries = 3 * M + 12 if point.scheme.module else M * M + M  # of (U, A, b), or of (F, w)
+            entries = (
+                3 * M + 12 if point.scheme.built_in else M * M + M
+            )  # of (U, A, b), or of (F, w)
             total += COMPLEX_BYTES * entries + 8
     for point in task.points:
         total += SCORE_BYTES + 2 * 8 * len(point.measures)

@@ -63,7 +63,7 @@ def _series_notes(figure: Plot, series: Series, task: Task) -> Iterator[str]:
     for option in series.options.keys() & {axis.option for axis in figure.axes}:
         yield f"the option {option} of {series.name!r} is overridden by the axis"
     assumes_radius = keys.touched(series.assume) & {"eps_p", "eps_s"}
-    if assumes_radius and task.scheme.module and not task.scheme.robust:
+    if assumes_radius and task.scheme.built_in and not task.scheme.robust:
         yield f"the radius that {series.name!r} assumes has no effect on {task.scheme.name}"
     if series.given_parameters().get("uses") and not task.points[0].design_functions:
         yield f"uses has no effect in {series.name!r}, since {task.scheme.name} is built in"

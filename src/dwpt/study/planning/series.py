@@ -142,7 +142,7 @@ def _assumed(scheme: Scheme, system: System, values: Values, assume: Values) -> 
     if not assume:
         return None
     assumed = keys.system_of(keys.overlay(values, assume))
-    if scheme.module and not scheme.robust:  # it promises nothing within a radius
+    if scheme.built_in and not scheme.robust:  # it promises nothing within a radius
         return replace(assumed, eps_p=system.eps_p, eps_s=system.eps_s)
     return assumed
 
@@ -171,18 +171,18 @@ def _check_point(figure: Plot, point: SweepPoint, assume: Values) -> None:
     check_compatible(point.scheme, point.antennas, known)
 
 
-def _check_given(figure: Plot, study: Study, own: Values, values: Values) -> None:
+def _check_given(figure: Plot, study: Study, local: Values, values: Values) -> None:
     """Refuse what needs random draws, in a series with given channels.
 
-    `own` has the keys of the figure and the series. A region with its own printed channel, as in
+    `local` has the keys of the figure and the series. A region with its own printed channel, as in
     Fig. 3, ignores those of the top level.
     """
-    is_printed = figure.exact and "channels" in own
+    is_printed = figure.exact and "channels" in local
     of_nodes = study.declared.coordinates
     of_draws = {*keys.OF_RANDOM_DRAWS, *of_nodes}
     refused = [key for key in figure.swept if key in of_draws or key in keys.DRAW_SETTINGS]
-    refused += [key for key in own if key in of_draws]
-    refused += _draw_settings(own if is_printed else values).beyond_the_paper()
+    refused += [key for key in local if key in of_draws]
+    refused += _draw_settings(local if is_printed else values).beyond_the_paper()
     if refused:
         raise InputError(
             f"{refused[0]} describes random draws, but `channels` fixes the channels, path loss "
@@ -190,13 +190,13 @@ def _check_given(figure: Plot, study: Study, own: Values, values: Values) -> Non
         )
 
 
-def _without_links(figure: Plot, study: Study, own: Values, point: SweepPoint) -> SweepPoint:
+def _without_links(figure: Plot, study: Study, local: Values, point: SweepPoint) -> SweepPoint:
     """A point whose channels are written out, and so have none of the user's links.
 
     That is refused, except in a region with its own printed channel, as in Fig. 3, that has no use
     for them. The user's measures are then left out, since any of them may ask for a link.
     """
-    is_printed = figure.exact and "channels" in own
+    is_printed = figure.exact and "channels" in local
     scheme_uses_one = point.scheme.users_code and point.uses & study.declared.links.keys()
     if not is_printed or scheme_uses_one or figure.shows & point.measures.keys():
         link = next(iter(study.declared.links))
@@ -224,7 +224,7 @@ def _point(
         settings.check(model, system)
     if settings.eps_coverage is not None and {"eps_p", "eps_s"} & keys.touched(assume):
         raise InputError("eps_coverage and assume both give the radii; keep one")
-    if not settings.csi_error or (base.scheme.module and not base.scheme.robust):
+    if not settings.csi_error or (base.scheme.built_in and not base.scheme.robust):
         settings = replace(settings, eps_coverage=None)
     return replace(
         base,
@@ -274,7 +274,7 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
     for coordinates in itertools.product(*(axis.values for axis in figure.axes)):
         along = list(zip(figure.axes, coordinates, strict=True))
         options = {axis.name: x for axis, x in along if axis.option in axis_options}
-        if scheme.module:
+        if scheme.built_in:
             options = checked_options(scheme.name, options)
         here = replace(base, scheme=replace(scheme, options=scheme.options | options))
         at_point = keys.overlay(values, {axis.name: x for axis, x in along if axis.parameter})
