@@ -73,7 +73,7 @@ class Curve:
         return Estimate(sample.moments.mean, terms, sample.failed)
 
     def limit(self) -> Estimate:
-        """The last x of the curve. In a rate region, that is the highest PU rate that can be met."""
+        """The last x of the curve. In a rate region, that is the highest feasible PU rate."""
         x = float(self.series.x[-1])
         return Estimate(x, failed=self(x).failed)
 
