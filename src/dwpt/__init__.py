@@ -13,12 +13,12 @@ from dwpt.version import __version__
 
 if TYPE_CHECKING:
     from dwpt.io.channel_files import load_channels
-    from dwpt.model.candidates import draw_channels
     from dwpt.model.evaluator import evaluate
     from dwpt.plots.style import style
     from dwpt.proofs.guarantee import worst_case
     from dwpt.proofs.upper_bound.bound import certify
     from dwpt.schemes.solve import fit_powers, score, solve
+    from dwpt.study.draws import draw_channels
     from dwpt.study.results.files import load_results
     from dwpt.study.sweep import sweep
 
@@ -44,7 +44,7 @@ __all__ = [
 # which of our code a user's scheme depends on.
 _MODULES = {
     "certify": "dwpt.proofs.upper_bound.bound",
-    "draw_channels": "dwpt.model.candidates",
+    "draw_channels": "dwpt.study.draws",
     "evaluate": "dwpt.model.evaluator",
     "fit_powers": "dwpt.schemes.solve",
     "load_channels": "dwpt.io.channel_files",

@@ -3,17 +3,16 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.linalg import norm
 
-from dwpt.errors import InputError
 from dwpt.model import fading
 from dwpt.model.channels import LINKS, Array, Channels
 from dwpt.model.deep_fades import deepened
 from dwpt.model.draw_settings import DrawSettings
-from dwpt.model.propagation import DRAWS, Place, Position, Propagation, path, propagation
+from dwpt.model.propagation import Place, Position, Propagation, path
 
 # The number of one candidate, or an array (draws,) with the number of one for each draw.
 RelayNumber = int | Array
@@ -260,23 +259,3 @@ def covering_radii(
         gain, _ = path(model, position, node)
         radii[name] = math.sqrt(squared * (gain / (model.rician_k + 1)))
     return radii
-
-
-def draw_channels(draws: int = 500, seed: int = 1, antennas: int = 4, **model: Any) -> Channels:
-    """The very draws that a study sees, with shape (draws, antennas).
-
-    `model` takes a study's keys for geometry and fading: the four positions, `st_ratio`, `st_x`,
-    `st_y`, `path_loss_exponent`, `reference_loss_db`, `rician_k`, `antenna_correlation`,
-    `nakagami_m` and `shadowing_db`.
-    """
-    draws = DRAWS.checked("draws", draws)
-    resolved = propagation(seed=seed, antennas=antennas, **model)
-    resolved.check_apart()
-    if draws * resolved.antennas > 10**8:
-        raise InputError(
-            f"draws × antennas is {draws * resolved.antennas:,}, and the limit in memory is "
-            "100,000,000; a study has no such limit"
-        )
-    channels = Draws(slice(0, draws), resolved.antennas).candidate(resolved, DrawSettings()).true
-    positions = {node: np.broadcast_to(at, (draws, 2)) for node, at in resolved.positions.items()}
-    return channels.extended(positions=positions)

@@ -135,6 +135,13 @@ class System:
         changed = (f"{key}={text}" for key, text in shown.items())
         return f"System({', '.join(changed)})"
 
+    def with_parameters(self, **own: float) -> "System":
+        """A copy that also has these parameters of your own, as a study's functions get it."""
+        for name in own.keys() & {*dir(ExtendedSystem), *SHORTHANDS, "own_parameters"}:
+            raise InputError(f"the name {name!r} is taken")
+        ours = {key: getattr(self, key) for key in declared(System)}
+        return ExtendedSystem(Visible(vars(self).get("own_parameters", {}) | own), **ours)
+
     @property
     def p_pt_mw(self) -> float:
         return _mw(self.p_pt_dbm)

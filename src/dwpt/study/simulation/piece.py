@@ -94,7 +94,7 @@ class Piece:
         if self.given is not None:
             return self.given[name][self.draws]
         assert point.propagation, "a point with no given channels has a propagation"
-        ends = point.link_ends(name)
+        ends = point.own.link_ends(name, point.propagation.positions)
         return self.random.link(point.propagation, point.settings, name, ends, relay, _law(point))
 
     def with_own_links(

@@ -7,7 +7,7 @@ from typing import Any, Self
 from dwpt.cache.hashes import fingerprint
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.own_model import OwnModel, Visible
-from dwpt.model.propagation import Position, Propagation
+from dwpt.model.propagation import Propagation
 from dwpt.model.system import STANDS_FOR, System
 from dwpt.schemes.scheme import Scheme
 from dwpt.schemes.user.matlab_file import MatlabFile
@@ -63,13 +63,6 @@ class SweepPoint:
         is_slow = self.scheme.robust or not self.scheme.compiled or has_radius
         return bool(is_slow or self.design_functions or self.demand_step)
 
-    def link_ends(self, link: str) -> tuple[Position | None, Position]:
-        """Where a user's link starts and ends. A link at ST starts there, and that is None."""
-        assert self.propagation, "given channels have no positions"
-        positions = self.propagation.positions | self.own.nodes
-        start, end = sorted(self.own.links[link], key=lambda node: node != "st")
-        return None if start == "st" else positions[start], positions[end]
-
     def parameters(self, own: OwnModel | None = None) -> dict[str, Any]:
         """Every resolved parameter by name. With `own`, only that part of the user's is given."""
         own, real, settings = own or self.own, vars(self.system), self.settings
@@ -106,8 +99,9 @@ class SweepPoint:
         is_silent = not any(each.destination_aided for each in (self.system, self.assumed) if each)
         if is_silent and not functions:  # to our own code, a baseline is one problem at any power
             parameters |= {"p_pr_dbm": None, "p_sr_dbm": None}
+        positions = self.propagation.positions if self.propagation else None
         links = {
-            name: self.link_ends(name) if self.propagation else "st" in ends
+            name: self.own.link_ends(name, positions) if positions else "st" in ends
             for name, ends in listed.links.items()
         }
         # A program's own options may be live objects, but all its points then share them.
