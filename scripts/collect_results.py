@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from dwpt.errors import console
+from dwpt.errors import console, noting
 from dwpt.pipeline.block_file import BlockReader
 from dwpt.pipeline.collecting import collect_series, first_cause, stop_and_discard
 from dwpt.pipeline.job import running
@@ -28,7 +28,9 @@ with (
     for index, task in enumerate(plan.tasks):
         group, label = file.create_group(f"series/{index}"), plan.look.series[index]["label"]
         group.attrs["label"] = label
-        failures, solves = collect_series(group, task, solved, measured)
+        with noting() as notes:
+            failures, solves = collect_series(group, task, solved, measured)
+        warnings += [f"Note: {plan.header['figure']}: {note}." for note in notes]
         if failures == solves:
             hopeless[label] = task
         elif failures:

@@ -55,6 +55,7 @@ def width(table):
         ({"y": 0, "low": 0, "high": math.inf}, "all 0"),
         ({"y": 0, "low": 0, "high": 0, "draws": 1}, "$0$"),
         ({"y": 0, "low": math.nan, "high": math.nan, "draws": 0, "failed": math.nan}, "$0$"),
+        ({"y": 0.07, "low": 0, "high": 0.17}, "$0.07^{+0.10}_{-0.07}$"),
         ({"y": math.nan, "failed": 400}, r"--$^{\dagger}$"),
     ],
 )

@@ -266,3 +266,13 @@ def test_options_arrive_as_they_were_written():
     assert (
         repr([*options.values()]) == "['1.10', '2024_01', 1000, 1.1, [0.001, '1e-3', 10], 'true']"
     )
+
+
+def test_an_override_beside_a_figure_that_uses_the_value_needs_no_note(here):
+    plain = {"x": {"parameter": "antennas", "values": [3]}, "series": [{}]}
+    figures = {"plain": plain, "short": plain | {"set": {"draws": 5}}}
+    both = {"paper_figures": False, "draws": 50, "figures": figures}
+    assert not planner(both).plan("short").notes
+    assert "your draws is overridden" in planner(both, draws=9).plan("short").notes[0]
+    alone = both | {"figures": {"short": figures["short"]}}
+    assert "your draws is overridden" in planner(alone).plan("short").notes[0]

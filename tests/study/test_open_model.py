@@ -5,9 +5,11 @@ import dataclasses
 import hashlib
 import json
 import random
+import re
 import shutil
 import sys
 import types
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -274,6 +276,7 @@ def test_numbers_under_a_random_law_depend_on_neither_the_pieces_nor_the_threads
         return x * np.random.rayleigh(size=x.shape) / abs(x).mean()  # noqa: NPY002
 
     keys = {"fading": law, "shadowing_db": 2, "relays": 2, "measures": {"m": secrecy}, **EVE}
+    keys["y"] = "m"
     (whole,) = dwpt.sweep("eve_x", [1, 4], draws=500, threads=1, **keys).values()
     monkeypatch.setattr(costs, "PIECE_SOLVES", 260)
     (cut,) = dwpt.sweep("eve_x", [1, 4], draws=500, threads=2, **keys).values()
@@ -389,7 +392,80 @@ def test_bad_input_gets_one_line_that_names_the_cause(keys, message):
 
 
 def test_an_axis_or_a_uses_that_can_change_nothing_is_named():
-    with pytest.warns(UserWarning, match="n changes nothing here: no series `uses` it"):
+    with pytest.warns(UserWarning, match="n does not change su_rate: no series `uses` it"):
         dwpt.sweep("n", [1, 2], parameters={"n": 1}, draws=2)
     with pytest.warns(UserWarning, match="uses has no effect in 'optimal'"):
         dwpt.sweep("seed", [1], {"uses": "n"}, parameters={"n": 1}, draws=2)
+
+
+def test_functions_called_by_hand_get_what_a_sweep_gives_them():
+    def measure(channels, system, result):
+        direct = abs(channels.f_e) * channels.positions["eve"][:, 1]
+        return system.n * secrecy(channels, system, result) + direct
+
+    model = {"draws": 30, "seed": 4, "nakagami_m": 2, "shadowing_db": 3, **EVE}
+    swept = dwpt.sweep("n", [3], parameters={"n": 1}, measures={"m": measure}, y="m", **model)
+    channels, system = dwpt.draw_channels(**model), dwpt.System().with_parameters(n=3)
+    by_hand = measure(channels, system, dwpt.solve(channels, system))
+    np.testing.assert_allclose(by_hand, swept["optimal"].m[0], rtol=1e-12)
+    assert system.with_parameters(k=1).n == 3
+    with pytest.raises(dwpt.InputError, match="'efficiency' is taken"):
+        system.with_parameters(efficiency=1)
+    with pytest.raises(dwpt.InputError, match="st and eve, the ends of h_e, stand in one place"):
+        dwpt.draw_channels(nodes={"eve": [0, 0]}, links={"h_e": ["st", "eve"]})
+
+
+def test_an_outage_can_report_and_a_misnamed_report_is_named():
+    def gives_up(channels, system):
+        return None, {"iterations": 3}
+
+    keys = {"measures": {"iterations": {}}, "draws": 2}
+    (series,) = dwpt.sweep("seed", [1], gives_up, **keys).values()
+    assert series.status.tolist() == [["outage"] * 2] and series.iterations.tolist() == [[3, 3]]
+    with pytest.warns(UserWarning, match="reports no iters, but it does report iterations"):
+        dwpt.sweep("seed", [1], gives_up, measures={"iters": {}}, draws=2)
+
+
+def test_a_series_with_only_violated_designs_points_to_fit_powers():
+    def unscaled(channels, system):
+        return 1e3 * np.eye(4), np.ones(4), 0.5
+
+    with pytest.warns(UserWarning, match="every design of 'unscaled' misses.*fit_powers"):
+        dwpt.sweep("seed", [1], unscaled, draws=5).table()
+
+
+def test_an_axis_that_the_shown_measure_ignores_is_named():
+    with pytest.warns(UserWarning, match="eve_x does not change su_rate"):
+        dwpt.sweep("eve_x", [1, 2], measures={"secrecy": secrecy}, draws=2, **EVE)
+
+
+def test_an_error_in_a_measure_names_its_line():
+    write("slip.py", "def m(channels, system, result):\n\n    return 1 / 0\n")
+    with pytest.raises(dwpt.InputError, match=r"division by zero \(slip\.py, line 3\)"):
+        dwpt.sweep("seed", [1], measures={"m": {"function": "slip.py:m"}}, draws=2)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"eve_position": [1, 1], **EVE}, "move that node with eve_x and eve_y"),
+        ({"eve": [1, 1], **EVE}, "move that node with eve_x and eve_y"),
+        ({"kind": "cdf"}, "need a study file"),
+        ({"x_label": "Power"}, '"label": TEXT'),
+        ({"y": secrecy}, "measures="),
+        ({"y": "iterations"}, "list yours under `measures`"),
+        ({"series": "baseline"}, "destination_aided: false"),
+    ],
+)
+def test_a_natural_guess_is_told_what_to_write(keys, message):
+    with pytest.raises(dwpt.InputError, match=message):
+        dwpt.sweep("p_dest_dbm", [30], **keys)
+
+
+def test_the_table_of_a_cdf_of_counts_has_whole_steps():
+    write("m.py", "def count(channels, system, result):\n    return 2 + result.su_rate // 2 % 3\n")
+    figure = {"kind": "cdf", "y": "count", "series": [{}]}
+    study = {"draws": 50, "measures": {"count": {"function": "m.py:count"}}}
+    drawn("a", study | {"figures": {"a": figure}}, endings=("tex",))
+    steps = re.findall(r"^\$([\d.]+)\$ &", Path("figures/a.tex").read_text(), re.MULTILINE)
+    assert steps == ["2", "3", "4"]

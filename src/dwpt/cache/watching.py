@@ -11,6 +11,7 @@ import importlib.util
 import os
 import sys
 import sysconfig
+import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
@@ -198,6 +199,16 @@ class _MissingModules:
 @functools.cache
 def _install_hook() -> None:
     sys.addaudithook(_on_event)  # it cannot be removed, so it is added only once
+
+
+def described(error: BaseException) -> str:
+    """An exception in one line, with the place in the user's code that raised it."""
+    words = " ".join(f"{type(error).__name__}: {error}".split())
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        file = Path(frame.f_code.co_filename)
+        if file.suffix == ".py" and file.is_absolute() and not is_installed(file):
+            return f"{words:.250} ({file.name}, line {line})"
+    return f"{words:.300}"
 
 
 @contextlib.contextmanager

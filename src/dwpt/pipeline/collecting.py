@@ -104,9 +104,8 @@ def stop_and_discard(root: Path, tasks: dict[str, Task], solved: BlockIndex) -> 
             if is_worthless:
                 block.unlink(missing_ok=True)
                 failure_note(root, block).unlink(missing_ok=True)
-    raise InputError(
-        "\n".join(
-            f"every draw of {label!r} failed, so nothing of it is kept: {cause}"
-            for label, cause in causes.items()
-        )
-    )
+    lines = [
+        f"every draw of {label!r} failed, so nothing of it is kept: {cause}"
+        for label, cause in causes.items()
+    ]
+    raise InputError("\n".join(lines) + f". Any traceback is under {root / 'logs/solve'}/")

@@ -51,5 +51,7 @@ def why_outdated(path: Path, key: str | None, inspector: Inspector) -> str | Non
         if not names:
             return "some of its draws had failed"
         more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-        return f"{', '.join(names[:3])}{more} changed"
+        is_a_guess = all(each.startswith("data:") for each in changes)
+        advice = ". If your code reads no such file, `files` can say so" if is_a_guess else ""
+        return f"{', '.join(names[:3])}{more} changed{advice}"
     return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.cache.watching import depend_on_new_files
+from dwpt.cache.watching import depend_on_new_files, described
 from dwpt.errors import UnlistedError, log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, span
@@ -67,7 +67,7 @@ def failing(failed: Array, draws: int | slice) -> Iterator[None]:
             which,
             error,
             exc_info=not isinstance(error, SolverError),  # whose message is the whole story
-            extra={"cause": f"{type(error).__name__}: {error}"},
+            extra={"cause": described(error)},
         )
 
 

@@ -79,6 +79,8 @@ SCHEMES = {
 
 def lookup(name: object) -> Traits:
     """The traits of the built-in scheme of this name."""
+    if name == "baseline":
+        raise InputError("the baseline is no scheme; give a series `destination_aided: false`")
     if not isinstance(name, str) or name not in SCHEMES:
         raise InputError(unknown("scheme", name, SCHEMES))
     return SCHEMES[name]

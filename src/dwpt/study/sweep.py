@@ -35,6 +35,13 @@ from dwpt.study.simulation.simulate import (
 )
 
 FIGURE_KEYS = ("y", "y_label", "y_scale", "compare_to")  # those that `sweep` takes
+# What to do in place of a keyword that one might expect.
+INSTEAD = {
+    "figures": "a sweep is one figure; give its series as the third argument",
+    "kind": "a sweep shows curves against one axis; the other kinds of figure need a study file",
+    "x_label": 'give the first argument as {"parameter": NAME, "label": TEXT}',
+    "x_scale": 'give the first argument as {"parameter": NAME, "scale": "log"}',
+}
 MAX_SOLVES = 100_000_000  # 5 GB
 
 
@@ -46,8 +53,10 @@ def _listed(items: Any) -> list[Any]:
 
 def _planned(figure: dict[str, Any], top_level: dict[str, Any]) -> Plan:
     """The plan of a study that has these top-level keys, and this as its only figure."""
-    if "figures" in top_level:
-        raise InputError("figures: a sweep is one figure; give its series as the third argument")
+    for key in INSTEAD.keys() & top_level.keys():
+        raise InputError(f"{key}: {INSTEAD[key]}")
+    if callable(figure.get("y")):
+        raise InputError('y: give the function a name, as in measures={"mine": f}, y="mine"')
     shipped = read_yaml(WORKFLOW / "config.yaml") if "reading" in top_level else {}
     base = {"readings": shipped.get("readings", {})}
     try:

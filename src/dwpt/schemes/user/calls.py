@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from dwpt.cache.watching import described
 from dwpt.errors import InputError, UnlistedError, log
 from dwpt.model.channels import Array, complex_array
 from dwpt.model.design import ROUNDING
@@ -24,8 +25,7 @@ def call(
         raise
     except (Exception, SystemExit) as error:
         log.info("%s raised:", user, exc_info=True)
-        cause = " ".join(f"{type(error).__name__}: {error}".split())
-        raise InputError(f"{user} raised {cause:.300}") from None
+        raise InputError(f"{user} raised {described(error)}") from None
 
 
 def real_numbers(user: UserFunction, returned: Any, shape: tuple[int, ...]) -> Array:

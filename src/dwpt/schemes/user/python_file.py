@@ -13,7 +13,13 @@ from pathlib import Path
 from typing import Any, Self
 
 from dwpt.cache.packages import STDLIB
-from dwpt.cache.watching import depend_on_data, depend_on_function, is_installed, watching
+from dwpt.cache.watching import (
+    depend_on_data,
+    depend_on_function,
+    described,
+    is_installed,
+    watching,
+)
 from dwpt.errors import InputError, unknown
 from dwpt.model.own_model import refusals_stop
 from dwpt.schemes.user.random_numbers import seed_for_import
@@ -56,8 +62,7 @@ class PythonFile:
             with self.running():
                 spec.loader.exec_module(self.module)
         except (Exception, SystemExit) as error:
-            cause = f"{type(error).__name__}: {error}"
-            raise InputError(f"{file}: cannot be imported: {cause}") from None
+            raise InputError(f"{file}: cannot be imported: {described(error)}") from None
 
     def _owns(self, module: object) -> bool:
         """Whether a module is this file, or was found through its own entries of sys.path."""

@@ -22,6 +22,8 @@ def split_returned(returned: object) -> tuple[list[Array], Mapping[str, ArrayLik
     if returned is None:
         return [], {}
     values: list[Any] = list(returned) if isinstance(returned, tuple | list) else [returned]
+    if len(values) == 2 and values[0] is None and isinstance(values[1], Mapping):
+        return [], values[1]
     parts, report = values[:3], values[3] if len(values) == 4 else {}
     if len(values) in (3, 4) and isinstance(report, Mapping):
         if all(part is not None for part in parts):

@@ -122,6 +122,9 @@ class Strict(BaseModel):
         """What to tell the user about a key that does not belong here."""
         if key in PARAMETERS or key in own:
             return f"{key!r} is a parameter: it belongs in `set` or in a series"
+        node = str(key).removesuffix("_position")
+        if f"{node}_x" in own:
+            return f"{key!r} is no key: move that node with {node}_x and {node}_y"
         if value is None and re.search("[ :]", str(key)):
             return (
                 f"{key!r} is no key: put a space after each colon, and quotes around text with a "

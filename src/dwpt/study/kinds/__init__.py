@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from dwpt.errors import InputError, at
+from dwpt.errors import InputError, at, unknown
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
 from dwpt.plots.look import Look, Row
@@ -92,7 +92,9 @@ class Plot(Figure):
     def check_names(self, figures: dict[str, Figure], measures: list[str]) -> None:
         with at("y"):
             for name in (self.y, *self.shows):
-                Choice(tuple(measures))(name)
+                if name not in measures:
+                    hint = f"choose from {', '.join(measures)}, or list yours under `measures`"
+                    raise InputError(unknown("value", name, measures, hint))
 
     @property
     def shows(self) -> frozenset[str]:

@@ -29,6 +29,11 @@ def _check_measure(y: str) -> None:
         raise InputError("a cdf cannot show y: outage; in that of su_rate it is the step at 0")
 
 
+def _are_counts(steps: list[float]) -> bool:
+    """Whether a CDF has steps only at whole numbers, as that of a count of iterations has."""
+    return all(float(x).is_integer() for x in steps)
+
+
 def _marked_steps(x: Array, start: float, end: float, offset: float) -> list[int]:
     """The indices of the steps `x` that get a marker, about evenly spaced from `start` to `end`.
 
@@ -70,7 +75,7 @@ class Cdf(Plot):
         from matplotlib.ticker import MaxNLocator
 
         steps = all_steps(rows)
-        ticks = list(MaxNLocator(10).tick_values(steps[0], steps[-1]))
+        ticks = list(MaxNLocator(10, integer=_are_counts(steps)).tick_values(steps[0], steps[-1]))
         return as_tabular(evaluated_at(ticks, results, rows), {"x": results.look.measure}, SHARE)
 
     @classmethod
@@ -83,6 +88,7 @@ class Cdf(Plot):
         axes.set(xlabel=literal(look.measure), ylabel=SHARE, yscale=look.y_scale)
         steps = all_steps(rows)
         start, end = steps[0], steps[-1]
+        axes.locator_params(axis="x", integer=_are_counts(steps))
         styles = results.series_styles()
         tint = intervals.TINT * min(1, 1.6 / len(styles))  # the bands are wide, and overlap
 

@@ -14,7 +14,7 @@ class Sweep(Plot):
 
     x: Axis = Field(description="The x axis.")
     compare_to: str | None = Field(
-        None, description="A series' label: the table then gives paired differences from it."
+        None, description="A series' label: `NAME.csv` then gives paired differences from it."
     )
     overlays: ClassVar[tuple[str, ...]] = ("curve", "data")
 

@@ -38,6 +38,22 @@ def _without_effect(given: list[str], tasks: list[Task]) -> Iterator[str]:
                 yield f"{key} has no effect beside relay_positions or relay_area"
 
 
+def _overrides(figure: Plot, series: Series, key: str) -> bool:
+    """Whether a series gets a key from its figure or its own entry, and not from the top level."""
+    own = [*figure.swept, *figure.set.given_parameters(), *series.given_parameters()]
+    return bool(keys.touched([key]) & keys.touched(own))
+
+
+def _is_deliberate(study: Study, figure: Plot, key: str) -> bool:
+    """Whether one file holds both a top-level value and this figure, and another figure uses it."""
+    files = [values for _, values in study.layers[1:] if key in values]
+    names = map(str, files[-1].get("figures") or {}) if files else []
+    plots = [each for name in names if isinstance(each := study.figures.get(name), Plot)]
+    others = [each for each in plots if each is not figure]
+    is_used = any(not _overrides(each, series, key) for each in others for series in each.solved)
+    return is_used and len(others) < len(plots)
+
+
 def _top_level_note(study: Study, figure: Plot, tasks: list[Task], key: str) -> Iterator[str]:
     """The end of a note for each way in which a figure's series do not get a top-level value."""
     of_draws = {*keys.OF_RANDOM_DRAWS, *keys.DRAW_SETTINGS, *study.declared.coordinates, "draws"}
@@ -45,12 +61,9 @@ def _top_level_note(study: Study, figure: Plot, tasks: list[Task], key: str) -> 
     for series, task in zip(figure.solved, tasks, strict=True):
         first = task.points[0]
         seeds_users_code = key == "seed" and (first.design_functions or first.measures)
-        own = keys.touched(
-            [*figure.swept, *figure.set.given_parameters(), *series.given_parameters()]
-        )
         if first.channels and key in of_draws and not seeds_users_code:
             labels_by_cause["has no effect on fixed `channels`"].append(series.name)
-        elif keys.touched([key]) & own:
+        elif _overrides(figure, series, key) and not _is_deliberate(study, figure, key):
             labels_by_cause["is overridden by the figure's own"].append(series.name)
     for cause, labels in labels_by_cause.items():
         yield cause if len(labels) == len(tasks) else f"{cause} in {', '.join(map(repr, labels))}"
@@ -70,13 +83,14 @@ def _series_notes(figure: Plot, series: Series, task: Task) -> Iterator[str]:
 
 
 def _constant_axes(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:
-    """A note for each axis of the user's own along which no number can vary."""
-    if not tasks or tasks[0].points[0].measures:
+    """A note for each axis of the user's own along which the figure cannot vary."""
+    if not tasks or figure.shows & tasks[0].points[0].measures.keys():
         return
     is_constant = all(len({point.design_key for point in task.points}) == 1 for task in tasks)
     for name in figure.swept:
         if name in study.declared.parameters and is_constant and len(tasks[0].points) > 1:
-            yield f"{name} changes nothing here: no series `uses` it, and you have no measure"
+            shown = " or ".join(sorted(figure.shows))
+            yield f"{name} does not change {shown}: no series `uses` it, though a measure may"
 
 
 def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Which columns a series' results have, and how they are filled from solved and measured draws."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +22,15 @@ def results_columns(point: SweepPoint, solved: Columns, reported: list[str]) -> 
         x, y = point.propagation.st_position
         columns["relay"] = np.zeros(draws, np.int16)
         columns["relay_x"], columns["relay_y"] = np.full(draws, x), np.full(draws, y)
+    names = [name.removeprefix(REPORTED) for name in solved if name.startswith(REPORTED)]
+    undeclared = [name for name in names if name not in reported]
     for name in reported:
+        if name not in names and undeclared:
+            warnings.warn(
+                f"{point.scheme.name} reports no {name}, but it does report "
+                f"{', '.join(undeclared)}, which `measures` does not list",
+                stacklevel=1,
+            )
         columns[name] = solved.get(REPORTED + name, np.full(draws, np.nan))
     return columns
 

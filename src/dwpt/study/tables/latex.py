@@ -51,7 +51,8 @@ def rounded(value: float, below: float = math.nan, above: float = math.nan, digi
         scaled = round(number, -last_digit) / 10**power
         return f"{scaled:z.{max(power - last_digit, 0)}f}"
 
-    if error > 1.5 * min(below, above):  # the interval is lopsided
+    is_lopsided = error > 1.5 * min(below, above)
+    if is_lopsided or below <= value < error:  # or else ± would reach below 0
         text = f"{fixed(value)}^{{+{fixed(above)}}}_{{-{fixed(below)}}}"
     else:
         text = rf"{fixed(value)} \pm {fixed(error)}"
@@ -164,7 +165,9 @@ def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:
         cells = [f"${_number(x, digits=6)}$" for x in coordinates]
         body.append(cells + [_cell(by_label.get(label)) for label in labels])
     notes = _failure_notes(rows, columns)
+    has_stacked_errors = any("^{+" in cell for cells in body for cell in cells)
     tabular = [
+        *([r"\def\arraystretch{1.25}%"] if has_stacked_errors else []),
         rf"\begin{{tabular}}{{{'r' * len(axes)}{'c' * len(labels)}}}",
         r"\hline",
         *(" & ".join(cells) + r" \\" for cells in head),

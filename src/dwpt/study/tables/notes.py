@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from dwpt.model.columns import OK, VIOLATED
 from dwpt.model.measures import MEASURES
 from dwpt.study.tables.samples import Sample
 
@@ -27,15 +28,19 @@ class SeriesNotes:
     measure: str
     draws: int = 0
     failed: int = 0
+    served: int = 0
+    violated: int = 0
     missing: int = 0  # solved draws in which a user's measure is NaN
     # The places whose interval rests on few draws, by the words for how few.
     few: dict[str, list[str]] = field(default_factory=dict)
     no_event: list[str] = field(default_factory=list)  # places where a weighted share saw none
 
     def count_draws(self, sample: Sample) -> None:
-        """Add a point's draws to the counts of those that failed or have no value."""
+        """Add a point's draws to the counts of each outcome."""
         self.draws += sample.draws.count
         self.failed += sample.failed
+        self.served += sample.draws.count_of(OK)
+        self.violated += sample.draws.count_of(VIOLATED)
         if self.measure not in MEASURES:  # ours are NaN just where there is no design
             self.missing += sample.missing
 
@@ -67,6 +72,11 @@ class SeriesNotes:
         notes = []
         if self.failed:
             notes.append(f"{self.failed:,} of the {self.draws:,} draws of {self.label!r} failed")
+        if self.violated and not self.served:
+            notes.append(
+                f"every design of {self.label!r} misses the PU's demand or spends more than ST "
+                "harvests; a scheme of yours may need `fit_powers: true`"
+            )
         if self.missing:
             notes.append(
                 f"{self.measure} is NaN in {self.missing:,} draws of {self.label!r}, "
