@@ -142,7 +142,7 @@ def test_a_series_that_fails_throughout_is_not_kept_and_other_failures_can_be_re
     g = dwpt.draw_channels(8).g[:, 0].real
     for _ in range(2):  # a build with nothing to do says it too
         output = snakemake(here, *BUILD, LEAST=g.min() + 1e-9).output
-        assert "1 of 8 solves of 'Mine' failed (RuntimeError: no licence)" in output
+        assert "1 of 8 solves of 'Mine' failed (RuntimeError: no licence (s.py, line" in output
         assert "delete that folder to solve them again" in output
     shutil.rmtree("results/failed")
     assert snakemake(here, *BUILD, LEAST=-9).solves == 1

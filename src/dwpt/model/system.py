@@ -137,8 +137,9 @@ class System:
 
     def with_parameters(self, **own: float) -> "System":
         """A copy that also has these parameters of your own, as a study's functions get it."""
-        for name in own.keys() & {*dir(ExtendedSystem), *SHORTHANDS, "own_parameters"}:
-            raise InputError(f"the name {name!r} is taken")
+        for name in own:
+            if name in (*dir(ExtendedSystem), *SHORTHANDS, "own_parameters"):
+                raise InputError(f"the name {name!r} is taken")
         ours = {key: getattr(self, key) for key in declared(System)}
         return ExtendedSystem(Visible(vars(self).get("own_parameters", {}) | own), **ours)
 

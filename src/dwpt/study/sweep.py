@@ -53,8 +53,9 @@ def _listed(items: Any) -> list[Any]:
 
 def _planned(figure: dict[str, Any], top_level: dict[str, Any]) -> Plan:
     """The plan of a study that has these top-level keys, and this as its only figure."""
-    for key in INSTEAD.keys() & top_level.keys():
-        raise InputError(f"{key}: {INSTEAD[key]}")
+    for key, advice in INSTEAD.items():
+        if key in top_level:
+            raise InputError(f"{key}: {advice}")
     if callable(figure.get("y")):
         raise InputError('y: give the function a name, as in measures={"mine": f}, y="mine"')
     shipped = read_yaml(WORKFLOW / "config.yaml") if "reading" in top_level else {}

@@ -129,7 +129,7 @@ TAKEN_NAMES = {
     *LINKS,
     *RELAY_COLUMNS,
     *("own_parameters", "parameter", "option", "values", "series", "threads"),
-    *("y_label", "y_scale", "compare_to"),
+    *("y_label", "y_scale", "compare_to", "kind", "x_label", "x_scale"),
 }
 
 

@@ -46,12 +46,14 @@ def _overrides(figure: Plot, series: Series, key: str) -> bool:
 
 def _is_deliberate(study: Study, figure: Plot, key: str) -> bool:
     """Whether one file holds both a top-level value and this figure, and another figure uses it."""
-    files = [values for _, values in study.layers[1:] if key in values]
-    names = map(str, files[-1].get("figures") or {}) if files else []
-    plots = [each for name in names if isinstance(each := study.figures.get(name), Plot)]
-    others = [each for each in plots if each is not figure]
-    is_used = any(not _overrides(each, series, key) for each in others for series in each.solved)
-    return is_used and len(others) < len(plots)
+    setting_it = [values for _, values in study.layers[1:] if key in values]
+    if not setting_it:
+        return False
+    figures = [study.figures.get(str(name)) for name in setting_it[-1].get("figures") or {}]
+    if not any(each is figure for each in figures):
+        return False
+    others = [each for each in figures if isinstance(each, Plot) and each is not figure]
+    return any(not _overrides(each, series, key) for each in others for series in each.solved)
 
 
 def _top_level_note(study: Study, figure: Plot, tasks: list[Task], key: str) -> Iterator[str]:
