@@ -126,7 +126,7 @@ def secrecy_at(positions: Iterable[float]) -> Callable[[], Any]:
     """The work of finding the next paper's secrecy rate at these places of its eavesdropper."""
     keys: dict[str, Any] = {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}}
     keys["measures"] = {"secrecy": f"{ROOT}/examples/next_paper/measures.py:secrecy"}
-    return functools.partial(dwpt.sweep, "eve_x", positions, draws=100_000, **keys)
+    return functools.partial(dwpt.sweep, "eve_x", positions, draws=100_000, y="secrecy", **keys)
 
 
 def with_trials() -> list[str]:
