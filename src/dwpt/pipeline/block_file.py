@@ -89,9 +89,10 @@ class BlockIndex:
 class _OpenBlock:
     """A block that is open to read, with the runs of draws that each of its tables has."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, block: Block) -> None:
+        self.draws = block.draws
         self.closing = contextlib.ExitStack()
-        self.file = self.closing.enter_context(open_hdf5(path))
+        self.file = self.closing.enter_context(open_hdf5(block.path))
         self.runs: dict[str, list[tuple[int, int]]] = defaultdict(list)
         for name in self.file:
             if "." in name:
@@ -123,21 +124,28 @@ class BlockReader:
         for block in self.open_blocks.values():
             block.closing.close()
 
-    def _opened(self, path: Path) -> _OpenBlock:
-        if path not in self.open_blocks:
+    def _opened(self, block: Block) -> _OpenBlock:
+        if block.path not in self.open_blocks:
             if len(self.open_blocks) == OPEN_FILES:
                 self.open_blocks.pop(next(iter(self.open_blocks))).closing.close()
-            self.open_blocks[path] = _OpenBlock(path)
-        return self.open_blocks[path]
+            self.open_blocks[block.path] = _OpenBlock(block)
+        return self.open_blocks[block.path]
+
+    def _close_all_but(self, draws: slice) -> None:
+        """Close the blocks that hold none of these draws, since each open one takes some MB."""
+        for path, block in list(self.open_blocks.items()):
+            if block.draws.stop <= draws.start or draws.stop <= block.draws.start:
+                self.open_blocks.pop(path).closing.close()
 
     def read(self, key: str, number: int, table: str, draws: slice) -> Columns:
         """A point's columns for a run of draws."""
+        self._close_all_but(draws)
         parts, covered = [], draws.start
         for block in self.index.blocks[key]:
             stop = min(block.draws.stop, draws.stop)
             if covered < stop:
                 try:
-                    parts += self._opened(block.path).read(f"{key}.{number}.{table}", covered, stop)
+                    parts += self._opened(block).read(f"{key}.{number}.{table}", covered, stop)
                 except DAMAGE as error:
                     raise InputError(
                         f"{block.path} cannot be read; delete it, and run again ({error})"
@@ -155,4 +163,4 @@ class BlockReader:
 
     def demands(self, key: str) -> list[float]:
         """The demands that the point of a region stands for."""
-        return self._opened(self.index.blocks[key][0].path).file[key][()].tolist()
+        return self._opened(self.index.blocks[key][0]).file[key][()].tolist()
