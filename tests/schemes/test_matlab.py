@@ -72,16 +72,16 @@ def test_a_link_is_followed_and_the_named_file_runs_whatever_the_start_up_file_d
     here, monkeypatch
 ):
     head = "function [F, w, rho] = s(g, h_p, h_s, system)\nF = eye(4); w = g; "
-    write("real/s.m", head + "addpath('../shared'); rho = near() + far();")
+    write("real/s.m", head + "addpath('../common'); rho = near() + far();")
     write("real/near.m", "function r = near()\nr = 0.25;")
-    write("shared/far.m", "function r = far()\nr = 0.5;")
+    write("common/far.m", "function r = far()\nr = 0.5;")
     write("other/s.m", head + "rho = 0.1;")
     write(".octaverc", f"cd('{here}/other')")
     monkeypatch.setenv("HOME", str(here))
     (here / "link.m").symlink_to("real/s.m")
     with Recorder() as recorder:
         assert dwpt.solve(PRINTED, system(), "link.m").rho == 0.75
-    assert recorder.record().keys() >= {"file:link.m", "file:real/near.m", "file:shared/far.m"}
+    assert recorder.record().keys() >= {"file:link.m", "file:real/near.m", "file:common/far.m"}
 
 
 @needs_octave
