@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED, VIOLATED
+from dwpt.model.columns import FAILED
 from dwpt.plots.look import Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.study.tables.notes import FEW_WEIGHTED, SeriesNotes
@@ -130,7 +130,7 @@ def cdf_rows(series: SeriesResults, measure: str) -> list[Row]:
     names = {"series": series.label, "scheme": series.scheme}
     counts = {
         "draws": sample.moments.count,
-        "violated": sample.draws.count_of(VIOLATED),
+        "violated": sample.violated,
         "failed": sample.failed,
     }
     return [

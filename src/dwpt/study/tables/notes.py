@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from dwpt.model.columns import OK, VIOLATED
+from dwpt.model.columns import OK
 from dwpt.model.measures import MEASURES
 from dwpt.study.tables.samples import Sample
 
@@ -28,7 +28,7 @@ class SeriesNotes:
     measure: str
     draws: int = 0
     failed: int = 0
-    served: int = 0
+    any_served: bool = False
     violated: int = 0
     missing: int = 0  # solved draws in which a user's measure is NaN
     # The places whose interval rests on few draws, by the words for how few.
@@ -39,8 +39,8 @@ class SeriesNotes:
         """Add a point's draws to the counts of each outcome."""
         self.draws += sample.draws.count
         self.failed += sample.failed
-        self.served += sample.draws.count_of(OK)
-        self.violated += sample.draws.count_of(VIOLATED)
+        self.any_served = self.any_served or sample.draws.count_of(OK) > 0
+        self.violated += sample.violated
         if self.measure not in MEASURES:  # ours are NaN just where there is no design
             self.missing += sample.missing
 
@@ -72,7 +72,7 @@ class SeriesNotes:
         notes = []
         if self.failed:
             notes.append(f"{self.failed:,} of the {self.draws:,} draws of {self.label!r} failed")
-        if self.violated and not self.served:
+        if self.violated and not self.any_served:
             notes.append(
                 f"every design of {self.label!r} misses the PU's demand or spends more than ST "
                 "harvests; a scheme of yours may need `fit_powers: true`"

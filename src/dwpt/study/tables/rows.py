@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from dwpt.errors import InputError, unknown
-from dwpt.model.columns import VIOLATED
 from dwpt.plots.look import Look, Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.study.tables.column_names import column_names
@@ -60,7 +59,7 @@ def _averages(sample: Sample, exact: bool) -> Row:
     if row["outage"] < SMALLEST_SHARE:  # weighted draws do not resolve it
         row["outage"] = 0.0
     row["draws"] = sample.draws.count
-    row["violated"] = sample.draws.count_of(VIOLATED)
+    row["violated"] = sample.violated
     row["failed"] = sample.failed
     return row
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED
+from dwpt.model.columns import FAILED, VIOLATED
 from dwpt.model.measures import MEASURES
 from dwpt.study.results.per_draw import SeriesResults
 from dwpt.study.tables.statistics import Moments, Piece
@@ -133,6 +133,11 @@ class Sample:
     def failed(self) -> int:
         """The number of draws whose solve failed."""
         return self.draws.count_of(FAILED)
+
+    @functools.cached_property
+    def violated(self) -> int:
+        """The number of draws whose design breaks a constraint."""
+        return self.draws.count_of(VIOLATED)
 
     @property
     def missing(self) -> int:
