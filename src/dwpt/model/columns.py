@@ -26,3 +26,12 @@ REPORTED = "reported "
 def status_names(codes: Array) -> Array:
     """The words, such as "ok", for an array of status codes."""
     return np.array(STATUSES)[codes]
+
+
+def reports_in(columns: Columns) -> Columns:
+    """The columns that a scheme reported, under the names that it gave them."""
+    return {
+        name.removeprefix(REPORTED): values
+        for name, values in columns.items()
+        if name.startswith(REPORTED)
+    }

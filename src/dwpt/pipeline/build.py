@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from dwpt.errors import InputError, at, unknown
 from dwpt.pipeline.block_file import BlockIndex
 from dwpt.pipeline.blocks import MEASURING, SOLVING, BlockStore, Stage
 from dwpt.pipeline.stamps import read_stamp, why_outdated
+from dwpt.schemes.user.python_file import movable
 from dwpt.study.config.loading import Study
 from dwpt.study.kinds import Plot
 from dwpt.study.planning.costs import bytes_of
@@ -37,7 +37,7 @@ def _not_data(study: Study) -> frozenset[str]:
     for name in filter(None, names):
         with contextlib.suppress(InputError):  # planning its figure will say so
             paths.append(study.locate(name))
-    return frozenset(os.path.relpath(path.parent.resolve() / path.name) for path in paths)
+    return frozenset(map(movable, paths))
 
 
 class Build:

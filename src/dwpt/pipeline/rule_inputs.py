@@ -143,7 +143,7 @@ def figure_job(build: Build, name: str) -> FromResults:
     job = from_results(build, solved, "plot_figure", plans, *kinds)
 
     may_not_draw = [each for each, plan in plans.items() if not plan.look.is_plain]
-    if may_not_draw and build.why_outdated(f"results/stamps/{name}.json", job.key):
+    if may_not_draw and build.why_outdated(stamp_of(name, "pdf"), job.key):
         from dwpt.plots.checks import check_drawable  # slow to import
 
         for each in may_not_draw:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dwpt.errors import InputError
-from dwpt.model.columns import QUANTITIES, REPORTED, Columns
+from dwpt.model.columns import QUANTITIES, Columns, reports_in
 from dwpt.study.simulation.point import SweepPoint
 
 KEPT = ("status", *QUANTITIES, "wall_seconds", "relay", "relay_x", "relay_y", "weight")
@@ -22,16 +22,16 @@ def results_columns(point: SweepPoint, solved: Columns, reported: list[str]) -> 
         x, y = point.propagation.st_position
         columns["relay"] = np.zeros(draws, np.int16)
         columns["relay_x"], columns["relay_y"] = np.full(draws, x), np.full(draws, y)
-    names = [name.removeprefix(REPORTED) for name in solved if name.startswith(REPORTED)]
-    undeclared = [name for name in names if name not in reported]
+    reports = reports_in(solved)
+    undeclared = [name for name in reports if name not in reported]
     for name in reported:
-        if name not in names and undeclared:
+        if name not in reports and undeclared:
             warnings.warn(
                 f"{point.scheme.name} reports no {name}, but it does report "
                 f"{', '.join(undeclared)}, which `measures` does not list",
                 stacklevel=1,
             )
-        columns[name] = solved.get(REPORTED + name, np.full(draws, np.nan))
+        columns[name] = reports.get(name, np.full(draws, np.nan))
     return columns
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from dwpt.errors import InputError, at
-from dwpt.model.columns import REPORTED, Columns
+from dwpt.model.columns import Columns, reports_in
 from dwpt.schemes.result import Scored, as_result
 from dwpt.schemes.user.calls import call, real_numbers
 from dwpt.study.simulation.designing import Solution
@@ -31,13 +31,8 @@ def measure_points(
     columns = solution.columns
     # Where no relay was chosen, a measure sees the first.
     number = np.maximum(columns["relay"], 0) if "relay" in columns else 0
-    reported = {
-        name.removeprefix(REPORTED): values
-        for name, values in columns.items()
-        if name.startswith(REPORTED)
-    }
     relay = piece.candidate(points[0], number)
-    result = as_result(relay.true, [Scored(solution.design, columns, reported)])
+    result = as_result(relay.true, [Scored(solution.design, columns, reports_in(columns))])
     if len(points) > 1:
         _ = result.F, result.w  # built once here, and not again in each point's copy
     seed = int(piece.seeds(points[0], FOR_MEASURE, number)[0])
