@@ -13,7 +13,6 @@ from dwpt.errors import InputError, at, unknown
 from dwpt.model.own_model import PAPER_NODES, OwnModel
 from dwpt.model.parameters import COORDINATE, Number, Pair, Parameter
 
-KEYS = ("parameters", "nodes", "links")
 LIMITS = {"parameters": 100, "nodes": 32, "links": 32}
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,59}"  # with _x after it, still a field's name in MATLAB
 ANY_NUMBER = Number(-1e300, 1e300)
@@ -62,7 +61,7 @@ class Declarations:
 
 
 def _entries(config: Mapping[str, Any], key: str) -> Iterator[tuple[str, Any]]:
-    """The names and entries under one of the `KEYS`, without those that a later layer dropped."""
+    """The names and entries under a key such as `nodes`, less those that a later layer dropped."""
     entries = config.get(key) or {}
     if not isinstance(entries, Mapping):
         raise InputError(f"{key}: must be a mapping of names to entries, not {entries!r}")
