@@ -23,7 +23,7 @@ from dwpt.plots.look import Row
 from dwpt.proofs import summary as proof_summary
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study import kinds
-from dwpt.study.config import keys, schema
+from dwpt.study.config import axis, keys, schema
 from dwpt.study.config.loading import DEFAULTS, Config, load_study
 from dwpt.study.tables.pages import as_markdown
 from dwpt.study.tables.statistics import Moments, StandardError, influence, mean_interval
@@ -99,7 +99,7 @@ def schema_tables() -> list[str]:
         ("A figure with series", kinds.Plot),
         *((f"`kind: {name}`", kinds.kind(name)) for name in kinds.KINDS),
         ("A measure", schema.UserMeasure),
-        ("An axis", schema.Axis),
+        ("An axis", axis.Axis),
         ("A `style`", schema.Style),
         ("A series, beside any parameter", schema.Series),
         ("A series' `style`", schema.LineStyle),

@@ -13,20 +13,17 @@ from pydantic import (
     PlainValidator,
     ValidationInfo,
     create_model,
-    field_validator,
     model_validator,
 )
 
-from dwpt.errors import InputError, at, unknown
+from dwpt.errors import InputError, unknown
 from dwpt.model.parameters import Choice, Flag, Number, OrNull
-from dwpt.plots.labels import AXES
 from dwpt.plots.look import LEGEND_PLACES
 from dwpt.schemes.registry import is_file_scheme, lookup
 from dwpt.schemes.user.python_file import name_of, split_reference
 from dwpt.study.config.declarations import Declarations
 from dwpt.study.config.keys import PARAMETERS, assumptions
 
-MAX_POINTS = 1000
 OWN_VALUES = "own_values"  # the field that holds a mapping's values of the user's own parameters
 OWN_HINT = "declare what is your own under `parameters`, `nodes` or `links`"
 
@@ -88,7 +85,7 @@ def _legend(value: Any) -> str:
     return Choice(LEGEND_PLACES)({"false": "none", "true": "above"}.get(text, text))
 
 
-def _declared(info: ValidationInfo) -> Declarations:
+def declared_in(info: ValidationInfo) -> Declarations:
     """The user's own names, which whoever validates a config passes as its context."""
     return info.context or Declarations()
 
@@ -105,7 +102,7 @@ class Strict(BaseModel):
         """Check the keys. Those of the user's own parameters are gathered under OWN_VALUES."""
         if not isinstance(values, dict):
             raise InputError(f"must be a mapping of keys to values, not {values!r}")
-        own = _declared(info).parameters
+        own = declared_in(info).parameters
         fields = [name for name in cls.model_fields if name != OWN_VALUES]
         takes_parameters = OWN_VALUES in cls.model_fields
         known = [*fields, *own] if takes_parameters else fields
@@ -262,52 +259,3 @@ class Series(Parameters):
         """Its entry in a `Look`: its label, its style, and its own `y` if it has one."""
         entry = {"label": self.name, "style": self.style.model_dump(exclude_none=True)}
         return entry | {"y": self.y} if self.y else entry
-
-
-def _option_value(value: Any) -> float:
-    """Read a value of an axis. One typed as a whole number stays an int, to count with."""
-    with at("values"):
-        number = Number(-1e300, 1e300)(value)
-    return int(number) if number.is_integer() and not isinstance(value, float) else number
-
-
-class Axis(Strict):
-    parameter: str | None = Field(
-        None, description="Any numeric parameter but `draws` and `draws_per_job`."
-    )
-    option: str | None = Field(
-        None, description="In place of `parameter`: a numeric key of the series' `options`."
-    )
-    values: list[Any] = Field(min_length=1, max_length=MAX_POINTS, description="Its values.")
-    label: str | None = Field(None, description="Replaces the axis label.")
-    scale: Scale = Field("linear", description="`linear` or `log`.")
-
-    @property
-    def name(self) -> str:
-        """The parameter or the option that it varies."""
-        return str(self.parameter or self.option)
-
-    @field_validator("parameter")
-    @classmethod
-    def _sweepable(cls, name: str | None, info: ValidationInfo) -> str | None:
-        own = _declared(info).parameters
-        if name in PARAMETERS and name not in AXES:
-            raise InputError(f"{name!r} cannot be an x axis; give each value a series instead")
-        if name and name not in AXES and name not in own:
-            hint = f"for a scheme's own argument use `option`, or else {OWN_HINT}"
-            raise InputError(unknown("value", name, [*AXES, *own], hint, 0.8))
-        return name
-
-    @model_validator(mode="after")
-    def _values_fit(self, info: ValidationInfo) -> Self:
-        if bool(self.parameter) == bool(self.option):
-            raise InputError("an axis needs either `parameter` or `option`")
-        if self.parameter:
-            read = (PARAMETERS | _declared(info).parameters)[self.parameter].checked
-            self.values = [read(f"each value of {self.parameter}", x) for x in self.values]
-        self.values = sorted(map(_option_value, self.values))
-        if len(set(self.values)) < len(self.values):
-            raise InputError(f"values: {self.values} holds a value twice")
-        if self.scale == "log" and self.values[0] <= 0:
-            raise InputError(f"a log scale cannot show the value {self.values[0]}")
-        return self

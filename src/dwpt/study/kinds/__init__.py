@@ -14,7 +14,8 @@ from dwpt.errors import InputError, at, unknown
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
 from dwpt.plots.look import Look, Row
-from dwpt.study.config.schema import Axis, Parameters, Scale, Series, Strict, Style
+from dwpt.study.config.axis import Axis
+from dwpt.study.config.schema import Parameters, Scale, Series, Strict, Style
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.latex import as_tabular
 from dwpt.study.tables.rows import laid_over, own_measures, squared_off, tabulate, widened

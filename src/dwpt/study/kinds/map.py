@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from dwpt.errors import InputError
 from dwpt.plots.look import Look, Row
+from dwpt.study.config.axis import Axis
 from dwpt.study.config.keys import touched
-from dwpt.study.config.schema import Axis
 from dwpt.study.kinds import Plot
 from dwpt.study.kinds.diagram import users_nodes
 from dwpt.study.results.per_draw import FigureResults

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from dwpt.errors import InputError, unknown
-from dwpt.study.config.schema import Axis
+from dwpt.study.config.axis import Axis
 from dwpt.study.kinds import Plot
 
 

@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import math
 import os
 import warnings
 from collections.abc import Callable
@@ -14,8 +13,7 @@ from dwpt.errors import InputError, at
 from dwpt.io.harvester_table import read_harvester_table
 from dwpt.model.channels import Channels
 from dwpt.model.draw_settings import RULES, DrawSettings
-from dwpt.model.own_model import OwnModel
-from dwpt.model.propagation import SAME_PLACE, Propagation, propagation
+from dwpt.model.propagation import Propagation, propagation
 from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.registry import (
     check_compatible,
@@ -32,6 +30,7 @@ from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
 from dwpt.study.config.yaml_files import as_typed
 from dwpt.study.kinds import Plot
+from dwpt.study.planning.collisions import find_collision
 from dwpt.study.planning.given_channels import GivenChannels, Sample
 from dwpt.study.planning.notes import note_scales
 from dwpt.study.planning.plan import Task
@@ -123,20 +122,6 @@ def _draw_settings(values: Values) -> DrawSettings:
     return DrawSettings(**{key: values[key] for key in keys.DRAW_SETTINGS if key in values})
 
 
-def _collision(model: Propagation, settings: DrawSettings, own: OwnModel) -> str | None:
-    """Words for two linked nodes that stand in one place, or None if all stand apart."""
-    if model.occupied and not settings.places_relays:
-        return f"ST would stand on {model.occupied[:2].upper()} at {model.st_position}"
-    places = {node: [at] for node, at in (model.positions | own.nodes).items()}
-    if settings.places_relays:  # in `relay_area` a candidate meets a node with probability 0
-        places["st"] = list(settings.relay_positions or ())[: settings.candidates]
-    for link, (first, second) in own.links.items():
-        for start, end in itertools.product(places[first], places[second]):
-            if math.dist(start, end) < SAME_PLACE:
-                return f"{first} and {second}, the ends of {link}, would both stand at {end}"
-    return None
-
-
 def _assumed(scheme: Scheme, system: System, values: Values, assume: Values) -> System | None:
     """The system that the scheme designs for, if the series has an `assume`."""
     if not assume:
@@ -214,7 +199,7 @@ def _point(
     own, model = study.declared.at(values), None
     if base.channels is None:
         model = propagation(**{key: values[key] for key in keys.OF_RANDOM_DRAWS & values.keys()})
-        if collision := _collision(model, settings, own):
+        if collision := find_collision(model, settings, own):
             if figure.has_blanks:
                 warnings.warn(f"{collision}, so that cell is blank", stacklevel=1)
                 return None
@@ -277,7 +262,9 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
         if scheme.built_in:
             options = checked_options(scheme.name, options)
         here = replace(base, scheme=replace(scheme, options=scheme.options | options))
-        at_point = keys.overlay(values, {axis.name: x for axis, x in along if axis.parameter})
+        at_point = values
+        for axis, x in along:
+            at_point = keys.overlay(at_point, axis.parameters_at(x))
         if point := _point(figure, study, here, at_point, assume):
             _check_point(figure, point, assume)
             points[coordinates] = point
