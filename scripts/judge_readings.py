@@ -10,8 +10,8 @@ from dwpt.io.atomic import write
 from dwpt.pipeline.job import running
 from dwpt.plots import verdict_pictures
 from dwpt.plots.canvas import drawing
+from dwpt.study.tables.csv_text import as_csv
 from dwpt.study.tables.pages import write_table
-from dwpt.study.tables.rows import as_csv
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -10,7 +10,7 @@ from support import ROOT
 
 from dwpt.claims.paper import CLAIMS
 from dwpt.proofs import summary
-from dwpt.study.tables.rows import as_csv
+from dwpt.study.tables.csv_text import as_csv
 
 PROOFS = [
     {"claim": summary.OPTIMUM, "draws": 1500, "proved": 1499},

@@ -9,9 +9,11 @@ import pytest
 from support import DATA
 
 import dwpt
-from dwpt.study.tables import rows as tables
 from dwpt.study.tables.column_names import column_names
+from dwpt.study.tables.csv_text import as_csv
 from dwpt.study.tables.pages import page
+from dwpt.study.tables.rows import tabulate
+from dwpt.study.tables.wide import widened
 
 LABELS = [
     "=1+1",
@@ -29,12 +31,12 @@ LABELS = [
 
 def test_labels_stay_text_in_every_table():
     curves = [made_up.series(label, [[n + 1, n + 1]], x=[n % 2]) for n, label in enumerate(LABELS)]
-    rows = tables.tabulate(made_up.results(*curves), "su_rate")
-    read = [row["series"] for row in csv.DictReader(io.StringIO(tables.as_csv(rows)))]
+    rows = tabulate(made_up.results(*curves), "su_rate")
+    read = [row["series"] for row in csv.DictReader(io.StringIO(as_csv(rows)))]
     assert read == ["'=1+1", *LABELS[1:]]
     assert "<b>" not in page("<b>", rows)
 
-    text = tables.as_csv(tables.widened(rows))
+    text = as_csv(widened(rows))
     names = text.splitlines()[0].split(",")
     assert len(set(names)) == 1 + 3 * len(LABELS)
     assert all(name.isascii() and name.isidentifier() and name[0] != "_" for name in names)

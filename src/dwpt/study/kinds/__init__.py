@@ -18,7 +18,8 @@ from dwpt.study.config.axis import Axis
 from dwpt.study.config.schema import Parameters, Scale, Series, Strict, Style
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.latex import as_tabular
-from dwpt.study.tables.rows import laid_over, own_measures, squared_off, tabulate, widened
+from dwpt.study.tables.rows import laid_over, own_measures, squared_off, tabulate
+from dwpt.study.tables.wide import widened
 
 if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
     from dwpt.plots.canvas import Canvas

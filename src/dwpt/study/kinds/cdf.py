@@ -12,7 +12,8 @@ from dwpt.study.kinds import Plot
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.distributions import all_steps, cdf_rows, evaluated_at
 from dwpt.study.tables.latex import as_tabular
-from dwpt.study.tables.rows import own_measures, widened
+from dwpt.study.tables.rows import own_measures
+from dwpt.study.tables.wide import widened
 
 if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
     from matplotlib.axes import Axes

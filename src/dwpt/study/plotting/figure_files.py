@@ -8,8 +8,8 @@ from dwpt.plots.canvas import drawing
 from dwpt.plots.look import Row
 from dwpt.study.kinds import kind
 from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.csv_text import as_csv
 from dwpt.study.tables.pages import page
-from dwpt.study.tables.rows import as_csv
 
 
 def write_figure(figure: FigureResults, rows: list[Row], outputs: Sequence[Path]) -> None:

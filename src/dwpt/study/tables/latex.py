@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from dwpt.plots.look import Row
 from dwpt.plots.tex import as_tex, foreign_characters, wrapped
-from dwpt.study.tables.rows import by_point
+from dwpt.study.tables.wide import by_point
 
 LINE_CHARACTERS = 52  # of headings, that fit across a column of 3.5 inches
 MIN_HEADING_CHARACTERS = 12

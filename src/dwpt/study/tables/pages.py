@@ -8,7 +8,7 @@ from pathlib import Path
 
 from dwpt.io.atomic import write
 from dwpt.plots.look import Row
-from dwpt.study.tables.rows import as_csv
+from dwpt.study.tables.csv_text import as_csv
 
 STYLE = """
 body { font: 14px/1.4 sans-serif; margin: 1.5em; color: #222; background: white }

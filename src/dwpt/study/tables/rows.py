@@ -1,15 +1,11 @@
-"""A figure's table: a row for each point, in long and wide form."""
+"""A figure's table: a row for each point of each series, with its mean and its interval."""
 
-import csv
-import io
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from dwpt.errors import InputError, unknown
 from dwpt.plots.look import Look, Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
-from dwpt.study.tables.column_names import column_names
 from dwpt.study.tables.estimates import estimate_difference, estimate_mean
 from dwpt.study.tables.notes import SeriesNotes
 from dwpt.study.tables.samples import PIECE, PointDraws, Sample, value_range
@@ -154,56 +150,3 @@ def squared_off(rows: Sequence[Row]) -> list[Row]:
     """The rows, each with every column that any of them has, and NaN where it had none."""
     blank = dict.fromkeys((name for row in rows for name in row), math.nan)
     return [blank | row for row in rows]
-
-
-def _csv_cell(value: str | float) -> str:
-    """A value as CSV text. A ' goes before text that a spreadsheet would run as a formula."""
-    if isinstance(value, str):
-        is_formula = value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{value}" if is_formula else value
-    return "NaN" if math.isnan(value) else f"{value:.10g}"
-
-
-def as_csv(rows: Sequence[Row]) -> str:
-    """The rows as the text of a CSV file, below a line of headings."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(rows[0].keys() if rows else [])
-    for row in rows:
-        writer.writerow(_csv_cell(value) for value in row.values())
-    return text.getvalue()
-
-
-def by_point(rows: Sequence[Row], axes: tuple[str, ...]) -> dict[tuple[float, ...], dict[str, Row]]:
-    """The rows by their point, in rising order, and then by their series' label.
-
-    A point is its coordinate on each of the `axes`, followed by a count: 1 the first time that a
-    series has those coordinates, 2 the second, and so on. Points from elsewhere may repeat an x.
-    """
-    points: dict[tuple[float, ...], dict[str, Row]] = {}
-    seen: Counter[tuple[str, tuple[float, ...]]] = Counter()
-    for row in rows:
-        label, coordinates = row["series"], tuple(row[axis] for axis in axes)
-        seen[label, coordinates] += 1
-        point = (*coordinates, seen[label, coordinates])
-        points.setdefault(point, {})[label] = row
-    return dict(sorted(points.items()))
-
-
-def widened(rows: Sequence[Row], axes: tuple[str, ...] = ("x",)) -> list[Row]:
-    """The wide table: a row for each point, with each series' y and then each one's interval."""
-    labels = list(dict.fromkeys(row["series"] for row in rows))
-    names = dict(zip(labels, column_names(labels, axes), strict=True))
-    # For each heading of the wide table: the series, and the column of the long table.
-    sources = {name: (label, "y") for label, name in names.items()}
-    for label, name in names.items():
-        sources[f"{name}_low"] = label, "y_low"
-        sources[f"{name}_high"] = label, "y_high"
-
-    wide = []
-    for (*coordinates, _), row_of in by_point(rows, axes).items():
-        line = dict(zip(axes, coordinates, strict=True))
-        for heading, (label, column) in sources.items():
-            line[heading] = row_of[label][column] if label in row_of else math.nan
-        wide.append(line)
-    return wide
