@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.cache.jit import abs2, bound, entry_point, kernel
+from dwpt.cache.jit import abs2, bound, entry_point, hot, kernel
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import Design
 from dwpt.model.protocol import Split, split_of, while_informing
@@ -74,6 +74,17 @@ def write_design(
             A[i, j] = amplitude * (t1[i] * r1[j].conjugate() + t2[i] * r2[j].conjugate())
 
 
+# Compiled code has no `_replace`, so `_with_demand` cuts the tuple at these places.
+_DEMAND = Constants._fields.index("min_pu_sinr")
+_AFTER_DEMAND = _DEMAND + 1
+
+
+@hot
+def _with_demand(c: Any, min_pu_sinr: float) -> Constants:
+    """The same constants, with another demand Γ."""
+    return Constants(*(c[:_DEMAND] + (min_pu_sinr,) + c[_AFTER_DEMAND:]))  # noqa: RUF005
+
+
 # In each scheme's copy of `_solve`, these names stand for its own kernels.
 peaks: Any = None
 directions: Any = None
@@ -81,8 +92,9 @@ directions: Any = None
 
 def _solve(
     links: Array,
+    demands: Array,
     harvesting: Constants,
-    c: Constants,
+    informing: Constants,
     A: Array,
     b: Array,
     rho: Array,
@@ -93,6 +105,7 @@ def _solve(
     """`links` (draws, 3, M) holds h_s, h_p and g, and becomes each draw's basis."""
     coordinates = np.empty((3, 3), np.complex128)
     for draw in range(len(links)):
+        c = _with_demand(informing, demands[draw])
         orthonormalise(links[draw], coordinates)
         g, h_p, h_s = unpack(coordinates)
         gains = gains_of(g, h_p, h_s)
@@ -120,9 +133,10 @@ def perfect_scheme(
     def design(channels: Channels, system: System) -> Proposal:
         links, c = np.stack(batched(channels)[::-1], axis=1), constants(system)
         A, b, rho, failed = blank(channels.draws, 3)
-        compiled(
-            links, c, while_informing(c), A, b, rho, failed, new_nodes(), np.empty((MAX_PEAKS, 3))
-        )
+        # One demand or many, compiled code gets an array, and so is compiled only once.
+        demands, c = np.full(channels.draws, c.min_pu_sinr, float), c._replace(min_pu_sinr=math.nan)
+        nodes, found = new_nodes(), np.empty((MAX_PEAKS, 3))
+        compiled(links, demands, c, while_informing(c), A, b, rho, failed, nodes, found)
         size = min(channels.antennas, 3)
         U = links[:, :size].swapaxes(1, 2)
         return Proposal(Design(U, A[:, :size, :size], b[:, :size], rho), failed)
