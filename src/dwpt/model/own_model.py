@@ -1,9 +1,10 @@
 """What a study adds to the paper's model: parameters, nodes and links under the user's names."""
 
 import contextlib
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NoReturn, Self, TypeVar
+from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 from dwpt.errors import UnlistedError
 
@@ -56,21 +57,72 @@ class Visible(dict[str, Value]):
         return super().get(name, default)
 
 
+class Link(NamedTuple):
+    """One of the user's links at one point of a sweep, with its ends in the written order."""
+
+    name: str
+    ends: tuple[str, str]  # the names of the two nodes
+    positions: tuple[tuple[float, float], ...]  # of the ends; a candidate relay replaces ST's
+    antennas: tuple[int | None, ...]  # of each end, or None for an end that has no axis
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of one draw: (), (antennas,), or (the first end's, the second end's)."""
+        return tuple(count for count in self.antennas if count)
+
+
 @dataclass(frozen=True)
 class OwnModel:
     """The user's additions at one point of a sweep.
 
-    `parameters` holds their numbers, with NAME_x and NAME_y for each node. `nodes` holds the
-    nodes' positions in metres, and `links` the names of the two nodes that each link joins.
+    `parameters` holds their numbers, with NAME_x, NAME_y and any NAME_antennas of each node.
+    `nodes` holds the nodes' positions in metres, and `links` the names of the two nodes that each
+    link joins. `antennas` holds the number of antennas of each node that declares one.
     """
 
     parameters: dict[str, float] = field(default_factory=dict)
     nodes: dict[str, tuple[float, float]] = field(default_factory=dict)
     links: dict[str, tuple[str, str]] = field(default_factory=dict)
+    antennas: dict[str, int] = field(default_factory=dict)
 
     def names(self) -> frozenset[str]:
         """The names of all its parameters, nodes and links."""
         return frozenset([*self.parameters, *self.nodes, *self.links])
+
+    def link_shape(self, name: str, antennas: int) -> tuple[int, ...]:
+        """The shape of one draw of a link, where ST has so many `antennas`.
+
+        It has an axis for each end that is ST or declares its antennas, in the written order.
+        """
+        counts = self.antennas | {"st": antennas}
+        return tuple(counts[node] for node in self.links[name] if node in counts)
+
+    def entries(self, antennas: int) -> int:
+        """The complex entries of all its links in one draw, where ST has so many `antennas`."""
+        return sum(math.prod(self.link_shape(name, antennas)) for name in self.links)
+
+    def link(self, name: str, positions: dict[str, tuple[float, float]], antennas: int) -> Link:
+        """A link, where the paper's nodes have these `positions` and ST so many `antennas`."""
+        ends = self.links[name]
+        places, counts = positions | self.nodes, self.antennas | {"st": antennas}
+        return Link(name, ends, tuple(places[node] for node in ends), tuple(map(counts.get, ends)))
+
+    def link_key(self, name: str, positions: dict[str, tuple[float, float]] | None) -> list[Any]:
+        """Plain values of all that decides a link's draws, beyond the point's `Propagation`.
+
+        Those are the place and the antennas of each end. `positions` are those of the paper's
+        nodes, or None for given channels, which have no places.
+        """
+        key: list[Any] = []
+        for node in self.links[name]:
+            if node == "st":
+                key.append("st")
+            elif positions is None:
+                key.append([None, self.antennas.get(node)])
+            else:
+                x, y = (positions | self.nodes)[node]
+                key.append([[float(x), float(y)], self.antennas.get(node)])
+        return key
 
     def link_ends(
         self, link: str, paper_nodes: dict[str, tuple[float, float]]
@@ -86,4 +138,5 @@ class OwnModel:
             {name: value for name, value in self.parameters.items() if name in uses},
             {name: at for name, at in self.nodes.items() if {f"{name}_x", f"{name}_y"} <= uses},
             {name: ends for name, ends in self.links.items() if name in uses},
+            self.antennas,
         )
