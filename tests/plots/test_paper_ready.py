@@ -15,7 +15,7 @@ from dwpt.plots.canvas import drawing
 from dwpt.study.kinds.panels import Panels
 from dwpt.study.plotting.assembly import assembled
 from dwpt.study.sweep import solve_plan
-from dwpt.study.tables.latex import rounded
+from dwpt.study.tables.rounding import rounded
 
 pytestmark = pytest.mark.usefixtures("here")
 needs_tex = pytest.mark.skipif(

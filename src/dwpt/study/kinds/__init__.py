@@ -18,6 +18,7 @@ from dwpt.study.config.axis import Axis
 from dwpt.study.config.schema import Parameters, Scale, Series, Strict, Style
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.latex import as_tabular
+from dwpt.study.tables.quoted import as_numbers
 from dwpt.study.tables.rows import laid_over, own_measures, squared_off, tabulate
 from dwpt.study.tables.wide import widened
 
@@ -146,9 +147,14 @@ class Plot(Figure):
         return squared_off([*rows, *laid_over(look)])
 
     @classmethod
+    def point_columns(cls, results: FigureResults) -> tuple[str, ...]:
+        """The columns of the table that tell the rows of one series apart."""
+        return ("x", "x2") if results.x2_parameter else ("x",)
+
+    @classmethod
     def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
         """The rows of figures/NAME.wide.csv."""
-        return widened(rows, ("x", "x2") if results.x2_parameter else ("x",))
+        return widened(rows, cls.point_columns(results))
 
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
@@ -156,6 +162,11 @@ class Plot(Figure):
         over = {"x": results.x_parameter, "x2": results.x2_parameter}
         axes = {axis: results.look.axis_label(axis, name) for axis, name in over.items() if name}
         return as_tabular(rows, axes, results.look.measure)
+
+    @classmethod
+    def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
+        """The data in figures/NAME.numbers.tex."""
+        return as_numbers(results, rows, cls.point_columns(results))
 
     @classmethod
     def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:

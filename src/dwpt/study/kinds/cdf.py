@@ -35,6 +35,18 @@ def _are_counts(steps: list[float]) -> bool:
     return all(float(x).is_integer() for x in steps)
 
 
+def _round_values(rows: list[Row], most: int, steps: list[float] | None = None) -> list[float]:
+    """Round values of x that span all curves, in at most so many equal intervals.
+
+    Their spacing is a power of ten times one of `steps`, or else times any round number.
+    """
+    from matplotlib.ticker import MaxNLocator
+
+    xs = all_steps(rows)
+    locator = MaxNLocator(most, steps=steps, integer=_are_counts(xs))
+    return [float(f"{x:.12g}") for x in locator.tick_values(xs[0], xs[-1])]
+
+
 def _marked_steps(x: Array, start: float, end: float, offset: float) -> list[int]:
     """The indices of the steps `x` that get a marker, about evenly spaced from `start` to `end`.
 
@@ -73,11 +85,14 @@ class Cdf(Plot):
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """The LaTeX table: every series at about ten round values of x."""
-        from matplotlib.ticker import MaxNLocator
+        evaluated = evaluated_at(_round_values(rows, 10), results, rows)
+        return as_tabular(evaluated, {"x": results.look.measure}, SHARE)
 
-        steps = all_steps(rows)
-        ticks = list(MaxNLocator(10, integer=_are_counts(steps)).tick_values(steps[0], steps[-1]))
-        return as_tabular(evaluated_at(ticks, results, rows), {"x": results.look.measure}, SHARE)
+    @classmethod
+    def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
+        """The numbers to quote: at the table's x, and at 20 to 200 multiples of a power of ten."""
+        xs = {*_round_values(rows, 10), *_round_values(rows, 200, steps=[1, 10])}
+        return super().numbers(results, evaluated_at(sorted(xs), results, rows))
 
     @classmethod
     def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> "Axes":

@@ -92,6 +92,11 @@ class Map(Plot):
         return squared_off(rows)
 
     @classmethod
+    def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
+        """The numbers to quote: those of each cell that is not blank."""
+        return super().numbers(results, [row for row in rows if row["draws"]])
+
+    @classmethod
     def draw(
         cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]
     ) -> "Axes | list[Axes]":

@@ -14,6 +14,7 @@ from dwpt.plots.look import Look, Row
 from dwpt.study.config.schema import read_by
 from dwpt.study.kinds import Figure, kind
 from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.quoted import figure_line
 from dwpt.study.tables.rows import squared_off
 
 if TYPE_CHECKING:
@@ -101,6 +102,14 @@ class Panels(Figure):
         ]
         stacked = "\\\\ \\\\\n".join(parts)  # with an empty line between them
         return "\\noindent\\begin{tabular}{@{}c@{}}\n" + stacked + "\\end{tabular}\n"
+
+    @classmethod
+    def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
+        """The numbers to quote: those of each panel, under the name of its own figure."""
+        panels = [panel for panel in _panels(results, rows) if panel.rows]
+        names = ", ".join(panel.results.figure for panel in panels)
+        parts = [panel.kind.numbers(panel.results, panel.rows) for panel in panels]
+        return figure_line(results.figure, f"only panels, so name one of {names}") + "".join(parts)
 
     @classmethod
     def draw(

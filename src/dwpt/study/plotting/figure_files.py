@@ -9,6 +9,7 @@ from dwpt.plots.look import Row
 from dwpt.study.kinds import kind
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.csv_text import as_csv
+from dwpt.study.tables.numbers_macro import MACRO
 from dwpt.study.tables.pages import page
 
 
@@ -20,6 +21,8 @@ def write_figure(figure: FigureResults, rows: list[Row], outputs: Sequence[Path]
             if output.suffix == ".csv":
                 is_wide = output.stem.endswith(".wide")
                 write(output, as_csv(figure_kind.wide(figure, rows) if is_wide else rows))
+            elif output.name.endswith(".numbers.tex"):
+                write(output, MACRO + figure_kind.numbers(figure, rows))
             elif output.suffix == ".tex":
                 write(output, figure_kind.tabular(figure, rows))
             else:

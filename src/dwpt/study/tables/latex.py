@@ -1,14 +1,14 @@
 """A table as a LaTeX `tabular`, with each value rounded to what its interval supports."""
 
-import decimal
 import math
 from collections.abc import Sequence
 
 from dwpt.plots.look import Row
 from dwpt.plots.tex import as_tex, foreign_characters, wrapped
+from dwpt.study.tables.rounding import is_only_bounded, rounded, significant, upper_bound
 from dwpt.study.tables.wide import by_point
 
-LINE_CHARACTERS = 52  # of headings, that fit across a column of 3.5 inches
+LINE_CHARACTERS = 52  # of headings, that fit across a column of an IEEE paper
 MIN_HEADING_CHARACTERS = 12
 FAILED_MARK = r"$^{\dagger}$"
 HOW_TO_SOLVE_AGAIN = "% results/failed/ has the causes; delete that folder to solve them again"
@@ -22,56 +22,13 @@ TIGHTENINGS = (
 )
 
 
-def _exponent(value: float) -> int:
-    """The power of ten of a value's leading digit."""
-    return int(f"{value:e}".partition("e")[2])
-
-
-def _number(value: float, digits: int) -> str:
-    """A number in maths, with at most so many significant digits."""
-    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
-    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
-
-
-def rounded(value: float, below: float = math.nan, above: float = math.nan, digits: int = 4) -> str:
-    """A value with its interval, in maths. The interval reaches so far `below` and `above` it.
-
-    Both end at the error's first digit, or at its second after a 1 or 2. With no error to speak
-    of, the value has at most so many `digits`.
-    """
-    error = max(above, below)
-    if math.isnan(error) or error <= 1e-9 * abs(value):
-        return _number(value, digits)
-    last_digit = _exponent(error / 3)
-    first_digit = _exponent(max(abs(value), error))
-    power = 0 if -3 <= first_digit <= 4 else first_digit
-
-    def fixed(number: float) -> str:
-        """A number down to the last digit, in units of the power of ten."""
-        scaled = round(number, -last_digit) / 10**power
-        return f"{scaled:z.{max(power - last_digit, 0)}f}"
-
-    is_lopsided = error > 1.5 * min(below, above)
-    if is_lopsided or below <= value < error:  # or else ± would reach below 0
-        text = f"{fixed(value)}^{{+{fixed(above)}}}_{{-{fixed(below)}}}"
-    else:
-        text = rf"{fixed(value)} \pm {fixed(error)}"
-    return rf"({text}) \times 10^{{{power}}}" if power else text
-
-
-def _upper_bound(high: float) -> str:
-    """An upper bound in maths, rounded up to two digits so that it stays true."""
-    upward = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
-    return "< " + _number(float(upward.create_decimal(f"{high:.10g}")), digits=2)
-
-
 def _value(row: Row) -> str:
     """The value of a row with its interval, or its upper bound if no event was seen."""
     y, low, high = row["y"], row["y_low"], row["y_high"]
     if math.isnan(y):
         return "--"
-    if y == 0 == low and 0 < high < math.inf:
-        return f"${_upper_bound(high)}$"
+    if is_only_bounded(y, low, high):
+        return f"$< {upper_bound(high)}$"
     has_interval = low < high < math.inf
     if y == 0 and not has_interval and row.get("draws", 0) > 1:
         return "all 0"  # in the draws, which does not make the mean 0
@@ -162,7 +119,7 @@ def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:
     ]
     body = []
     for (*coordinates, _repeat), by_label in by_point(rows, tuple(axes)).items():
-        cells = [f"${_number(x, digits=6)}$" for x in coordinates]
+        cells = [f"${significant(x, digits=6)}$" for x in coordinates]
         body.append(cells + [_cell(by_label.get(label)) for label in labels])
     notes = _failure_notes(rows, columns)
     has_stacked_errors = any("^{+" in cell for cells in body for cell in cells)

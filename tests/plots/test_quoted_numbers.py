@@ -1,0 +1,155 @@
+r"""figures/NAME.numbers.tex, whose command \dwpt quotes a figure's numbers, under pdflatex."""
+
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import Run, drawn, system, write
+
+import dwpt
+
+pytestmark = [
+    pytest.mark.usefixtures("here"),
+    pytest.mark.skipif(
+        not all(map(shutil.which, ("pdflatex", "pdftotext"))), reason="needs TeX and poppler"
+    ),
+]
+
+TWO = [{"label": "Ours, ξ = 0.5"}, {"label": "Base", "destination_aided": False}]
+X = {"parameter": "p_dest_dbm", "values": [-10, 0.001, 0.5, 30]}
+SWEEP = {"x": X, "series": TWO, "compare_to": "Base"}
+OURS = "Ours_xi_0_5"
+
+
+def build(figures, **top):
+    for name in figures:
+        drawn(name, {"draws": 200, **top, "figures": figures}, ["csv", "tex", "numbers.tex"])
+
+
+def typeset(body, preamble="", succeeds=True):
+    """What pdflatex prints for an IEEE paper that has read the numbers of the figure `a`."""
+    start = r"\documentclass{IEEEtran}\input{figures/a.numbers}" + preamble
+    write("paper.tex", f"{start}\\begin{{document}}\n{body}\n\\end{{document}}")
+    command = ["pdflatex", "-interaction=nonstopmode", "paper"]
+    return Run(command, ".", succeeds, max_print_line=1000).output
+
+
+def printed():
+    return Run(["pdftotext", "-raw", "paper.pdf", "-"], ".").output.replace("−", "-")
+
+
+def quoted(*commands, preamble=""):
+    """The text that each of these commands gives."""
+    typeset("\n\n".join(f"[{each}]" for each in commands), preamble)
+    return [each.replace(" ", "") for each in re.findall(r"\[(.*)\]", printed())]
+
+
+def errors(*commands):
+    output = typeset("\n\n".join(commands), succeeds=False)
+    return [line.removeprefix("! Package dwpt Error: ") for line in re.findall("(?m)^!.*", output)]
+
+
+def rates(**parameters):
+    return dwpt.solve(dwpt.draw_channels(200), system(**parameters)).su_rate
+
+
+def test_a_number_is_the_mean_as_the_table_rounds_it_and_a_gain_is_in_per_cent():
+    build({"a": SWEEP})
+    columns = ("y", "y_low", "y_high", "gain", "difference", "outage")
+    y, *others = quoted(*(rf"\dwpt[{column}]{{a}}{{{OURS}}}{{30}}" for column in columns))
+    assert rf"$30$ & ${y} \pm " in Path("figures/a.tex").read_text()
+    ours, base = rates(), rates(destination_aided=False)
+    half_width = 1.97 * ours.std(ddof=1) / np.sqrt(200)
+    gain = 100 * (ours.mean() / base.mean() - 1)
+    expected = [*(ours.mean() + half_width * np.array([0, -1, 1])), gain, (ours - base).mean()]
+    for text, value in zip([y, *others], [*expected, np.mean(ours == 0)], strict=True):
+        decimals = len(text.partition(".")[2])
+        assert float(text) == pytest.approx(value, abs=0.6 * 10**-decimals)
+        assert float(text) == pytest.approx(value, rel=0.03)
+
+
+def test_x_is_matched_as_a_person_would_type_it():
+    build({"a": SWEEP})
+    typed = {"30": "30", "30.0": "30", "3E1": "30", " +30 ": "30", r"\power": "30", ".50": "0.5"}
+    typed |= {"1e-3": "0.001", "0.001": "0.001", "-10": "-10", "-10.0": "-10"}
+    commands = (rf"\dwpt[x]{{a}}{{Base}}{{{x}}}" for x in typed)
+    assert quoted(*commands, preamble=r"\newcommand\power{30}") == list(typed.values())
+
+
+def test_a_parameter_is_quoted_by_any_name_that_a_study_has_for_it():
+    figure = {**SWEEP, "set": {"efficiency": 0.7, "st_ratio": 0.25}}
+    build({"a": figure}, parameters={"my_leak": 0.0125}, nodes={"eve": [3, -2]})
+    values = {"efficiency": "0.7", "p_dest_dbm": "0.5", "p_sr_dbm": "0.5", "noise_dbm": "0"}
+    values |= {"draws": "200", "my_leak": "0.0125", r"my\_leak": "0.0125", "eve_y": "-2"}
+    values |= {"st_ratio": "0.25", "st_x": "2.5", "pr_position": "(5,-1)", "harvester": "linear"}
+    assert quoted(*(rf"\dwpt[{name}]{{a}}{{Base}}{{0.5}}" for name in values)) == [*values.values()]
+
+
+@pytest.mark.parametrize("packages", ["", r"\usepackage{amsmath, hyperref, underscore}"])
+def test_files_can_be_read_anywhere_and_twice_and_quoted_anywhere(packages):
+    build({"a": SWEEP, "b_2": {**SWEEP, "set": {"antennas": 7}}})
+    number = rf"\dwpt[antennas]{{b_2}}{{{OURS}}}{{30}}"
+    body = rf"""one{{\input{{figures/b_2.numbers}}\unskip}}\input{{figures/a.numbers}}\unskip word
+        {number} of \dwpt[antennas]{{a}}{{Base}}{{30}}, $M={number}$,
+        \begin{{tabular}}{{c}}{number} cells\end{{tabular}}
+        \begin{{figure}}[h]\caption{{With {number} antennas}}\end{{figure}}\listoffigures"""
+    for _ in range(2):  # the second run reads the list of figures
+        typeset(body, packages)
+    text = "".join(printed().split())
+    assert "oneword7of4,M=7,7cells" in text
+    assert text.count("With7antennas") == 2
+
+
+def test_a_users_names_stay_text():
+    labels = ["50% & #1", r"\input{x}_~^", "costs $5"]
+    build({"a": {"x": X, "series": [{"label": each} for each in labels]}})
+    commands = [rf"\dwpt[series]{{a}}{{{name}}}{{30}}" for name in ("series_50_1", "costs_5")]
+    assert quoted(*commands) == ["50%&#1", "costs$5"]
+    assert quoted(r"\dwpt[series]{a}{input_x}{30}")[0].startswith(r"\input{x}")
+
+
+def test_a_share_with_no_event_is_quoted_as_its_bound():
+    build({"a": {**SWEEP, "y": "outage", "set": {"min_pu_rate": 0.01}}})
+    assert quoted(r"\dwpt{a}{Base}{30}") == ["<0.019"]  # Wilson's 3.84 / 203.84, rounded up
+
+
+def test_what_does_not_exist_is_an_error_of_one_line_that_names_the_cause():
+    write("d.csv", "1,2\n1,3\n2,4")
+    other = {"x": X, "y": "rho", "set": {"min_pu_rate": 50}, "series": [{}, {"data": "d.csv"}]}
+    build({"a": SWEEP, "b": other}, parameters={"rho": 0.3})
+    causes = {
+        r"\dwpt{b}{Base}{30}\input{figures/b.numbers}": "figures/b.numbers.tex has not been read.",
+        r"\dwpt{a}{Ours}{30}": f"a has no series 'Ours'; it has {OURS}, Base.",
+        r"\dwpt{a}{Base}{31}": "a/Base has no point '31'; it has -10, 0.001, 0.5, 30.",
+        r"\dwpt{a}{Base}{30 dBm}": "a/Base has no point '30dBm'; it has -10, 0.001, 0.5, 30.",
+        r"\dwpt[su_rat]{a}{Base}{30}": "a/Base: no column or parameter 'su_rat'.",
+        r"\dwpt{b}{optimal}{30}": "b/optimal: y has no value at 30.",
+        r"\dwpt[gain]{b}{optimal}{30}": "gain needs compare_to in the figure, and a solved series.",
+        r"\dwpt{b}{d_csv}{1}": "this series has several points at 1.",
+        r"\dwpt[rho]{a}{Base}{30}": "'rho' is both a column and your parameter; rename that.",
+    }
+    assert errors(*causes) == list(causes.values())
+
+
+def test_panels_hold_the_numbers_of_a_map_a_cdf_and_a_region():
+    axes = {"x": {"parameter": "st_x", "values": [-5, 0]}}
+    axes["x2"] = {"parameter": "st_y", "values": [0, 1.5]}
+    figures = {
+        "m": {"kind": "map", **axes, "series": [{}]},
+        "c": {"kind": "cdf", "series": [{}]},
+        "r": {"kind": "region", "set": {"draws": 1}, "series": [{}]},
+        "d": {"kind": "diagram"},
+        "a": {"kind": "panels", "panels": ["m", "c", "r", "d"]},
+    }
+    drawn("a", {"draws": 200, "figures": figures}, ["numbers.tex"])
+    commands = [r"\dwpt{m}{optimal}{0, 0}", r"\dwpt[st_y]{m}{optimal}{-5, 1.50}"]
+    commands += [r"\dwpt{c}{optimal}{4.3}", r"\dwpt{r}{optimal}{0.3}"]
+    cell, st_y, share, rate = map(float, quoted(*commands))
+    assert (cell, st_y) == (pytest.approx(rates().mean(), abs=0.05), 1.5)
+    assert share == pytest.approx(np.mean(rates() <= 4.3), abs=0.006)  # it has two decimals
+    assert rate == pytest.approx(rates(min_pu_rate=0.3)[0], abs=5e-4)
+    blank, panels = errors(r"\dwpt{m}{optimal}{-5,0}", r"\dwpt{a}{optimal}{0}")
+    assert blank == "m/optimal has no point '-5,0'; it has -5,1.5; 0,0; 0,1.5."
+    assert panels.endswith("it has only panels, so name one of m, c, r.")
