@@ -41,7 +41,8 @@ benchmark: $(READY)
 docs: figures
 	$(RUN) snakemake readings certify methods $(foreach f,robust_vs_sdr pu_protection large_eps st_map,figures/$(f).png) --cores $(CORES)
 	$(RUN) snakemake $(foreach n,4 6 7,figures/fig$(n).png) --cores $(CORES) --directory build/variance_2 --config reading=variance_2
-	.venv/bin/python docs/generate.py config choices claims readings headline proved certificates methods evidence rules pictures
+	.venv/bin/python docs/generate.py config choices claims readings headline proved certificates methods evidence rules
+	.venv/bin/python docs/pictures.py
 
 report: $(READY)
 	$(RUN) snakemake --report report.html --cores $(CORES)

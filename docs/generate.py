@@ -1,12 +1,10 @@
 """Fill the generated parts of the docs: `python docs/generate.py SECTION...`.
 
 A part stands between `<!-- SECTION -->` and `<!-- end -->`. The Makefile builds what each reads.
-`pictures` is no section: it draws those of the guide and of "Beyond the paper".
 """
 
 import csv
 import re
-import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -29,9 +27,7 @@ from dwpt.study.tables.pages import as_markdown
 from dwpt.study.tables.statistics import Moments, StandardError, influence, mean_interval
 
 ROOT = Path(__file__).resolve().parent.parent
-GUIDE_TOPICS = sorted(ROOT.glob("docs/guide/*.md"))
-GUIDE = [ROOT / "docs/guide.md", *GUIDE_TOPICS]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *GUIDE_TOPICS]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
@@ -187,15 +183,7 @@ def claims() -> str:
 
 
 def readings() -> str:
-    """The count of each verdict under each reading. This also copies the section's pictures."""
-    images = ROOT / "docs/images"
-    for name in ("readings", "readings.margins"):
-        shutil.copy(ROOT / f"figures/{name}.png", images)
-    for number in (4, 6, 7):
-        shutil.copy(
-            ROOT / f"build/variance_2/figures/fig{number}.png",
-            images / f"fig{number}_variance_2.png",
-        )
+    """The count of each verdict under each reading."""
     rows = [row for row in built("readings") if row["counted"]]
     lines = []
     for name, reading in load_study(ROOT / "config.yaml").config.readings.items():
@@ -267,9 +255,7 @@ def certificates() -> str:
 
 
 def evidence() -> str:
-    """Three findings on the robust scheme. This also copies the section's pictures."""
-    for name in ("robust_vs_sdr", "pu_protection", "large_eps", "st_map"):
-        shutil.copy(ROOT / f"figures/{name}.png", ROOT / "docs/images")
+    """Three findings on the robust scheme."""
     exact, paper_method = dwpt.load_results(ROOT / "results/robust_vs_sdr.h5").values()
     gains = exact.su_rate - paper_method.su_rate  # (radii, draws)
     per_draw = gains.mean(axis=0), np.ones(gains.shape[1])  # values and weights
@@ -302,30 +288,6 @@ def rules() -> str:
     names = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
     edges = sorted(f"    {names[a]} --> {names[b]}" for a, b in re.findall(r"(\d+) -> (\d+)", dot))
     return "\n".join(["```mermaid", "flowchart LR", *edges, "```"])
-
-
-def snippets(page: str | Path) -> dict[str, str]:
-    """The files that a page tells its reader to save, by name."""
-    text = (ROOT / page).read_text(encoding="utf-8")
-    return dict(re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL))
-
-
-def pictures() -> None:
-    """Build the guide's studies and the next paper, and keep the pictures that the pages show."""
-    folder = ROOT / "build/pages"
-    shutil.copytree(ROOT / "examples/next_paper", folder, dirs_exist_ok=True)
-    for name in ("channels.csv", "harvester.csv"):
-        shutil.copy(ROOT / "examples" / name, folder)
-    for page in GUIDE:
-        for name, text in snippets(page).items():
-            (folder / name).write_text(text, encoding="utf-8")
-    for study in folder.glob("*.yaml"):
-        subprocess.run(
-            [sys.executable, "-m", "dwpt", "run", "--configfile", study], cwd=folder, check=True
-        )
-    for page in [*GUIDE, ROOT / "docs/beyond.md"]:
-        for name in re.findall(r"images/(\w+\.png)", page.read_text(encoding="utf-8")):
-            shutil.copy(folder / "figures" / name, ROOT / "docs/images")
 
 
 def benchmark() -> str:
@@ -362,7 +324,4 @@ def fill(section: str) -> None:
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        if name == "pictures":
-            pictures()
-        else:
-            fill(name)
+        fill(name)

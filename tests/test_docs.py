@@ -12,6 +12,7 @@ from support import ROOT, Run, drawn, snakemake, table, write
 import dwpt
 
 GENERATOR = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+PICTURES = runpy.run_path(str(ROOT / "docs" / "pictures.py"))
 PAGES = [*GENERATOR["PAGES"], ROOT / "examples" / "README.md"]
 
 
@@ -60,7 +61,7 @@ def test_the_api_pages_examples_give_what_they_show(here):
 
 
 SNIPPETS = {
-    name: text for page in GENERATOR["GUIDE"] for name, text in GENERATOR["snippets"](page).items()
+    name: text for page in PICTURES["GUIDE"] for name, text in PICTURES["snippets"](page).items()
 }
 
 

@@ -1,9 +1,8 @@
-"""The summaries and the pictures that docs/generate.py makes."""
+"""The summaries that docs/generate.py makes."""
 
 import re
 import runpy
 import shutil
-import subprocess
 
 import pytest
 from support import ROOT
@@ -65,23 +64,3 @@ def test_the_summaries_of_proofs_count_only_what_was_tried(tmp_path):
     in_readme = generator(tmp_path, **{"figures/certificates.csv": as_csv(PROOFS)})["proved"]()
     for text in (in_readme, summary.headline(PROOFS)):
         assert re.findall(r"[\d,]+ of [\d,]+", text) == ["1,999 of 2,000", "30 of 30"]
-
-
-def test_every_page_of_the_guide_gives_its_files_and_gets_its_pictures(tmp_path, monkeypatch):
-    def build(command, cwd, check):
-        (cwd / "figures").mkdir(exist_ok=True)
-        shutil.copy(command[-1], cwd / "figures" / f"{command[-1].stem}.png")
-
-    monkeypatch.setattr(subprocess, "run", build)
-    others = ("next_paper/README.md", "channels.csv", "harvester.csv")
-    files = {f"examples/{name}": "" for name in others} | {
-        "docs/images/old.png": "",
-        "docs/beyond.md": "",
-        "docs/guide.md": "`a.yaml`:\n\n```yaml\nfirst\n```\n![](images/a.png)",
-        "docs/guide/topic.md": "`b.yaml`:\n\n```yaml\nsecond\n```\n![](../images/b.png)",
-    }
-    names = generator(tmp_path, **files)
-    names["pictures"]()
-    assert tmp_path / "docs/guide/topic.md" in names["PAGES"]
-    pictures = [(tmp_path / f"docs/images/{name}.png").read_text() for name in "ab"]
-    assert pictures == ["first\n", "second\n"]

@@ -1,0 +1,27 @@
+"""The pictures that docs/pictures.py draws for the guide."""
+
+import runpy
+import shutil
+import subprocess
+
+from support import ROOT, write
+
+
+def test_every_page_of_the_guide_gives_its_files_and_gets_its_pictures(tmp_path, monkeypatch):
+    def build(command, cwd, check):
+        (cwd / "figures").mkdir(exist_ok=True)
+        shutil.copy(command[-1], cwd / "figures" / f"{command[-1].stem}.png")
+
+    monkeypatch.setattr(subprocess, "run", build)
+    others = ("next_paper/README.md", "channels.csv", "harvester.csv")
+    files = {f"examples/{name}": "" for name in others} | {
+        "docs/images/old.png": "",
+        "docs/beyond.md": "",
+        "docs/guide.md": "`a.yaml`:\n\n```yaml\nfirst\n```\n![](images/a.png)",
+        "docs/guide/topic.md": "`b.yaml`:\n\n```yaml\nsecond\n```\n![](../images/b.png)",
+    }
+    for name, text in files.items():
+        write(tmp_path / name, text)
+    runpy.run_path(shutil.copy(ROOT / "docs/pictures.py", tmp_path / "docs"))["draw_studies"]()
+    pictures = [(tmp_path / f"docs/images/{name}.png").read_text() for name in "ab"]
+    assert pictures == ["first\n", "second\n"]
