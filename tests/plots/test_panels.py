@@ -1,0 +1,32 @@
+"""`kind: panels`, other figures side by side."""
+
+import pytest
+from small_figures import X, study
+from support import planner
+
+from dwpt.pipeline import rule_inputs
+from dwpt.plots.canvas import drawing
+from dwpt.study.kinds.panels import Panels
+from dwpt.study.plotting.assembly import assembled
+from dwpt.study.sweep import solve_plan
+
+pytestmark = pytest.mark.usefixtures("here")
+
+
+@pytest.mark.parametrize(("second", "legends"), [("A", (1, 0)), ("Other", (0, 2))])
+def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, legends):
+    config = study(
+        a={"x": X, "series": [{"label": "A"}]},
+        b={"x": X, "y": "outage", "series": [{"label": second}, {"scheme": "zf"}]},
+        both={"kind": "panels", "panels": ["a", "b"], "columns": 2},
+    )
+    plans = rule_inputs.plans_to_draw(build := planner(config), "both")
+    names = rule_inputs.figure_job(build, "both").results_keys
+    figure = assembled("both", plans, {name: solve_plan(build.plan(name)) for name in names})
+    rows = Panels.table(figure, figure.look)
+    assert "".join(row["panel"] for row in rows) == "aabbbb"
+    with drawing({}) as canvas:
+        axes = Panels.draw(canvas, figure.look, figure, rows)
+    assert [each.get_title("left") for each in axes] == ["(a)", "(b)"]
+    assert canvas.figure.get_figwidth() == pytest.approx(7.16)
+    assert (len(canvas.figure.legends), sum(bool(each.get_legend()) for each in axes)) == legends

@@ -1,0 +1,36 @@
+"""The files of a picture: every kind gives one that a publisher accepts."""
+
+import re
+from pathlib import Path
+
+import pytest
+from matplotlib.figure import Figure
+from small_figures import CDF, MAP, SWEEP, built
+from support import table
+
+import dwpt
+
+pytestmark = pytest.mark.usefixtures("here")
+
+
+@pytest.mark.parametrize("figure", [CDF, MAP])
+@pytest.mark.parametrize("scale", ["linear", "log"])
+def test_a_figure_with_no_value_at_all_still_draws(figure, scale):
+    built({**figure, "y": "rho", "y_scale": scale}, min_pu_rate=50)
+    assert {row["y"] for row in table("figures/a.csv")} == {"NaN"}
+
+
+@pytest.mark.parametrize("figure", [SWEEP, CDF, MAP])
+def test_an_eps_has_no_type_3_font_and_needs_no_transparency(figure, caplog):
+    built(figure, ["eps"])
+    assert set(re.findall(rb"/FontType (\d+)", Path("figures/a.eps").read_bytes())) <= {b"0", b"42"}
+    assert "transparency" not in caplog.text
+
+
+def test_a_python_plot_is_saved_with_truetype_fonts_and_so_is_ones_own_in_our_style():
+    dwpt.sweep("antennas", [3, 4], draws=5).plot().figure.savefig("ours.pdf")
+    with dwpt.style():
+        (axes := Figure().subplots()).set_xlabel("Mine")
+        axes.figure.savefig("theirs.pdf")
+    for pdf in (Path(name).read_bytes() for name in ("ours.pdf", "theirs.pdf")):
+        assert (b"/FontFile2" in pdf, b"/Type3" in pdf, b"STIX" in pdf) == (True, False, True)
