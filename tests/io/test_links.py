@@ -9,7 +9,7 @@ from scipy.io import savemat
 from support import gaussian
 
 import dwpt
-from dwpt.io.channel_files import load_links, read_channels
+from dwpt.io.channel_files import AT_ST, load_links, read_channels
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("error")]
 
@@ -17,7 +17,7 @@ DRAWS, M = 5, 3
 RNG = np.random.default_rng(1)
 PAPER = {name: gaussian(RNG, DRAWS, M) for name in ("g", "h_p", "h_s")}
 FURTHER = {"h_e": gaussian(RNG, DRAWS, M), "f_e": gaussian(RNG, DRAWS)}
-NAMES = {"h_e": True, "f_e": False}
+NAMES = {"h_e": (AT_ST,), "f_e": ()}
 
 
 def save_hdf5(path, arrays):
@@ -75,7 +75,7 @@ SAVERS = {
 
 
 def assert_reads(path, further, axes=None):
-    links = load_links(path, {name: values.ndim == 2 for name, values in further.items()}, axes)
+    links = load_links(path, {name: values.shape[1:] for name, values in further.items()}, axes)
     assert list(links) == list(further)
     for name, values in further.items():
         np.testing.assert_array_equal(links[name], values, strict=True)
@@ -149,4 +149,38 @@ def test_a_link_in_another_group_or_in_a_bare_matrix_is_not_taken():
 def test_a_link_with_no_phase_is_noted():
     np.savez("a.npz", **PAPER, f_e=abs(FURTHER["f_e"]))
     with pytest.warns(UserWarning, match="no imaginary part in f_e"):
-        assert load_links("a.npz", {"f_e": False})["f_e"].dtype == complex
+        assert load_links("a.npz", {"f_e": ()})["f_e"].dtype == complex
+
+
+BINARY = [name for name in SAVERS if "csv" not in name]
+
+
+@pytest.mark.parametrize("file", BINARY)
+@pytest.mark.parametrize("shape", [(M, 7), (7, M), (M, M), (DRAWS, M), (M, 1)], ids=str)
+def test_links_at_a_node_with_antennas_are_read(file, shape):
+    further = {"H": gaussian(RNG, DRAWS, *shape), "t": gaussian(RNG, DRAWS, 7)}
+    SAVERS[file](file, PAPER | further)
+    assert_reads(file, further)
+
+
+@pytest.mark.parametrize("order", [(1, 2, 0), (2, 1, 0)])
+def test_with_the_draws_last_a_matrix_is_read_by_its_shape_and_a_square_one_is_refused(order):
+    H = gaussian(RNG, DRAWS, M, 7)
+    paper = {name: values.T for name, values in PAPER.items()}
+    savemat("a.mat", paper | {"H": H.transpose(order), "S": H[:, :, :M].transpose(order)})
+    assert_reads("a.mat", {"H": H}, "antennas,draws")
+    with pytest.raises(dwpt.InputError, match="S is square, so under antennas,draws"):
+        load_links("a.mat", {"S": (AT_ST, M)}, "antennas,draws")
+
+
+def test_a_link_of_another_size_and_a_matrix_in_a_table_are_refused_by_name():
+    t = gaussian(RNG, DRAWS, 7)
+    np.savez("a.npz", **PAPER, H=gaussian(RNG, DRAWS, 7, M), t=t)
+    with pytest.raises(dwpt.InputError, match=r"H has .* \(5, 3, 7\), but its shape is \(5, 7, 3"):
+        load_links("a.npz", {"H": (AT_ST, 7)})
+    with pytest.raises(dwpt.InputError, match=r"t is a link at a node .* 5 draws of 8 antennas"):
+        load_links("a.npz", {"t": (8,)})
+    save_columns("a.csv", by_antenna(PAPER | {"t": t}))
+    assert_reads("a.csv", {"t": t})
+    with pytest.raises(dwpt.InputError, match="H is a matrix in each draw, which a table cannot"):
+        load_links("a.csv", {"H": (AT_ST, 7)})

@@ -29,7 +29,6 @@ pytestmark = [
         ({"parameters": {f"p{n}": 1 for n in range(101)}}, "the limit is 100"),
         ({"links": {f"l{n}": ["pt", "pr"] for n in range(33)}}, "the limit is 32"),
         ({"links": {"h_e": ["st", "eve"]}}, "links.h_e: unknown node 'eve'"),
-        ({"links": {"h_e": ["st", "st"]}}, "joins st to itself"),
         ({**EVE, "eve_x": 0, "eve_y": 0}, "st and eve, the ends of h_e, would both stand at"),
         ({**EVE, "relay_positions": [[2, 3]]}, "the ends of h_e, would both stand at"),
         ({**EVE, "uses": ["h_x"]}, "uses: unknown name 'h_x'"),

@@ -22,6 +22,10 @@ BINARY_SUFFIXES = (".mat", ".npz", ".npy", ".h5", ".hdf5", ".pkl", ".pickle")
 
 DRAWS_FIRST, ANTENNAS_FIRST = "draws,antennas", "antennas,draws"
 
+AT_ST = 0  # in the shape of a user's link, it stands for ST's antennas, which the file decides
+# The shape of one draw of each of the user's links, by name: (), (antennas,) or a matrix.
+Shapes = Mapping[str, tuple[int, ...]]
+
 
 class Axes(Choice):
     """The axis order of a file, as text or as a pair."""
@@ -54,7 +58,7 @@ def _matlab_version(path: Path) -> int | None:
 
 
 def _read_format(
-    path: Path, axes: str | None, further: Collection[str], skipped: Collection[str]
+    path: Path, axes: str | None, further: Shapes, skipped: Collection[str]
 ) -> StoredLinks:
     """The links as a file stores them. Its content decides the format, and not its name."""
     import h5py
@@ -73,13 +77,19 @@ def _read_format(
         )
     if (size := path.stat().st_size) > MAX_TEXT_BYTES:
         raise InputError(f"has {size:,} bytes, and the limit for text is {MAX_TEXT_BYTES:,}")
+    for name, shape in further.items():
+        if len(shape) == 2:
+            raise InputError(
+                f"{name} is a matrix in each draw, which a table cannot hold; save the channels as "
+                ".npz, .mat or HDF5"
+            )
     return table_links(
         path.read_bytes(), further, skipped, axes is not None, axes == ANTENNAS_FIRST
     )
 
 
 def _read(
-    path: Path, axes: str | None, further: Collection[str] = (), skipped: Collection[str] = ()
+    path: Path, axes: str | None, further: Shapes, skipped: Collection[str] = ()
 ) -> tuple[StoredLinks, str | None]:
     """The links as a file stores them, and their axes if the caller or the file states them.
 
@@ -153,7 +163,7 @@ def read_channels(
     `further` names the user's links in the file, which then give no note that they are not read.
     """
     path = Path(path)
-    stored, axes = _read(path, axes, skipped=further)
+    stored, axes = _read(path, axes, {}, skipped=further)
     with at(path):
         channels = _channels(stored.links, axes)
     return channels, list(_notes(stored, channels, axes))
@@ -172,17 +182,44 @@ def load_channels(path: str | os.PathLike[str], axes: str | None = None) -> Chan
     return channels
 
 
-def _link_at_st(name: str, stored: Array, channels: Channels, axes: str | None) -> Array:
-    """A user's link at ST as (draws, M), with as many of each as the channels have."""
-    expected = (channels.draws, channels.antennas)
+def _vector_link(
+    name: str, stored: Array, expected: tuple[int, ...], axes: str | None, is_at_st: bool
+) -> Array:
+    """A user's link with antennas at one end, in the `expected` shape (draws, antennas)."""
     is_column = stored.ndim == 2 and stored.shape[1] == 1
     values = stored if is_column and axes is None else _draws_first(name, stored, axes)
     if np.atleast_2d(values).shape != expected:
+        end = "ST" if is_at_st else "a node with `antennas`"
         raise InputError(
-            f"{name} is a link at ST, so it must have {expected[0]} draws of {expected[1]} "
+            f"{name} is a link at {end}, so it must have {expected[0]} draws of {expected[1]} "
             f"antennas in the same order as g, but its shape is {stored.shape}"
         )
     return np.atleast_2d(values)
+
+
+def _matrix_link(name: str, stored: Array, expected: tuple[int, ...], axes: str | None) -> Array:
+    """A user's link with antennas at both ends, in the `expected` shape (draws, rows, columns).
+
+    Where the draws come last, a file may have (rows, columns, draws), as MATLAB's users write it,
+    or all axes reversed, as from Julia or `h5write`. Only the shape can tell which.
+    """
+    draws, rows, columns = expected
+    orders = [(0, 1, 2)]  # in which the file may have the expected axes
+    if axes == ANTENNAS_FIRST:
+        orders = [(1, 2, 0), (2, 1, 0)]
+        if rows == columns > 1:
+            raise InputError(
+                f"{name} is square, so under {ANTENNAS_FIRST} its rows cannot be told from its "
+                "columns; save all links with the draws first"
+            )
+    for order in orders:
+        shape = [expected[axis] for axis in order]
+        if stored.squeeze().shape == tuple(size for size in shape if size > 1):  # MATLAB drops 1s
+            return stored.reshape(shape).transpose(np.argsort(order)).copy()
+    raise InputError(
+        f"{name} has {draws} draws of {rows} × {columns} antennas, so it must have the shape "
+        f"{tuple(expected[axis] for axis in orders[0])}, but its shape is {stored.shape}"
+    )
 
 
 def _single_link(name: str, stored: Array, channels: Channels, repeats: bool) -> Array:
@@ -207,27 +244,31 @@ def _single_link(name: str, stored: Array, channels: Channels, repeats: bool) ->
 
 
 def load_links(
-    path: str | os.PathLike[str], names: Mapping[str, bool], axes: str | None = None
+    path: str | os.PathLike[str], shapes: Shapes, axes: str | None = None
 ) -> dict[str, Array]:
     """A user's further links, from beside g, h_p and h_s in a file that `load_channels` reads.
 
-    `names` maps each link to whether it is at ST. Such a link is complex (draws, M), and any other
-    is complex (draws,). It warns only of these links, and leaves the rest to `read_channels`.
+    Each is complex, with an axis of draws before its `shapes` entry. It warns only of these links,
+    and leaves the rest to `read_channels`.
     """
     path = Path(path)
-    stored, axes = _read(path, axes, further=list(names))
+    stored, axes = _read(path, axes, further=shapes)
     links = {}
     with at(path):
         channels = _channels(stored.links, axes)
-        for name, is_at_st in names.items():
+        for name, shape in shapes.items():
             values = complex_array(name, stored.links[name])
             if not np.isfinite(values).all():
                 index = np.argwhere(~np.isfinite(values))[0].tolist()
                 raise InputError(
                     f"{name} must be finite, but holds NaN or infinity at index {index}"
                 )
-            if is_at_st:
-                links[name] = _link_at_st(name, values, channels, axes)
+            sizes = [channels.antennas if size == AT_ST else size for size in shape]
+            expected = (channels.draws, *sizes)
+            if len(shape) == 2:
+                links[name] = _matrix_link(name, values, expected, axes)
+            elif len(shape) == 1:
+                links[name] = _vector_link(name, values, expected, axes, AT_ST in shape)
             else:  # a table with a row for each antenna can only repeat it
                 links[name] = _single_link(name, values, channels, repeats=stored.names_axes)
     for note in _phase_notes(links):

@@ -61,7 +61,7 @@ def _link(table: Table, link: str, columns: dict[int, Column]) -> Array:
 
 def _further_layout(link: str) -> str:
     """The advice on how to head the columns of a user's link."""
-    return f"name its columns {link}_1 … {link}_M, or {link} if it is not a link at ST"
+    return f"name its columns {link}_1 … {link}_M, or {link} if it joins single antennas"
 
 
 def _by_index(links: Links, indices: dict[str, Array]) -> Links:

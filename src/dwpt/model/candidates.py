@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +10,16 @@ from numpy.linalg import norm
 
 from dwpt.model import fading
 from dwpt.model.channels import LINKS, Array, Channels
-from dwpt.model.deep_fades import deepened
+from dwpt.model.deep_fades import deepened, deepened_link
 from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.own_model import Link
 from dwpt.model.propagation import Place, Position, Propagation, path
 
 # The number of one candidate, or an array (draws,) with the number of one for each draw.
 RelayNumber = int | Array
-# A user's fading law: (unit fading x, the link's name, the draws, the candidate) to a new x.
-Law = Callable[[Array, str, slice, int], Array]
+# A user's fading law: (unit fading x, the link's name, the draws, the candidate, the importance
+# weights of x or None) to a new x.
+Law = Callable[[Array, str, slice, int, Array | None], Array]
 
 LAW_ENTRIES = 2**14  # of x, in one call of a user's law
 
@@ -54,9 +56,16 @@ class Draws:
     def __init__(self, draws: slice, antennas: int, relays: int = 1) -> None:
         self.draws = draws
         self.count = draws.stop - draws.start
+        self.antennas = antennas
         # Each relay has channels and errors of its own; the rest is room for the user's links.
         self._scattering = functools.lru_cache(2 * relays + 16)(
-            lambda seed, relay, links: fading.scattering(seed, antennas, draws, relay, links)
+            lambda seed, relay, links, size: fading.scattering(seed, size, draws, relay, links)
+        )
+        # Links that are matrices can be large, so only a few are kept.
+        self._matrices = functools.lru_cache(4)(
+            lambda seed, relay, link, shape: fading.matrix_scattering(
+                seed, shape, draws, relay, link
+            )
         )
         self._uniforms = functools.lru_cache(4 * relays)(
             lambda seed, key: np.concatenate(fading.uniform(seed, [key], draws)).T
@@ -81,8 +90,23 @@ class Draws:
     def _normals(self, model: Propagation, relay: RelayNumber, links: tuple[int, ...]) -> Array:
         """The CN(0, 1) entries of the links with these numbers: (links, draws, M)."""
         return _for_relay(
-            relay, lambda k: self._scattering(model.seed, k, links)[..., : model.antennas]
+            relay,
+            lambda k: self._scattering(model.seed, k, links, self.antennas)[..., : model.antennas],
         )
+
+    def _link_normals(self, seed: int, link: Link, relay: RelayNumber) -> Array:
+        """The CN(0, 1) entries of a link of the user's: (draws, *its shape)."""
+        number, entries = fading.link_number(link.name), math.prod(link.shape)
+
+        def of_one(k: int) -> Array:
+            if len(link.shape) == 2:
+                return self._matrices(seed, k, number, link.shape)[None]
+            # At ST all its antennas are drawn, so that the points along that axis share them.
+            size = self.antennas if "st" in link.ends else entries
+            vectors = self._scattering(seed, k, (number,), size)[..., :entries]
+            return vectors.reshape(1, self.count, *link.shape)
+
+        return _for_relay(relay, of_one)[0]
 
     def _paper_normals(
         self, model: Propagation, settings: DrawSettings, relay: RelayNumber
@@ -106,14 +130,19 @@ class Draws:
         return np.sqrt(gain * 10 ** (model.shadowing_db * z / 10))
 
     def _in_fixed_runs(
-        self, model: Propagation, relay: RelayNumber, of_run: Callable[["Draws", int], Array]
+        self,
+        model: Propagation,
+        relay: RelayNumber,
+        of_run: Callable[["Draws", int], Array],
+        entries: int = 1,
     ) -> Array:
         """Join what `of_run` gives, as (links, draws, ...), for runs of draws with fixed bounds.
 
         A user's law is called on such runs. It then gets the same input however the draws are cut
         into jobs, and so gives the same channels, even if it draws random numbers of its own.
+        The runs are shorter for a link with many `entries` in a draw.
         """
-        size = max(1, LAW_ENTRIES // model.antennas)
+        size = max(1, LAW_ENTRIES // max(model.antennas, entries))
         skipped = self.draws.start % size
         starts = range(self.draws.start - skipped, self.draws.stop, size)
 
@@ -125,7 +154,12 @@ class Draws:
         return _for_relay(relay, of_one)
 
     def _candidate(
-        self, model: Propagation, settings: DrawSettings, relay: RelayNumber, law: Law | None
+        self,
+        model: Propagation,
+        settings: DrawSettings,
+        relay: RelayNumber,
+        law: Law | None,
+        deep_links: tuple[Link, ...],
     ) -> Candidate:
         place = self._place(model, settings, relay)
         gains = [path(model, place, node)[0] for node in model.far_ends]
@@ -138,12 +172,16 @@ class Draws:
             return Channels(*(a * x for a, x in zip(amplitudes, unit, strict=True)))
 
         x, weight = self._paper_normals(model, settings, relay)
+        for link in deep_links:
+            weight = weight * deepened_link(self._link_normals(model.seed, link, relay))[1]
         if law:
 
             def by_law(run: Draws, k: int) -> Array:
-                normals, _ = run._paper_normals(model, settings, k)
+                normals, weights = run._paper_normals(model, settings, k)
                 unit = _paper_fading(model, normals, run._place(model, settings, k))
-                return np.array([law(unit[n], name, run.draws, k) for n, name in enumerate(LINKS)])
+                return np.array(
+                    [law(unit[n], name, run.draws, k, weights) for n, name in enumerate(LINKS)]
+                )
 
             true = channels(self._in_fixed_runs(model, relay, by_law))
         else:
@@ -162,49 +200,76 @@ class Draws:
         settings: DrawSettings,
         relay: RelayNumber = 0,
         law: Law | None = None,
+        deep_links: tuple[Link, ...] = (),
     ) -> Candidate:
-        """A relay's g, h_p and h_s in each draw. Asking again for the last one costs nothing."""
-        key = model, settings, np.asarray(relay, np.int64).tobytes(), law
+        """A relay's g, h_p and h_s in each draw. Asking again for the last one costs nothing.
+
+        Its weights cover the `deep_links`, which are those of the user's that get deep fades.
+        """
+        key = model, settings, np.asarray(relay, np.int64).tobytes(), law, deep_links
         if self._last is None or self._last[0] != key:
-            self._last = key, self._candidate(model, settings, relay, law)
+            self._last = key, self._candidate(model, settings, relay, law, deep_links)
         return self._last[1]
+
+    def _path(
+        self, model: Propagation, settings: DrawSettings, link: Link, relay: RelayNumber
+    ) -> tuple[float | Array, list[float | Array]]:
+        """A link's mean power gain, and for each of its axes the sine of the line of sight.
+
+        A link from a node to itself has no path loss, and its line of sight is broadside.
+        """
+        first, second = link.ends
+        gain: float | Array
+        sine: float | Array  # from the first end to the second
+        if first == second:
+            gain, sine = 1.0, 0.0
+        elif first == "st":
+            gain, sine = path(model, self._place(model, settings, relay), link.positions[1])
+        elif second == "st":
+            gain, back = path(model, self._place(model, settings, relay), link.positions[0])
+            sine = -back
+        else:
+            gain, sine = path(model, *link.positions)
+        sines = zip((sine, -sine), link.antennas, strict=True)
+        return gain, [each for each, antennas in sines if antennas]
 
     def link(
         self,
         model: Propagation,
         settings: DrawSettings,
-        name: str,
-        ends: tuple[Position | None, Position],
-        relay: RelayNumber,
+        link: Link,
+        relay: RelayNumber = 0,
         law: Law | None = None,
+        is_deep: bool = False,
     ) -> Array:
-        """A link of the user's between two positions, of which the first is None if it is ST.
+        """A link of the user's in each draw: (draws, *its shape). `is_deep` gives it deep fades.
 
-        A link at ST is (draws, M), and belongs to the candidate. Any other is (draws,), and is the
-        same for all candidates.
+        A link at ST belongs to the candidate. Any other is the same for all candidates.
         """
-        start, end = ends
-        if start is not None:
+        if "st" not in link.ends:
             relay = 0
 
-        def place(run: Draws, k: RelayNumber) -> Place:
-            return run._place(model, settings, k) if start is None else start
-
-        def unit(run: Draws, k: RelayNumber) -> Array:
-            (x,) = run._normals(model, k, (fading.link_number(name),))
-            if start is None:
-                return _unit_fading(model, x, place(run, k), end)
-            return _unit_fading(model, x[:, :1], start, end)[:, 0]
+        def unit(run: Draws, k: RelayNumber) -> tuple[Array, Array | None]:
+            x, weight = run._link_normals(model.seed, link, k), None
+            if is_deep:
+                x, weight = deepened_link(x)
+            _, sines = run._path(model, settings, link, k)
+            return _unit_fading(model, x, sines), weight
 
         if law:
-            (x,) = self._in_fixed_runs(
-                model, relay, lambda run, k: law(unit(run, k), name, run.draws, k)[None]
-            )
+
+            def by_law(run: Draws, k: int) -> Array:
+                x, weight = unit(run, k)
+                return law(x, link.name, run.draws, k, weight)[None]
+
+            (x,) = self._in_fixed_runs(model, relay, by_law, math.prod(link.shape))
         else:
-            x = unit(self, relay)
-        gain, _ = path(model, place(self, relay), end)
-        amplitude = self._amplitude(model, name, gain, relay)
-        return amplitude * x if start is None else np.ravel(amplitude) * x
+            x, _ = unit(self, relay)
+        if link.ends[0] == link.ends[1]:  # it has neither path loss nor shadowing
+            return x.copy()
+        gain, _ = self._path(model, settings, link, relay)
+        amplitude = self._amplitude(model, link.name, gain, relay)
+        return np.reshape(amplitude, (-1, *[1] * len(link.shape))) * x
 
     def seeds(self, seed: int, purpose: tuple[int, ...], relay: RelayNumber) -> Array:
         """A seed of 32 bits in each draw, for the random numbers of a user's function."""
@@ -227,19 +292,20 @@ class Draws:
         return self._uniforms(model.seed, (fading.RANDOM_SELECTION, relay))[:, 0]
 
 
-def _unit_fading(model: Propagation, x: Array, start: Place, end: Position) -> Array:
-    """A link's fading of mean power 1, from CN(0, 1) entries x (draws, M), under our own laws."""
+def _unit_fading(model: Propagation, x: Array, sines: Sequence[float | Array]) -> Array:
+    """A link's fading of mean power 1, from CN(0, 1) entries x (draws, ...), under our own laws.
+
+    `sines` gives the direction of the line of sight for each further axis of x.
+    """
     x = fading.nakagami(x, model.nakagami_m)
     x = fading.correlated(x, model.antenna_correlation)
-    if not model.rician_k:
-        return x
-    _, sine = path(model, start, end)
-    return fading.rician(x, model.rician_k, sine)
+    return fading.rician(x, model.rician_k, sines)
 
 
 def _paper_fading(model: Propagation, x: Array, place: Place) -> list[Array]:
     """The unit fading of g, h_p and h_s, from their entries x (3, draws, M), for ST at `place`."""
-    return [_unit_fading(model, x[n], place, end) for n, end in enumerate(model.far_ends)]
+    sines = [path(model, place, end)[1] for end in model.far_ends]
+    return [_unit_fading(model, x[n], [sine]) for n, sine in enumerate(sines)]
 
 
 def covering_radii(

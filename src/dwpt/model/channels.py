@@ -92,7 +92,7 @@ class Channels:
 
     @property
     def own_links(self) -> Visible[Array]:
-        """The user's own links by name: (draws, M) for a link at ST, and (draws,) for any other."""
+        """The user's own links by name: (draws, ...), with an axis for each end with antennas."""
         return self._shaped(self._extras.links)
 
     @property

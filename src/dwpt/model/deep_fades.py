@@ -1,7 +1,8 @@
 """Importance sampling of outage, which comes from a deep fade in one of three lengths.
 
 They are those of h_p, of g's part in the span of h_p and h_s, and of the rest of g. For Rayleigh
-fading the three are independent, and the square of each is Gamma(k) in k dimensions.
+fading the three are independent, and the square of each is Gamma(k) in k dimensions. The
+length of a link of the user's can be given deep fades too.
 """
 
 import numpy as np
@@ -38,3 +39,13 @@ def deepened(scattered: Array) -> tuple[Array, Array]:
         parts = [_stretched(g, M, 80)]
     (h_p, weight), (pieces, weights) = _stretched(h_p, M, 80), zip(*parts, strict=True)
     return np.array([sum(pieces), h_p, h_s]), weight * np.prod(weights, axis=0)
+
+
+def deepened_link(x: Array) -> tuple[Array, Array]:
+    """A user's link (draws, ...) of CN(0, 1) entries with its length drawn anew, and the weights.
+
+    Its length is that of all its entries together, and fades as deep as that of h_p.
+    """
+    entries = x.reshape(len(x), -1)
+    stretched, weight = _stretched(entries, entries.shape[1], 80)
+    return stretched.reshape(x.shape), weight

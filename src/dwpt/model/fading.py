@@ -2,13 +2,14 @@
 
 import functools
 import hashlib
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from dwpt.model.channels import LINKS, Array
+from dwpt.model.channels import LINKS, Array, chunks
 from dwpt.model.parameters import MAX_ANTENNAS
 
 # The first entry of a stream's key says what the stream is for. Those of g, h_p and h_s are 0, 1
@@ -18,6 +19,8 @@ PLACES = 6  # a candidate's place in `relay_area`
 RANDOM_SELECTION = 7
 SHADOWING = 8
 SEEDS = 9  # of the random numbers that a user's function draws
+
+TILE = 8  # a link that is a matrix has one stream for each tile of TILE × TILE entries
 
 
 def link_number(name: str) -> int:
@@ -33,6 +36,11 @@ def _stream_start(seed: int, key: tuple[int, ...]) -> Any:
     return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)).state
 
 
+def _shares(words: Array) -> Array:
+    """A number from 0 to 1 for each word of 64 bits, from its top 53."""
+    return (words >> np.uint64(11)) * 2.0**-53
+
+
 def uniform(seed: int, keys: Sequence[tuple[int, ...]], draws: slice) -> list[Array]:
     """Two arrays (keys, draws) of numbers from 0 to 1.
 
@@ -44,13 +52,17 @@ def uniform(seed: int, keys: Sequence[tuple[int, ...]], draws: slice) -> list[Ar
     for row, key in enumerate(keys):
         stream.state = _stream_start(seed, key)
         words[row] = stream.advance(2 * draws.start).random_raw(count)
-    return [(words[:, word::2] >> np.uint64(11)) * 2.0**-53 for word in range(2)]
+    return [_shares(words[:, word::2]) for word in range(2)]
+
+
+def _box_muller(u: Array, v: Array) -> Array:
+    """A CN(0, 1) entry for each pair of independent numbers from 0 to 1."""
+    return np.sqrt(-np.log1p(-u)) * np.exp(2j * np.pi * v)
 
 
 def _complex_normals(seed: int, keys: Sequence[tuple[int, ...]], draws: slice) -> Array:
-    """Independent CN(0, 1) entries, by the Box-Muller transform: (draws, keys)."""
-    u, v = uniform(seed, keys, draws)
-    return (np.sqrt(-np.log1p(-u)) * np.exp(2j * np.pi * v)).T
+    """Independent CN(0, 1) entries: (draws, keys)."""
+    return _box_muller(*uniform(seed, keys, draws)).T
 
 
 def _of_relay(key: tuple[int, ...], relay: int) -> tuple[int, ...]:
@@ -70,6 +82,28 @@ def scattering(
         keys = [_of_relay((link, m), relay) for m in range(antennas)]
         entries[row] = _complex_normals(seed, keys, draws)
     return entries
+
+
+def matrix_scattering(
+    seed: int, shape: tuple[int, int], draws: slice, relay: int, link: int
+) -> Array:
+    """Independent CN(0, 1) entries for a link that is a matrix: (draws, rows, columns).
+
+    Each tile of the matrix has a stream, in which a draw takes two words for each entry of the
+    whole tile, row by row. So more antennas at either end extend fewer. A stream for each entry
+    would do that too, but to start so many would cost far more than a short run of draws.
+    """
+    count, words_a_draw = draws.stop - draws.start, 2 * TILE**2
+    stream, words = np.random.PCG64(0), np.empty((count, *shape, 2), np.uint64)
+    for top, left in itertools.product(range(0, shape[0], TILE), range(0, shape[1], TILE)):
+        stream.state = _stream_start(seed, _of_relay((link, top // TILE, left // TILE), relay))
+        stream.advance(words_a_draw * draws.start)
+        inside = words[:, top : top + TILE, left : left + TILE]  # a view, cut short at the edges
+        _, rows, columns, _ = inside.shape
+        for run in chunks(range(count), TILE**2):  # whole tiles may be far larger than the link
+            tiles = stream.random_raw((run.stop - run.start, TILE, TILE, 2))
+            inside[run] = tiles[:, :rows, :columns]
+    return _box_muller(_shares(words[..., 0]), _shares(words[..., 1]))
 
 
 def shadowing_normals(seed: int, draws: slice, relay: int, link: int) -> Array:
@@ -96,22 +130,31 @@ def nakagami(x: Array, m: float) -> Array:
 
 
 def correlated(x: Array, r: float) -> Array:
-    """Give independent entries (draws, M) the correlation r^|i − j| between antennas i and j."""
+    """Give independent entries (draws, ...) the correlation r^|i − j| between antennas i and j.
+
+    A matrix gets it along each of its two axes, which is the Kronecker model.
+    """
     if r == 0:
         return x
     x = x.copy()
-    for m in range(1, x.shape[1]):
-        x[:, m] = r * x[:, m - 1] + math.sqrt(1 - r**2) * x[:, m]
+    for axis in range(1, x.ndim):
+        antenna = np.moveaxis(x, axis, 0)  # a view of x
+        for m in range(1, len(antenna)):
+            antenna[m] = r * antenna[m - 1] + math.sqrt(1 - r**2) * antenna[m]
     return x
 
 
-def rician(x: Array, k: float, sine: float | Array) -> Array:
-    """Add to scattering (draws, M) a line of sight with k times its power, and keep the total at 1.
+def rician(x: Array, k: float, sines: Sequence[float | Array]) -> Array:
+    """Add to scattering (draws, ...) a line of sight of k times its power, and keep the total at 1.
 
-    The antennas lie along the y axis, half a wavelength apart. `sine` is that of the angle between
-    the line of sight and the x axis: a number, or (draws, 1).
+    Each further axis of x is the antennas of one node, which lie along the y axis, half a
+    wavelength apart. `sines` has for each the sine of the angle between the x axis and that node's
+    line of sight to the other end: a number, or (draws, 1).
     """
     if k == 0:
         return x
-    line_of_sight = np.exp(1j * np.pi * sine * np.arange(x.shape[1]))
-    return math.sqrt(k / (k + 1)) * line_of_sight + math.sqrt(1 / (k + 1)) * x
+    phase: Array = np.zeros(1, complex)  # (draws or 1, the axes so far)
+    for sine, antennas in zip(sines, x.shape[1:], strict=True):
+        steering = 1j * np.pi * sine * np.arange(antennas)
+        phase = phase[..., None] + steering.reshape(-1, *[1] * (phase.ndim - 1), antennas)
+    return math.sqrt(k / (k + 1)) * np.exp(phase) + math.sqrt(1 / (k + 1)) * x

@@ -124,14 +124,6 @@ class OwnModel:
                 key.append([[float(x), float(y)], self.antennas.get(node)])
         return key
 
-    def link_ends(
-        self, link: str, paper_nodes: dict[str, tuple[float, float]]
-    ) -> tuple[tuple[float, float] | None, tuple[float, float]]:
-        """Where a link starts and ends. A link at ST starts there, and that is given as None."""
-        positions = paper_nodes | self.nodes
-        start, end = sorted(self.links[link], key=lambda node: node != "st")
-        return None if start == "st" else positions[start], positions[end]
-
     def only(self, uses: frozenset[str]) -> Self:
         """The part that `uses` lists. A node is in it if both its coordinates are."""
         return type(self)(

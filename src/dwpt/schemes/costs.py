@@ -18,6 +18,7 @@ QUICK_SECONDS = 1e-5  # of the other built-in schemes
 USER_SECONDS = 0.01
 BATCH_SECONDS = 2e-4
 ANTENNA_SECONDS = 3e-7  # to draw the channels of one antenna
+ENTRY_SECONDS = 1e-7  # to draw one entry of a user's link
 WORST_CASE_SECONDS = 2e-4  # to prove a design's worst case
 MEASURE_SECONDS = 5e-6
 
@@ -82,7 +83,13 @@ def copies_of_a_design(scheme: Scheme, antennas: int, relays: int, measuring: bo
 
 
 def pieces(
-    scheme: Scheme, draws: range, antennas: int, most: int, threads: int = 1, copies: int = 1
+    scheme: Scheme,
+    draws: range,
+    antennas: int,
+    most: int,
+    threads: int = 1,
+    copies: int = 1,
+    link_entries: int = 0,
 ) -> Iterator[slice]:
     """The draws, `most` at a time or as memory allows. A batch scheme gets all that fit.
 
@@ -91,6 +98,7 @@ def pieces(
     watches which files a user's scheme writes.
     """
     entries = copies * (antennas if scheme.built_in else antennas**2)
+    entries = max(entries, link_entries)  # of the user's links, which may be far larger
     if scheme.batch:
         return cut(draws, BATCH_ENTRIES // entries)
     return chunks(draws, entries, most, probe=threads > 1 or not scheme.built_in)

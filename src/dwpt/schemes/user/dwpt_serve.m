@@ -24,7 +24,8 @@ while toc(idle) < 60
     designs = cell(size(given.g, 1), 6);  % F, w, rho, the report, the seconds, and any error
     for draw = 1:size(given.g, 1)
         for link = 1:numel(link_names)
-            system.(link_names{link}) = given.links{link}(draw, :).';
+            values = given.links{link};  % a draw is a number, a column or a matrix
+            system.(link_names{link}) = reshape(values(draw, :), size(values, 2), []);
         end
         inputs = {given.g(draw, :).', given.h_p(draw, :).', given.h_s(draw, :).', system};
         if given.has_options, inputs = [inputs, options]; end

@@ -219,7 +219,7 @@ class MatlabFile:
     ) -> Proposal:
         """Have the interpreter call the function on each draw. An error fails that draw."""
         batch = channels[:]
-        links = {name: link.reshape(batch.draws, -1) for name, link in batch.own_links.items()}
+        links = {name: x[:, None] if x.ndim == 1 else x for name, x in batch.own_links.items()}
         answers = self._ask(
             {
                 **vars(batch),

@@ -11,11 +11,14 @@ from typing import Any
 
 from dwpt.errors import InputError, at, unknown
 from dwpt.model.own_model import PAPER_NODES, OwnModel
-from dwpt.model.parameters import COORDINATE, Number, Pair, Parameter
+from dwpt.model.parameters import COORDINATE, MAX_ANTENNAS, Count, Number, Pair, Parameter
+from dwpt.model.propagation import Position, Propagation
 
 LIMITS = {"parameters": 100, "nodes": 32, "links": 32}
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,59}"  # with _x after it, still a field's name in MATLAB
 ANY_NUMBER = Number(-1e300, 1e300)
+ANTENNAS = Parameter(Count(1, MAX_ANTENNAS), "")  # of a node
+MAX_ENTRIES = 2**20  # of all the user's links in one draw: 16 MB
 
 
 def _number(value: Any) -> float:
@@ -26,13 +29,18 @@ def _number(value: Any) -> float:
 
 @dataclass(frozen=True)
 class Declarations:
-    """The user's own names. `parameters`, `defaults` and `labels` include NAME_x and NAME_y."""
+    """The user's own names.
+
+    `parameters`, `defaults` and `labels` include each node's NAME_x and NAME_y, and the
+    NAME_antennas of a node that declares its antennas.
+    """
 
     parameters: dict[str, Parameter] = field(default_factory=dict)
     defaults: dict[str, float] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)  # of their axes
     nodes: list[str] = field(default_factory=list)
     links: dict[str, tuple[str, str]] = field(default_factory=dict)
+    antennas: dict[str, str] = field(default_factory=dict)  # from NAME to NAME_antennas
 
     @property
     def coordinates(self) -> list[str]:
@@ -43,15 +51,32 @@ class Declarations:
         """The user's model at a point whose parameters have these values, or their defaults."""
         parameters = {name: values.get(name, default) for name, default in self.defaults.items()}
         nodes = {node: (parameters[f"{node}_x"], parameters[f"{node}_y"]) for node in self.nodes}
-        return OwnModel(parameters, nodes, self.links)
+        antennas = {node: int(parameters[name]) for node, name in self.antennas.items()}
+        own = OwnModel(parameters, nodes, self.links, antennas)
+        if (entries := own.entries(values.get("antennas", Propagation.antennas))) > MAX_ENTRIES:
+            raise InputError(
+                f"links: they have {entries:,} entries in one draw, and the limit is "
+                f"{MAX_ENTRIES:,}; give their ends fewer antennas"
+            )
+        return own
+
+    def _antennas_of(self, nodes: Iterable[str]) -> set[str]:
+        """The parameters that count the antennas of these nodes."""
+        return {self.antennas[node] for node in nodes if node in self.antennas}
 
     def listed(self, uses: Iterable[str]) -> frozenset[str]:
-        """The parameters and links that a `uses` names. A node stands for its two coordinates."""
+        """The parameters and links that a `uses` names.
+
+        A node stands for its parameters. A link brings the antennas of its ends, since its shape
+        shows them.
+        """
         names = set()
         for name in uses:
             if name in self.nodes:
-                names |= {f"{name}_x", f"{name}_y"}
-            elif name in self.parameters or name in self.links:
+                names |= {f"{name}_x", f"{name}_y", *self._antennas_of([name])}
+            elif name in self.links:
+                names |= {name, *self._antennas_of(self.links[name])}
+            elif name in self.parameters:
                 names.add(name)
             else:
                 known = [*self.parameters, *self.nodes, *self.links]
@@ -83,6 +108,22 @@ def _default_and_label(name: str, entry: Any) -> tuple[float, str]:
         return _number(entry["default"]), str(entry.get("label") or name)
 
 
+def _position_and_antennas(entry: Any) -> tuple[Position, int | None]:
+    """Read a node's entry, which is [x, y] or {position: [x, y], antennas: N}."""
+    if not isinstance(entry, Mapping):
+        return Pair()(entry), None
+    for key in entry:
+        if key not in ("position", "antennas"):
+            raise InputError(unknown("key", key, ("position", "antennas")))
+    if "position" not in entry:
+        raise InputError("needs a `position`")
+    with at("position"):
+        position = Pair()(entry["position"])
+    if entry.get("antennas") is None:
+        return position, None
+    return position, ANTENNAS.checked("antennas", entry["antennas"])
+
+
 def _ends(entry: Any, own_nodes: list[str]) -> tuple[str, str]:
     """Read a link's entry, which names the two nodes that it joins."""
     if not (isinstance(entry, list | tuple) and len(entry) == 2):
@@ -92,8 +133,6 @@ def _ends(entry: Any, own_nodes: list[str]) -> tuple[str, str]:
         if node not in nodes:
             hint = f"choose from {', '.join(nodes)}, or declare it under `nodes`"
             raise InputError(unknown("node", node, nodes, hint))
-    if entry[0] == entry[1]:
-        raise InputError(f"joins {entry[0]} to itself")
     return str(entry[0]), str(entry[1])
 
 
@@ -122,9 +161,13 @@ def read_declarations(config: Mapping[str, Any], ours: Collection[str]) -> Decla
     for name, entry in _entries(config, "nodes"):
         with at(f"nodes.{name}"):
             claim(name)
-            for axis, value in zip("xy", Pair()(entry), strict=True):
+            position, antennas = _position_and_antennas(entry)
+            for axis, value in zip("xy", position, strict=True):
                 label = f"Position of {name}, ${axis}$ (m)"
                 add_parameter(f"{name}_{axis}", Parameter(COORDINATE, ""), value, label)
+            if antennas:
+                add_parameter(f"{name}_antennas", ANTENNAS, antennas, f"Antennas at {name}")
+                declared.antennas[name] = f"{name}_antennas"
             declared.nodes.append(name)
     for name, entry in _entries(config, "links"):
         with at(f"links.{name}"):

@@ -16,6 +16,8 @@ def find_collision(model: Propagation, settings: DrawSettings, own: OwnModel) ->
     if settings.places_relays:  # in `relay_area` a candidate meets a node with probability 0
         places["st"] = list(settings.relay_positions or ())[: settings.candidates]
     for link, (first, second) in own.links.items():
+        if first == second:  # a link from a node to itself has no path loss
+            continue
         for start, end in itertools.product(places[first], places[second]):
             if math.dist(start, end) < SAME_PLACE:
                 return f"{first} and {second}, the ends of {link}, would both stand at {end}"

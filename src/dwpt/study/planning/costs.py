@@ -2,7 +2,13 @@
 
 from dataclasses import replace
 
-from dwpt.schemes.costs import ANTENNA_SECONDS, MEASURE_SECONDS, job_size, seconds_a_draw
+from dwpt.schemes.costs import (
+    ANTENNA_SECONDS,
+    ENTRY_SECONDS,
+    MEASURE_SECONDS,
+    job_size,
+    seconds_a_draw,
+)
 from dwpt.study.planning.plan import Task
 from dwpt.study.simulation.point import SweepPoint
 
@@ -19,14 +25,16 @@ def solving_seconds(point: SweepPoint) -> float:
     solves = settings.candidates if settings.selection == "best" else 1
     seconds = solves * seconds_a_draw(point.scheme, point.antennas, known)
     seconds += (settings.candidates - solves) * point.antennas * ANTENNA_SECONDS
+    seconds += settings.candidates * point.listed.entries(point.antennas) * ENTRY_SECONDS
     return seconds * LIMIT_SOLVES if point.demand_step else seconds
 
 
 def measuring_seconds(point: SweepPoint) -> float:
     """The time to measure one draw of a point, which includes solving it if no design is kept."""
+    seconds = MEASURE_SECONDS + point.own.entries(point.antennas) * ENTRY_SECONDS
     if not point.keeps_designs:
-        return MEASURE_SECONDS + solving_seconds(point)
-    return MEASURE_SECONDS + ANTENNA_SECONDS * point.antennas * point.settings.candidates
+        return seconds + solving_seconds(point)
+    return seconds + ANTENNA_SECONDS * point.antennas * point.settings.candidates
 
 
 def seconds_of(task: Task) -> float:

@@ -16,7 +16,7 @@ from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
 from dwpt.study.kinds import Figure, Plot
 from dwpt.study.planning.costs import jobs_of
-from dwpt.study.planning.given_channels import GivenChannels, Sample
+from dwpt.study.planning.given_channels import GivenChannels, Sample, link_shapes
 from dwpt.study.planning.notes import unused_values
 from dwpt.study.planning.plan import Curve, Plan, Task
 from dwpt.study.planning.series import plan_series, with_files
@@ -53,7 +53,7 @@ def _check_work(figure: Plot, plan: Plan) -> None:
 def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) -> Plan:
     """The plan with a task for each series that is solved, and the others laid over its look."""
     place = f"figures.{plan.header['figure']}"
-    links = tuple(sorted((name, "st" in ends) for name, ends in study.declared.links.items()))
+    links = link_shapes(study.declared.at(study.parameters))
     tasks, curves, overlays, given_by_copy = [], {}, [], {}
 
     @functools.cache  # the series share one reading of a file

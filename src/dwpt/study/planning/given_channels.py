@@ -13,11 +13,19 @@ import numpy as np
 from dwpt.cache.hashes import file_digest, fingerprint
 from dwpt.cache.sources import package_digest
 from dwpt.errors import noting
-from dwpt.io.channel_files import check_size, load_links, read_channels
+from dwpt.io.channel_files import AT_ST, check_size, load_links, read_channels
 from dwpt.io.hdf5 import DAMAGE, open_hdf5
 from dwpt.model.channels import LINKS, Array, Channels, batched
+from dwpt.model.own_model import OwnModel
 
 SAMPLE = 200  # the draws that planning looks at
+
+LinkShapes = tuple[tuple[str, tuple[int, ...]], ...]
+
+
+def link_shapes(own: OwnModel) -> LinkShapes:
+    """The name of each of the user's links, with the shape that one draw must have in a file."""
+    return tuple((name, own.link_shape(name, AT_ST)) for name in sorted(own.links))
 
 
 class Sample(NamedTuple):
@@ -32,12 +40,12 @@ class Sample(NamedTuple):
 class GivenChannels:
     """A file with its order of axes, or channels that a config or a program holds.
 
-    `links` pairs the name of each of the user's links in the file with whether it is at ST.
+    `links` pairs the name of each of the user's links in the file with the shape of one draw.
     """
 
     source: Path | Channels
     axes: str | None = None
-    links: tuple[tuple[str, bool], ...] = ()
+    links: LinkShapes = ()
 
     @functools.cached_property
     def key(self) -> str:

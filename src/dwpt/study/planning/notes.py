@@ -80,7 +80,8 @@ def _series_notes(figure: Plot, series: Series, task: Task) -> Iterator[str]:
     assumes_radius = keys.touched(series.assume) & {"eps_p", "eps_s"}
     if assumes_radius and task.scheme.built_in and not task.scheme.robust:
         yield f"the radius that {series.name!r} assumes has no effect on {task.scheme.name}"
-    if series.given_parameters().get("uses") and not task.points[0].design_functions:
+    first = task.points[0]
+    if series.given_parameters().get("uses") and not (first.design_functions or first.deep_links):
         yield f"uses has no effect in {series.name!r}, since {task.scheme.name} is built in"
 
 

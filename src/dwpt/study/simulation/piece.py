@@ -1,20 +1,17 @@
 """The drawing stage: a piece of the draws, and its channels at any point of a sweep."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError, at
+from dwpt.errors import InputError
 from dwpt.model.candidates import Candidate, Draws, RelayNumber
-from dwpt.model.channels import LINKS, Array, Channels, complex_array
-from dwpt.model.fading import link_number
+from dwpt.model.channels import LINKS, Array, Channels
 from dwpt.model.own_model import PAPER_NODES, OwnModel, Visible
 from dwpt.model.system import ExtendedSystem, System
-from dwpt.schemes.user.calls import call
-from dwpt.schemes.user.python_file import UserFunction
 from dwpt.study.simulation.point import SweepPoint
+from dwpt.study.simulation.users_law import UsersLaw
 
 # The user's own channels: each link's array, or its dataset in a file, with the draws first.
 Given = Mapping[str, Any]
@@ -23,35 +20,11 @@ Given = Mapping[str, Any]
 FOR_SCHEME, FOR_RULE, FOR_MEASURE, FOR_FADING = range(4)
 
 
-@dataclass(frozen=True)
-class _UsersLaw:
-    """A user's fading function at one point, as a `Law` that `Draws` can call."""
-
-    user: UserFunction
-    parameters: Visible[Any]
-    seed: int
-
-    def __call__(self, x: Array, link: str, draws: slice, relay: int) -> Array:
-        first = Draws(slice(draws.start, draws.start + 1), 1)
-        (seed,) = first.seeds(self.seed, (FOR_FADING, link_number(link)), relay)
-        with at("fading"), self.user.loaded() as function:
-            returned = call(self.user, function, (x, link, self.parameters), int(seed))
-            faded = complex_array(f"what {self.user} returns", returned)
-            if returned is None or faded.shape != x.shape:
-                found = "None" if returned is None else faded.shape
-                raise InputError(
-                    f"{self.user} must return the shape of x, {x.shape} for {link}, not {found}"
-                )
-            if not np.isfinite(faded).all():
-                raise InputError(f"{self.user} gives NaN or infinity for {link}")
-        return faded
-
-
-def _law(point: SweepPoint) -> _UsersLaw | None:
+def _law(point: SweepPoint) -> UsersLaw | None:
     if not point.settings.fading:
         return None
     parameters = point.parameters_for_users(point.listed)
-    return _UsersLaw(point.settings.fading, parameters, point.seed)
+    return UsersLaw(point.settings.fading, parameters, point.seed, FOR_FADING)
 
 
 def with_own_parameters(system: System, point: SweepPoint, visible: OwnModel) -> System:
@@ -78,7 +51,9 @@ class Piece:
     def candidate(self, point: SweepPoint, relay: RelayNumber = 0) -> Candidate:
         """A relay's g, h_p and h_s, as ST knows them and as they are."""
         if point.propagation:
-            return self.random.candidate(point.propagation, point.settings, relay, _law(point))
+            return self.random.candidate(
+                point.propagation, point.settings, relay, _law(point), point.deep_links
+            )
         if self.given is None:
             raise InputError("the copy of the channels is missing; run again")
         channels = Channels(*(self.given[link][self.draws] for link in LINKS))
@@ -89,13 +64,26 @@ class Piece:
         assert point.propagation, "given channels have only one candidate"
         return self.random.merit(point.propagation, point.settings, relay, _law(point))
 
+    def _given_link(self, stored: Any, point: SweepPoint, name: str) -> Array:
+        """A link of the user's from their file. A node with fewer antennas takes the first."""
+        shape = point.own.link_shape(name, point.antennas)
+        if any(wanted > held for wanted, held in zip(shape, stored.shape[1:], strict=True)):
+            raise InputError(
+                f"a draw of {name} would have the shape {shape}, but the channel file has only "
+                f"{stored.shape[1:]}; give its ends no more antennas than that"
+            )
+        return stored[(self.draws, *map(slice, shape))]
+
     def _link(self, point: SweepPoint, name: str, relay: RelayNumber) -> Array:
-        """A link of the user's: (draws, M) at ST, and else (draws,)."""
+        """A link of the user's, with an axis of draws and one for each end that has antennas."""
         if self.given is not None:
-            return self.given[name][self.draws]
+            return self._given_link(self.given[name], point, name)
         assert point.propagation, "a point with no given channels has a propagation"
-        ends = point.own.link_ends(name, point.propagation.positions)
-        return self.random.link(point.propagation, point.settings, name, ends, relay, _law(point))
+        link = point.own.link(name, point.propagation.positions, point.antennas)
+        is_deep = link in point.deep_links
+        return self.random.link(
+            point.propagation, point.settings, link, relay, _law(point), is_deep
+        )
 
     def with_own_links(
         self, channels: Channels, point: SweepPoint, visible: OwnModel, relay: RelayNumber

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from dwpt.cache.hashes import fingerprint
 from dwpt.model.draw_settings import DrawSettings
-from dwpt.model.own_model import OwnModel, Visible
+from dwpt.model.own_model import Link, OwnModel, Visible
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import STANDS_FOR, System
 from dwpt.schemes.scheme import Scheme
@@ -57,6 +57,17 @@ class SweepPoint:
         return self.own.only(self.uses)
 
     @property
+    def deep_links(self) -> tuple[Link, ...]:
+        """The user's links that get deep fades: under `sampling: deep`, those that `uses` lists.
+
+        They are part of each draw's weight, whatever the scheme.
+        """
+        if self.settings.sampling != "deep" or not self.propagation:
+            return ()
+        names = sorted(self.listed.links)  # so that the order of declaring them changes no weight
+        return tuple(self.own.link(n, self.propagation.positions, self.antennas) for n in names)
+
+    @property
     def keeps_designs(self) -> bool:
         """Whether its blocks hold its designs. Ours for perfect CSI are quicker to find again."""
         has_radius = self.system.eps_p or self.system.eps_s
@@ -100,10 +111,8 @@ class SweepPoint:
         if is_silent and not functions:  # to our own code, a baseline is one problem at any power
             parameters |= {"p_pr_dbm": None, "p_sr_dbm": None}
         positions = self.propagation.positions if self.propagation else None
-        links = {
-            name: self.own.link_ends(name, positions) if positions else "st" in ends
-            for name, ends in listed.links.items()
-        }
+        names = sorted({*listed.links, *(link.name for link in self.deep_links)})
+        links = {name: self.own.link_key(name, positions) for name in names}
         # A program's own options may be live objects, but all its points then share them.
         is_live = scheme.python and not scheme.python.file
         options = {

@@ -71,7 +71,8 @@ def pieces_of(
     scheme, antennas = points[0].scheme, max(point.antennas for point in points)
     relays = max(point.settings.candidates for point in points)
     copies = costs.copies_of_a_design(scheme, antennas, relays, measuring)
-    for part in costs.pieces(scheme, draws, antennas, most, threads, copies):
+    link_entries = max(point.own.entries(point.antennas) for point in points)
+    for part in costs.pieces(scheme, draws, antennas, most, threads, copies, link_entries):
         yield Piece(part, points, given)
 
 
