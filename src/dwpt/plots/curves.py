@@ -58,9 +58,8 @@ def _draw_series(
 def remark(series: SeriesStyle, rows: Sequence[Row]) -> str:
     """The words that follow a series' label, in brackets, for what its picture cannot show."""
     own = [row for row in rows if row["series"] == series.label]
-    faults = ("failed",) if series.designs_on_estimates else ("violated", "failed")
-    counts = {status: sum(row[status] for row in own) for status in faults}
-    remarks = [f"{count:,} {status}" for status, count in counts.items() if count]
+    failed = sum(row["failed"] for row in own)
+    remarks = [f"{failed:,} failed"] if failed else []
     gaps = sum(math.isnan(row["y"]) and row.get("outage") == 1 for row in own)
     if gaps:
         remarks.append(f"all outage at {gaps} of {len(own)} points")

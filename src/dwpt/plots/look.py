@@ -41,7 +41,6 @@ class SeriesStyle(NamedTuple):
     source: str = "solved"  # or "curve" or "data"
     aided: bool = True  # whether the destinations send power
     selection: str = "best"  # the rule that selects the relay
-    designs_on_estimates: bool = False  # then a violated draw is expected, and is no fault
 
     @property
     def family(self) -> tuple[str, str, bool, str]:

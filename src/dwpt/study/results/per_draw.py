@@ -130,7 +130,6 @@ class FigureResults(Mapping[str, SeriesResults]):
                     style=self.look.series[index]["style"] if self.look.series else {},
                     aided=last["destination_aided"],
                     selection=last.get("selection", "best"),
-                    designs_on_estimates=bool(last.get("csi_error") or last.get("assume")),
                 )
             )
         return styles + [overlay_style(each) for each in self.look.overlays if each["points"]]
