@@ -6,6 +6,7 @@ import yaml
 from support import ROOT
 
 import dwpt
+from dwpt.model.columns import OK, VIOLATED
 from dwpt.plots import curves
 from dwpt.plots.canvas import drawing
 from dwpt.plots.checks import check_drawable
@@ -49,7 +50,7 @@ def test_the_legend_is_whole_and_covers_nothing(count):
         [made_up.series(f"A long label, number {n}", [[1, 2], [n, 3]]) for n in range(count)]
     )
     legend = figure.legends[0].get_window_extent()
-    assert figure.get_figwidth() == 3.5
+    assert figure.get_figwidth() == 3.48
     assert not legend.overlaps(figure.axes[0].get_window_extent())
     assert all(figure.bbox.contains(*corner) for corner in legend.corners())
 
@@ -59,6 +60,12 @@ def test_labels_stay_as_typed_and_failures_are_shown():
     series = [made_up.series(label, [[1, 2]]) for label in labels]
     figure = drawn([*series, made_up.series("B", [[1, np.nan]])])
     assert legend_texts(figure) == [*labels, "B (1 failed)"]
+
+
+def test_violated_draws_are_outages_and_are_left_to_the_table():
+    series = made_up.series("Proposed", [[1, 0]], columns={"status": [[OK, VIOLATED]]})
+    assert legend_texts(drawn([series])) == ["Proposed"]
+    assert made_up.results(series).table()["violated"] == [1]
 
 
 def test_bad_maths_and_styles_are_found_without_drawing():

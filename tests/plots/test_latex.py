@@ -19,7 +19,7 @@ needs_tex = pytest.mark.skipif(
     not all(map(shutil.which, ("pdflatex", "pdftotext"))), reason="needs TeX and poppler"
 )
 
-COLUMN = 3.5 * 72.27  # in TeX's points
+COLUMN = 252  # in TeX's points
 LONG_X = r"Destination power $P_{PR}=P_{SR}$ (dBm)"
 
 
@@ -30,7 +30,7 @@ def row(series="A", x=1, y=4.06, low=4.0, high=4.12, failed=0, draws=400):
 
 def compiled(body, preamble=r"\usepackage{amsmath, amssymb}"):
     """What pdflatex prints for a document whose text is as wide as an IEEE column."""
-    start = rf"\documentclass{{article}}{preamble}\textwidth=3.5in\begin{{document}}"
+    start = rf"\documentclass{{article}}{preamble}\textwidth=252pt\begin{{document}}"
     write("paper.tex", f"{start}\n{body}\n\\end{{document}}")
     return Run(["pdflatex", "-halt-on-error", "paper"], ".").output
 

@@ -28,5 +28,5 @@ def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, le
     with drawing({}) as canvas:
         axes = Panels.draw(canvas, figure.look, figure, rows)
     assert [each.get_title("left") for each in axes] == ["(a)", "(b)"]
-    assert canvas.figure.get_figwidth() == pytest.approx(7.16)
+    assert canvas.figure.get_figwidth() == pytest.approx(516 / 72.27, abs=0.02)
     assert (len(canvas.figure.legends), sum(bool(each.get_legend()) for each in axes)) == legends

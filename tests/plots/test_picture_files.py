@@ -1,12 +1,13 @@
 """The files of a picture: every kind gives one that a publisher accepts."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
 from matplotlib.figure import Figure
-from small_figures import CDF, MAP, SWEEP, built
-from support import table
+from small_figures import CDF, MAP, SWEEP, TWO, built, study
+from support import Run, drawn, table, write
 
 import dwpt
 
@@ -34,3 +35,27 @@ def test_a_python_plot_is_saved_with_truetype_fonts_and_so_is_ones_own_in_our_st
         axes.figure.savefig("theirs.pdf")
     for pdf in (Path(name).read_bytes() for name in ("ours.pdf", "theirs.pdf")):
         assert (b"/FontFile2" in pdf, b"/Type3" in pdf, b"STIX" in pdf) == (True, False, True)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+def test_pictures_fit_the_column_and_the_page_of_ieeetran(here):
+    long = [{"label": "A label that is far too long for one line of a column to hold, " * 2}]
+    in_a_column = {
+        "plain": SWEEP,
+        "long": {**SWEEP, "series": long},
+        "right": {**SWEEP, "series": long, "style": {"legend": "right"}},
+    }
+    on_a_page = {
+        "both": {"kind": "panels", "panels": ["plain", "long"], "columns": 2},
+        "maps": {**MAP, "series": [*TWO, {"scheme": "zf"}]},
+    }
+    body = ""
+    for environment, figures in (("figure", in_a_column), ("figure*", on_a_page)):
+        for name in figures:
+            drawn(name, study(**in_a_column, **on_a_page), ["pdf"])
+            body += (
+                rf"\begin{{{environment}}}\includegraphics{{figures/{name}}}\end{{{environment}}}"
+            )
+    start = r"\documentclass{IEEEtran}\usepackage{graphicx}\begin{document}Text"
+    write("paper.tex", start + body + r"\end{document}")
+    assert "Overfull" not in Run(["pdflatex", "-halt-on-error", "paper"], here).output

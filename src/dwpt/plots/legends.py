@@ -24,27 +24,38 @@ TIGHT: Keywords = {"columnspacing": 0.8, "handletextpad": 0.4, "labelspacing": 0
 SIZES: tuple[Keywords, ...] = ({}, TIGHT | {"fontsize": "small"}, TIGHT | {"fontsize": "x-small"})
 MARGIN = 4  # points between a legend and any curve
 COLUMN_WIDTH = 1.15  # inches, of the narrowest column that a legend is likely to have
+RIGHT_SHARE = 0.4  # of the width of a figure, that a legend to its right may take
+
+
+def _ever_narrower(entries: Entries) -> Iterator[Entries]:
+    """The entries as they are, and then with their labels broken into ever shorter lines."""
+    yield entries
+    for characters in (48, 32, 24, 18, 12, 8):
+        yield {"\n".join(wrapped(label, characters)): entries[label] for label in entries}
 
 
 def outside(figure: Figure, entries: Entries, place: str, may_grow: bool) -> None:
     """Put a legend "above", "below" or to the "right" of a figure, in as many columns as fit.
 
-    With `may_grow`, the figure grows by the legend's size, so that its axes keep theirs.
+    The figure keeps its width, so long labels are broken into lines. With `may_grow`, it gains the
+    height that the legend needs.
     """
     width, height = figure.get_size_inches()
-    most_columns = 1 if place == "right" else max(3, int(width / COLUMN_WIDTH))
-    for columns in range(most_columns, 0, -1):
+    if place == "right":
+        room, most_columns = RIGHT_SHARE * width, 1
+    else:
+        room, most_columns = width, max(3, int(width / COLUMN_WIDTH))
+    for fitted, columns in itertools.product(_ever_narrower(entries), range(most_columns, 0, -1)):
+        figure.legends.clear()
         options: Keywords = {"loc": OUTSIDE[place], "ncols": columns}
-        legend = figure.legend(list(entries.values()), list(entries), **options)
-        box = legend.get_window_extent()
+        box = figure.legend(list(fitted.values()), list(fitted), **options).get_window_extent()
         legend_width, legend_height = box.width / figure.dpi + 0.1, box.height / figure.dpi + 0.1
-        if columns == 1 or legend_width < width:
+        if legend_width < room:
             break
-        legend.remove()
     if may_grow and place == "right":
-        figure.set_size_inches(width + legend_width, max(height, legend_height))
+        figure.set_figheight(max(height, legend_height))
     elif may_grow:
-        figure.set_size_inches(max(width, legend_width), height + legend_height)
+        figure.set_figheight(height + legend_height)
 
 
 def inside(axes: Axes, entries: Entries, place: str, **options: Any) -> Legend:
@@ -139,12 +150,9 @@ def above(axes: Axes, entries: Entries) -> float:
     """
     settle_layout(axes)
     width = axes.get_window_extent().width
-    fitted = entries
-    layouts = list(_layouts(axes, fitted, width))
-    for characters in (32, 24, 18, 12, 8):
-        if not layouts:
-            fitted = {"\n".join(wrapped(label, characters)): entries[label] for label in entries}
-            layouts = list(_layouts(axes, fitted, width))
+    for fitted in _ever_narrower(entries):
+        if layouts := list(_layouts(axes, fitted, width)):
+            break
     layout = _low_layout(layouts, axes.bbox.height / 3)[0] if layouts else SIZES[-1]
     legend = inside(
         axes, fitted, "lower center", bbox_to_anchor=(0.5, 1), borderaxespad=0.4, **layout

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from dwpt.plots.canvas import Canvas
 
-PAGE = 7.16 / 3.5  # the width of an IEEE page, in columns
+PAGE = 516 / 252  # the width of IEEEtran's text, in columns
 NARROW = 0.7  # of a column; a narrower panel has its x label on two lines
 
 
