@@ -57,6 +57,7 @@ def collect_series(
     chunk = min(len(stored), CHUNK // width), width
 
     def allocate(name: str, dtype: np.dtype) -> "h5py.Dataset":
+        group.pop(name, None)  # a column that gets a wider type stays readable while it is open
         return group.create_dataset(name, shape, dtype, chunks=chunk, **CHECKED)
 
     arrays: dict[str, h5py.Dataset] = {}

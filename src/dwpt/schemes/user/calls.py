@@ -29,7 +29,10 @@ def call(
 
 
 def real_numbers(user: UserFunction, returned: Any, shape: tuple[int, ...]) -> Array:
-    """What a function returned, as real numbers of this shape, or as true and false."""
+    """What a function returned, as real numbers of this shape.
+
+    Booleans and an array of integers keep their type, since that tells whether they are a share.
+    """
     wanted = "one number for each draw, as axis=1 gives" if shape else "one number"
     if returned is None:
         raise InputError(f"{user} must return {wanted}, not None")
@@ -40,6 +43,12 @@ def real_numbers(user: UserFunction, returned: Any, shape: tuple[int, ...]) -> A
         )
     if (abs(values.imag) > ROUNDING * abs(values.real)).any():
         raise InputError(f"{user} must return real numbers, not complex ones")
-    if "bool" in str(getattr(returned, "dtype", "")) and not np.isnan(values).any():
-        return values.real > 0
+    dtype = str(getattr(returned, "dtype", "")).lower()  # NumPy's, torch's or pandas'
+    if isinstance(returned, list | tuple) and all(isinstance(v, bool | np.bool_) for v in returned):
+        dtype = "bool"
+    if (abs(values) <= 2**53).all():  # no value is masked, and a float holds each exactly
+        if "bool" in dtype:
+            return values.real > 0
+        if "int" in dtype:
+            return values.real.astype(np.int64)
     return values.real

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError
 from dwpt.model.columns import QUANTITIES, Columns, reports_in
 from dwpt.study.simulation.point import SweepPoint
 
@@ -43,14 +42,15 @@ def fill(
 ) -> None:
     """Put some points' columns in their `place` of a series' arrays, each (points, draws).
 
-    `allocate` makes an array that is not there yet, in memory or in a file.
+    `allocate` makes a new array of that name and type, in memory or in a file.
     """
     for name in rows[0]:
         values = np.array([row[name] for row in rows])
         if name not in arrays:
             arrays[name] = allocate(name, values.dtype)
         if not np.can_cast(values.dtype, arrays[name].dtype):
-            raise InputError(
-                f"measures.{name}: it gives true or false in some draws, and numbers in others"
-            )
+            # A measure gave booleans or integers in the earlier draws, and now gives wider numbers.
+            earlier, arrays[name] = arrays[name], allocate(name, values.dtype)
+            for point, row in enumerate(earlier):
+                arrays[name][point] = row.astype(values.dtype)
         arrays[name][place] = values.astype(arrays[name].dtype, copy=False)

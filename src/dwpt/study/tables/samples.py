@@ -77,8 +77,9 @@ def built_in_range(measure: str) -> ValueRange:
 def value_range(series: SeriesResults, measure: str) -> ValueRange:
     """The range of a measure in a series. A series that lacks the measure is refused.
 
-    That of a user's measure is judged from its values at all points of the series: it is a share
-    if each is 0 or 1, and it starts at 0 if none is negative.
+    That of a user's measure is judged from its values at all points of the series. It starts at 0
+    if none is negative. It is a share if each is 0 or 1, unless they are floats that are all 0,
+    as a rate is where no draw is served.
     """
     if measure == "seconds" and "wall_seconds" not in series.columns:
         raise InputError(
@@ -89,10 +90,11 @@ def value_range(series: SeriesResults, measure: str) -> ValueRange:
         return built_in_range(measure)
     if measure not in series.columns:
         raise InputError(f"y: the results of {series.label!r} do not hold the measure {measure!r}")
-    if series.columns[measure].dtype == bool:
+    dtype = series.columns[measure].dtype
+    if np.issubdtype(dtype, np.bool_):
         return ValueRange(0.0, 1.0, is_share=True)
 
-    has_values, only_0_and_1 = False, True
+    has_values, has_a_1, only_0_and_1 = False, False, True
     for point in range(len(series.x)):
         draws = PointDraws(series.columns, point)
         for part in draws.parts:
@@ -101,10 +103,13 @@ def value_range(series: SeriesResults, measure: str) -> ValueRange:
             if (y < 0).any():
                 return ValueRange(-math.inf, math.inf)
             has_values = has_values or len(y) > 0
+            has_a_1 = has_a_1 or bool((y == 1).any())
             only_0_and_1 = only_0_and_1 and bool(((y == 0) | (y == 1)).all())
     if not has_values:
         return ValueRange(-math.inf, math.inf)
-    return ValueRange(0.0, 1.0, is_share=True) if only_0_and_1 else ValueRange(0.0, math.inf)
+    if only_0_and_1 and (has_a_1 or np.issubdtype(dtype, np.integer)):
+        return ValueRange(0.0, 1.0, is_share=True)
+    return ValueRange(0.0, math.inf)
 
 
 @dataclass(frozen=True)
