@@ -109,7 +109,7 @@ def schema_tables() -> list[str]:
                 listed.add((key, field.description))
                 is_simple = isinstance(field.default, str | float | int)
                 default = as_yaml(field.default) if is_simple else ""
-                rows.append([f"`{key}`", default, field.description])
+                rows.append([f"`{field.alias or key}`", default, field.description])
         parts.append(f"## {title}")
         if title.startswith("`kind"):
             parts.append(str(model.__doc__))

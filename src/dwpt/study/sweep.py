@@ -144,7 +144,7 @@ def solve_plan(plan: Plan, threads: int | None = None) -> Results:
 
 
 def sweep(
-    parameter: str | Mapping[str, str],
+    parameter: str | Mapping[str, Any],
     values: Iterable[float],
     series: Any = "optimal",
     *,

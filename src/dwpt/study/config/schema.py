@@ -103,7 +103,7 @@ class Strict(BaseModel):
         if not isinstance(values, dict):
             raise InputError(f"must be a mapping of keys to values, not {values!r}")
         own = declared_in(info).parameters
-        fields = [name for name in cls.model_fields if name != OWN_VALUES]
+        fields = [each.alias or key for key, each in cls.model_fields.items() if key != OWN_VALUES]
         takes_parameters = OWN_VALUES in cls.model_fields
         known = [*fields, *own] if takes_parameters else fields
         for key in values:

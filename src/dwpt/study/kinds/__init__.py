@@ -122,7 +122,9 @@ class Plot(Figure):
     @property
     def swept(self) -> list[str]:
         """The parameters that its axes set."""
-        return self.over if self.demand_step else [a.name for a in self.axes if a.parameter]
+        if self.demand_step:
+            return self.over
+        return [name for axis in self.axes for name in axis.parameters]
 
     @property
     def over(self) -> list[str]:

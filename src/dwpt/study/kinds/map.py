@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from dwpt.errors import InputError
+from dwpt.errors import InputError, at
 from dwpt.plots.look import Look, Row
-from dwpt.study.config.axis import Axis
-from dwpt.study.config.keys import touched
+from dwpt.study.config.axis import Axis, check_apart
 from dwpt.study.kinds import Plot
 from dwpt.study.kinds.diagram import users_nodes
 from dwpt.study.results.per_draw import FigureResults
@@ -33,7 +32,7 @@ def _moving_node(over: tuple[str, str], parameters: dict[str, Any]) -> str | Non
 def _other_nodes(
     over: tuple[str, str], parameters: dict[str, Any]
 ) -> dict[str, tuple[float, float]]:
-    """The nodes that stand still while one moves over a map, at their places on its axes."""
+    """The nodes but the one that moves over a map, at their places on its axes in one cell."""
     moving = _moving_node(over, parameters)
     built_in = ["pt", "pr", "sr"]
     places_relays = parameters.get("relay_area") or parameters.get("relay_positions")
@@ -47,6 +46,14 @@ def _other_nodes(
     return {name: (y, x) if is_swapped else (x, y) for name, (x, y) in nodes.items()}
 
 
+def _still_nodes(
+    over: tuple[str, str], cells: list[dict[str, Any]]
+) -> dict[str, tuple[float, float]]:
+    """The nodes that have one place in all cells of a map. An axis' `with` may move others."""
+    first, *others = (_other_nodes(over, parameters) for parameters in cells)
+    return {name: xy for name, xy in first.items() if all(each[name] == xy for each in others)}
+
+
 class Map(Plot):
     """The mean of `y` as a colour over two parameters, with a panel for each series."""
 
@@ -57,8 +64,8 @@ class Map(Plot):
     @model_validator(mode="after")
     def _axes_fit(self) -> Self:
         """Refuse two axes that set the same thing, too many cells, or a style for a line."""
-        if touched([self.x.name]) & touched([self.x2.name]):
-            raise InputError(f"x: {self.x.name} and x2: {self.x2.name} set the same thing")
+        with at("x and x2"):
+            check_apart(name for axis in self.axes for name in (axis.name, *axis.moving))
         if (cells := len(self.x.values) * len(self.x2.values)) > MAX_CELLS:
             raise InputError(f"has {cells:,} cells, and the limit is {MAX_CELLS:,}")
         for series in self.series:
@@ -106,7 +113,7 @@ class Map(Plot):
         over = (results.x_parameter, str(results.x2_parameter))
         nodes = None
         if _moving_node(over, results.series[0].parameters[0]):
-            nodes = [_other_nodes(over, series.parameters[0]) for series in results.series]
+            nodes = [_still_nodes(over, series.parameters) for series in results.series]
         panels = maps.draw(canvas, look, over, results.series_styles(), rows, nodes)
         return panels if len(panels) > 1 else panels[0]
 

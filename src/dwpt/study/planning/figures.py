@@ -27,9 +27,9 @@ MAX_SOLVES = 2_000_000_000  # for one figure: 200 GB of results
 
 def _curve(study: Study, figure: Plot, series: Series, task: Task) -> Curve:
     """A series' `curve`, with the parameters of each point and the axis' own key among them."""
-    xs = [x for x, *_ in task.coordinates]
+    axis, xs = figure.axes[0], [x for x, *_ in task.coordinates]
     parameters = [
-        point.parameters_for_users() | {figure.axes[0].name: x}
+        point.parameters_for_users() | axis.parameters_at(x) | {axis.name: x}
         for x, point in zip(xs, task.points, strict=True)
     ]
     function = with_files(study, UserFunction.named(series.curve, study.locate), series.files)
