@@ -5,6 +5,7 @@ Python arguments, config keys, command-line flags and the config reference all c
 
 import dataclasses
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from dwpt.errors import InputError, at, unknown
 
 MAX_ANTENNAS = 4096
 MAX_DRAWS = 100_000_000
+DECIMAL_COMMA = re.compile(r"[-+−]?\d+,\d+([eE][-+]?\d+)?")  # as in 2,5
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Number:
         return f"a number from {self.low:g} to {self.high:g}"
 
     def __call__(self, value: Any) -> float:
+        if isinstance(value, str) and DECIMAL_COMMA.fullmatch(value):
+            raise InputError(
+                f"must be {self}, not {value!r}; write no decimal comma, and none after thousands"
+            )
         try:
             number = float(value.replace("−", "-") if isinstance(value, str) else value)
         except (TypeError, ValueError, OverflowError):

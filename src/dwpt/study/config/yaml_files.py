@@ -1,13 +1,15 @@
-"""YAML without its silent surprises: repeated keys, numbers in other bases, endless aliases."""
+"""YAML without its silent surprises: repeated keys, decimal commas, odd bases, endless aliases."""
 
 import datetime
+import itertools
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import yaml
 
 from dwpt.errors import InputError
+from dwpt.model.parameters import DECIMAL_COMMA
 
 MAX_BYTES = 2**20
 MAX_VALUES = 1_000_000  # with every alias written out
@@ -19,7 +21,11 @@ class Unquoted(str):
 
 
 def unquoted(text: str) -> str:
-    return Unquoted(text) if re.fullmatch(NUMBER, text) else text
+    return Unquoted(text) if re.fullmatch(NUMBER, text) or DECIMAL_COMMA.fullmatch(text) else text
+
+
+def _comma_complaint(text: str) -> str:
+    return f"{text} seems to have a decimal comma; write a decimal point"
 
 
 def as_typed(value: Any) -> Any:
@@ -29,6 +35,8 @@ def as_typed(value: Any) -> Any:
     if isinstance(value, dict):
         return {str(key): as_typed(each) for key, each in value.items()}
     if isinstance(value, Unquoted):
+        if "," in value:
+            raise InputError(f"options: {_comma_complaint(value)}, or quotes around text")
         if value.lower() in ("true", "false"):
             return value.lower() == "true"
         return float(value) if value.strip("+-_0123456789") else int(value)
@@ -44,6 +52,19 @@ def _size(node: yaml.Node, sizes: dict[int, int]) -> int:
         parts = sum(node.value, ()) if isinstance(node, yaml.MappingNode) else node.value
         sizes[id(node)] = 1 + sum(_size(part, sizes) for part in parts)
     return sizes[id(node)]
+
+
+def _joined_by_comma(first: yaml.Node, second: yaml.Node) -> bool:
+    """Whether two values in brackets were typed with only a comma between two digits, as 2,5."""
+    if not all(isinstance(node, yaml.ScalarNode) and not node.style for node in (first, second)):
+        return False
+    is_tight = second.start_mark.index == first.end_mark.index + 1
+    return is_tight and (first.value[-1:] + second.value[:1]).isdigit()
+
+
+def _refuse_comma(first: yaml.Node, second: yaml.Node, otherwise: str) -> NoReturn:
+    complaint = _comma_complaint(f"{first.value},{second.value}")
+    raise InputError(f"line {first.start_mark.line + 1}: {complaint}, or {otherwise}")
 
 
 class _Loader(yaml.SafeLoader):
@@ -70,7 +91,23 @@ class _Loader(yaml.SafeLoader):
             if isinstance(key, yaml.ScalarNode) and key.value in seen:
                 raise InputError(f"line {key.start_mark.line + 1} repeats the key {key.value!r}")
             seen.add(str(key.value))
+        # YAML reads {leak: 2,5} as a leak of 2, and a key 5 that has no value.
+        for (_, value), (key, of_key) in itertools.pairwise(node.value):
+            if _joined_by_comma(value, key) and of_key.value == "":
+                _refuse_comma(value, key, "quotes around text")
         return super().construct_mapping(node, deep)
+
+    def construct_sequence(self, node: yaml.SequenceNode, deep: bool = False) -> list[Any]:
+        """A list. One such as [0,5, 1, 1,5] is refused, but [0,5] and [1,2,3, 4] are plain ones."""
+        pairs = list(itertools.pairwise(node.value))
+        is_joined = [_joined_by_comma(*pair) for pair in pairs]
+        is_spaced = any(b.start_mark.index > a.end_mark.index + 1 for a, b in pairs)
+        has_a_run = any(a and b for a, b in itertools.pairwise(is_joined))
+        if is_spaced and not has_a_run:
+            for first, second in itertools.compress(pairs, is_joined):
+                if DECIMAL_COMMA.fullmatch(f"{first.value},{second.value}"):
+                    _refuse_comma(first, second, "a space after each comma")
+        return super().construct_sequence(node, deep)
 
 
 _Loader.add_constructor("tag:yaml.org,2002:str", _Loader.construct_text)
