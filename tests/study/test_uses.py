@@ -50,11 +50,42 @@ def test_a_scheme_sees_what_it_uses_and_can_copy_its_system():
         ({"scheme": lambda c, s: c.positions["eve"], "batch": True, "uses": "h_e"}, "eve"),
         ({"selection": lambda c, s, p: abs(c.f_e), "relays": 2}, "f_e"),
         ({"fading": lambda x, link, p: x * p.get("n", 1)}, "n"),
+        ({"fading": lambda x, link, p: x * ("n" in p)}, "n"),
+        ({"fading": lambda x, link, p: x * p.pop("n", 1)}, "n"),
+        ({"fading": lambda x, link, p: x * p.setdefault("n", 1)}, "n"),
+        ({"fading": lambda x, link, p: x * ("eve" in p.get("nodes", {}))}, "eve"),
+        ({"scheme": lambda c, s: hasattr(s, "n")}, "n"),
+        ({"scheme": lambda c, s: hasattr(s.with_parameters(k=2), "n")}, "n"),
+        ({"scheme": lambda c, s: hasattr(c, "h_e")}, "h_e"),
+        ({"scheme": lambda c, s: "eve" in c.positions}, "eve"),
+        ({"scheme": lambda c, s: "f_e" in c.own_links}, "f_e"),
     ],
 )
 def test_asking_for_what_is_not_listed_stops_with_one_line(keys, name):
     with pytest.raises(dwpt.InputError, match=f"<lambda>: it asks for {name}, which `uses` does"):
         dwpt.sweep("seed", [1], keys, parameters={"n": 1}, draws=3, **EVE)
+
+
+@pytest.mark.parametrize(
+    "copied",
+    [
+        dict,
+        lambda p: {"n": 0} | p,
+        lambda p: p | {},
+        lambda p: {**p},
+        lambda p: p.copy(),
+        lambda p: {name: p[name] for name in p},
+        lambda p: dict(p.items()),
+    ],
+)
+def test_a_law_can_go_through_its_parameters_only_if_all_are_listed(copied):
+    def law(x, link, parameters):
+        return x * 1j ** copied(parameters).get("n", 0)
+
+    keys = {"parameters": {"n": 2}, "links": {"f": ["pt", "pr"]}}
+    with pytest.raises(dwpt.InputError, match=r"law: it asks for n, .* add `uses: \[n\]`"):
+        seen(3, fading=law, **keys)
+    np.testing.assert_allclose(seen(3, fading=law, uses="n", **keys)[0].g, -seen(3)[0].g)
 
 
 MATLAB = """\

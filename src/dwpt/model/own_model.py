@@ -39,22 +39,65 @@ def refusals_stop(function: str) -> Iterator[None]:
 
 
 class Visible(dict[str, Value]):
-    """The values that a function may see. Asking for one of the `hidden` names is an error."""
+    """The values that a function may see. Asking for one of the `hidden` names is an error.
+
+    So is asking whether it is there, or asking with a default: the function would take its own.
+    """
 
     def __init__(self, values: Mapping[str, Value], hidden: frozenset[str] = frozenset()) -> None:
         super().__init__(values)
         self.hidden = hidden
 
-    def __missing__(self, name: str) -> NoReturn:
+    def _ask_for(self, name: object) -> None:
         if name in self.hidden:
-            refuse_unlisted(name)
+            refuse_unlisted(str(name))
+
+    def __missing__(self, name: str) -> NoReturn:
+        self._ask_for(name)
         raise KeyError(name)
 
+    def __contains__(self, name: object) -> bool:
+        self._ask_for(name)
+        return super().__contains__(name)
+
     def get(self, name: str, default: Any = None) -> Any:
-        """As for any dict, but a hidden name never falls back on the default."""
-        if name in self.hidden:
-            refuse_unlisted(name)
+        self._ask_for(name)
         return super().get(name, default)
+
+    def pop(self, name: str, *default: Any) -> Any:
+        self._ask_for(name)
+        return super().pop(name, *default)
+
+    def setdefault(self, name: str, default: Any = None) -> Any:
+        self._ask_for(name)
+        return super().setdefault(name, default)
+
+
+class VisibleParameters(Visible[Any]):
+    """The dict of parameters that a user's function gets. To go through it is to ask for them all.
+
+    Otherwise `defaults | parameters` would quietly give a hidden parameter the function's default.
+    """
+
+    def _ask_for_all(self) -> None:
+        if self.hidden:
+            refuse_unlisted(", ".join(sorted(self.hidden)))
+
+    def __iter__(self) -> Iterator[str]:
+        self._ask_for_all()
+        return super().__iter__()
+
+    def keys(self) -> Any:
+        self._ask_for_all()
+        return super().keys()
+
+    def items(self) -> Any:
+        self._ask_for_all()
+        return super().items()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A deep copy, such as each call gets, asks for nothing."""
+        return type(self), (dict(super().items()), self.hidden)
 
 
 class Link(NamedTuple):

@@ -141,7 +141,8 @@ class System:
             if name in (*dir(ExtendedSystem), *SHORTHANDS, "own_parameters"):
                 raise InputError(f"the name {name!r} is taken")
         ours = {key: getattr(self, key) for key in declared(System)}
-        return ExtendedSystem(Visible(vars(self).get("own_parameters", {}) | own), **ours)
+        before = vars(self).get("own_parameters", Visible({}))
+        return ExtendedSystem(Visible(before | own, before.hidden - own.keys()), **ours)
 
     @property
     def p_pt_mw(self) -> float:

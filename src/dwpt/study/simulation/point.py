@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from dwpt.cache.hashes import fingerprint
 from dwpt.model.draw_settings import DrawSettings
-from dwpt.model.own_model import Link, OwnModel, Visible
+from dwpt.model.own_model import Link, OwnModel, Visible, VisibleParameters
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import STANDS_FOR, System
 from dwpt.schemes.scheme import Scheme
@@ -99,7 +99,9 @@ class SweepPoint:
         for shorthand, (first, *others) in STANDS_FOR.items():
             if all(parameters[other] == parameters[first] for other in others):
                 parameters[shorthand] = parameters[first]
-        return Visible(parameters, self.own.names() - own.names())
+        if self.own.nodes:
+            parameters["nodes"] = Visible(own.nodes, frozenset(self.own.nodes) - own.names())
+        return VisibleParameters(parameters, frozenset(self.own.parameters) - own.names())
 
     @functools.cached_property
     def design_key(self) -> str:
