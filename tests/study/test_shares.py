@@ -2,15 +2,17 @@
 
 from pathlib import Path
 
+import made_up
 import numpy as np
 import pytest
-from scipy import stats
+from made_up_tables import RATES, Y, cells, one, wilson
 from support import snakemake, write
 from sweeps import one_point
 
 import dwpt
 from dwpt.pipeline import collecting
 from dwpt.schemes import costs
+from dwpt.study.tables.rows import tabulate
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -42,7 +44,7 @@ def test_a_rate_that_is_0_in_every_draw_has_no_upper_end(measure):
     ],
 )
 def test_booleans_and_integers_are_a_share_even_if_all_are_0(measure):
-    bound = stats.binomtest(0, 500).proportion_ci(method="wilson").high
+    bound = wilson(0, 500)[1]
     assert where_no_draw_is_served(measure) == pytest.approx([0, 0, bound])
 
 
@@ -81,6 +83,20 @@ def test_a_build_stores_the_type_of_each_measure():
     write("study.yaml", STUDY)
     snakemake(Path.cwd(), "results/a.h5", "--configfile", "study.yaml", cores=1)
     results = dwpt.load_results("results/a.h5")
-    bound = stats.binomtest(0, collecting.CHUNK).proportion_ci(method="wilson").high
+    bound = wilson(0, collecting.CHUNK)[1]
     assert results.table("never")["y_high"] == pytest.approx(bound)
     np.testing.assert_array_equal(results["A"].rate, results["A"].su_rate)
+
+
+@pytest.mark.parametrize("events", [3, 500])
+def test_a_measure_of_zeros_and_ones_is_a_share(events):
+    series = one(np.ones(500), m=(np.arange(500) < events).astype(float))
+    assert cells(series, "m")[1:] == pytest.approx(wilson(events, 500))
+
+
+def test_a_measure_is_a_share_only_if_it_is_one_at_every_point():
+    values = np.array([np.zeros(200), RATES > 1, RATES])
+    results = made_up.results(made_up.series("A", np.ones((3, 200)), columns={"m": values}))
+    zeros, binary, _ = ([row[name] for name in Y] for row in tabulate(results, "m"))
+    np.testing.assert_array_equal(zeros, [0, 0, np.nan])
+    assert binary == pytest.approx(made_up.jackknife(lambda i: values[1, i].mean(), 200))
