@@ -242,7 +242,9 @@ def proved() -> str:
             proof_summary.WHAT_A_PROOF_IS,
             findings[proof_summary.OPTIMUM],
             findings[proof_summary.CONSTRAINTS],
-            "[Proofs](docs/proofs.md) has the rest, and says what is not proved.",
+            findings[proof_summary.ROBUST_OUTAGE],
+            "Still unproved are the results of `zf`, and, outside a [sample](docs/proofs.md), that "
+            "no design has a higher rate than a robust one.",
         ]
     )
 

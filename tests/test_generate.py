@@ -15,6 +15,7 @@ PROOFS = [
     {"claim": summary.OPTIMUM, "draws": 1500, "proved": 1499},
     {"claim": summary.OPTIMUM, "draws": 500, "proved": 500},
     {"claim": summary.CONSTRAINTS, "draws": 30, "proved": 30},
+    {"claim": summary.ROBUST_OUTAGE, "draws": 8, "proved": 7},
 ]
 
 
@@ -63,4 +64,4 @@ def test_the_headline_counts_the_verdicts_and_stops_if_they_no_longer_fit_it(tmp
 def test_the_summaries_of_proofs_count_only_what_was_tried(tmp_path):
     in_readme = generator(tmp_path, **{"figures/certificates.csv": as_csv(PROOFS)})["proved"]()
     for text in (in_readme, summary.headline(PROOFS)):
-        assert re.findall(r"[\d,]+ of [\d,]+", text) == ["1,999 of 2,000", "30 of 30"]
+        assert re.findall(r"[\d,]+ of [\d,]+", text) == ["1,999 of 2,000", "30 of 30", "7 of 8"]

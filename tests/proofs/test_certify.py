@@ -108,7 +108,7 @@ def audited(results):
 
 @pytest.mark.parametrize(("scheme", "eps"), [("optimal", 0), ("robust", 0.01)])
 def test_every_stored_field_of_every_draw_is_held_against_the_proof(scheme, eps, monkeypatch):
-    monkeypatch.setattr("dwpt.proofs.audit.ROBUST_BOUNDS", 1)
+    monkeypatch.setattr("dwpt.proofs.audit.ROBUST_SAMPLE", 1)
     results = dwpt.sweep("eps", [eps], scheme, draws=40)
     assert not any(row["contradicted"] for row in audited(results).values())
 
@@ -130,7 +130,7 @@ def test_a_slip_that_solver_and_evaluator_share_is_contradicted(scheme, eps, mon
         return Harvester(logistic, 2 * efficiency, *others)
 
     monkeypatch.setattr(system_module, "Harvester", doubled)
-    monkeypatch.setattr("dwpt.proofs.audit.ROBUST_BOUNDS", 0)
+    monkeypatch.setattr("dwpt.proofs.audit.ROBUST_SAMPLE", 0)
     results = dwpt.sweep("eps", [eps], scheme, draws=20)
     row = audited(results)["robust constraints" if eps else "optimum"]
     assert row["contradicted"] == (results[scheme].status == "ok").sum() > 10

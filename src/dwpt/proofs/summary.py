@@ -7,24 +7,24 @@ from typing import Any
 Row = dict[str, Any]  # of a table: text and numbers, by heading
 
 GAP = 1e-3  # bit/s/Hz: a rate this near to its bound is proved the best
-ROBUST_BOUNDS = 10  # draws at each point; each takes several SDPs
+ROBUST_SAMPLE = 10  # draws at each point whose robust rate is bounded, which takes many SDPs
 
 # What can be claimed of a draw. `KEY` says what each claim means.
 OPTIMUM = "optimum"
 CONSTRAINTS = "robust constraints"
 ROBUST_OPTIMUM = "robust optimum"
-ROBUST_OUTAGE = "other robust outage"
+ROBUST_OUTAGE = "robust outage"
 
-COUNTS = ("draws", "proved", "unproved", "contradicted", "repeats")
 WHAT_A_PROOF_IS = "A proof is a bound that a separate checker verifies, up to rounding."
 KEY = (
     "An optimum is proved if the checker accepts a design that has all its stored values, and no "
     f"design can beat its rate by over {GAP:g} bit/s/Hz; an outage, if no design exists. Robust "
-    "constraints are those of each served draw, with its values, at every error. The robust "
-    f"optimum or outage is tried on the first {ROBUST_BOUNDS} draws of each point. Other robust "
-    "outages are not proved, though a design would contradict one. A problem counts among the "
-    "draws once; its repeats, at other points, are held against the same proof. A gap, in "
-    "bit/s/Hz, lies between a stored rate and its proved bound."
+    "constraints are those of each served draw, with its values, at every error. A robust outage "
+    "is proved if no design exists, or, within the solver's margin, if none gives the SU "
+    f"{GAP:g} bit/s/Hz and none gives the PU that much more than its demand. The robust optimum "
+    f"is tried on the served draws among the first {ROBUST_SAMPLE} of each point. A problem counts "
+    "among the draws once; its repeats, at other points, are held against the same proof. A gap, "
+    "in bit/s/Hz, lies between a stored rate and its proved bound."
 )
 
 
@@ -50,7 +50,8 @@ def findings(rows: Sequence[Row]) -> dict[str, str]:
     templates = {
         OPTIMUM: "With perfect CSI, {} results are proved optimal.",
         CONSTRAINTS: "With CSI errors, {} robust designs are proved safe at every error.",
-        ROBUST_OPTIMUM: "In a sample, {} robust results are proved optimal.",
+        ROBUST_OUTAGE: "Of the robust outages, {} are proved.",
+        ROBUST_OPTIMUM: "In a sample, {} robust designs are proved optimal.",
     }
     sentences = {}
     for claim, template in templates.items():
