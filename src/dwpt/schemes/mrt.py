@@ -1,4 +1,9 @@
-"""`mrt`: matched filters, F ∝ h_p gᴴ and w ∝ h_s, with fitted powers at the best ρ."""
+"""`mrt`: matched filters, F ∝ h_p gᴴ and w ∝ h_s, a baseline for perfect CSI that the paper lacks.
+
+With those directions fixed, it maximises the SU's SINR over two powers and ρ, under the PU's demand
+and the energy budget. At a fixed ρ the best powers make both constraints tight, which gives the
+SINR in this file. perfect/split_search.py finds the best ρ, and perfect/batch.py writes the design.
+"""
 
 from dwpt.cache.jit import hot, kernel
 from dwpt.model.protocol import Split
@@ -34,6 +39,7 @@ def mrt_value(split: Split, gains: Gains, c: Constants) -> float:
 def mrt_directions(
     g: Vector, h_p: Vector, h_s: Vector, split: Split, gains: Gains, c: Constants
 ) -> Directions:
+    """The directions of K ∝ h_p gᴴ and w ∝ h_s, which are the same at every split."""
     return unit(h_p), unit(g), ZERO, ZERO, unit(h_s)
 
 

@@ -1,5 +1,9 @@
 """`optimal-sdr`: the paper's Algorithm 1, repaired. It shares no mathematics with `optimal`.
 
+It maximises the SU's SINR under the PU's demand and the energy budget, with perfect CSI (P1). At a
+fixed ρ, `P25` solves the semidefinite relaxation, and `algorithm_1` bisects ρ on that optimum's
+slope. So it finds one peak in ρ, which need not be the highest. docs/errata.md has the repairs.
+
 Each draw arrives in the basis of Proposition 1. The variables are whitened and divided by the
 budget: F = √P · A T and w = √P · b, where T is `sdp.whitener`, and a = vec(A) by columns.
 """
@@ -197,5 +201,6 @@ def algorithm_1(channels: Channels, c: Constants, rho_tolerance: float) -> OneDe
 
 
 def design(channels: Channels, system: System, rho_tolerance: float = 1e-3) -> Proposal:
+    """The design of Algorithm 1 for each draw, which is NaN for an outage or a failure."""
     c = constants(system)
     return in_span(lambda draw: algorithm_1(draw, c, rho_tolerance), channels)

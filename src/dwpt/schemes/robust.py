@@ -1,4 +1,18 @@
-"""`robust`: P4 on the exact model, by scenario exchange from each perfect-CSI peak."""
+"""`robust`: the best worst case under CSI errors, which is P4 on the exact model.
+
+The problem. ST knows only estimates h̃_p and h̃_s, whose errors lie in balls of radii ε_p and ε_s:
+
+    maximise over F, w and ρ    the SU's lowest SINR over all errors
+    subject to, at every error  the PU's SINR ≥ Γ = 2^R_p − 1,
+                                the power that ST spends ≤ the power that it harvests.
+
+The method is scenario exchange, which docs/methods.md derives. This file starts it from the
+perfect-CSI design at each peak in ρ, and keeps the best end. exchange/loop.py holds a few errors,
+improves the design against them by a Newton step, searches for worse errors, and repeats. The
+method is local: worst_case/ proves each design's constraints, and `dwpt.certify` bounds all others.
+
+robust_sdr.py solves the paper's approximation of the same problem, by its Algorithm 2.
+"""
 
 import math
 
@@ -118,6 +132,7 @@ def _without_relaying(coordinates: Array, system: System, A: Array, b: Array, rh
 
 
 def design(channels: Channels, system: System) -> Proposal:
+    """The robust design of each draw, which is NaN for an outage or a failure."""
     if system.eps_p == system.eps_s == 0:
         return optimal.design(channels, system)
     (U, coordinates), c, draws = span(channels), constants(system), channels.draws

@@ -1,5 +1,9 @@
 """`robust-sdr`: the paper's Algorithm 2, repaired.
 
+It maximises the SU's lowest SINR over all CSI errors, under the PU's demand and the energy budget
+at every error (P4). sdr/lmi.py states that as LMIs for a given ρ and SU SINR t. `Search` bisects t
+at each ρ, and `extract` turns the best solution into a design. docs/errata.md has the repairs.
+
 The LMIs drop products of two errors, so their t is no guarantee. The design's two powers are
 therefore adjusted on the exact model, until both constraints hold in the worst case.
 """
