@@ -12,7 +12,8 @@ import dwpt
 from dwpt.model.design import Design, as_design, span
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import is_accepted
-from dwpt.proofs.upper_bound import relaxation, staircase
+from dwpt.proofs.upper_bound import staircase
+from dwpt.proofs.upper_bound.robust_staircase import robust_staircase
 from dwpt.schemes.worst_case.finder import prove
 
 
@@ -100,7 +101,7 @@ def test_a_robust_bound_and_its_sabotage():
     channels, s = dwpt.Channels(*span(PRINTED)[1][0, ::-1]), system(eps=0.01)
     r = dwpt.solve(channels[:], s, "robust")
     rate, start = r.su_rate[0], Design(None, r.F, r.w, r.rho)
-    found = relaxation.staircase(channels, s, 2 ** (rate + 1e-3) - 1, start)
+    found = robust_staircase(channels, s, 2 ** (rate + 1e-3) - 1, start)
     assert_only_the_true_claim_passes(channels, s, rate, found)
     smaller = system(eps=0.0099)  # its errors then lie outside the balls
     assert not checker.no_design_reaches(

@@ -27,6 +27,7 @@ def linear(parameters: dict[str, Any]) -> Any:
 
 
 def _harvest(p: Any, power: Any) -> Any:
+    """The harvester's output for an input power, both in mW."""
     if p.harvester == "table":  # the most that the curve gives, here or at any row below
         inputs, outputs = p.table
         below = np.maximum.accumulate(np.r_[0, outputs])[np.searchsorted(inputs, power, "right")]
@@ -111,14 +112,13 @@ def sinr_at_least(links: Any, p: Any, design: Any, of_pu: bool, gamma: float, le
     K, stream = np.sqrt(rho) * F, np.sqrt(rho * p.p_pt_mw) * F @ g
     of_pr = (h_p, p.eps_p, p.p_pr_mw, p.noise_pr_mw)
     of_sr = (h_s, p.eps_s, p.p_sr_mw, p.noise_sr_mw)
-    (h, eps, power, noise), (other, other_eps, other_power, _) = (
-        (of_pr, of_sr) if of_pu else (of_sr, of_pr)
-    )
+    h, eps, power, noise = of_pr if of_pu else of_sr
+    other, other_eps, other_power, _ = of_sr if of_pu else of_pr
     wanted, unwanted = (stream, w) if of_pu else (w, stream)
     L, X = np.sqrt(power) * K, np.sqrt(other_power) * K
     R = eps * (norm(L @ h) + norm(h.conj() @ L) + eps * norm(L))  # |r| ≤ R
-    s = R * 2.0**-depth
-    r0 = (2 * i + 1) * s - R + 1j * ((2 * j + 1) * s - R)
+    s = R * 2.0**-depth  # each square's half-side
+    r0 = (2 * i + 1) * s - R + 1j * ((2 * j + 1) * s - R)  # and its centre
 
     # A₀ = Σ weight · v vᴴ, over the columns v of V.
     V = np.column_stack([wanted, unwanted, X @ other, F, X])
@@ -148,6 +148,7 @@ def margin_at_least(links: Any, p: Any, design: Any, least: float, pieces: Any) 
     """
     (g, h_p, h_s), (F, w, rho), (x1, x2, alpha, *mus) = links, design, pieces.T
     K, from_pt = np.sqrt(rho) * F, p.p_pt_mw * norm(g) ** 2 + p.noise_antenna_mw
+    # On each piece: the least of (harvested − αx), less the power that no error changes.
     bound = np.minimum(*(_harvest(p, (1 - rho) * (from_pt + x)) - alpha * x for x in (x1, x2)))
     if p.harvester == "logistic":  # between the ends, it sags by at most max|f″| (x₂ − x₁)² / 8
         a, b = p.harvester_steepness_per_mw, p.harvester_midpoint_mw
@@ -156,7 +157,10 @@ def margin_at_least(links: Any, p: Any, design: Any, least: float, pieces: Any) 
         bound -= p.harvester_saturation_mw * (1 + np.exp(-a * b)) * bend * (high - low) ** 2 / 8
     bound -= p.p_pt_mw * norm(K @ g) ** 2 + norm(w) ** 2
     bound -= (rho * p.noise_antenna_mw + p.noise_circuit_mw) * norm(F) ** 2
-    A, lowest, highest = alpha[:, None, None] * np.eye(len(g)) - K.conj().T @ K, 0.0, 0.0
+
+    # What remains is αx less the power spent on the energy signals: P hᴴAh for each destination.
+    A = alpha[:, None, None] * np.eye(len(g)) - K.conj().T @ K
+    lowest = highest = 0.0  # of x, whose whole range the pieces must cover
     for h, eps, power, mu in zip(
         (h_p, h_s), (p.eps_p, p.eps_s), (p.p_pr_mw, p.p_sr_mw), mus, strict=True
     ):
@@ -203,6 +207,7 @@ def no_design_reaches(links: Any, p: Any, t: float, errors: Any, rho: Any, weigh
     def weighted(weight: Any, *rows: Any) -> Any:  # (steps, count) on rows (count, size)
         return np.concatenate([np.sqrt(weight)[:, :, None] * each for each in rows], axis=1)
 
+    # The costs of the form in docs/proofs.md: power spent, then interference at PR, then at SR.
     lam, eta, nu = weights.swapaxes(0, 1)
     n = (p.noise_antenna_mw + p.noise_circuit_mw / np.maximum(rho[:-1], 1e-200))[:, None]
     gamma, axes = p.min_pu_sinr, [np.tile(axis, (len(errors), 1)) for axis in np.eye(size)]
@@ -217,6 +222,8 @@ def no_design_reaches(links: Any, p: Any, t: float, errors: Any, rho: Any, weigh
         weighted(eta * t * n, *(through(h_s, e) for e in axes)),
     ]
     in_w = [weighted(nu, *axes), weighted(lam * gamma, h_p.conj())]
+
+    # If they outweigh the signals, a design spends `needed`, which a step's least ρ cannot harvest.
     received = sum(norm(h, axis=1) ** 2 for h in (a_pt * g, a_pr * h_p, a_sr * h_s))
     harvested = nu * _harvest(p, (1 - rho[1:, None]) * (received + p.noise_antenna_mw))
     needed = gamma * p.noise_pr_mw * lam + t * p.noise_sr_mw * eta

@@ -1,5 +1,6 @@
 """`worst_case`: what a design guarantees at every CSI error, on the checker's word."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,27 @@ from dwpt.schemes.worst_case.finder import Proof, WorstCase, prove
 
 
 def is_accepted(links: Array, system: System, design: tuple[Any, ...], proof: Proof) -> bool:
-    """The checker's word on the bounds of one draw, for a design (F, w, ρ)."""
+    """Whether the checker accepts all three lower bounds of one draw, for a design (F, w, ρ)."""
     (pu, su, margin), (of_pu, of_su, of_energy) = proof.bounds[:, -1], proof.certificates
     p = checker.linear(vars(system))
     return (
-        links is not None
-        and checker.sinr_at_least(links, p, design, True, pu, of_pu)
+        checker.sinr_at_least(links, p, design, True, pu, of_pu)
         and checker.sinr_at_least(links, p, design, False, su, of_su)
         and checker.margin_at_least(links, p, design, margin, of_energy)
     )
+
+
+def _of_one_draw(channels: Channels, system: System, design: Design) -> WorstCase:
+    """The worst case of a batch of one draw. It is `proved` only if the checker accepts that."""
+    design = narrowed(channels, design)
+    proof = prove(channels, system, design)
+    links = np.concatenate(batched(channels))
+    if design.U is not None:
+        links = checker.in_basis(links, design.U[0])
+    if not proof.worst.proved[0] or links is None:
+        return replace(proof.worst, proved=np.array([False]))
+    accepted = is_accepted(links, system, (design.A[0], design.b[0], design.rho[0]), proof)
+    return replace(proof.worst, proved=np.array([accepted]))
 
 
 def worst_case(
@@ -44,14 +57,6 @@ def worst_case(
         margin = e.harvested_power - e.spent_power
         values = (e.pu_sinr, e.su_sinr, e.pu_rate, e.su_rate, margin, *none, np.isfinite(margin))
         return shaped_like(channels, WorstCase(*values))
-    parts = []
-    for draw in range(batch.draws):
-        one = batch[draw : draw + 1]
-        proof = prove(one, system, small := narrowed(one, design[draw : draw + 1]))
-        links = np.concatenate(batched(one))
-        links = links if small.U is None else checker.in_basis(links, small.U[0])
-        proof.worst.proved[0] = proof.worst.proved[0] and is_accepted(
-            links, system, (small.A[0], small.b[0], small.rho[0]), proof
-        )
-        parts.append(vars(proof.worst).values())
+    draws = [slice(draw, draw + 1) for draw in range(batch.draws)]
+    parts = [vars(_of_one_draw(batch[one], system, design[one])).values() for one in draws]
     return shaped_like(channels, WorstCase(*map(np.concatenate, zip(*parts, strict=True))))

@@ -14,8 +14,9 @@ from dwpt.proofs.checker import linear, no_design_reaches
 from dwpt.schemes.result import Result
 from dwpt.schemes.solve import checked_system, solve
 
-GAP = 9e-4  # bit/s/Hz above our own rate, at which the bound is tried first
-LOOSER = (0, *(GAP * 4**times for times in range(10)))  # and then; 0 stands for an outage
+# How far above our own rate a bound is tried, in bit/s/Hz, until the checker accepts one. The first
+# gap is only for a draw that we found no design for: a bound of 0 says that none exists.
+GAPS = (0, *(9e-4 * 4**times for times in range(10)))
 PIECE = 256  # draws at a time
 
 
@@ -39,60 +40,78 @@ class Bound:
 
 
 def _sinr(rate: Any) -> Any:
+    """The SINR that gives a rate in bit/s/Hz."""
     return np.expm1(rate * np.log(2))
 
 
-def _perfect(channels: Channels, system: System, ours: Result) -> Array:
-    """Each draw's bound, with 0 for an outage."""
-    from dwpt.proofs.upper_bound.staircase import staircases
+def _perfect_bounds(channels: Channels, system: System, ours: Result) -> Array:
+    """Each draw's bound under perfect CSI, given what `optimal` made of it."""
+    from dwpt.proofs.upper_bound.staircase import staircases  # loads numba
 
-    bounds, links = np.full(channels.draws, np.inf), np.stack(batched(channels), axis=1)
-    p = linear(vars(system))
-    for gap in LOOSER:
-        waiting = np.flatnonzero(np.isinf(bounds) & ((ours.status == "outage") | (gap > 0)))
+    links, p = np.stack(batched(channels), axis=1), linear(vars(system))
+    bounds = np.full(channels.draws, np.inf)
+    for gap in GAPS:
+        is_waiting = np.isinf(bounds)
+        if gap == 0:
+            is_waiting &= ours.status == "outage"
+        if not is_waiting.any():
+            continue
+        waiting = np.flatnonzero(is_waiting)
         rates = np.nan_to_num(ours.su_rate[waiting]) + gap
-        found = staircases(channels[waiting], system, _sinr(rates)) if len(waiting) else []
+        found = staircases(channels[waiting], system, _sinr(rates))
         for draw, rate, certificate in zip(waiting, rates, found, strict=True):
             if certificate and no_design_reaches(links[draw], p, _sinr(rate), *certificate):
                 bounds[draw] = rate
     return bounds
 
 
-def _robust(
-    channels: Channels, system: System, ours: Result, start: Design, at_most: float
+def _robust_bound(
+    channels: Channels, system: System, ours: Result, start: Design, perfect_bound: float
 ) -> float:
-    """One draw's bound. Zero is an error too, so the perfect-CSI bound `at_most` always holds."""
-    from dwpt.proofs.upper_bound.relaxation import staircase
+    """One draw's bound under CSI errors, given what `robust` made of it and a first design."""
+    from dwpt.proofs.upper_bound.robust_staircase import robust_staircase  # loads numba
 
+    # The search works in the basis U of Proposition 1. The checker gets all M coordinates.
     U, coordinates = span(channels)
-    inside = Channels(*coordinates[0, ::-1, : U.shape[2]])
+    in_basis = Channels(*coordinates[0, ::-1, : U.shape[2]])
     start = replace(start, U=U.conj().swapaxes(1, 2) @ start.U)
-    F, w = start.full_matrix(), start.expand(start.b)
-    for gap in LOOSER[ours.status != "outage" :]:
-        if (rate := np.nan_to_num(ours.su_rate) + gap) >= at_most:
+    start = Design(None, start.full_matrix(), start.expand(start.b), start.rho)
+    links, p = np.concatenate(batched(channels)), linear(vars(system))
+
+    for gap in GAPS if ours.status == "outage" else GAPS[1:]:
+        rate = np.nan_to_num(ours.su_rate) + gap
+        if rate >= perfect_bound:
             break
-        if found := staircase(inside, system, _sinr(rate), Design(None, F, w, start.rho)):
-            found = found._replace(errors=found.errors @ U[0].T)
-            links = np.concatenate(batched(channels))
-            if no_design_reaches(links, linear(vars(system)), _sinr(rate), *found):
-                return rate
-    return at_most
+        found = robust_staircase(in_basis, system, _sinr(rate), start)
+        if found is None:
+            continue
+        errors = found.errors @ U[0].T
+        if no_design_reaches(links, p, _sinr(rate), errors, found.rho, found.weights):
+            return rate
+    return perfect_bound
 
 
 def upper_bounds(channels: Channels, system: System, ours: Result) -> Array:
-    """Each draw's proved bound, from what `robust` made of it: 0 is outage, and ∞ no proof."""
+    """The SU rate that no design exceeds, for each draw: 0 is an outage, and ∞ is no proof.
+
+    `ours` is what `optimal` made of the draws, or under CSI errors `robust`. It only says which
+    bounds to try: if it is wrong, they are looser, and still true.
+    """
     if not has_error_radius(system):
-        return _perfect(channels, system, ours)
+        return _perfect_bounds(channels, system, ours)
+    # Zero is one of the errors, so a bound for perfect CSI holds too. It settles most outages.
     exact = replace(system, eps_p=0, eps_s=0)
-    bounds = _perfect(channels, exact, perfect := solve(channels, exact))
+    perfect = solve(channels, exact)
+    bounds = _perfect_bounds(channels, exact, perfect)
     for draw in np.flatnonzero((bounds > 0) & (perfect.status == "ok")):
-        start = (ours if ours.status[draw] == "ok" else perfect)[draw].design
-        bounds[draw] = _robust(channels[draw], system, ours[draw], start, bounds[draw])
+        start = ours[draw].design if ours.status[draw] == "ok" else perfect[draw].design
+        bounds[draw] = _robust_bound(channels[draw], system, ours[draw], start, bounds[draw])
     return bounds
 
 
 def check_certifiable(system: System) -> None:
-    has_error_radius(system)
+    """Raise an InputError unless the proofs cover this system."""
+    has_error_radius(system)  # it refuses a radius where there is no worst case for one
     if system.protocol != "power_splitting":
         raise InputError(f"certify does not support protocol: {system.protocol}")
 

@@ -1,23 +1,21 @@
-"""CSI errors: the same staircase, on multipliers from the SDR of P4 at finitely many errors.
+"""The robust problem P4 at finitely many CSI errors, and multipliers that show it has no solution.
 
-docs/proofs.md derives it. Each draw arrives in the basis of Proposition 1, of size k. At a fixed
-error, each term of a constraint is ‖rows · vec K‖² or ‖rows · w‖², so the terms are kept as rows.
+docs/proofs.md derives it. A draw arrives in the basis of Proposition 1, of size k, and K = √ρ F. At
+a fixed error, each term of a constraint is ‖rows · vec K‖² or ‖rows · w‖², so the terms are kept as
+rows. A constraint is of one of three kinds: the PU's SINR, the SU's SINR, or the energy.
 """
 
-import functools
-from dataclasses import dataclass
 from typing import NamedTuple, cast
 
-import clarabel
 import numpy as np
-from scipy import optimize, sparse
+from scipy import optimize
 
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design
 from dwpt.model.evaluator import received_power
 from dwpt.model.harvester import harvest
 from dwpt.model.system import System, constants
-from dwpt.proofs.upper_bound.staircase import Certificate
+from dwpt.proofs.upper_bound.multipliers import best_multipliers
 from dwpt.schemes.worst_case.finder import prove
 
 PU, SU, ENERGY = range(3)
@@ -25,19 +23,33 @@ MARGIN = 1e-6  # by which each step aims low, to outlast the checker's rounding
 AMPLE = 2.0  # needed over harvested power: there is no use in proving more
 MAX_ROUNDS = 30  # of adding errors at one ρ
 MAX_SDPS = 120  # for one claim
-MAX_STEPS = 2000
 
 
 class Terms(NamedTuple):
     """The rows of one constraint's terms. The relay's noise n multiplies `noisy`."""
 
     signal: Array  # in vec K for the PU, and in w for the SU
-    relayed: Array
-    noisy: Array
-    beam: Array
+    relayed: Array  # in vec K: interference, or for the energy, power spent
+    noisy: Array  # in vec K
+    beam: Array  # in w
+
+
+class Blend(NamedTuple):
+    """A weighted mean of the constraints of each kind."""
+
+    shares: Array  # (3, count): each kind's sum to 1, or to 0 if it has no target
+    terms: list[Terms]  # of each kind's mean
+
+
+class Step(NamedTuple):
+    """What a blend shows at one ρ."""
+
+    needed: float  # mW that any design spends, as a mean over the energy's errors
+    weights: Array  # (3, count): the multiplier of each kind of constraint at each error
 
 
 def _gram(rows: Array) -> Array:
+    """The Hermitian form of ‖rows · x‖²."""
     return rows.conj().T @ rows
 
 
@@ -52,42 +64,12 @@ def _reach(signal: Array, *costs: Array) -> float:
     return float(np.linalg.eigvalsh(_gram(ratio))[-1])
 
 
-@functools.cache
-def _packing(size: int) -> tuple[Array, Array, Array]:
-    """Clarabel's order of a real symmetric matrix's entries, and their scales."""
-    rows, columns = np.tril_indices(2 * size)
-    return rows, columns, np.where(rows == columns, 1, np.sqrt(2))
-
-
-def _packed(forms: Array) -> Array:
-    """Hermitian forms (count, size, size) as real symmetric ones, a row for each."""
-    rows, columns, scales = _packing(forms.shape[1])
-    return (
-        np.block([[forms.real, -forms.imag], [forms.imag, forms.real]])[:, rows, columns] * scales
-    )
-
-
-def _top_vector(packed: Array, size: int) -> Array:
-    """The x with x xᴴ nearest to the complex matrix that a packed real one stands for."""
-    rows, columns, scales = _packing(size)
-    X = np.zeros((2 * size, 2 * size))
-    X[rows, columns] = X[columns, rows] = packed / scales
-    values, vectors = np.linalg.eigh(
-        X[:size, :size] + X[size:, size:] + 1j * (X[size:, :size] - X[:size, size:])
-    )
-    return np.sqrt(max(values[-1], 0.0)) * vectors[:, -1]
-
-
-@dataclass(frozen=True)
-class Blend:
-    """Shares within each kind of constraint, (3, count), and the terms that they sum to."""
-
-    shares: Array
-    terms: list[Terms]
-
-
 class Relaxation:
-    """The claim that no design of one draw reaches the SU SINR t, and the errors found so far."""
+    """The claim that no design of one draw reaches the SU SINR t, and the constraints found so far.
+
+    Constraint i is of `kinds[i]`, at the pair `errors[i]` = (Δh_p, Δh_s), at which ST receives
+    `received[i]` mW. The first three have no error, so a kind is also the number of a constraint.
+    """
 
     def __init__(self, channels: Channels, system: System, t: float) -> None:
         self.channels, self.system, self.c = channels, system, constants(system)
@@ -105,100 +87,96 @@ class Relaxation:
                 self.add(kind, -np.outer(np.eye(2)[kind], h))
 
     def add(self, kind: int, error: Array) -> None:
+        """Add the constraint of one kind at the errors (Δh_p, Δh_s), with shape (2, k)."""
         c, eye, known = self.c, np.eye(self.k), (self.channels.h_p, self.channels.h_s)
-        g, true = self.channels.g, known + error
+        g, true, no_rows = self.channels.g, known + error, eye[:0]
         arriving = np.sqrt([[c.p_pt], [c.p_pr], [c.p_sr]]) * np.vstack([g, true])
         if kind == ENERGY:
-            terms = Terms(eye[:0], np.kron(eye, arriving), np.eye(self.k**2), eye)
+            terms = Terms(
+                no_rows, relayed=np.kron(eye, arriving), noisy=np.eye(self.k**2), beam=eye
+            )
         else:
             h = true[kind].conj()[None]
-            heard = np.kron(h, arriving)
-            heard[1 + kind] -= np.sqrt((c.p_pr, c.p_sr)[kind]) * np.kron(
-                known[kind].conj(), known[kind]
-            )
-            noisy = np.kron(h, eye)
-            terms = (
-                Terms(heard[:1], heard[1:], noisy, h)
-                if kind == PU
-                else Terms(h, heard, noisy, eye[:0])
-            )
+            heard = np.kron(h, arriving)  # of PT, PR and SR
+            # The receiver cancels its own energy signal, as far as it knows its channel.
+            own_amplitude = np.sqrt(c.p_pr if kind == PU else c.p_sr)
+            heard[1 + kind] -= own_amplitude * np.kron(known[kind].conj(), known[kind])
+            if kind == PU:
+                terms = Terms(signal=heard[:1], relayed=heard[1:], noisy=np.kron(h, eye), beam=h)
+            else:
+                terms = Terms(signal=h, relayed=heard, noisy=np.kron(h, eye), beam=no_rows)
         self.kinds.append(kind)
         self.errors.append(error)
         self.terms.append(terms)
         self.received.append(received_power(g[None], true[:1], true[1:], c)[0])
 
     def add_worst(self, design: Design, turned: bool, spending: float = 1.0) -> float:
-        """Add a design's worst errors, `turned` about h̃ too.
+        """Add the constraints at a design's worst errors, and return its largest violation.
 
-        Returns its largest violation, if it may spend `spending` times what it harvests.
+        If `turned`, each receiver's error is also added at three quarter turns about the estimate.
+        The design may spend `spending` times what it harvests.
         """
         worst = prove(self.channels[:], self.system, design).worst
         known = np.array([self.channels.h_p, self.channels.h_s])
         unit = known / np.maximum(np.linalg.norm(known, axis=1, keepdims=True), 1e-300)
-        reached = (worst.pu_sinr[0], worst.su_sinr[0])
-        for kind, error in enumerate(
-            (worst.pu_errors[0], worst.su_errors[0], worst.energy_errors[0])
-        ):
+        errors = {PU: worst.pu_errors[0], SU: worst.su_errors[0], ENERGY: worst.energy_errors[0]}
+        for kind, error in errors.items():
+            if self.targets[kind] == 0:
+                continue
             along = unit * np.sum(unit.conj() * error, axis=1, keepdims=True)
-            for turn in range(4 if turned and kind != ENERGY else 1) if self.targets[kind] else ():
+            for turn in range(4 if turned and kind != ENERGY else 1):
                 self.add(kind, along + 1j**turn * (error - along))
+        reached = (worst.pu_sinr[0], worst.su_sinr[0])
         budget = self.harvested(design.rho[0])[ENERGY]
         short = [1 - reached[kind] / self.targets[kind] for kind in (PU, SU) if self.targets[kind]]
         return max(0.0, *short, 1 - spending - worst.energy_margin[0] / budget)
 
     def harvested(self, rho: float) -> Array:
+        """The power in mW that ST harvests at each constraint's error. It is never quite 0."""
         return np.maximum(harvest(self.c.harvester, (1 - rho) * np.array(self.received)), 1e-100)
 
     def noise(self, rho: float) -> float:
+        """The relay's noise n = σ_r² + σ_c²/ρ, in mW."""
         return self.c.noise_antenna + self.c.noise_circuit / max(rho, 1e-30)
 
     def solve(self, rho: float) -> tuple[float, Blend, Design]:
-        """The most needed over harvested power that multipliers show at ρ, and the SDR's design."""
-        k, n, kinds, self.sdps = self.k, self.noise(rho), np.array(self.kinds), self.sdps + 1
-        used = np.array(self.targets)[kinds] > 0
-        # Each constraint in its own unit, as costs less signal in K and in w, against −1 or +1.
-        units = np.where(kinds == ENERGY, self.harvested(rho), np.array([*self.noises, 1])[kinds])
-        whiteners, columns = [], []
-        for kind, costs in (
-            (PU, [_gram(e.relayed) + n * _gram(e.noisy) for e in self.terms]),  # in vec K
-            (SU, [_gram(e.beam) for e in self.terms]),  # in w
-        ):
-            forms = np.array(costs, complex) * (used / units)[:, None, None]
-            values, vectors = np.linalg.eigh(forms.mean(axis=0))
-            whiteners.append(W := vectors / np.sqrt(values.clip(1e-16 * values[-1])))
-            for i in np.flatnonzero((kinds == kind) & used):
-                forms[i] -= _gram(self.terms[i].signal) / (self.targets[kind] * units[i])
-            columns.append(_packed(W.conj().T @ forms @ W))
-        needs, count = (kinds != ENERGY) * used * 1.0, len(kinds)
-        A = np.vstack([kinds == ENERGY, needs, -np.eye(count), -np.hstack(columns).T])
-        b = np.r_[1.0, AMPLE, np.zeros(len(A) - 2)]
-        cones = [
-            clarabel.NonnegativeConeT(2 + count),
-            *(clarabel.PSDTriangleConeT(2 * size) for size in (k**2, k)),
-        ]
-        settings = clarabel.DefaultSettings()
-        settings.verbose = False
-        settings.max_threads = 1
-        settings.iterative_refinement_enable = False
-        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-6
-        solution = clarabel.DefaultSolver(
-            sparse.csc_matrix((count, count)), -needs, sparse.csc_matrix(A), b, cones, settings
-        ).solve()
+        """The most needed over harvested power that an SDP shows at ρ, its blend, and its design.
 
-        x = np.nan_to_num(solution.x).clip(1e-12) * used
-        of_K, of_w = np.split(np.nan_to_num(solution.z)[2 + count :], [len(_packing(k**2)[0])])
-        K, w = whiteners[0] @ _top_vector(of_K, k**2), whiteners[1] @ _top_vector(of_w, k)
-        design = Design(
-            None, K.reshape(1, k, k) / np.sqrt(max(rho, 1e-30)), w[None], np.array([rho])
-        )
+        Above 1, no design exists at this ρ.
+        """
+        self.sdps += 1
+        k, n, kinds = self.k, self.noise(rho), np.array(self.kinds)
+        has_target = np.array(self.targets)[kinds] > 0
+        # Each constraint is divided by its constant: a receiver's noise, or the harvested power.
+        units = np.where(kinds == ENERGY, self.harvested(rho), np.array([*self.noises, 1])[kinds])
+
+        def whitened(costs: list[Array], signal_kind: int) -> tuple[Array, Array]:
+            """Each constraint's costs less its signal, in a basis W that whitens the mean cost."""
+            forms = np.array(costs, complex) * (has_target / units)[:, None, None]
+            values, vectors = np.linalg.eigh(forms.mean(axis=0))
+            W = vectors / np.sqrt(values.clip(1e-16 * values[-1]))
+            for i in np.flatnonzero((kinds == signal_kind) & has_target):
+                forms[i] -= _gram(self.terms[i].signal) / (self.targets[signal_kind] * units[i])
+            return W.conj().T @ forms @ W, W
+
+        in_K, W_K = whitened([_gram(e.relayed) + n * _gram(e.noisy) for e in self.terms], PU)
+        in_w, W_w = whitened([_gram(e.beam) for e in self.terms], SU)
+        needs = ((kinds != ENERGY) & has_target).astype(float)
+        x, K, w = best_multipliers(in_K, in_w, needs, harvests=kinds == ENERGY, most=AMPLE)
+
+        x = x.clip(1e-12) * has_target
+        F = (W_K @ K).reshape(1, k, k) / np.sqrt(max(rho, 1e-30))
+        design = Design(None, F, (W_w @ w)[None], np.array([rho]))
         return float(needs @ x), self.blend(x / units), design
 
     def blend(self, weights: Array) -> Blend:
+        """Each kind's mean constraint under these weights (count,), less the negligible ones."""
         shares = (np.array(self.kinds) == np.arange(3)[:, None]) * weights
         shares = np.where(shares > 1e-7 * shares.max(axis=1, keepdims=True), shares, 0)
         shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
         sums = []
         for kind, own in enumerate(shares):
+            # Constraint number `kind` is always among them, so that no kind is left without rows.
             members = [(own[i], self.terms[i]) for i in {kind, *np.flatnonzero(own)}]
             stacks = (
                 np.vstack([np.sqrt(share) * terms[part] for share, terms in members])
@@ -208,18 +186,21 @@ class Relaxation:
         return Blend(shares, sums)
 
     def exchange(self, rho: float) -> tuple[float, Blend]:
-        """Add errors at ρ until the value is clear of 1, or the SDR's design breaks no more."""
+        """The value and the blend of `solve` at ρ, after adding its designs' worst errors.
+
+        It stops once the value is clear of 1, or the design breaks no constraint.
+        """
         for round_ in range(MAX_ROUNDS):
             value, blend, design = self.solve(rho)
             if value > 0.99 * AMPLE or self.sdps >= MAX_SDPS:
                 break
-            violation = self.add_worst(design, round_ < 2, value)
+            violation = self.add_worst(design, turned=round_ < 2, spending=value)
             if value - 1 > 2 * violation or violation < 1e-5:
                 break
         return value, blend
 
-    def step(self, blend: Blend, rho: float) -> tuple[float, Array]:
-        """Refit a blend's two scales at ρ: the power that any design needs, and the weights."""
+    def step(self, blend: Blend, rho: float) -> Step:
+        """What a blend shows at ρ, with the largest scales a for the PU and b for the SU."""
         (pu, su, energy), root_n = blend.terms, np.sqrt(self.noise(rho))
         (gamma, t, _), enough = self.targets, AMPLE * self.harvested(0.0).max()
         spent, at_pr, at_sr = (np.vstack([e.relayed, root_n * e.noisy]) for e in (energy, pu, su))
@@ -241,54 +222,10 @@ class Relaxation:
         if gamma:
             most = np.log(enough / (gamma * self.noises[PU]))
             least = min(most, -np.log(max(_reach(pu.signal, spent), 1e-300)) - 2 * MARGIN)
-            a = np.exp(
-                most
-                if excess(most) <= 0
-                else optimize.brentq(excess, least, most, xtol=MARGIN / 10)
-            )
+            if excess(most) <= 0:
+                a = np.exp(most)
+            else:
+                a = np.exp(optimize.brentq(excess, least, most, xtol=MARGIN / 10))
         b = su_scale(a)
-        return gamma * self.noises[PU] * a + t * self.noises[SU] * b, blend.shares * [[a], [b], [1]]
-
-
-def staircase(channels: Channels, system: System, t: float, start: Design) -> Certificate | None:
-    """A certificate that no design reaches t, or None. `start` is a likely good design."""
-    problem, fixed = Relaxation(channels, system, t), system.fixed_rho
-    problem.add_worst(start, turned=True)
-    value, blend = problem.exchange(float(start.rho[0]))
-    if not value > 1:
-        return None
-    blends, short = [blend], 0.3 * min(value - 1, 0.05)  # with less slack, steps are too short
-    rho, bottom = ([1.0], 0.0) if fixed is None else ([fixed], fixed)
-    weights: list[Array] = []
-
-    def slack(shown: tuple[float, Array], at: float) -> float:
-        needed, weight = shown
-        return needed / (weight[ENERGY] @ problem.harvested(at)[: weight.shape[1]]) - 1
-
-    while len(weights) < MAX_STEPS:
-        here = rho[-1]
-        shown = problem.step(blends[-1], here)
-        if slack(shown, here) < short:
-            blends.sort(key=lambda each: slack(problem.step(each, here), here))
-            shown = problem.step(blends[-1], here)
-        if slack(shown, here) < short and problem.sdps < MAX_SDPS:
-            blends.append(problem.exchange(here)[1])
-            shown = problem.step(blends[-1], here)
-            short = min(short, 0.3 * slack(shown, here))
-        if not slack(shown, here) > MARGIN:
-            return None
-        weights.append(shown[1])
-        if slack(shown, bottom) > 1e-9:
-            padded = np.array(
-                [np.pad(w, ((0, 0), (0, len(problem.errors) - w.shape[1]))) for w in weights]
-            )
-            used = padded.any(axis=(0, 1))
-            return Certificate(
-                np.array(problem.errors)[used], np.array([*rho, bottom]), padded[:, :, used]
-            )
-        rho.append(
-            optimize.brentq(
-                lambda at, s=shown: 1 / (1 + slack(s, at)) - 1 + 1e-9, bottom, here, xtol=1e-14
-            )
-        )
-    return None
+        needed = gamma * self.noises[PU] * a + t * self.noises[SU] * b
+        return Step(needed, blend.shares * [[a], [b], [1]])

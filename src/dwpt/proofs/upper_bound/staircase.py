@@ -1,4 +1,9 @@
-"""Perfect CSI: the staircase of docs/proofs.md, which excludes an SU SINR t at every ρ."""
+"""Perfect CSI: the staircase of docs/proofs.md, which excludes an SU SINR t at every ρ.
+
+At some ρ, the dual uplink's powers λ_p and λ_s that just reach Γ and t show that any design spends
+σ_p² λ_p + σ_s² λ_s. That excludes every smaller ρ that harvests less, and the next step starts
+where this one ends. The steps run from ρ = 1 to 0, and stall where the claim is false.
+"""
 
 from typing import NamedTuple
 
@@ -24,11 +29,11 @@ MAX_STEPS = 4096
 
 
 class Certificate(NamedTuple):
-    """The last arguments of `checker.no_design_reaches`."""
+    """A staircase, as the last arguments of `checker.no_design_reaches`."""
 
-    errors: Array  # (count, 2, M)
-    rho: Array  # (steps + 1,)
-    weights: Array  # (steps, 3, count)
+    errors: Array  # (count, 2, M): pairs (Δh_p, Δh_s)
+    rho: Array  # (steps + 1,): where each step starts, and where the last ends
+    weights: Array  # (steps, 3, count): on the PU's, the SU's and the energy's constraint
 
 
 @kernel
@@ -37,21 +42,58 @@ def _lowest_split(needed: float, rho: float, received: float, c: Constants) -> f
     needed *= 1 - 1e-12
     if not c.harvester.logistic and c.harvester.table is None:
         return max(1 - needed / (c.harvester.efficiency * received), 0.0)
-    low = 0.0
-    for _ in range(0 if harvest(c.harvester, received) < needed else 40):
-        middle = (low + rho) / 2
-        low, rho = (
-            (low, middle)
-            if harvest(c.harvester, (1 - middle) * received) < needed
-            else (middle, rho)
-        )
-    return 0.0 if harvest(c.harvester, received) < needed else rho
+    if harvest(c.harvester, received) < needed:
+        return 0.0
+    low, high = 0.0, rho
+    for _ in range(40):
+        middle = (low + high) / 2
+        if harvest(c.harvester, (1 - middle) * received) < needed:
+            high = middle
+        else:
+            low = middle
+    return high
 
 
 @kernel
 def _lambda_s(lambda_p: float, t: float, most: float, gains: Gains) -> float:
     """The λ_s that gives the SU an uplink SINR of t, or else `most`."""
-    return min(t * (1 - MARGIN) / uplink_su_sinr(lambda_p, 1.0, gains), most) if t > 0 else 0.0
+    if t > 0:
+        return min(t * (1 - MARGIN) / uplink_su_sinr(lambda_p, 1.0, gains), most)
+    return 0.0
+
+
+@kernel
+def _raised_lambda_p(
+    lambda_p: float, most_p: float, most_s: float, t: float, rho: float, gains: Gains, c: Constants
+) -> float:
+    """λ_p, raised until the PU's uplink SINR is just below Γ, or else to `most_p`.
+
+    The shortfall f = Γ/SINR − 1 is nearly linear in x = 1/λ_p. Regula falsi keeps its root between
+    x0, where f ≥ 0, and x1. The first two trials are those two ends.
+    """
+    if not 0 < lambda_p < most_p:
+        return lambda_p
+    noise = c.noise_antenna + c.noise_circuit / max(rho, 1e-30)
+    m, aim = sr_visibility(noise, gains, c), c.min_pu_sinr * (1 - MARGIN)
+    x0, f0 = 1 / lambda_p, 0.0
+    x1, f1 = 1 / most_p, 0.0
+    x = x0
+    for trial in range(100):
+        sinr = uplink_pu_sinr(1 / x, _lambda_s(1 / x, t, most_s, gains), noise, m, gains, c)
+        f = aim / sinr - 1 if sinr > 0 else 1.0
+        if f >= -MARGIN / 2:
+            lambda_p = max(lambda_p, 1 / x)
+            if f <= MARGIN or trial == 1:  # this is the root, or even `most_p` falls short
+                break
+            if trial > 0:  # Anderson and Björck's scaling keeps the other end from sticking
+                f1 *= max(1 - f / f0, 0.5)
+            x0, f0 = x, f
+        else:
+            if trial > 1:
+                f0 *= max(1 - f / f1, 0.5)
+            x1, f1 = x, f
+        x = x1 if trial == 0 else (x0 * f1 - x1 * f0) / (f1 - f0)
+    return lambda_p
 
 
 @entry_point
@@ -60,58 +102,41 @@ def _climb(coordinates: Array, targets: Array, c: Constants, steps: Array, count
     for draw in range(len(targets)):
         gains, t = gains_of(*unpack(coordinates[draw])), targets[draw]
         received, aim = received_power(gains, c), c.min_pu_sinr * (1 - MARGIN)
-        enough = 2 * harvest(c.harvester, received) + 1e-100  # to exclude every ρ
+        enough = 2 * harvest(c.harvester, received) + 1e-100  # mW that exclude every ρ
         most_p, most_s = enough / c.noise_pr, enough / c.noise_sr
         rho, bottom = (c.fixed_rho, c.fixed_rho) if c.fixed_rho >= 0 else (1.0, 0.0)
-        lambda_p, counts[draw] = min(aim / gains.p, most_p) if aim > 0 else 0.0, 0
+        lambda_p = min(aim / gains.p, most_p) if aim > 0 else 0.0  # the SINR is below λ_p ‖h_p‖²
+        counts[draw] = 0
         for step in range(MAX_STEPS):
-            noise = c.noise_antenna + c.noise_circuit / max(rho, 1e-30)
-            m = sr_visibility(noise, gains, c)
-            # Raise λ_p until the PU's uplink SINR is Γ, by regula falsi on Γ/SINR − 1 in 1/λ_p.
-            x0, f0, x1, f1, x = 1 / lambda_p, 0.0, 1 / most_p, 0.0, 1 / lambda_p
-            for trial in range(100 if 0 < lambda_p < most_p else 0):
-                sinr = uplink_pu_sinr(1 / x, _lambda_s(1 / x, t, most_s, gains), noise, m, gains, c)
-                f = aim / sinr - 1 if sinr > 0 else 1.0
-                if f >= -MARGIN / 2:
-                    lambda_p = max(lambda_p, 1 / x)
-                    if f <= MARGIN or trial == 1:
-                        break
-                    x0, f0, f1 = x, f, f1 * (max(1 - f / f0, 0.5) if trial else 1.0)
-                else:
-                    x1, f1, f0 = x, f, f0 * (max(1 - f / f1, 0.5) if trial > 1 else 1.0)
-                x = (x0 * f1 - x1 * f0) / (f1 - f0) if trial else x1
+            lambda_p = _raised_lambda_p(lambda_p, most_p, most_s, t, rho, gains, c)
             lambda_s = _lambda_s(lambda_p, t, most_s, gains)
             needed = c.noise_pr * lambda_p + c.noise_sr * lambda_s
             if not harvest(c.harvester, (1 - rho) * received) < needed * (1 - 1e-9):
                 break
             rho = max(_lowest_split(needed, rho, received, c), bottom)
-            steps[draw, step, 0], steps[draw, step, 1], steps[draw, step, 2] = (
-                rho,
-                lambda_p,
-                lambda_s,
-            )
+            steps[draw, step, 0] = rho
+            steps[draw, step, 1] = lambda_p
+            steps[draw, step, 2] = lambda_s
             if rho <= bottom:
                 counts[draw] = step + 1
                 break
 
 
 def staircases(channels: Channels, system: System, targets: Array) -> list[Certificate | None]:
-    """For each draw, a certificate that no design reaches its target SINR, or None."""
+    """For each draw, a certificate that no design reaches its target SU SINR, or None."""
     steps, counts = np.empty((len(targets), MAX_STEPS, 3)), np.empty(len(targets), np.int64)
     _climb(span(channels)[1], np.array(targets, float), constants(system), steps, counts)
+
     no_error = np.zeros((1, 2, channels.antennas), complex)
-    steps = steps[:, : counts.max() + 1]
-    rho = np.column_stack(
-        [
-            np.full(len(targets), 1.0 if system.fixed_rho is None else system.fixed_rho),
-            steps[:, :, 0],
-        ]
-    )
-    weights = np.ones((*steps.shape, 1))
-    with np.errstate(all="ignore"):  # past its count, a draw's rows mean nothing
-        weights[:, :, 0, 0] = steps[:, :, 1] / (system.min_pu_sinr or 1)
-        weights[:, :, 1, 0] = steps[:, :, 2] / np.where(targets > 0, targets, 1)[:, None]
-    return [
-        Certificate(no_error, rho[d, : n + 1], weights[d, :n]) if n else None
-        for d, n in enumerate(counts)
-    ]
+    top = 1.0 if system.fixed_rho is None else system.fixed_rho
+    certificates: list[Certificate | None] = []
+    for rows, count, t in zip(steps, counts, targets, strict=True):
+        if count == 0:
+            certificates.append(None)
+            continue
+        # The checker's weights are λ_p/Γ, λ_s/t and 1. Where a target is 0, so is its λ.
+        weights = np.ones((count, 3, 1))
+        weights[:, 0, 0] = rows[:count, 1] / (system.min_pu_sinr or 1)
+        weights[:, 1, 0] = rows[:count, 2] / (t or 1)
+        certificates.append(Certificate(no_error, np.append(top, rows[:count, 0]), weights))
+    return certificates
