@@ -153,3 +153,34 @@ def test_panels_hold_the_numbers_of_a_map_a_cdf_and_a_region():
     blank, panels = errors(r"\dwpt{m}{optimal}{-5,0}", r"\dwpt{a}{optimal}{0}")
     assert blank == "m/optimal has no point '-5,0'; it has -5,1.5; 0,0; 0,1.5."
     assert panels.endswith("it has only panels, so name one of m, c, r.")
+
+
+def test_bars_a_trade_off_and_what_moves_with_its_axis_are_quoted_from_panels():
+    x = {"parameter": "p_pt_dbm", "values": [30, 25], "with": {"p_dest_dbm": [30, 35]}}
+    figures = {
+        "b": {"kind": "bars", "y": ["su_rate", "outage"], "series": TWO, "compare_to": "Base"},
+        "t": {"x": x, "against": "outage", "series": TWO},
+        "a": {"kind": "panels", "panels": ["b", "t"]},
+    }
+    drawn("a", {"draws": 200, "figures": figures}, ["numbers.tex"])
+    ours, base = rates(), rates(destination_aided=False)
+    expected = {
+        rf"\dwpt{{b}}{{{OURS}}}{{su_rate}}": ours.mean(),
+        r"\dwpt{b}{Base}{outage}": np.mean(base == 0),
+        rf"\dwpt[gain]{{b}}{{{OURS}}}{{su\_rate}}": 100 * (ours.mean() / base.mean() - 1),
+        r"\dwpt[antennas]{b}{Base}{outage}": 4,
+        rf"\dwpt[against]{{t}}{{{OURS}}}{{25}}": np.mean(rates(p_pt_dbm=25, p_dest_dbm=35) == 0),
+        r"\dwpt[p_dest_dbm]{t}{Base}{25}": 35,
+    }
+    for text, value in zip(quoted(*expected), expected.values(), strict=True):
+        assert float(text) == pytest.approx(value, abs=0.51 * 10 ** -len(text.partition(".")[2]))
+    assert errors(r"\dwpt{b}{Base}{rho}") == ["b/Base has no point 'rho'; it has su_rate, outage."]
+
+
+def test_the_tables_of_bars_and_of_a_trade_off_keep_names_as_text_and_fit_a_column():
+    series = [{"label": "[a] 50% & #1"}, {"label": r"\input{x}", "scheme": "zf"}]
+    bars = {"kind": "bars", "y": ["su_rate", "outage", "rho", "harvested_power"], "series": series}
+    bars["y_label"] = ["R&D", None, None, None]
+    build({"a": bars, "t": {"x": X, "against": "outage", "series": series}})
+    assert "Overfull" not in typeset("\\input{figures/a}\n\n\\input{figures/t}")
+    assert [printed().count(each) for each in ("[a] 50% & #1", "R&D")] == [3, 1]

@@ -83,6 +83,13 @@ class Canvas:
             raise RuntimeError("nothing has been drawn on this canvas")
         return self._figure
 
+    @property
+    def width(self) -> float:
+        """The inches across this canvas: its cell's share of a figure, or else a usual figure's."""
+        if self.cell:
+            return self.figure.get_figwidth() / self.cell.get_gridspec().ncols
+        return float((self.style.get("size") or matplotlib.rcParams["figure.figsize"])[0])
+
     def new_figure(self, shape: tuple[float, float]) -> Figure:
         """A new figure for this canvas. `shape` scales the sheet's width and height."""
         width, height = matplotlib.rcParams["figure.figsize"]
@@ -97,6 +104,17 @@ class Canvas:
             self._figure = Figure(figsize=size, layout="constrained")
             FigureCanvasAgg(self._figure)
         return self._figure
+
+    def heighten_cell(self, inches: float) -> None:
+        """Make the row of this canvas's cell at least so high, unless the style fixes the size."""
+        if self.cell is None or self.style.get("size"):
+            return
+        grid, row = self.cell.get_gridspec(), self.cell.rowspan.start
+        ratios = np.array(grid.get_height_ratios(), float)
+        heights = self.figure.get_figheight() * ratios / ratios.sum()
+        heights[row] = max(heights[row], inches)
+        grid.set_height_ratios(heights)
+        self.figure.set_figheight(heights.sum())
 
     def part(self, cell: SubplotSpec, style: dict[str, Any]) -> "Canvas":
         """A canvas for one cell of this figure's grid. Its legend waits for `share_legend`."""

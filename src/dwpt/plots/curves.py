@@ -34,35 +34,52 @@ def _marked_points(count: int) -> list[int]:
 
 
 def _draw_series(
-    canvas: Canvas, axes: Axes, points: list[Array], style: Keywords, cap: float
+    canvas: Canvas,
+    axes: Axes,
+    x_estimate: list[Array],
+    y_estimate: list[Array],
+    style: Keywords,
+    cap: float,
 ) -> tuple[Line2D, list[Bound]]:
     """Draw one series with its 95% intervals. Return its line, and the points that are bounds.
 
-    On a log axis intervals are wide, so they are bars with caps of the width `cap`. That axis has
-    no place for 0, so such a point is left off the curve, and only its upper bound can be shown.
+    An estimate is the values, and the low and high ends of their intervals. An x that is a
+    parameter has only values. Intervals are a band, unless both coordinates have them or y is on
+    a log axis: then they are bars with caps of the width `cap`. A log axis has no place for 0, so
+    such a point is left off the curve, and only the upper bound of its y can be shown.
     """
-    x, y, low, high = points
+    (x, *x_ends), (y, low, high) = x_estimate, y_estimate
+    if axes.get_xscale() == "log":
+        x = np.where(x > 0, x, np.nan)
     is_log = axes.get_yscale() == "log"
     is_hidden = (y <= 0) & is_log
-    bounds = [Bound(x[i], high[i], style) for i in np.flatnonzero(is_hidden & (high > 0))]
+    is_bound = is_hidden & (high > 0) & np.isfinite(x)
+    bounds = [Bound(x[i], high[i], style) for i in np.flatnonzero(is_bound)]
     y, low, high = (np.where(is_hidden, np.nan, values) for values in (y, low, high))
-    if not is_log and np.isfinite(y).sum() > 1:
+    if not is_log and not x_ends and np.isfinite(y).sum() > 1:
         band(canvas, axes, x, low, high, style["color"])
     elif canvas.bands:
-        intervals.bars(axes, x, y, low, high, style, cap)
+        intervals.bars(axes, x, [y, low, high], style["color"], cap)
+        if x_ends:
+            intervals.bars(axes, y, [x, *x_ends], style["color"], cap, upright=False)
     style = {"markevery": _marked_points(len(x))} | style
     (line,) = axes.plot(x, y, clip_on=False, in_layout=False, **style)
     return line, bounds
 
 
-def remark(series: SeriesStyle, rows: Sequence[Row]) -> str:
-    """The words that follow a series' label, in brackets, for what its picture cannot show."""
+def remark(series: SeriesStyle, rows: Sequence[Row], off_scale: int = 0) -> str:
+    """The words that follow a series' label, in brackets, for what its picture cannot show.
+
+    `off_scale` counts its points that have no place on the horizontal axis.
+    """
     own = [row for row in rows if row["series"] == series.label]
     failed = sum(row["failed"] for row in own)
     remarks = [f"{failed:,} failed"] if failed else []
     gaps = sum(math.isnan(row["y"]) and row.get("outage") == 1 for row in own)
     if gaps:
         remarks.append(f"all outage at {gaps} of {len(own)} points")
+    if off_scale:
+        remarks.append(f"{off_scale} of {len(own)} points off the scale")
     return f" ({', '.join(remarks)})" if remarks else ""
 
 
@@ -113,22 +130,34 @@ def draw(
     all_series: Sequence[SeriesStyle],
     rows: Sequence[Row],
 ) -> Axes:
-    """Draw each series against one `parameter`, with a legend, and return the Axes."""
+    """Draw each series over a `parameter`, with a legend, and return the Axes.
+
+    If the look has a measure `against`, each point stands at its mean of that, in place of its x.
+    """
     (axes,) = canvas.panels()
-    axes.set(xlabel=literal(look.axis_label("x", parameter)), ylabel=literal(look.measure))
+    if look.against:
+        x_label, x_columns = look.against_measure, ["against", "against_low", "against_high"]
+    else:
+        x_label, x_columns = look.axis_label("x", parameter), ["x"]
+    axes.set(xlabel=literal(x_label), ylabel=literal(look.measure))
     # A user's Axes may have a log scale already, and keep it.
     if look.x_scale == "log":
         axes.set_xscale("log")
     if look.y_scale == "log":
         axes.set_yscale("log")
 
-    lines, bounds = [], []
+    lines, bounds, remarks = [], [], []
     styles, caps = canvas.line_styles(all_series), intervals.cap_widths(len(all_series))
+    if look.against:  # no two series have their bars in one place
+        caps[:] = intervals.NARROWEST_CAP
     for index, series in enumerate(all_series):
-        points = columns(rows, series.label, "x", "y", "y_low", "y_high")
+        x = columns(rows, series.label, *x_columns)
+        y = columns(rows, series.label, "y", "y_low", "y_high")
         # Where curves coincide, the first is on top: a circle leaves a square's corners in view.
         style = {"zorder": 4 - index / 99} | styles[index]
-        line, own_bounds = _draw_series(canvas, axes, points, style, caps[index])
+        line, own_bounds = _draw_series(canvas, axes, x, y, style, caps[index])
+        off_scale = np.isnan(np.asarray(line.get_xdata())) & np.isfinite(y[0])
+        remarks.append(remark(series, rows, int(off_scale.sum())))
         lines.append(line)
         bounds += own_bounds
     keys = []
@@ -138,10 +167,10 @@ def draw(
         keys.append(_bound_key(bounds))
 
     if axes.get_yscale() == "linear" and look.y in MEASURES and MEASURES[look.y].from_zero:
-        axes.update_datalim([(rows[0]["x"], 0)])
+        axes.update_datalim([(0, 0)], updatex=False)
         lines[0].sticky_edges.y.append(0)
         axes.autoscale_view()
-    if axes.get_xscale() == "linear" and not look.style.get("x_limits"):
+    if axes.get_xscale() == "linear" and not look.against and not look.style.get("x_limits"):
         _tick_x(axes, rows)
-    legend(canvas, all_series, lines, [remark(series, rows) for series in all_series], *keys)
+    legend(canvas, all_series, lines, remarks, *keys)
     return axes

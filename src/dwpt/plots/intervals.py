@@ -1,7 +1,7 @@
 """The marks for 95% intervals: bands, bars, and arrows below a bound. Each stands at its own x."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -32,7 +32,7 @@ class Bound(NamedTuple):
     style: Keywords
 
 
-def _tinted(color: ColorType, tint: float) -> tuple[float, float, float]:
+def tinted(color: ColorType, tint: float) -> tuple[float, float, float]:
     """The opaque colour that this one looks like on white, at an opacity of `tint`."""
     red, green, blue = (1 - tint * (1 - part) for part in to_rgb(color))
     return red, green, blue
@@ -54,7 +54,7 @@ def band(
     if not canvas.opaque:
         axes.fill_between(x, low, high, color=color, alpha=tint, linewidth=0, step=step)
         return
-    fill, edge = _tinted(color, tint), _tinted(color, 3 * TINT)
+    fill, edge = tinted(color, tint), tinted(color, 3 * TINT)
     axes.fill_between(x, low, high, color=fill, linewidth=0, zorder=0.3, step=step)
     axes.fill_between(x, low, high, facecolor="none", edgecolor=edge, linewidth=0.25, step=step)
 
@@ -65,25 +65,38 @@ def cap_widths(count: int) -> Array:
 
 
 def bars(
-    axes: Axes, x: Array, y: Array, low: Array, high: Array, style: Keywords, cap: float
+    axes: Axes,
+    place: Array,
+    estimate: Sequence[Array],
+    color: ColorType,
+    cap: float,
+    upright: bool = True,
 ) -> None:
     """Draw a bar through each point, with a cap at both ends.
 
-    The bars of several series lie on each other. Their caps tell them apart, by colour and width.
-    A bar that runs off toward 0 on a log axis is cut short, and has no cap there.
+    `estimate` has the values and the low and high ends of their intervals, which run along y if
+    `upright`, and else along x. `place` is each point's other coordinate. The bars of several
+    series lie on each other. Their caps tell them apart, by colour and width. A bar that runs off
+    toward 0 on a log axis is cut short, and has no cap there.
     """
-    has_bar = np.isfinite(y) & (low < high)
-    x, y, low, high = x[has_bar], y[has_bar], low[has_bar], high[has_bar]
-    shown_low = np.maximum(low, y / MAX_BAR_RATIO) if axes.get_yscale() == "log" else low
-    ends = np.column_stack([shown_low, high, np.full(len(x), np.nan)]).ravel()
-    axes.plot(x.repeat(3), ends, color=style["color"], linestyle="-", linewidth=THIN, marker="")
+
+    def plot(across: Array, along: Array, **style: Any) -> None:
+        """Plot points by their coordinates across the bars and along them."""
+        axes.plot(*((across, along) if upright else (along, across)), color=color, **style)
+
+    value, low, high = estimate
+    has_bar = np.isfinite(place) & np.isfinite(value) & (low < high)
+    place, value, low, high = place[has_bar], value[has_bar], low[has_bar], high[has_bar]
+    is_log = (axes.get_yscale() if upright else axes.get_xscale()) == "log"
+    shown_low = np.maximum(low, value / MAX_BAR_RATIO) if is_log else low
+    ends = np.column_stack([shown_low, high, np.full(len(place), np.nan)]).ravel()
+    plot(place.repeat(3), ends, linestyle="-", linewidth=THIN, marker="")
     is_whole = shown_low == low
-    axes.plot(
-        np.concatenate([x[is_whole], x]),
+    plot(
+        np.concatenate([place[is_whole], place]),
         np.concatenate([low[is_whole], high]),
-        color=style["color"],
         linestyle="none",
-        marker="_",
+        marker="_" if upright else "|",
         markersize=cap,
         markeredgewidth=THIN,
         zorder=2.5,  # above all bars

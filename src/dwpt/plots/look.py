@@ -75,6 +75,10 @@ class Look:
     y_label: str | None = None
     y_scale: str = "linear"
     compare_to: str | None = None
+    against: str | None = None  # the measure whose mean stands in place of x, on the `x_scale`
+    against_label: str | None = None
+    # What bars show in place of one `y`: the `y`, `y_label` and `y_scale` of each of their panels.
+    bars: list[dict[str, Any]] = field(default_factory=list)
     series: list[dict[str, Any]] = field(default_factory=list)  # each has `label` and `style`
     # The series that are not solved. Each also has `points`, and a `source`: "curve" or "data".
     overlays: list[dict[str, Any]] = field(default_factory=list)
@@ -93,7 +97,8 @@ class Look:
 
     def __post_init__(self) -> None:
         """Refuse limits that a log scale cannot show."""
-        for name, scale in (("x_limits", self.x_scale), ("y_limits", self.y_scale)):
+        scales = [("x_limits", self.x_scale), ("y_limits", self.y_scale)]
+        for name, scale in scales + [("y_limits", each["y_scale"]) for each in self.bars]:
             ends = [end for end in self.style.get(name) or () if end is not None]
             if scale == "log" and ends and min(ends) <= 0:
                 raise InputError(f"style.{name}: a log scale cannot show {min(ends):g}")
@@ -105,6 +110,15 @@ class Look:
             return self.y_label
         return MEASURES[self.y].label if self.y in MEASURES else self.measures[self.y]
 
+    @property
+    def against_measure(self) -> str:
+        """The label of the measure `against`."""
+        return replace(self, y=str(self.against), y_label=self.against_label).measure
+
+    def per_measure(self) -> list["Look"]:
+        """A look with one `y` for each measure that bars show."""
+        return [replace(self, bars=[], **each) for each in self.bars] or [self]
+
     def axis_label(self, axis: str, parameter: str) -> str:
         """The label of the axis "x" or "x2", along which this parameter runs."""
         own = self.x_label if axis == "x" else self.x2_label
@@ -113,20 +127,23 @@ class Look:
     def of(self, y: str, along_x: bool) -> "Look":
         """The look for another measure, without the label, scale and limits of this one.
 
-        `along_x` says that the measure runs along the horizontal axis, as in a CDF.
+        `along_x` says that the measure runs along the horizontal axis. A CDF then has its limits
+        in `x_limits`, while bars keep theirs in `y_limits`.
         """
-        limits = "x_limits" if along_x else "y_limits"
+        limits = "x_limits" if along_x and not self.bars else "y_limits"
         style = {key: value for key, value in self.style.items() if key != limits}
         series = [{key: each[key] for key in each if key != "y"} for each in self.series]
-        return replace(
-            self, y=y, y_label=None, y_scale="linear", style=style, series=series, overlays=[]
-        )
+        plain = replace(self, style=style, series=series, overlays=[], bars=[])
+        return replace(plain, y=y, y_label=None, y_scale="linear")
 
     @property
     def texts(self) -> list[str]:
         """The labels that the user wrote."""
-        labels = [self.x_label, self.x2_label, self.y_label, self.measures.get(self.y)]
-        labels += [each["label"] for each in (*self.series, *self.overlays)]
+        labels = [self.x_label, self.x2_label, self.against_label]
+        labels.append(self.measures.get(self.against or ""))
+        for each in self.per_measure():
+            labels += [each.y_label, self.measures.get(each.y)]
+        labels += [series["label"] for series in (*self.series, *self.overlays)]
         return [label for label in labels if label]
 
     @property

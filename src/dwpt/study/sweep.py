@@ -34,11 +34,12 @@ from dwpt.study.simulation.simulate import (
     simulating,
 )
 
-FIGURE_KEYS = ("y", "y_label", "y_scale", "compare_to")  # those that `sweep` takes
+# The keys of a figure that `sweep` takes.
+FIGURE_KEYS = ("y", "y_label", "y_scale", "compare_to", "against", "against_label", "against_scale")
 # What to do in place of a keyword that one might expect.
 INSTEAD = {
     "figures": "a sweep is one figure; give its series as the third argument",
-    "kind": "a sweep shows curves against one axis; the other kinds of figure need a study file",
+    "kind": "a sweep shows curves, or bars; the other kinds of figure need a study file",
     "x_label": 'give the first argument as {"parameter": NAME, "label": TEXT}',
     "x_scale": 'give the first argument as {"parameter": NAME, "scale": "log"}',
 }
@@ -49,6 +50,13 @@ def _listed(items: Any) -> list[Any]:
     """One item, or several, as a list."""
     is_several = isinstance(items, Iterable) and not isinstance(items, str | Mapping)
     return list(items) if is_several else [items]
+
+
+def _point_of_bars(axis: dict[str, Any], values: list[Any]) -> dict[str, Any]:
+    """The parameter that the first two arguments of `sweep` set for bars, with its value."""
+    if axis.keys() != {"parameter"} or len(values) != 1:
+        raise InputError("bars show one point, so give the name of a parameter, and one value")
+    return {axis["parameter"]: values[0]}
 
 
 def _planned(figure: dict[str, Any], top_level: dict[str, Any]) -> Plan:
@@ -155,13 +163,18 @@ def sweep(
 
     A series is a scheme's name, your own function, or a mapping as in a study. The keyword
     arguments are a study's top-level keys, such as `draws`, `antennas`, `channels`, `measures`,
-    `parameters`, `nodes` and `links`, and a figure's `y`, `y_label`, `y_scale` and `compare_to`.
-    For a scheme's option, `parameter` is {"option": NAME}. The numbers are those of the workflow,
-    and no file is written.
+    `parameters`, `nodes` and `links`, and a figure's `y`, `against` and `compare_to`, with their
+    labels and scales. `parameter` may hold the keys of an axis, as {"option": NAME} does for a
+    scheme's option. `kind="bars"` shows a list `y` at one value. The numbers are those of the
+    workflow, and no file is written.
     """
     entries = [dict(s) if isinstance(s, Mapping) else {"scheme": s} for s in _listed(series)]
     axis = dict(parameter) if isinstance(parameter, Mapping) else {"parameter": parameter}
-    figure = {"x": {**axis, "values": _listed(values)}, "series": entries}
+    figure: dict[str, Any] = {"series": entries}
+    if parameters.get("kind") == "bars":
+        figure |= {"kind": parameters.pop("kind"), "set": _point_of_bars(axis, _listed(values))}
+    else:
+        figure["x"] = {**axis, "values": _listed(values)}
     figure |= {key: parameters.pop(key) for key in FIGURE_KEYS if key in parameters}
     plan = _planned(figure, parameters)
     for note in plan.notes:

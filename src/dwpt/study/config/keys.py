@@ -117,6 +117,7 @@ HARVESTER_OF = {
 # When a later layer gives one of these keys a new value, those that it lists are dropped.
 OUTDATES = {
     "y": ["y_label"],
+    "against": ["against_label"],
     "parameter": ["label", "option"],
     "option": ["label", "parameter"],
     "relay_area": ["relay_positions"],

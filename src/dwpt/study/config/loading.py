@@ -30,7 +30,7 @@ NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}"
 RESERVED_NAMES = ("claims", "reference", "readings", "methods", "certificates")  # of our reports
 VARIATION = "a variation"  # the source of a layer of ours
 # A kind of figure refuses any of these that it does not take. Other foreign keys get only a note.
-SHAPING_KEYS = ("x", "x2", "series", "compare_to", "panels")
+SHAPING_KEYS = ("x", "x2", "series", "compare_to", "against", "panels")
 RELAY_COLUMNS = ("relay", "relay_x", "relay_y")
 
 Layer = tuple[str, dict[str, Any]]  # where it came from, and its values
@@ -130,6 +130,7 @@ TAKEN_NAMES = {
     *RELAY_COLUMNS,
     *("own_parameters", "parameter", "option", "values", "series", "threads"),
     *("y_label", "y_scale", "compare_to", "kind", "x_label", "x_scale"),
+    *("against", "against_label", "against_scale"),
 }
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from dwpt.errors import InputError, at, unknown
+from dwpt.errors import InputError, unknown
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
 from dwpt.plots.look import Look, Row
@@ -32,6 +32,13 @@ MAX_SERIES = 50
 def kind(name: Any) -> Any:
     """The class of the figures with this `kind`."""
     return importlib.import_module(f"{__name__}.{Choice(KINDS)(name)}").KIND
+
+
+def check_measure(key: str, name: str, measures: list[str]) -> None:
+    """Refuse the `name` that a key gives, unless it is one of these measures."""
+    if name not in measures:
+        hint = f"choose from {', '.join(measures)}, or list yours under `measures`"
+        raise InputError(f"{key}: {unknown('value', name, measures, hint)}")
 
 
 class Figure(Strict):
@@ -93,11 +100,8 @@ class Plot(Figure):
         return self
 
     def check_names(self, figures: dict[str, Figure], measures: list[str]) -> None:
-        with at("y"):
-            for name in (self.y, *self.shows):
-                if name not in measures:
-                    hint = f"choose from {', '.join(measures)}, or list yours under `measures`"
-                    raise InputError(unknown("value", name, measures, hint))
+        for name in (self.y, *(series.y for series in self.series if series.y)):
+            check_measure("y", name, measures)
 
     @property
     def shows(self) -> frozenset[str]:
@@ -135,8 +139,8 @@ class Plot(Figure):
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
         y = self.y
-        if self.solved and y not in self.shows:  # every series has its own
-            y = str(self.solved[0].y)
+        if self.solved and all(series.y not in (None, y) for series in self.solved):
+            y = str(self.solved[0].y)  # since every series shows another
         fields: dict[str, Any] = {"y": y, "y_label": self.y_label, "y_scale": self.y_scale}
         for name, axis in zip(("x", "x2"), self.axes, strict=False):
             label = axis.option if axis.label is None else axis.label
@@ -156,7 +160,7 @@ class Plot(Figure):
     @classmethod
     def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
         """The rows of figures/NAME.wide.csv."""
-        return widened(rows, cls.point_columns(results))
+        return widened(rows, cls.point_columns(results), bool(results.look.against))
 
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
@@ -175,3 +179,23 @@ class Plot(Figure):
         from dwpt.plots import curves
 
         return curves.draw(canvas, look, results.x_parameter, results.series_styles(), rows)
+
+
+class Comparison(Plot):
+    """A figure whose series can be compared with one of them, draw by draw."""
+
+    compare_to: str | None = Field(
+        None, description="A series' label: `NAME.csv` then gives paired differences from it."
+    )
+
+    @model_validator(mode="after")
+    def _reference_exists(self) -> Self:
+        """Refuse a `compare_to` that is no solved series."""
+        if self.compare_to not in (None, *(names := [series.name for series in self.solved])):
+            raise InputError(f"compare_to: {unknown('solved series', self.compare_to, names)}")
+        return self
+
+    def check_draws(self, draws: list[int]) -> None:
+        """Refuse series whose draws do not pair."""
+        if self.compare_to and len(set(draws)) > 1:
+            raise InputError("compare_to pairs draws, so all series need as many")

@@ -14,6 +14,7 @@ from dwpt.plots.look import Look, Row
 from dwpt.study.config.schema import read_by
 from dwpt.study.kinds import Figure, kind
 from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.latex import one_above_another
 from dwpt.study.tables.quoted import figure_line
 from dwpt.study.tables.rows import squared_off
 
@@ -100,8 +101,7 @@ class Panels(Figure):
             for panel in _panels(results, rows)
             if panel.rows
         ]
-        stacked = "\\\\ \\\\\n".join(parts)  # with an empty line between them
-        return "\\noindent\\begin{tabular}{@{}c@{}}\n" + stacked + "\\end{tabular}\n"
+        return one_above_another(parts)
 
     @classmethod
     def numbers(cls, results: FigureResults, rows: list[Row]) -> str:

@@ -2,38 +2,98 @@
 
 from typing import Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from dwpt.errors import InputError, unknown
+from dwpt.errors import InputError
+from dwpt.plots.look import Look, Row
 from dwpt.study.config.axis import Axis
-from dwpt.study.kinds import Plot
+from dwpt.study.config.schema import Scale
+from dwpt.study.kinds import Comparison, Figure, check_measure
+from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.latex import as_tabular, one_above_another
+from dwpt.study.tables.rows import tabulate
+
+ENDS = ("", "_low", "_high")  # of the names of a mean's column, and of those of its interval
 
 
-class Sweep(Plot):
-    """The mean of `y` against one parameter."""
+class Sweep(Comparison):
+    """The mean of `y` against one parameter, or against another measure."""
 
     x: Axis = Field(description="The x axis.")
-    compare_to: str | None = Field(
-        None, description="A series' label: `NAME.csv` then gives paired differences from it."
+    against: str | None = Field(
+        None, description="A measure: each point stands at its mean, in place of its x."
     )
+    against_label: str | None = Field(None, description="Replaces that measure's label.")
+    against_scale: Scale = Field("linear", description="`linear` or `log`.")
     overlays: ClassVar[tuple[str, ...]] = ("curve", "data")
 
+    @field_validator("y", mode="before")
+    @classmethod
+    def _is_one_measure(cls, y: Any) -> Any:
+        """Refuse a list of measures."""
+        if isinstance(y, list | tuple):
+            raise InputError(
+                "a sweep shows one measure; for several, use `against` or `kind: bars`"
+            )
+        return y
+
     @model_validator(mode="after")
-    def _reference_exists(self) -> Self:
-        if self.compare_to not in (None, *(names := [series.name for series in self.solved])):
-            raise InputError(f"compare_to: {unknown('solved series', self.compare_to, names)}")
+    def _against_fits(self) -> Self:
+        """Refuse what needs x along the horizontal axis, or else what needs `against` there."""
+        if self.against is None:
+            if self.against_label is not None or self.against_scale == "log":
+                raise InputError("against_label and against_scale need `against`")
+            return self
+        for series in self.series:
+            if series.curve or series.data:
+                key = "curve" if series.curve else "data"
+                raise InputError(f"series {series.name!r}: `against` cannot show `{key}`")
+        if self.x.scale == "log":
+            raise InputError("x.scale: with `against`, x is not drawn; use against_scale")
         return self
+
+    def check_names(self, figures: dict[str, Figure], measures: list[str]) -> None:
+        """Refuse a measure that the study does not have."""
+        super().check_names(figures, measures)
+        if self.against is not None:
+            check_measure("against", self.against, measures)
+
+    @property
+    def shows(self) -> frozenset[str]:
+        """The measures along both axes."""
+        return super().shows | {self.against} if self.against else super().shows
 
     @property
     def axes(self) -> list[Axis]:
+        """Its one axis."""
         return [self.x]
 
-    def check_draws(self, draws: list[int]) -> None:
-        if self.compare_to and len(set(draws)) > 1:
-            raise InputError("compare_to pairs draws, so all series need as many")
-
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        return {**super().shown(parameters), "compare_to": self.compare_to}
+        """The fields of the sweep's `Look`."""
+        fields = {**super().shown(parameters), "compare_to": self.compare_to}
+        if self.against:
+            fields |= {"against": self.against, "against_label": self.against_label}
+            fields["x_scale"] = self.against_scale
+        return fields
+
+    @classmethod
+    def table(cls, results: FigureResults, look: Look) -> list[Row]:
+        """A row for each point of each series. With `against`, that mean follows the rest."""
+        rows = super().table(results, look)
+        if look.against:
+            for row, other in zip(rows, tabulate(results, look.against), strict=True):
+                row |= {f"against{end}": other[f"y{end}"] for end in ENDS}
+        return rows
+
+    @classmethod
+    def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
+        """The LaTeX table of `y`, and below it that of `against`."""
+        look, of_y = results.look, super().tabular(results, rows)
+        if not look.against:
+            return of_y
+        others = [row | {f"y{end}": row[f"against{end}"] for end in ENDS} for row in rows]
+        axes = {"x": look.axis_label("x", results.x_parameter)}
+        return one_above_another([of_y, as_tabular(others, axes, look.against_measure)])
 
 
 KIND = Sweep

@@ -65,8 +65,8 @@ def _identifier(label: str) -> str:
 
 
 def _with_ends(name: str) -> set[str]:
-    """The three headings that a series takes: its own, and those of its interval's ends."""
-    return {name, f"{name}_low", f"{name}_high"}
+    """The headings that a series takes: for y and `against`, and for their intervals' ends."""
+    return {f"{name}{part}{end}" for part in ("", "_against") for end in ("", "_low", "_high")}
 
 
 def column_names(labels: Sequence[str], axes: Sequence[str] = ("x",)) -> list[str]:

@@ -10,6 +10,7 @@ from dwpt.study.tables.wide import by_point
 
 LINE_CHARACTERS = 52  # of headings, that fit across a column of an IEEE paper
 MIN_HEADING_CHARACTERS = 12
+NAME_CHARACTERS = 18  # at least, in a line of a label that heads a row
 FAILED_MARK = r"$^{\dagger}$"
 HOW_TO_SOLVE_AGAIN = "% results/failed/ has the causes; delete that folder to solve them again"
 # A table that is wider than the line gets each of these in turn, until it fits.
@@ -103,6 +104,34 @@ def _fitted(tabular: list[str]) -> list[str]:
     ]
 
 
+def _table(
+    alignment: str, head: list[list[str]], body: list[list[str]], rows: Sequence[Row]
+) -> str:
+    """The TeX of a table with these lines of cells, and with notes on the `rows` behind them.
+
+    `alignment` has a letter for each column: l, c or r.
+    """
+    notes = _failure_notes(rows, len(alignment))
+    has_stacked_errors = any("^{+" in cell for cells in body for cell in cells)
+    tabular = [
+        *([r"\def\arraystretch{1.25}%"] if has_stacked_errors else []),
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\hline",
+        *(" & ".join(cells) + r" \\" for cells in head),
+        r"\hline",
+        *(" & ".join(cells) + r" \\" for cells in body),
+        r"\hline",
+        *notes,
+        r"\end{tabular}",
+    ]
+    comments = ["% Labels with maths may need \\usepackage{amsmath, amssymb}."]
+    if foreign := foreign_characters("".join(tabular)):
+        comments.append(f"% pdflatex needs a package for these characters: {foreign}")
+    if notes:
+        comments.append(HOW_TO_SOLVE_AGAIN)
+    return "\n".join([*comments, *_fitted(tabular)]) + "\n"
+
+
 def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:
     """The LaTeX table of these rows, with a line for each point and a column for each series.
 
@@ -121,22 +150,26 @@ def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:
     for (*coordinates, _repeat), by_label in by_point(rows, tuple(axes)).items():
         cells = [f"${significant(x, digits=6)}$" for x in coordinates]
         body.append(cells + [_cell(by_label.get(label)) for label in labels])
-    notes = _failure_notes(rows, columns)
-    has_stacked_errors = any("^{+" in cell for cells in body for cell in cells)
-    tabular = [
-        *([r"\def\arraystretch{1.25}%"] if has_stacked_errors else []),
-        rf"\begin{{tabular}}{{{'r' * len(axes)}{'c' * len(labels)}}}",
-        r"\hline",
-        *(" & ".join(cells) + r" \\" for cells in head),
-        r"\hline",
-        *(" & ".join(cells) + r" \\" for cells in body),
-        r"\hline",
-        *notes,
-        r"\end{tabular}",
+    return _table("r" * len(axes) + "c" * len(labels), head, body, rows)
+
+
+def series_by_measures(rows: Sequence[Row], measures: dict[str, str]) -> str:
+    """The LaTeX table of bars, with a line for each series and a column for each measure.
+
+    `measures` has the heading of each measure, by its name.
+    """
+    width = max(LINE_CHARACTERS // (1 + len(measures)), MIN_HEADING_CHARACTERS)
+    head = [["", *(_heading(label, width) for label in measures.values())]]
+    row_of = {(row["series"], row["measure"]): row for row in rows}
+    body = [
+        [_heading(label, max(width, NAME_CHARACTERS), "l")]
+        + [_cell(row_of[label, measure]) for measure in measures]
+        for label in dict.fromkeys(row["series"] for row in rows)
     ]
-    comments = ["% Labels with maths may need \\usepackage{amsmath, amssymb}."]
-    if foreign := foreign_characters("".join(tabular)):
-        comments.append(f"% pdflatex needs a package for these characters: {foreign}")
-    if notes:
-        comments.append(HOW_TO_SOLVE_AGAIN)
-    return "\n".join([*comments, *_fitted(tabular)]) + "\n"
+    return _table("l" + "c" * len(measures), head, body, rows)
+
+
+def one_above_another(tables: Sequence[str]) -> str:
+    """One LaTeX table that holds these, with an empty line between them."""
+    stacked = "\\\\ \\\\\n".join(tables)
+    return "\\noindent\\begin{tabular}{@{}c@{}}\n" + stacked + "\\end{tabular}\n"

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from dwpt.errors import InputError, unknown
 from dwpt.plots.look import Look, Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
@@ -36,7 +38,9 @@ def own_measures(look: Look) -> dict[str, str]:
 
 
 def _coordinates(series: SeriesResults, point: int) -> dict[str, float]:
-    """A point's `x`, and in a map also its `x2`."""
+    """A point's `x`, and in a map also its `x2`. The one point of bars has neither."""
+    if math.isnan(series.x[point]):
+        return {}
     coordinates = {"x": float(series.x[point])}
     if series.x2 is not None:
         coordinates["x2"] = float(series.x2[point])
@@ -86,7 +90,8 @@ def _check_paired(results: FigureResults, label: str) -> None:
     if label not in results:
         raise InputError(f"compare_to: {unknown('solved series', label, results)}")
     for series in results.series:
-        if series.codes.shape != results[label].codes.shape or any(series.x != results[label].x):
+        same_points = np.array_equal(series.x, results[label].x, equal_nan=True)
+        if series.codes.shape != results[label].codes.shape or not same_points:
             raise InputError("compare_to pairs draws, so all series need the same points and draws")
 
 
@@ -132,7 +137,7 @@ def tabulate(
             notes.count_draws(sample)
             if not exact:
                 place = ", ".join(f"{axis} = {value:g}" for axis, value in coordinates.items())
-                notes.check_mean(sample, place)
+                notes.check_mean(sample, place or f"the bar of {sample.measure}")
         notes.warn()
     return rows
 

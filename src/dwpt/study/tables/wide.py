@@ -24,8 +24,13 @@ def by_point(rows: Sequence[Row], axes: tuple[str, ...]) -> dict[tuple[float, ..
     return dict(sorted(points.items()))
 
 
-def widened(rows: Sequence[Row], axes: tuple[str, ...] = ("x",)) -> list[Row]:
-    """The wide table: a row for each point, with each series' y and then each one's interval."""
+def widened(
+    rows: Sequence[Row], axes: tuple[str, ...] = ("x",), against: bool = False
+) -> list[Row]:
+    """The wide table: a row for each point, with each series' y and then each one's interval.
+
+    With `against`, each series' mean of that measure follows, with its interval.
+    """
     labels = list(dict.fromkeys(row["series"] for row in rows))
     names = dict(zip(labels, column_names(labels, axes), strict=True))
     # For each heading of the wide table: the series, and the column of the long table.
@@ -33,6 +38,10 @@ def widened(rows: Sequence[Row], axes: tuple[str, ...] = ("x",)) -> list[Row]:
     for label, name in names.items():
         sources[f"{name}_low"] = label, "y_low"
         sources[f"{name}_high"] = label, "y_high"
+    if against:
+        for label, name in names.items():
+            for column in ("against", "against_low", "against_high"):
+                sources[f"{name}_{column}"] = label, column
 
     wide = []
     for (*coordinates, _), row_of in by_point(rows, axes).items():
