@@ -103,7 +103,7 @@ class TestFailedDraws:
             result = dwpt.solve(channels, system, "zf")
             return (result.F, result.w, result.rho) if result.status == "ok" else None
 
-        result = dwpt.solve(dwpt.draw_channels(40), scheme=scheme)
+        result = dwpt.solve(dwpt.draw_channels(100), scheme=scheme)
         worst = np.nan_to_num(result.su_rate)
-        low = made_up.jackknife(lambda i: worst[i].mean(), 40)[1]
+        low = made_up.jackknife(lambda i: worst[i].mean(), 100)[1]
         assert f"{np.nanmean(result.su_rate):.5g} [{low:.3g}, " in _summary(result)

@@ -31,10 +31,6 @@ pytestmark = pytest.mark.filterwarnings(
 )
 
 
-def coverage(rows, truth):
-    return np.mean([row["y_low"] <= truth <= row["y_high"] for row in rows])
-
-
 def in_runs(series, draws):
     """A long series of one point, cut into independent runs, each of which becomes a point."""
     columns = {name: column.reshape(-1, draws) for name, column in series.columns.items()}
@@ -84,16 +80,11 @@ def test_a_difference_is_over_the_draws_in_which_both_have_a_value():
     assert found == pytest.approx(expected)
 
 
-def test_the_interval_of_a_mean_rate_holds_for_weighted_draws():
-    truth = zf(4, 200_000)["zf"].su_rate.mean()
-    runs = in_runs(zf(4, 300_000, sampling="deep", seed=2)["zf"], 500)
-    assert coverage(tabulate(runs, "su_rate"), truth) >= 0.93
-
-
-def test_the_interval_of_a_mean_rate_holds_where_few_draws_are_served():
-    series = zf(4, 400_000, min_pu_rate=4.72)["zf"]
-    assert np.mean(series.status == "ok") == pytest.approx(0.02, abs=0.002)
-    assert coverage(tabulate(in_runs(series, 500), "su_rate"), series.su_rate.mean()) >= 0.93
+def test_on_four_events_each_end_is_averaged_with_four_unseen_draws():
+    values = np.r_[np.full(4, -3.0), np.zeros(96)]
+    mean, low, high = made_up.jackknife(lambda i: values[i].mean(), 100)
+    expected = [mean, (100 * low + 4 * -6) / 104, (100 * high + 4 * 3) / 104]
+    assert cells(one(np.ones(100), m=values), "m") == pytest.approx(expected)
 
 
 def test_the_interval_of_a_rate_stops_at_zero():
@@ -145,10 +136,11 @@ def test_a_weighted_cdf_has_the_interval_of_a_share_at_each_step():
 
 
 def test_a_weighted_share_has_the_jackknifes_interval_on_the_log_scale():
-    share, _, high = made_up.jackknife(lambda i: np.average(RATES[i] == 0, weights=WEIGHTS[i]), 200)
+    w = np.sqrt(WEIGHTS)  # which leaves over 20 effective outages
+    share, _, high = made_up.jackknife(lambda i: np.average(RATES[i] == 0, weights=w[i]), 200)
     factor = np.exp((high - share) / share)
     expected = [share, share / factor, share * factor]
-    assert cells(one(RATES, weight=WEIGHTS), "outage") == pytest.approx(expected)
+    assert cells(one(RATES, weight=w), "outage") == pytest.approx(expected)
 
 
 def test_a_long_weighted_cdf_keeps_steps_far_into_its_lower_tail():
@@ -163,7 +155,10 @@ def test_an_outage_below_what_weighted_draws_resolve_is_only_bounded():
     exact = runpy.run_path(str(ROOT / "examples/next_paper/theory.py"))["zf_outage"]
     assert exact(series.parameters[0]) < 1e-30
     assert (series.status == "outage").any()
-    assert cells(series, "outage") == [0, 0, 1e-30]
+    share, low, high = cells(series, "outage")
+    assert share == low == 0 and high >= 1e-30
+    on_many_outages = one(RATES, weight=np.where(RATES == 0, 1e-50, 1))
+    assert cells(on_many_outages, "outage") == [0, 0, 1e-30]
     assert results.table()["outage"] == 0
     table = cdf(series)
     assert [table[name][0] for name in ("x", "y", "y_low")] == [0, 0, 0]

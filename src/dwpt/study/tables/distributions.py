@@ -13,6 +13,7 @@ from dwpt.study.tables.notes import FEW_WEIGHTED, SeriesNotes
 from dwpt.study.tables.samples import PointDraws, Sample, value_range
 from dwpt.study.tables.statistics import (
     SMALLEST_SHARE,
+    Moments,
     StandardError,
     cdf_half_width,
     leverage,
@@ -59,10 +60,21 @@ def _weighted_band(w: Array, counts: Array) -> tuple[Array, Array]:
     sum_a2 = (1 - F) ** 2 * r2_below + F**2 * r2_above
     sum_a4 = (1 - F) ** 4 * r4_below + F**4 * r4_above
     freedom = np.divide(sum_a2**2, sum_a4, out=np.ones(len(F)), where=sum_a4 > 0).clip(min=1)
-    intervals = [
-        weighted_share_interval(F[i], StandardError(math.sqrt(sum_a2[i]), freedom[i]), effective[i])
-        for i in range(len(F))
-    ]
+    max_w_below, max_w = np.maximum.accumulate(w)[counts - 1], w.max()
+    intervals = []
+    for i, k in enumerate(counts):
+        moments = Moments(  # of the values 1 for the first k draws, and 0 for the others
+            count=len(w),
+            mean=F[i],
+            sum_w=w_below[i] + w_above[i],
+            effective=effective[i],
+            min_y=0.0 if k < len(w) else 1.0,
+            max_y=1.0,
+            max_w=max_w,
+            max_abs_wy=max_w_below[i],
+        )
+        error = StandardError(math.sqrt(sum_a2[i]), freedom[i])
+        intervals.append(weighted_share_interval(moments, error))
     _, low, high = np.array(intervals).T
     return low, high
 

@@ -19,12 +19,15 @@ from dwpt.study.tables.statistics import (
     CONFIDENCE,
     SMALLEST_SHARE,
     Interval,
+    Moments,
+    Piece,
     StandardError,
     influence,
     mean_interval,
     share_difference_interval,
     share_interval,
     weighted_share_interval,
+    with_unseen_draws,
 )
 
 # Returns the interval at a confidence, such as 0.95. It holds a few sums, and none of the draws.
@@ -53,6 +56,25 @@ def _influences(terms: Sequence[Term]) -> Iterator[Array]:
         yield total
 
 
+def _paired_draws(terms: Sequence[Term]) -> Iterator[Piece]:
+    """The values and weights of one sample whose mean is the sum of the terms, piece by piece.
+
+    With s = w / Σw in each term, a draw's weight is Σs, and its value is Σ ±s y / (the mean s).
+    Where the terms have the same weights, that value is just the draw's Σ ±y.
+    """
+    longest = max((term.sample.draws for term in terms), key=lambda draws: draws.count)
+    for part in longest.parts:
+        sum_s, sum_sy = np.zeros((2, len(range(longest.count)[part])))
+        for sign, sample in terms:
+            y, w = sample.piece(part)
+            has_value = np.flatnonzero(~np.isnan(y))
+            s = w[has_value] / sample.moments.sum_w
+            sum_s[has_value] += s
+            sum_sy[has_value] += sign * s * y[has_value]
+        counts = sum_s > 0
+        yield len(terms) * sum_sy[counts] / sum_s[counts], sum_s[counts]
+
+
 def _of_share(sample: Sample) -> Intervals:
     """The intervals of the mean of values that are 0 or 1."""
     moments = sample.moments
@@ -60,7 +82,7 @@ def _of_share(sample: Sample) -> Intervals:
         return functools.partial(share_interval, moments.mean, moments.count)
     if moments.mean > 0:
         error = StandardError.of(_influences([Term(+1, sample)]))
-        return functools.partial(weighted_share_interval, moments.mean, error, moments.effective)
+        return functools.partial(weighted_share_interval, moments, error)
     # No event was seen. Deep fades make an outage likelier, so the bound of as many plain draws
     # holds for it. Any other event might lie just where the draws are rarest and heaviest.
     plain_draws = moments.count if sample.measure == "outage" else moments.sum_w / moments.max_w
@@ -69,7 +91,7 @@ def _of_share(sample: Sample) -> Intervals:
 
 def _of_mean(sample: Sample) -> Intervals:
     """The intervals of the mean of values that are no share."""
-    moments, minimum = sample.moments, sample.range.minimum
+    moments, minimum, maximum = sample.moments, sample.range.minimum, sample.range.maximum
     error = StandardError.of(_influences([Term(+1, sample)]))
     # A user's measure may be negative in draws that were not seen, so only ours are cut off at 0.
     is_cut_off = sample.measure in MEASURES or moments.max_y == 0
@@ -77,8 +99,9 @@ def _of_mean(sample: Sample) -> Intervals:
     resolution = SMALLEST_SHARE * moments.max_y if minimum == 0 else -math.inf
 
     def interval(confidence: float) -> Interval:
-        """Student's interval, kept within what the measure and the draws allow."""
-        mean, low, high = mean_interval(moments.mean, error, confidence)
+        """Student's interval, widened on few events, and kept within what the measure allows."""
+        students = mean_interval(moments.mean, error, confidence)
+        mean, low, high = with_unseen_draws(students, moments, minimum, maximum)
         if mean < resolution:
             return Interval(mean, 0.0, max(high, resolution))
         if is_cut_off and (low < minimum or mean == minimum):
@@ -110,14 +133,20 @@ def _of_difference(terms: Sequence[Term]) -> Intervals:
     samples = [term.sample for term in terms]
     value = sum(sign * sample.moments.mean for sign, sample in terms)
     error = StandardError.of(_influences(terms))
+    paired = Moments.of(_paired_draws(terms))
+
+    def of_means(confidence: float) -> Interval:
+        """Student's interval, widened if few draws carry the difference."""
+        return with_unseen_draws(mean_interval(value, error, confidence), paired)
+
     if not all(sample.range.is_share for sample in samples):
-        return functools.partial(mean_interval, value, error)
+        return of_means
 
     if any(sample.draws.is_weighted for sample in samples):
         # The error says nothing of a share that is only bounded, or of shares that always agree.
         if error.size == 0 or any(sample.moments.mean < SMALLEST_SHARE for sample in samples):
             return _from_separate_ends(terms)
-        unlimited = functools.partial(mean_interval, value, error)
+        unlimited: Intervals = of_means
     else:
         count = min(sample.moments.count for sample in samples)
         unlimited = functools.partial(share_difference_interval, value, error, count)

@@ -8,7 +8,7 @@ from dwpt.model.columns import OK
 from dwpt.model.measures import MEASURES
 from dwpt.study.tables.samples import Sample
 
-# With fewer effective draws than these, an estimate is rough, and its interval may not hold.
+# With fewer effective draws than these, an estimate is rough, and a note says so.
 FEW_WEIGHTED = 50  # behind a share or a CDF of weighted draws
 FEW_DRAWS = 10  # behind any other mean
 MOST_PLACES = 12  # that a note lists
@@ -52,7 +52,7 @@ class SeriesNotes:
         """Record the place, such as "x = 30", if too few draws carry the mean there."""
         count, effective = sample.moments.count, sample.moments.effective
         if not sample.range.is_share:
-            # A short run of plain draws, most of which count, has an interval that holds.
+            # A short run of plain draws, most of which count, is what the user asked for.
             limit = FEW_DRAWS if sample.draws.is_weighted else min(FEW_DRAWS, count / 10)
             if 0 < effective < limit:
                 self.rests_on_few(f"{FEW_DRAWS} draws", place)
@@ -85,7 +85,7 @@ class SeriesNotes:
         for how_many, places in self.few.items():
             notes.append(
                 f"{self.label!r} rests on fewer than {how_many} {_at(places)}, "
-                "so its interval may be too narrow; raise draws"
+                "so it is only a rough estimate there; raise draws"
             )
         if self.no_event:
             notes.append(

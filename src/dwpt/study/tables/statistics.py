@@ -16,6 +16,7 @@ from dwpt.model.channels import Array
 from dwpt.model.measures import SMALLEST_SHARE
 
 CONFIDENCE = 0.95
+ENOUGH_EVENTS = 20  # an interval that rests on fewer effective events allows for unseen ones
 
 Piece = tuple[Array, Array]  # the values y and the weights w of some draws, each (draws,)
 
@@ -51,31 +52,33 @@ class Moments:
     count: int  # of the draws that have a value
     mean: float
     sum_w: float
-    # (Σ|wy|)² / Σ(wy)², about how many draws carry the mean. For outage: the effective outages.
+    # The effective events (Σ|wy|)² / Σ(wy)², which is about how many draws carry the mean.
     effective: float
     min_y: float
     max_y: float
     max_w: float
+    max_abs_wy: float
 
     @classmethod
     def of(cls, pieces: Iterable[Piece]) -> "Moments":
         """The moments of all the pieces together."""
         count, sum_w, sum_wy, sum_abs_wy, sum_wy2 = 0, 0.0, 0.0, 0.0, 0.0
-        min_y, max_y, max_w = math.inf, -math.inf, 0.0
+        min_y, max_y, max_w, max_abs_wy = math.inf, -math.inf, 0.0, 0.0
         for y, w in map(_without_nan, pieces):
             if len(y) == 0:
                 continue
             wy = w * y
+            abs_wy = np.abs(wy)
             count += len(y)
             sum_w += float(w.sum())
             sum_wy += float(wy.sum())
-            sum_abs_wy += float(np.abs(wy).sum())
+            sum_abs_wy += float(abs_wy.sum())
             sum_wy2 += float((wy**2).sum())
             min_y, max_y = min(min_y, float(y.min())), max(max_y, float(y.max()))
-            max_w = max(max_w, float(w.max()))
+            max_w, max_abs_wy = max(max_w, float(w.max())), max(max_abs_wy, float(abs_wy.max()))
         mean = sum_wy / sum_w if sum_w else math.nan
         effective = sum_abs_wy * sum_abs_wy / sum_wy2 if sum_wy2 else 0.0
-        return cls(count, mean, sum_w, effective, min_y, max_y, max_w)
+        return cls(count, mean, sum_w, effective, min_y, max_y, max_w, max_abs_wy)
 
 
 def leverage(w: Array, sum_w: float) -> Array:
@@ -145,6 +148,36 @@ def mean_interval(mean: float, error: StandardError, confidence: float = CONFIDE
     return Interval(mean, mean - half_width, mean + half_width)
 
 
+def with_unseen_draws(
+    interval: Interval, moments: Moments, minimum: float = -math.inf, maximum: float = math.inf
+) -> Interval:
+    """The interval, widened if it rests on fewer than 20 effective events.
+
+    A run with few events has often missed the draws that matter most, and then its standard error
+    is too small as well. So on n effective events, each end is averaged with 20 / n − 1 unseen
+    draws. Their value lies beyond all that were seen, by the spread of those, but not beyond the
+    measure's `minimum` or `maximum`. The rule is no theorem: docs/files.md says how often it holds.
+    """
+    n = max(moments.effective, 1.0)  # rounding can put one event just below 1
+    if moments.effective == 0 or n >= ENOUGH_EVENTS:
+        return interval
+
+    # One event says nothing of the weight of the next, so an unseen draw is then as heavy as any
+    # draw. With more events, it weighs ever closer to what the largest of them does.
+    w_event = moments.max_abs_wy / max(abs(moments.min_y), abs(moments.max_y))
+    w_unseen = (ENOUGH_EVENTS / n - 1) * moments.max_w ** (1 / n) * w_event ** (1 - 1 / n)
+    s_unseen = w_unseen / (moments.sum_w + w_unseen)  # their share of all the weight
+
+    spread = moments.max_y - moments.min_y
+    lowest, highest = max(moments.min_y - spread, minimum), min(moments.max_y + spread, maximum)
+    value, low, high = interval
+    if lowest < low:
+        low += s_unseen * (lowest - low)
+    if highest > high:
+        high += s_unseen * (highest - high)
+    return Interval(value, low, high)
+
+
 def share_interval(share: float, n: float, confidence: float = CONFIDENCE) -> Interval:
     """Wilson's interval of a share of n plain draws."""
     if n == 0:
@@ -158,22 +191,24 @@ def share_interval(share: float, n: float, confidence: float = CONFIDENCE) -> In
 
 
 def weighted_share_interval(
-    share: float, error: StandardError, effective: float, confidence: float = CONFIDENCE
+    moments: Moments, error: StandardError, confidence: float = CONFIDENCE
 ) -> Interval:
     """The interval of a share of weighted draws, of which at least one is an event.
 
-    The weights have a long tail, so it is Student's interval on the log scale. `effective` is
-    (Σw)² / Σw² over the events. A share below `SMALLEST_SHARE` is given as 0, with an upper bound.
+    The weights have a long tail, so it is Student's interval on the log scale. A share below
+    `SMALLEST_SHARE` is given as 0, with an upper bound.
     """
+    share = moments.mean
     if math.isnan(error.size):
         return Interval(share if share >= SMALLEST_SHARE else 0.0, 0.0, 1.0)
     log_half_width = quantile(confidence, error.freedom) * error.size / share
     low = share * math.exp(-log_half_width)
     high = math.exp(min(math.log(share) + log_half_width, 0.0))
+    _, low, high = with_unseen_draws(Interval(share, low, high), moments, minimum=0, maximum=1)
     if share < SMALLEST_SHARE:
         return Interval(0.0, 0.0, max(high, SMALLEST_SHARE))
     if share > 0.5:  # the draws that are no event may be a few heavy ones, or none so far
-        plain = share_interval(share, math.ceil(effective), confidence)
+        plain = share_interval(share, math.ceil(moments.effective), confidence)
         low, high = min(low, plain.low), max(high, plain.high)
     return Interval(share, low, high)
 
