@@ -48,7 +48,7 @@ def noting() -> Iterator[list[str]]:
 
 @contextlib.contextmanager
 def logging_each_cause_once() -> Iterator[None]:
-    """Drop from the log each record whose `cause` has been logged before in this block.
+    """Drop from both logs each record whose `cause` has been logged before in this block.
 
     One slip in a scheme fails every draw alike, and one message is enough.
     """
@@ -60,7 +60,9 @@ def logging_each_cause_once() -> Iterator[None]:
         return not is_repeat
 
     log.addFilter(is_new)
+    console.addFilter(is_new)
     try:
         yield
     finally:
         log.removeFilter(is_new)
+        console.removeFilter(is_new)

@@ -1,5 +1,6 @@
 """Notes on values that the user set, and that have no effect or not the one they expect."""
 
+import math
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dwpt.model.propagation import path
 from dwpt.schemes.solve import beyond_the_table
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
@@ -15,6 +17,7 @@ from dwpt.study.kinds import Plot
 from dwpt.study.planning.given_channels import SAMPLE
 from dwpt.study.planning.plan import Task
 from dwpt.study.simulation.piece import Given, Piece
+from dwpt.study.simulation.point import SweepPoint
 
 
 def _without_effect(given: list[str], tasks: list[Task]) -> Iterator[str]:
@@ -85,9 +88,14 @@ def _series_notes(figure: Plot, series: Series, task: Task) -> Iterator[str]:
         yield f"uses has no effect in {series.name!r}, since {task.scheme.name} is built in"
 
 
+def _has_signal_model(tasks: list[Task]) -> bool:
+    """Whether any of these series has a signal model, which sees every link and parameter."""
+    return any(task.points[0].parameters().get("signal_model") for task in tasks)
+
+
 def _constant_axes(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:
     """A note for each axis of the user's own along which the figure cannot vary."""
-    if not tasks or figure.shows & tasks[0].points[0].measures.keys():
+    if not tasks or figure.shows & tasks[0].points[0].measures.keys() or _has_signal_model(tasks):
         return
     is_constant = all(len({point.design_key for point in task.points}) == 1 for task in tasks)
     for name in figure.swept:
@@ -96,8 +104,61 @@ def _constant_axes(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[st
             yield f"{name} does not change {shown}: no series `uses` it, though a measure may"
 
 
+def _unread_links(study: Study, tasks: list[Task]) -> Iterator[str]:
+    """A note for each of the user's links that nothing in the whole study could read."""
+    has_measure = any(entry.function for entry in study.config.measures.values())
+    if not study.declared.links or has_measure or _has_signal_model(tasks):
+        return
+    layers = [study.parameters]
+    for figure in study.figures.values():
+        if isinstance(figure, Plot):
+            layers += [each.given_parameters() for each in (figure.set, *figure.solved)]
+    if any(layer.get("signal_model") for layer in layers):
+        return
+    used = {name for layer in layers for name in layer.get("uses") or ()}
+    for link in study.declared.links:
+        if link not in used:
+            yield (
+                f"the link {link} changes nothing: no signal_model, measure or `uses` reads it, "
+                "and the paper's rates take no account of it"
+            )
+
+
+def _sent_and_received(point: SweepPoint) -> tuple[float, float]:
+    """The power that PT, PR and SR send, and the mean power at one of ST's antennas, in mW.
+
+    Of several candidates, the one that receives most counts. An area counts by its centre.
+    """
+    model, settings, system = point.propagation, point.settings, point.system
+    assert model, "given channels have no path loss of ours"
+    places = (settings.relay_positions or (model.st_position,))[: settings.candidates]
+    if settings.relay_area:
+        places = (tuple(np.mean(settings.relay_area, axis=0)),)
+    sent = (system.p_pt_mw, system.p_pr_mw, system.p_sr_mw)
+    senders = list(zip(sent, model.far_ends, strict=True))
+    received = max(sum(power * path(model, st, at)[0] for power, at in senders) for st in places)
+    return sum(sent), float(received)
+
+
+def _amplifying_paths(tasks: list[Task]) -> Iterator[str]:
+    """A note if a single antenna of ST receives more power than is sent.
+
+    All its antennas together may: they do in the paper's Fig. 6, where ST is 1 m from PR and SR.
+    """
+    points = [point for task in tasks for point in task.points if point.propagation]
+    for point in points:
+        sent, received = _sent_and_received(point)
+        if received > sent and not math.isclose(received, sent):
+            yield (
+                f"ST harvests from {point.antennas * received / 1000:.3g} W where only "
+                f"{sent / 1000:.3g} W are sent; positions are in metres, and reference_loss_db is "
+                "positive for a loss"
+            )
+            return
+
+
 def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:
-    """A note for each value of the config that this figure overrides, or has no use for."""
+    """A note for each value of the config that a figure overrides, ignores or finds unlikely."""
     owners = dict.fromkeys(study.chosen, "your")  # of the top-level values that someone chose
     reading = study.config.readings.get(study.config.reading)
     for key in reading.given_parameters() if reading else ():
@@ -127,6 +188,8 @@ def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str
     for series, task in zip(figure.solved, tasks, strict=True):
         yield from _series_notes(figure, series, task)
     yield from _constant_axes(study, figure, tasks)
+    yield from _unread_links(study, tasks)
+    yield from _amplifying_paths(tasks)
 
 
 def note_scales(task: Task, given: Given | None) -> None:

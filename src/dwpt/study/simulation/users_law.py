@@ -5,13 +5,37 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError, at
+from dwpt.errors import InputError, at, console
 from dwpt.model.candidates import Draws
 from dwpt.model.channels import Array, complex_array
 from dwpt.model.fading import link_number
 from dwpt.model.own_model import Visible
 from dwpt.schemes.user.calls import call
 from dwpt.schemes.user.python_file import UserFunction
+
+LEAST_DRAWS = 30  # from which a mean power can be judged
+
+
+def _likely_slip(faded: Array, weight: Array | None) -> str | None:
+    """What suggests that a law's output (draws, ...) is not complex fading of mean power 1.
+
+    `weight` (draws,) undoes the deep fades of `sampling: deep`.
+    """
+    if not faded.imag.any() and np.ptp(faded.real) > 0:
+        return (
+            "has no imaginary part, as if it were magnitudes or powers, so all antennas are in "
+            "phase; multiply magnitudes by x / abs(x)"
+        )
+    power = np.mean(abs(faded.reshape(len(faded), -1)) ** 2, axis=1)
+    share = np.full(len(power), 1 / len(power)) if weight is None else weight / weight.sum()
+    if 1 / np.sum(share**2) < LEAST_DRAWS:
+        return None
+    mean = share @ power
+    standard_error = np.linalg.norm(share * (power - mean))
+    # The margin is a factor, since a law with a heavy tail falls short of its mean in most samples.
+    if mean == 0 or abs(np.log(mean)) > 0.1 + 7 * standard_error / mean:
+        return f"has a mean power of {mean:.2g} and not 1, which changes the link's path loss"
+    return None
 
 
 @dataclass(frozen=True)
@@ -38,4 +62,10 @@ class UsersLaw:
                 )
             if not np.isfinite(faded).all():
                 raise InputError(f"{self.user} gives NaN or infinity for {link}")
+        is_first_run = draws.start == 0 and relay == 0
+        if is_first_run and (slip := _likely_slip(faded, weight)):
+            console.warning(
+                f"Note: fading: what {self.user} returns for {link} {slip}.",
+                extra={"cause": f"a slip in {self.user}"},
+            )
         return faded
