@@ -38,7 +38,11 @@ def checked_rows(inputs: Any, outputs: Any, places: list[str]) -> Rows:
 
 @functools.singledispatch
 def as_rows(value: Any) -> Rows:
-    """Rows from pairs. `dwpt.io.harvester_table` adds the case of a file's name."""
+    """The checked rows of a table that is given as pairs (input, output).
+
+    A file's name never reaches this body: `read_harvester_table`, in io/harvester_table.py, is
+    registered for it with `@as_rows.register`. So `System` takes a file, yet model/ imports no io/.
+    """
     if isinstance(value, Rows):
         return value
     try:
