@@ -94,7 +94,8 @@ STUDY = {
     ),
     "uses": Parameter(
         OrNull(NameList()),
-        "Those of your parameters, nodes and links that a scheme, a rule or a fading law may see.",
+        "Those of your parameters, nodes and links that a scheme, a rule or a fading law may see. "
+        "Under `sampling: deep`, these links get deep fades.",
     ),
     "draws_per_job": Parameter(
         OrNull(Count(1, MAX_DRAWS)),

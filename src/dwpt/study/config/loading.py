@@ -78,7 +78,9 @@ class Config(Parameters):
         None, description="Numbers of your own, by name: each a default, or {default, label}."
     )
     nodes: Any = Field(
-        None, description="Nodes of your own, by name: each [x, y], which become NAME_x and NAME_y."
+        None,
+        description="Nodes of your own, by name: each [x, y], or {position, antennas} with up to "
+        "4,096 antennas. These become NAME_x, NAME_y and NAME_antennas.",
     )
     links: Any = Field(None, description="Links of your own, by name: each a pair of nodes.")
     style: Style = Field(default_factory=Style, description="The style of every figure.")
