@@ -20,6 +20,7 @@ collect_garbage_seldom()
 from dwpt.cache.hashes import remember_in
 from dwpt.pipeline import terminal
 from dwpt.pipeline.invocation import invocation, lock_build
+from dwpt.pipeline.report_inputs import default_targets
 from dwpt.study.config.loading import NAME, RESERVED_NAMES, load_study
 
 remember_in(PRIVATE / "hashes")
@@ -45,6 +46,7 @@ onstart:
     global LOCK, BEFORE
     with terminal.stopping_on_bad_input():
         LOCK = lock_build(Path("results/lock"))  # it ends with this process
+    build().say_planned_notes()
     BEFORE = terminal.modification_times(Path("figures"))
     PROGRESS.is_running = not STARTED.is_module
 
@@ -52,12 +54,13 @@ onstart:
 onsuccess:
     if written := terminal.summary(Path("figures"), BEFORE):
         logger.warning(written)
+    build().say_all_notes()
 
 
 rule all:
     default_target: True
     input:
-        default_targets,
+        ask(default_targets),
 
 
 rule claims:

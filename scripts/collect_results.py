@@ -4,7 +4,6 @@ import json
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from dwpt.errors import console, noting
 from dwpt.pipeline.block_file import BlockReader
 from dwpt.pipeline.collecting import collect_series, first_cause, stop_and_discard
 from dwpt.pipeline.job import running
@@ -22,27 +21,23 @@ with (
     BlockReader(snakemake.params.measured) as measured,
 ):
     plan: Plan = snakemake.params.plan
-    root = snakemake.params.workspace.root
+    root = snakemake.params.root
 
-    warnings, hopeless = [], {}
+    hopeless = {}
     for index, task in enumerate(plan.tasks):
         group, label = file.create_group(f"series/{index}"), plan.look.series[index]["label"]
         group.attrs["label"] = label
-        with noting() as notes:
-            failures, solves = collect_series(group, task, solved, measured)
-        warnings += [f"Note: {plan.header['figure']}: {note}." for note in notes]
+        failures, solves = collect_series(group, task, solved, measured)
         if failures == solves:
             hopeless[label] = task
         elif failures:
-            warnings.append(
-                f"Warning: {plan.header['figure']}: {failures:,} of {solves:,} solves of {label!r} "
-                f"failed ({first_cause(root, task, solved.index)}). {root / FAILURES}/ has the "
-                "causes; delete that folder to solve them again."
+            job.notes.append(
+                f"Warning: {failures:,} of {solves:,} solves of {label!r} failed "
+                f"({first_cause(root, task, solved.index)}). {root / FAILURES}/ has the causes; "
+                "delete that folder to solve them again"
             )
     if hopeless:
         stop_and_discard(root, hopeless, solved.index)
-    for warning in warnings:
-        console.warning(warning)
 
-    file.attrs.update(plan.header, format_version=FORMAT_VERSION, warnings=json.dumps(warnings))
+    file.attrs.update(plan.header, format_version=FORMAT_VERSION)
     file.attrs.update(look=json.dumps(asdict(plan.look)), versions=json.dumps(versions()))

@@ -27,12 +27,11 @@ def solution_of(entry: Entry, piece: Piece, stored: BlockReader) -> Solution:
 
 with (
     running(snakemake) as job,
-    job.writing(snakemake.output.block) as file,
+    job.writing_block(plan.code) as file,
     given_channels(snakemake.input.channels) as given,
     BlockReader(designs) as stored,
     simulating(),
 ):
-    job.depend_on_script("measure_block")  # so that an edit to our code outdates the block
     block = BlockWriter(file, plan.points, plan.draws)
 
     # A point is stored as one entry. Only that of a rate region has one for each of its demands.

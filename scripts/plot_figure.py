@@ -1,14 +1,17 @@
 """Draw a figure, and write its tables."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dwpt.errors import console, noting
+from dwpt.cache.guard import guarding
+from dwpt.errors import noting
 from dwpt.pipeline.job import running
 from dwpt.study.kinds import kind
 from dwpt.study.planning.plan import Plan
 from dwpt.study.plotting.assembly import assembled
 from dwpt.study.plotting.figure_files import write_figure
+from dwpt.study.simulation.point import sources_of
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -16,15 +19,21 @@ if TYPE_CHECKING:
 with running(snakemake) as job:
     name: str = snakemake.wildcards.name
     plans: dict[str, Plan] = snakemake.params.plans
+    root: Path = snakemake.params.root
+
+    # An EPS that an earlier build exported would keep the old numbers. Its stamp shows it is ours.
+    if (stamp_of_eps := root / f"results/stamps/{name}.eps.json").exists():
+        (root / f"figures/{name}.eps").unlink(missing_ok=True)
+        stamp_of_eps.unlink()
 
     with job.results() as results:
-        figure = assembled(name, plans, results)
+        curves = [curve.function for plan in plans.values() for curve in plan.curves.values()]
+        with guarding(sources_of(curves)):
+            figure = assembled(name, plans, results)
         with noting() as notes:
             rows = kind(figure.kind).table(figure, figure.look)
         write_figure(figure, rows, job.files)
 
-    if snakemake.output.get("table"):  # an export would only repeat the notes
-        for note in notes:
-            console.warning(f"Note: {name}: {note}.")
+    job.notes += notes
     # `load_results` takes its labels and curves from here, if the results are those of this key.
     job.stamp(look=asdict(figure.look), data=snakemake.params.results_keys.get(name))

@@ -21,14 +21,14 @@ from dwpt.study.simulation.simulate import (
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
+plan: BlockPlan = snakemake.params.plan
+
 with (
     running(snakemake) as job,
-    job.writing(snakemake.output.block) as file,
+    job.writing_block(plan.code) as file,
     given_channels(snakemake.input.channels) as given,
     simulating(),
 ):
-    plan: BlockPlan = snakemake.params.plan
-    job.depend_on_script("solve_block")  # so that an edit to our solving code outdates the block
     block = BlockWriter(file, plan.points, plan.draws)
 
     # A point is stored as one entry. Only that of a rate region has many, which are numbered: one
@@ -54,5 +54,4 @@ with (
             job.progress(piece.count * len(group))
 
     file.attrs["failed_throughout"] = failures == len(points) * len(plan.draws)
-    if failures:
-        job.note_failures(snakemake.output.block)
+    file.attrs["failures"] = failures

@@ -15,7 +15,7 @@ import yaml
 
 import dwpt
 from dwpt.pipeline.build import Build
-from dwpt.pipeline.rule_inputs import figure_job, plans_to_draw
+from dwpt.pipeline.rule_inputs import figure_job
 from dwpt.study.config.loading import load_study
 from dwpt.study.kinds import kind
 from dwpt.study.plotting.assembly import assembled
@@ -97,9 +97,10 @@ def planner(study=None, notes=None, defaults=ROOT / "config.yaml", **config):
 def drawn(name, study=None, endings=("csv",), **config):
     """Solve a figure in memory, as `sweep` does, write figures/NAME.*, and return its results."""
     build = planner(study, **config)
-    names, plans = figure_job(build, name).results_keys, plans_to_draw(build, name)
-    results = {each: solve_plan(build.plan(each)) for each in names}
-    figure = assembled(name, plans, results)
+    job = figure_job(build, name)
+    build.say_planned_notes()
+    results = {each: solve_plan(build.plan(each)) for each in job.results_keys}
+    figure = assembled(name, job.plans, results)
     rows = kind(figure.kind).table(figure, figure.look)
     write_figure(figure, rows, [Path(f"figures/{name}.{ending}") for ending in endings])
     return results.get(name)

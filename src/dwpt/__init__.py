@@ -40,9 +40,8 @@ __all__ = [
     "worst_case",
 ]
 
-# Each function is imported when it is first used. That keeps `import dwpt` quick, and tells a job
-# which of our code a user's scheme depends on.
-_MODULES = {
+# The module of each function. It is imported on first use, which keeps `import dwpt` quick.
+MODULES = {
     "certify": "dwpt.proofs.upper_bound.bound",
     "draw_channels": "dwpt.study.draws",
     "evaluate": "dwpt.model.evaluator",
@@ -58,11 +57,11 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
+    if name not in MODULES:
         raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
-    from dwpt.cache.watching import load_module
+    from dwpt.cache.clock import imported
 
-    return getattr(load_module(_MODULES[name]), name)
+    return getattr(imported(MODULES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 class UnlistedError(InputError):
-    """A user's function asked for something that `uses` does not list. It stops the build."""
+    """A user's function took something that `uses` or `files` does not list. It stops the work."""
 
 
 def unknown(

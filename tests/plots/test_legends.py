@@ -26,7 +26,7 @@ def drawn_panels(first, second, width):
         "both": {"kind": "panels", "panels": ["a", "b"], "columns": 2, "width": width},
     }
     build = planner({"draws": 100, "style": {"legend": "best"}, "figures": figures})
-    names, plans = ["a", "b"], rule_inputs.plans_to_draw(build, "both")
+    names, plans = ["a", "b"], rule_inputs.figure_job(build, "both").plans
     results = assembled("both", plans, {name: solve_plan(build.plan(name)) for name in names})
     with drawing(results.look.style) as canvas:
         Panels.draw(canvas, results.look, results, Panels.table(results, results.look))

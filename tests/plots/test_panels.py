@@ -20,7 +20,7 @@ def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, le
         b={"x": X, "y": "outage", "series": [{"label": second}, {"scheme": "zf"}]},
         both={"kind": "panels", "panels": ["a", "b"], "columns": 2},
     )
-    plans = rule_inputs.plans_to_draw(build := planner(config), "both")
+    plans = rule_inputs.figure_job(build := planner(config), "both").plans
     names = rule_inputs.figure_job(build, "both").results_keys
     figure = assembled("both", plans, {name: solve_plan(build.plan(name)) for name in names})
     rows = Panels.table(figure, figure.look)

@@ -49,5 +49,6 @@ def test_sheets_lie_over_each_other_and_a_missing_font_is_only_noted():
     Path("b.mplstyle").write_text("savefig.dpi: 50")
     built(SWEEP, style={"sheet": ["a.mplstyle", "b.mplstyle"], "legend": "none"})
     assert imread("figures/a.png").shape[:2] == (150, 150)
-    rule_inputs.figure_job(planner(Path("mine.yaml"), notes := []), "a")
+    rule_inputs.figure_job(build := planner(Path("mine.yaml"), notes := []), "a")
+    build.say_planned_notes()
     assert notes == ["Note: a: matplotlib finds no font No Such, so ours is used."]

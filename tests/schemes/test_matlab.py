@@ -5,10 +5,10 @@ import shutil
 
 import numpy as np
 import pytest
+from dwpt.cache.recorder import Recorder
 from support import PRINTED, ROOT, drawn, planner, system, write
 
 import dwpt
-from dwpt.cache.recorder import Recorder
 
 needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
 

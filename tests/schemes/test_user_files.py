@@ -7,11 +7,11 @@ import time
 from pathlib import Path
 
 import pytest
+from dwpt.cache.dependencies import digest_of
+from dwpt.cache.recorder import Recorder
 from support import PRINTED, Run, write
 
 import dwpt
-from dwpt.cache.dependencies import digest_of
-from dwpt.cache.recorder import Recorder
 
 pytestmark = pytest.mark.usefixtures("here")
 

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -222,7 +223,7 @@ def test_a_figure_with_a_name_of_the_papers_is_told_what_it_inherits():
 
 def test_a_study_without_the_papers_figures_has_no_claims_and_gets_its_tables():
     build = planner(mine({"paper_figures": False}))
-    assert report_inputs.default_targets(build) == ["figures/mine.pdf", "figures/mine.tex"]
+    assert report_inputs.default_targets(build) == ["figures/mine.pdf"]
     with pytest.raises(dwpt.InputError, match="paper_figures is false"):
         report_inputs.claims_job(build)
 
@@ -252,9 +253,10 @@ def test_an_idle_key_is_named_for_each_series():
 def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
     notes = resolve(study(mine({"eps": 0.01, "reference_loss_db": 30})), "mine").notes
     assert "eps exceeds half the typical length of h_p" in notes[0]
-    for draws, expected in ((10**6, 0), (10**7, 1)):
-        planner(notes=(notes := []), draws=draws).results_key("fig4")
-        assert sum("over 10 GB" in note for note in notes) == expected
+    for draws, expected in ((10**6, []), (10**7, ["about 52 GB"])):
+        (build := planner(notes=(notes := []), draws=draws)).results_key("fig4")
+        build.say_planned_notes()
+        assert re.findall(r"about \d+ GB", " ".join(notes)) == expected
 
 
 def test_options_arrive_as_they_were_written():

@@ -7,7 +7,7 @@ from support import planner
 import dwpt
 from dwpt.claims.readings import judge_readings, margins
 from dwpt.pipeline import report_inputs
-from dwpt.pipeline.blocks import SOLVING
+from dwpt.pipeline.stages import SOLVING
 from dwpt.study.sweep import solve_plan
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -32,6 +32,7 @@ def test_a_reading_lies_beneath_the_users_keys():
 def test_results_record_it_and_the_printed_channel_is_not_rescaled():
     build = planner(notes=(notes := []), reading="variance_2")
     build.results_key("fig3")
+    build.say_planned_notes()
     assert build.blocks(SOLVING, "fig3") == planner().blocks(SOLVING, "fig3")
     assert "Note: fig3: the reading's reference_loss_db has no effect on fixed `channels`." in notes
     assert build.plan("fig3").header["reading"] == "variance_2"

@@ -10,13 +10,13 @@ import h5py
 import numpy as np
 import pytest
 import yaml
+from dwpt.cache.dependencies import Inspector, Workspace
+from dwpt.cache.recorder import Recorder
 from scipy.io import savemat
 from support import edit, planner, snakemake, table, write
 
 import dwpt
 from dwpt.cache import data_files, hashes
-from dwpt.cache.dependencies import Inspector, Workspace
-from dwpt.cache.recorder import Recorder
 from dwpt.cache.sources import function_digest
 
 pytestmark = pytest.mark.usefixtures("here")

@@ -14,7 +14,7 @@ from support import Run, copy_project, edit, planner, snakemake, snakemake_comma
 import dwpt
 from dwpt.cache import sources
 from dwpt.pipeline import rule_inputs
-from dwpt.pipeline.blocks import SOLVING
+from dwpt.pipeline.stages import SOLVING
 
 pytestmark = pytest.mark.usefixtures("here")
 

@@ -39,7 +39,7 @@ def test_one_study_through_its_life(tmp_path):
 
     first = run()
     assert first.rules == ["collect_results", "plot_figure", "solve_block"]
-    assert "Wrote figures/a.csv, .pdf, .png, .svg, .wide.csv" in first.output
+    assert "Wrote figures/a.csv, .numbers.tex, .pdf, .png, .svg, .tex, .wide.csv" in first.output
     assert len(first.output.splitlines()) < 15
     original = (project / "figures/a.csv").read_bytes()
 

@@ -12,8 +12,8 @@ from support import planner, snakemake, snapshot, table, write
 
 import dwpt
 from dwpt.io.hdf5 import open_hdf5
-from dwpt.pipeline.blocks import SOLVING
-from dwpt.pipeline.rule_inputs import block_plan, figure_job
+from dwpt.pipeline.rule_inputs import figure_job, solve_job
+from dwpt.pipeline.stages import SOLVING
 
 STUDY = """\
 draws: 40
@@ -103,7 +103,7 @@ def test_more_draws_keep_the_finished_blocks():
 @pytest.mark.parametrize(
     ("pattern", "expected"),
     [
-        ("results/blocks/zf/*.h5", (1, False, False)),
+        ("results/blocks/zf.*/*.h5", (1, False, False)),
         ("results/noise.h5", (0, True, False)),
         ("figures/noise.csv", (0, False, True)),
         ("results/stamps/noise.json", (0, False, True)),
@@ -118,7 +118,7 @@ def test_a_truncated_file_is_not_current_and_asking_changes_nothing(here, patter
     assert snapshot(here) == before
 
 
-@pytest.mark.parametrize("pattern", ["results/noise.h5", "results/blocks/zf/*.h5"])
+@pytest.mark.parametrize("pattern", ["results/noise.h5", "results/blocks/zf.*/*.h5"])
 def test_any_zeroed_part_of_a_stored_file_is_noticed_or_changes_no_number(here, pattern):
     (path,) = here.glob(pattern)
     whole, noticed = path.read_bytes(), 0
@@ -169,6 +169,6 @@ def test_figures_share_their_points():
 def test_a_clusters_job_finds_its_points_from_the_name_of_its_block():
     study = STUDY.replace("[-10, -5, 0, 5]", "[-10, -7, -5, 0, 2, 5]")
     new = [path for path in planner(study).blocks(SOLVING, "noise").paths() if not path.exists()]
-    plans = [block_plan(planner(study), SOLVING, path.parent.name, path.stem) for path in new]
+    plans = [solve_job(planner(study), path.parent.name, path.stem).plan for path in new]
     noises = [point.system.noise_circuit_dbm for plan in plans for point in plan.points.values()]
     assert sorted(noises) == [-7] * 3 + [2] * 3

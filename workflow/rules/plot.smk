@@ -1,16 +1,20 @@
-# From results to pictures and tables. common.smk has the functions.
+# From results to pictures and tables.
+
+from dwpt.pipeline.rule_inputs import eps_job, figure_job
 
 
 rule plot_figure:
-    """A figure's pictures and tables, from its results."""
+    """A figure's pictures, tables and numbers, from its results."""
     input:
-        results=results_of_figure,
-        siblings=other_outdated_formats("pdf"),
-        marker=if_format_outdated("pdf"),
+        results=ask(figure_job, "results"),
+        users_files=ancient(local(ask(figure_job, "users_files"))),
+        marker=ask(figure_job, "marker"),
     output:
         pictures=expand("figures/{{name}}.{end}", end=["png", "svg", "pdf"]),
         table=report("figures/{name}.csv", category="Tables", labels={"figure": "{name}"}),
         wide="figures/{name}.wide.csv",
+        tabular="figures/{name}.tex",
+        numbers="figures/{name}.numbers.tex",
         page=report(
             "results/pages/{name}.html",
             caption="../report/figure.rst",
@@ -28,10 +32,10 @@ rule plot_figure:
         mem_mb=500,
         runtime=60,
     params:
-        key=lambda wildcards: figure_job(wildcards.name).key,
-        results_keys=lambda wildcards: figure_job(wildcards.name).results_keys,
-        plans=lambda wildcards: rule_inputs.plans_to_draw(build(), wildcards.name),
-        workspace=workspace,
+        key=ask(figure_job, "key"),
+        results_keys=ask(figure_job, "results_keys"),
+        plans=ask(figure_job, "plans"),
+        root=root,
     message:
         "Plotting {wildcards.name}"
     script:
@@ -52,11 +56,12 @@ use rule plot_figure as draw_diagram with:
         name=DIAGRAMS,
 
 
+# It follows the rule above, which removes an EPS that it outdates.
 use rule plot_figure as export_eps with:
     input:
-        results=results_of_figure,
-        siblings=other_outdated_formats("eps"),
-        marker=if_format_outdated("eps"),
+        results=ask(figure_job, "results"),
+        plotted="results/stamps/{name}.json",
+        marker=ask(eps_job, "marker"),
     output:
         pictures=["figures/{name}.eps"],
         stamp="results/stamps/{name}.eps.json",
@@ -64,15 +69,3 @@ use rule plot_figure as export_eps with:
         "logs/plot/{name}.eps.log",
     wildcard_constraints:
         name=f"{DIAGRAMS}|{PLOTS}",
-
-
-use rule plot_figure as export_table with:
-    input:
-        results=results_of_figure,
-        siblings=other_outdated_formats("tex"),
-        marker=if_format_outdated("tex"),
-    output:
-        tabular="figures/{name}.tex",
-        stamp="results/stamps/{name}.tex.json",
-    log:
-        "logs/plot/{name}.tex.log",

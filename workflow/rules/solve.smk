@@ -1,12 +1,19 @@
-# From a study to its per-draw results: solve, measure, collect. common.smk has the functions.
+# From a study to its per-draw results: solve, measure, collect.
+#
+# A block holds a run of draws at some points of a sweep. The name of its folder holds a hash of the
+# user's code and files, so those inputs are `ancient`: their content decides, and not their dates.
 
-BLOCK = r"\d+-\d+\.[0-9a-f]+\.[\d+-]+(\.\d+)?"  # its draws, its figure's hash, and its points
+from dwpt.pipeline import block_names
+from dwpt.pipeline.rule_inputs import collect_job, copy_job, measure_job, solve_job
+
+FOLDER = r"[\w-]+\.[0-9a-f]+"  # the scheme, and the hash of its code and files
 
 
 rule store_channels:
     """A copy of the user's channels, of which a job can read a piece."""
     input:
-        marker=if_copy_outdated,
+        file=ancient(local(ask(copy_job, "file"))),
+        marker=ask(copy_job, "marker"),
     output:
         channels="results/channels/{key}.h5",
     log:
@@ -14,10 +21,10 @@ rule store_channels:
     conda:
         "../../envs/environment.yaml"
     resources:
-        mem_mb=lambda wildcards: 500 + 12 * given_channels(wildcards).megabytes,
+        mem_mb=ask(copy_job, "megabytes"),
         runtime=60,
     params:
-        given=given_channels,
+        given=ask(copy_job, "given"),
     message:
         "Storing channels"
     script:
@@ -27,24 +34,25 @@ rule store_channels:
 rule solve_block:
     """Select, design and score, at some points of one scheme over a run of draws."""
     input:
-        channels=channels_to_solve,
+        users_files=ancient(local(ask(solve_job, "users_files"))),
+        channels=ask(solve_job, "channels"),
     output:
-        block="results/blocks/{scheme}/{block}.h5",
+        block="results/blocks/{folder}/{block}.h5",
     log:
-        "logs/solve/{scheme}/{block}.log",
+        "logs/solve/{folder}/{block}.log",
     wildcard_constraints:
-        scheme=r"[\w-]+",
-        block=BLOCK,
+        folder=FOLDER,
+        block=block_names.PATTERN,
     conda:
         "../../envs/environment.yaml"
     resources:
         mem_mb=1000,
-        runtime=lambda wildcards: rule_inputs.minutes(SOLVING, block_to_solve(wildcards)),
+        runtime=ask(solve_job, "minutes"),
     params:
-        plan=block_to_solve,
-        workspace=workspace,
+        plan=ask(solve_job, "plan"),
+        root=root,
     message:
-        "Solving {wildcards.scheme}, block {wildcards.block}"
+        "Solving {wildcards.folder}, block {wildcards.block}"
     script:
         "../../scripts/solve_block.py"
 
@@ -52,26 +60,27 @@ rule solve_block:
 rule measure_block:
     """The user's measures, at some points of one scheme over a run of draws."""
     input:
-        solved=blocks_with_designs,
-        channels=channels_to_measure,
+        users_files=ancient(local(ask(measure_job, "users_files"))),
+        channels=ask(measure_job, "channels"),
+        solved=ask(measure_job, "solved"),
     output:
-        block="results/measures/{scheme}/{block}.h5",
+        block="results/measures/{folder}/{block}.h5",
     log:
-        "logs/measure/{scheme}/{block}.log",
+        "logs/measure/{folder}/{block}.log",
     wildcard_constraints:
-        scheme=r"[\w-]+",
-        block=BLOCK,
+        folder=FOLDER,
+        block=block_names.PATTERN,
     conda:
         "../../envs/environment.yaml"
     resources:
         mem_mb=1000,
-        runtime=lambda wildcards: rule_inputs.minutes(MEASURING, block_to_measure(wildcards)),
+        runtime=ask(measure_job, "minutes"),
     params:
-        plan=block_to_measure,
-        designs=stored_designs,
-        workspace=workspace,
+        plan=ask(measure_job, "plan"),
+        designs=ask(measure_job, "designs"),
+        root=root,
     message:
-        "Measuring {wildcards.scheme}, block {wildcards.block}"
+        "Measuring {wildcards.folder}, block {wildcards.block}"
     script:
         "../../scripts/measure_block.py"
 
@@ -79,9 +88,9 @@ rule measure_block:
 rule collect_results:
     """A figure's solved and measured draws, joined into one file."""
     input:
-        solved=solved_blocks,
-        measured=measured_blocks,
-        marker=if_results_outdated,
+        solved=ask(collect_job, "solved_files"),
+        measured=ask(collect_job, "measured_files"),
+        marker=ask(collect_job, "marker"),
     output:
         results="results/{name}.h5",
     log:
@@ -94,11 +103,11 @@ rule collect_results:
         mem_mb=500,
         runtime=60,
     params:
-        key=lambda wildcards: build().results_key(wildcards.name),
-        plan=figure_to_collect,
-        solved=lambda wildcards: build().blocks(SOLVING, wildcards.name),
-        measured=lambda wildcards: build().blocks(MEASURING, wildcards.name),
-        workspace=workspace,
+        key=ask(collect_job, "key"),
+        plan=ask(collect_job, "plan"),
+        solved=ask(collect_job, "solved"),
+        measured=ask(collect_job, "measured"),
+        root=root,
     message:
         "Collecting {output}"
     script:

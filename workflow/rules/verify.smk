@@ -1,13 +1,27 @@
-# The paper as a whole: its claims, our proofs, and the check. common.smk has the functions.
+# The paper as a whole: its claims, our proofs, and the check.
 
 from dwpt.claims.paper import CLAIMS
+from dwpt.pipeline.report_inputs import (
+    certifiable_series,
+    certificates_job,
+    channels_of_series,
+    claims_job,
+    default_tables,
+    methods_job,
+    proof_files,
+    proof_job,
+    reading_reasons,
+    readings_job,
+    reference_files,
+    report_style,
+)
 
 
 rule judge_claims:
     """A verdict on each of the paper's claims. A claim that fails is no error."""
     input:
-        results=results_of(claims_job),
-        marker=if_report_outdated(claims_job, "claims"),
+        results=ask(claims_job, "results"),
+        marker=ask(claims_job, "marker"),
     output:
         text="figures/claims.md",
         table=report("figures/claims.csv", category="Tables", labels={"figure": "claims"}),
@@ -21,9 +35,8 @@ rule judge_claims:
         mem_mb=1000,
         runtime=60,
     params:
-        key=lambda wildcards: claims_job(wildcards).key,
-        results_keys=lambda wildcards: claims_job(wildcards).results_keys,
-        workspace=workspace,
+        key=ask(claims_job, "key"),
+        results_keys=ask(claims_job, "results_keys"),
     message:
         "Judging the claims"
     script:
@@ -32,8 +45,8 @@ rule judge_claims:
 
 use rule judge_claims as judge_figure with:
     input:
-        results=results_of(claims_job),
-        marker=if_report_outdated(claims_job, "{figure}.claims"),
+        results=ask(claims_job, "results"),
+        marker=ask(claims_job, "marker"),
     output:
         text="figures/{figure}.claims.md",
         table="figures/{figure}.claims.csv",
@@ -47,8 +60,8 @@ use rule judge_claims as judge_figure with:
 rule judge_readings:
     """The verdicts under each reading of the set-up, and as all links grow stronger."""
     input:
-        results=results_of(readings_job),
-        marker=if_report_outdated(readings_job, "readings"),
+        results=ask(readings_job, "results"),
+        marker=ask(readings_job, "marker"),
     output:
         text="figures/readings.md",
         table="figures/readings.csv",
@@ -65,11 +78,10 @@ rule judge_readings:
         mem_mb=1000,
         runtime=60,
     params:
-        key=lambda wildcards: readings_job(wildcards).key,
-        results_keys=lambda wildcards: readings_job(wildcards).results_keys,
-        reasons=lambda wildcards: report_inputs.reading_reasons(build()),
-        style=lambda wildcards: report_inputs.report_style(build()),
-        workspace=workspace,
+        key=ask(readings_job, "key"),
+        results_keys=ask(readings_job, "results_keys"),
+        reasons=ask(reading_reasons),
+        style=ask(report_style),
     message:
         "Judging the readings"
     script:
@@ -79,8 +91,8 @@ rule judge_readings:
 rule compare_methods:
     """Our solvers against the paper's algorithms, draw by draw."""
     input:
-        results=results_of(methods_job),
-        marker=if_report_outdated(methods_job, "methods"),
+        results=ask(methods_job, "results"),
+        marker=ask(methods_job, "marker"),
     output:
         text="figures/methods.md",
         table="figures/methods.csv",
@@ -93,9 +105,8 @@ rule compare_methods:
         mem_mb=1000,
         runtime=60,
     params:
-        key=lambda wildcards: methods_job(wildcards).key,
-        results_keys=lambda wildcards: methods_job(wildcards).results_keys,
-        workspace=workspace,
+        key=ask(methods_job, "key"),
+        results_keys=ask(methods_job, "results_keys"),
     message:
         "Comparing the methods"
     script:
@@ -105,9 +116,9 @@ rule compare_methods:
 rule prove_series:
     """Prove the problems that one series is the first to have. Its stamp holds the counts."""
     input:
-        results=results_of(proof_job),
-        channels=channels_to_prove,
-        marker=if_proof_outdated,
+        results=ask(proof_job, "results"),
+        channels=ask(channels_of_series),
+        marker=ask(proof_job, "marker"),
     output:
         stamp="results/certificates/{name}.{index}.json",
     log:
@@ -121,10 +132,9 @@ rule prove_series:
         mem_mb=1000,
         runtime=60,
     params:
-        key=lambda wildcards: proof_job(wildcards).key,
-        results_keys=lambda wildcards: proof_job(wildcards).results_keys,
-        all_series=lambda wildcards: report_inputs.certifiable_series(build()),
-        workspace=workspace,
+        key=ask(proof_job, "key"),
+        results_keys=ask(proof_job, "results_keys"),
+        all_series=lambda wildcards: answer(certifiable_series),
     message:
         "Proving series {wildcards.index} of {wildcards.name}"
     script:
@@ -134,8 +144,8 @@ rule prove_series:
 rule sum_proofs:
     """What was proved, in each figure."""
     input:
-        proofs=proof_files,
-        marker=if_report_outdated(certificates_job, "certificates"),
+        proofs=ask(proof_files),
+        marker=ask(certificates_job, "marker"),
     output:
         text="figures/certificates.md",
         table="figures/certificates.csv",
@@ -148,8 +158,7 @@ rule sum_proofs:
         mem_mb=500,
         runtime=60,
     params:
-        key=lambda wildcards: certificates_job(wildcards).key,
-        workspace=workspace,
+        key=ask(certificates_job, "key"),
     message:
         "Summing up the proofs"
     script:
@@ -174,7 +183,7 @@ rule certify:
 rule check:
     """Compare the default build's tables with figures/reference/."""
     input:
-        tables=default_tables,
+        tables=ask(default_tables),
     log:
         "logs/check.log",
     localrule: True
@@ -191,7 +200,7 @@ rule check:
 rule accept:
     """Make the default build the new reference."""
     input:
-        files=reference_files,
+        files=ask(reference_files),
     log:
         "logs/accept.log",
     localrule: True

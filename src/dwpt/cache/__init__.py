@@ -1,1 +1,1 @@
-"""What makes work reusable: hashes, the record of what a result depends on, and compiled code."""
+"""What makes work reusable: hashes of code and of files, and a cache of compiled code."""

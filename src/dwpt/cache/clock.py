@@ -1,9 +1,11 @@
 """Clocks that stand still while this thread loads or compiles code, for timing a scheme."""
 
 import contextlib
+import importlib
 import threading
 import time
 from collections.abc import Iterator
+from types import ModuleType
 
 
 class _Pauses(threading.local):
@@ -35,3 +37,9 @@ def paused() -> Iterator[None]:
     finally:
         _pauses.wall += wall() - wall_before
         _pauses.processor += processor() - processor_before
+
+
+def imported(name: str) -> ModuleType:
+    """The module of this name. Importing it is left out of both clocks."""
+    with paused():
+        return importlib.import_module(name)

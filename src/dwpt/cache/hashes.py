@@ -62,18 +62,9 @@ def remembered(question: Callable[[Path], str], file: Path) -> str:
     return answer
 
 
-def start_digest(file: Path, size: int) -> str:
-    """The hash of a file's first `size` bytes."""
-    digest = hashlib.sha256()
-    with file.open("rb") as stream:
-        while size > 0 and (part := stream.read(min(size, 2**20))):
-            digest.update(part)
-            size -= len(part)
-    return digest.hexdigest()[:16]
-
-
 def _sha256(file: Path) -> str:
-    return start_digest(file, file.stat().st_size)
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
 
 
 def file_digest(file: Path) -> str:

@@ -1,23 +1,14 @@
-"""The installed packages that a user's code has imported, beyond those that dwpt needs itself."""
+"""Hashes of the installed packages that a user's code imports, other than those that we need."""
 
 import functools
 import re
-import sys
-import sysconfig
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Mapping
 
 from dwpt.cache.hashes import fingerprint
 
-STDLIB = Path(sysconfig.get_path("stdlib")).resolve()
 # Our own dependencies. Stored results outlive an upgrade of these, and of what these need.
 OURS = "beautifulsoup4 clarabel cvxpy filelock h5py matplotlib numba numpy platformdirs pydantic"
 OURS += " pyyaml scipy snakemake tqdm dwpt"
-
-
-def is_in_site_packages(path: Path) -> bool:
-    """Whether a file lies where pip, conda or the system installs Python packages."""
-    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 def _normalised(name: str) -> str:
@@ -52,33 +43,20 @@ def distribution_digest(name: str) -> str:
     return fingerprint(record) if record else ""
 
 
-def origins(modules: Iterable[str]) -> tuple[set[str], set[Path]]:
-    """Where these loaded modules come from, of those that are installed and are not ours.
-
-    Returns the names of the distributions, and the files of modules that no RECORD covers.
-    """
-    files: dict[str, Path] = {}
-    for name in modules:
-        file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
-        is_ours = name.partition(".")[0] in OURS.split()
-        if isinstance(file, str) and not is_ours and is_in_site_packages(Path(file)):
-            files[name] = Path(file)
-    if not files:
-        return set(), set()
-
+@functools.cache
+def _providers() -> Mapping[str, list[str]]:
     from importlib import metadata
 
-    providers = metadata.packages_distributions()
-    has_record = functools.cache(distribution_digest)
-    distributions, unrecorded = set(), set()
-    for name, file in files.items():
-        # A module may be loaded under an alias, so its folder says whose it is.
-        site = max(n for n, part in enumerate(file.parts) if part.endswith("-packages"))
-        top = file.parts[site + 1].partition(".")[0]
-        owners = {_normalised(each) for each in providers.get(top, [name])}
-        for owner in owners - _our_dependencies():
-            if has_record(owner):
-                distributions.add(owner)
-            else:
-                unrecorded.add(file)
-    return distributions, unrecorded
+    return metadata.packages_distributions()
+
+
+def distributions_of(module: str) -> dict[str, str] | None:
+    """The hash of each distribution that provides a top-level module, by the distribution's name.
+
+    Our own dependencies are left out. It is None if no distribution lists the module's files.
+    """
+    if module in OURS.split():
+        return {}
+    names = {_normalised(each) for each in _providers().get(module, [module])}
+    digests = {name: distribution_digest(name) for name in names - _our_dependencies()}
+    return digests if all(digests.values()) else None

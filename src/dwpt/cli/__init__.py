@@ -1,4 +1,4 @@
-"""The `dwpt` command: run the workflow anywhere, start a study, or solve a channel file."""
+"""The `dwpt` command: run the workflow anywhere, start a study, prune, or solve a channel file."""
 
 import argparse
 import io
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dwpt.cli import run
+from dwpt.cli.prune_command import prune
 from dwpt.cli.solve_command import FLAGS, solve
 from dwpt.errors import InputError, unknown
 from dwpt.io.channel_files import ANTENNAS_FIRST, DRAWS_FIRST
@@ -43,6 +44,13 @@ def parser() -> argparse.ArgumentParser:
         "file", nargs="?", type=Path, default=Path("study.yaml"), help="study.yaml"
     )
     starting.set_defaults(action=init)
+
+    pruning = commands.add_parser("prune", help="delete blocks whose code or files have changed")
+    pruning.add_argument(
+        "folder", nargs="?", type=Path, default=Path(), help="the folder that holds results/"
+    )
+    pruning.add_argument("-n", "--dry-run", action="store_true", help="only say what would go")
+    pruning.set_defaults(action=prune)
 
     solving = commands.add_parser(
         "solve",

@@ -7,6 +7,7 @@ point stands for many demands. Those are listed in the dataset KEY.
 
 import contextlib
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from dwpt.errors import InputError
 from dwpt.io.hdf5 import CHECKED, DAMAGE, open_hdf5
 from dwpt.model.columns import Columns
 from dwpt.model.design import Design
+from dwpt.pipeline.block_names import PATTERN, BlockName
 from dwpt.study.simulation.designing import Solution, joined_columns
 
 if TYPE_CHECKING:
@@ -34,13 +36,29 @@ class Block(NamedTuple):
     path: Path
     draws: range
     keys: tuple[str, ...]
+    generation: int = 0
     failed_throughout: bool = False
 
+    def overlaps(self, draws: range | slice) -> bool:
+        """Whether it holds any of these draws."""
+        return self.draws.start < draws.stop and draws.start < self.draws.stop
 
-def read_block(path: Path, file: "h5py.File") -> Block:
-    """What an open block says that it holds."""
-    draws, keys = range(*file.attrs["draws"]), tuple(json.loads(file.attrs["points"]))
-    return Block(path, draws, keys, bool(file.attrs.get("failed_throughout")))
+
+def block_files(folder: Path) -> list[Path]:
+    """The files in a folder that are named as blocks are."""
+    return [path for path in folder.glob("*.h5") if re.fullmatch(PATTERN, path.stem)]
+
+
+def blocks_in(folder: Path) -> list[Block]:
+    """The blocks of a folder, the oldest first. A file that cannot be opened is passed over."""
+    blocks = []
+    for path in sorted(block_files(folder), key=lambda path: path.stat().st_mtime_ns):
+        with contextlib.suppress(*DAMAGE), open_hdf5(path) as file:
+            draws, keys = range(*file.attrs["draws"]), tuple(json.loads(file.attrs["points"]))
+            generation = BlockName.parse(path.stem).generation
+            failed = bool(file.attrs.get("failed_throughout"))
+            blocks.append(Block(path, draws, keys, generation, failed))
+    return blocks
 
 
 class BlockWriter:
@@ -82,15 +100,14 @@ class BlockIndex:
 
     def paths(self) -> list[Path]:
         """Each block's file, once."""
-        distinct = {id(blocks): blocks for blocks in self.blocks.values()}  # points share lists
-        return sorted({block.path for blocks in distinct.values() for block in blocks})
+        return sorted({block.path for blocks in self.blocks.values() for block in blocks})
 
 
 class _OpenBlock:
     """A block that is open to read, with the runs of draws that each of its tables has."""
 
     def __init__(self, block: Block) -> None:
-        self.draws = block.draws
+        self.block = block
         self.closing = contextlib.ExitStack()
         self.file = self.closing.enter_context(open_hdf5(block.path))
         self.runs: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -133,8 +150,8 @@ class BlockReader:
 
     def _close_all_but(self, draws: slice) -> None:
         """Close the blocks that hold none of these draws, since each open one takes some MB."""
-        for path, block in list(self.open_blocks.items()):
-            if block.draws.stop <= draws.start or draws.stop <= block.draws.start:
+        for path, opened in list(self.open_blocks.items()):
+            if not opened.block.overlaps(draws):
                 self.open_blocks.pop(path).closing.close()
 
     def read(self, key: str, number: int, table: str, draws: slice) -> Columns:

@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dwpt.io.hdf5 import open_hdf5
+from dwpt.pipeline.block_code import BlockCode
 from dwpt.study.simulation.piece import Given
 from dwpt.study.simulation.point import SweepPoint
 
 
 @dataclass(frozen=True, repr=False)
 class BlockPlan:
-    """A block's points by their keys, and its draws. All points have one scheme and one source."""
+    """A block's points by their keys, and its draws. All have one code, and one source of draws."""
 
     points: dict[str, SweepPoint]
     draws: range
+    code: BlockCode
     axis_options: tuple[str, ...] = ()  # the scheme's options that an axis sets
 
 

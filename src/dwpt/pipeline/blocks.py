@@ -5,82 +5,20 @@ there whichever figure or axis it was first solved for. No block is ever overwri
 back to an earlier config or scheme solves nothing.
 """
 
-import contextlib
-import itertools
-import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from dwpt.cache.dependencies import Inspector
-from dwpt.cache.hashes import fingerprint
-from dwpt.io.hdf5 import DAMAGE, open_hdf5
-from dwpt.pipeline.block_file import Block, BlockIndex, read_block
+from dwpt.pipeline.block_code import descriptions_in
+from dwpt.pipeline.block_file import Block, BlockIndex, blocks_in
+from dwpt.pipeline.block_names import list_hash, names_for
+from dwpt.pipeline.stages import Stage
 from dwpt.pipeline.stamps import why_outdated
 from dwpt.schemes.costs import SHARED_JOB_SECONDS, job_size
-from dwpt.study.planning.costs import measuring_seconds, solving_seconds
 from dwpt.study.planning.plan import Task
-from dwpt.study.simulation.point import SweepPoint
-
-MAX_SPANS = 12  # of consecutive points in one block, since its name spells them out
-
-
-@dataclass(frozen=True)
-class Stage:
-    """A stage that stores blocks: its folder, a point's key there, and the cost of a draw."""
-
-    folder: str
-    key: Callable[[SweepPoint], str]
-    seconds: Callable[[SweepPoint], float]
-
-    def points(self, tasks: Sequence[Task]) -> dict[str, SweepPoint]:
-        """The distinct points of a figure's series, by their keys."""
-        points: dict[str, SweepPoint] = {}
-        for task in tasks:
-            for point in task.points:
-                points.setdefault(self.key(point), point)
-        return points
-
-
-SOLVING = Stage("results/blocks", lambda point: point.design_key, solving_seconds)
-MEASURING = Stage("results/measures", lambda point: point.key, measuring_seconds)
-
-
-class BlockName(NamedTuple):
-    """The name of a block's file, from which a cluster's job finds its work with no other help.
-
-    In 0-500.4f2a9c1d07be.0-9+18-27.h5, the draws are followed by a hash of a figure's list of
-    points, and by the spans of places in that list. A further number tells apart a block that was
-    made again.
-    """
-
-    draws: range
-    figure: str
-    spans: list[range]
-
-    @classmethod
-    def parse(cls, text: str) -> "BlockName":
-        """From a file's name."""
-        draws, figure, spans, *_ = text.split(".")
-        ranges = [range(*map(int, each.split("-"))) for each in (draws, *spans.split("+"))]
-        return cls(ranges[0], figure, ranges[1:])
-
-    def free_path(self, folder: Path) -> Path:
-        """Its path in a folder, where no file is yet."""
-        draws, *spans = (f"{each.start}-{each.stop}" for each in (self.draws, *self.spans))
-        stem = f"{draws}.{self.figure}.{'+'.join(spans)}"
-        path, attempt = folder / f"{stem}.h5", 1
-        while path.exists():
-            attempt += 1
-            path = folder / f"{stem}.{attempt}.h5"
-        return path
-
-
-def list_hash(keys: Iterable[str]) -> str:
-    """The hash of a figure's list of points, as it stands in a block's name."""
-    return fingerprint(list(keys))[:12]
+from dwpt.study.simulation.point import SweepPoint, problem_of
 
 
 def cover(draws: int, done: Iterable[range], size: int) -> list[range]:
@@ -104,15 +42,11 @@ def cover(draws: int, done: Iterable[range], size: int) -> list[range]:
     return blocks
 
 
-def _spans(places: Iterable[int]) -> list[range]:
-    """Whole numbers, as spans of consecutive ones."""
-    spans: list[range] = []
-    for place in sorted(places):
-        if spans and spans[-1].stop == place:
-            spans[-1] = range(spans[-1].start, place + 1)
-        else:
-            spans.append(range(place, place + 1))
-    return spans
+class _Shelf(NamedTuple):
+    """Where a point's blocks lie: a folder, and a generation that retires all earlier ones."""
+
+    folder: Path
+    generation: int
 
 
 @dataclass
@@ -121,57 +55,67 @@ class _Gap:
 
     task: Task
     keys: list[str]
-    draws: range
     seconds: float
 
     def can_take(self, other: "_Gap") -> bool:
         """Whether one job should do both, because starting a job costs more than either.
 
-        They must have one scheme, and either random channels or the same file of the user's.
+        They must have either random channels, or the same file of the user's.
         """
         ours, theirs = self.task, other.task
         runs_users_code = any(task.points[0].design_functions for task in (ours, theirs))
         return (
-            (ours.scheme.name, ours.channels_copy) == (theirs.scheme.name, theirs.channels_copy)
+            ours.channels_copy == theirs.channels_copy
             and (ours is theirs or not runs_users_code)
             and self.seconds + other.seconds <= SHARED_JOB_SECONDS
         )
 
 
 class BlockStore:
-    """The blocks of one stage under a build's root: those on disk, and those planned so far."""
+    """The blocks of one stage under a build's root: those on disk, and those planned so far.
 
-    def __init__(self, stage: Stage, root: Path, inspector: Inspector) -> None:
-        self.stage, self.root, self.inspector = stage, root, inspector
-        self.holding: dict[str, list[Block]] = defaultdict(list)  # by key, the oldest first
+    A forced build gives a new `generation`, and so uses nothing that is stored. Blocks of measures
+    are also outdated by a new generation in the store of the `designs` that they measure.
+    """
+
+    def __init__(
+        self, stage: Stage, root: Path, generation: int = 0, designs: "BlockStore | None" = None
+    ) -> None:
+        self.stage, self.root, self.generation, self.designs = stage, root, generation, designs
         self.by_path: dict[Path, Block] = {}
+        self.holding: dict[str, list[Block]] = defaultdict(list)  # by key, the oldest first
+        self.shelves: dict[str, _Shelf] = {}  # by key
         self.faults: dict[Path, str | None] = {}  # why a block cannot be used; None if it can
-        self.listed: set[Path] = set()  # the folders that have been read
-
-    def _folder(self, task: Task) -> Path:
-        """The folder of a scheme's blocks."""
-        code = task.scheme.users_code
-        name = (
-            f"user-{fingerprint([task.scheme.name, code.file])[:8]}" if code else task.scheme.name
-        )
-        return self.root / self.stage.folder / name
+        self.folders: dict[str, Path] = {}  # those that have been read, by name
 
     def _add(self, block: Block) -> None:
         self.by_path[block.path] = block
         for key in block.keys:
             self.holding[key].append(block)
 
-    def _list(self, folder: Path) -> None:
-        """Take in the blocks of a folder. A file that cannot be opened is passed over."""
-        if folder not in self.listed:
-            self.listed.add(folder)
-            for path in sorted(folder.glob("[0-9]*.h5"), key=lambda path: path.stat().st_mtime_ns):
-                with contextlib.suppress(*DAMAGE), open_hdf5(path) as file:
-                    self._add(read_block(path, file))
+    def shelf(self, point: SweepPoint) -> _Shelf:
+        """The folder and the generation of a point's blocks. No other folder is opened."""
+        key = self.stage.key(point)
+        if key not in self.shelves:
+            name = self.stage.code(point).folder
+            if name not in self.folders:
+                self.folders[name] = self.root / self.stage.folder / name
+                for block in blocks_in(self.folders[name]):
+                    self._add(block)
+            generations = [self.generation, *(block.generation for block in self.holding[key])]
+            if self.designs:
+                generations.append(self.designs.shelf(point).generation)
+            self.shelves[key] = _Shelf(self.folders[name], max(generations))
+        return self.shelves[key]
+
+    def _stored(self, key: str) -> list[Block]:
+        """The blocks of a point's generation, usable or not."""
+        generation = self.shelves[key].generation
+        return [block for block in self.holding[key] if block.generation == generation]
 
     def _fault(self, block: Block) -> str | None:
         if block.path not in self.faults:
-            self.faults[block.path] = why_outdated(block.path, None, self.inspector)
+            self.faults[block.path] = why_outdated(block.path, None)
         return self.faults[block.path]
 
     def _usable(self, key: str) -> dict[range, Block]:
@@ -181,90 +125,101 @@ class BlockStore:
         older, so that no results look out of date.
         """
         usable: dict[range, Block] = {}
-        for block in sorted(self.holding[key], key=lambda block: block.failed_throughout):
+        for block in sorted(self._stored(key), key=lambda block: block.failed_throughout):
             if not self._fault(block):
                 usable.setdefault(block.draws, block)
         return usable
 
+    def _alike(self, points: Iterable[SweepPoint]) -> list[list[str]]:
+        """The points' keys, each once, in groups that lie on one shelf and in the same blocks."""
+        groups = defaultdict(list)
+        for key, point in {self.stage.key(point): point for point in points}.items():
+            shelf = self.shelf(point)
+            groups[shelf, *(block.path for block in self.holding[key])].append(key)
+        return list(groups.values())
+
     def set_aside_failed_series(self, tasks: Sequence[Task]) -> None:
         """Mark as unusable the blocks of each series in which every draw so far has failed.
 
-        `plan` then has them solved again. The rule `collect_results` deletes such blocks, but a
-        build may have stopped before that rule ran.
+        `plan` then has them solved again, since the cause may lie outside all that we track, as a
+        missing toolbox does.
         """
         for task in tasks:
-            self._list(self._folder(task))
-            groups = self._alike(map(self.stage.key, task.points))
+            groups = self._alike(task.points)
             blocks = [block for keys in groups for block in self._usable(keys[0]).values()]
             if all(block.failed_throughout for block in blocks):
-                twins = (block for keys in groups for block in self.holding[keys[0]])
+                twins = (block for keys in groups for block in self._stored(keys[0]))
                 failed = (block.path for block in twins if block.failed_throughout)
                 self.faults.update(dict.fromkeys(failed, "all its draws had failed"))
 
-    def _alike(self, keys: Iterable[str]) -> list[list[str]]:
-        """The keys in groups whose points lie in just the same blocks."""
-        groups = defaultdict(list)
-        for key in keys:
-            groups[tuple(map(id, self.holding[key]))].append(key)
-        return list(groups.values())
-
-    def _gaps(self, tasks: Sequence[Task], points: dict[str, SweepPoint]) -> list[_Gap]:
-        """What no block holds yet, as the work of one job each."""
-        gaps: dict[range, list[_Gap]] = defaultdict(list)
-        seen: set[str] = set()
+    def _gaps(self, tasks: Sequence[Task]) -> dict[tuple[_Shelf, range], list[_Gap]]:
+        """What no block holds yet, as the work of one job each, by its shelf and its draws."""
+        gaps: dict[tuple[_Shelf, range], list[_Gap]] = defaultdict(list)
+        waiting = self.stage.points(tasks)
         # A point that two series share goes with the one that needs more draws.
         for task in sorted(tasks, key=lambda task: -task.draws):
-            self._list(self._folder(task))
-            own = [
-                key for key in dict.fromkeys(map(self.stage.key, task.points)) if key not in seen
-            ]
-            seen.update(own)
+            own = {key: waiting.pop(key) for key in self.stage.points([task]) if key in waiting}
             # Points that lack the same draws share their jobs.
-            lacking: dict[tuple[range, ...], list[str]] = defaultdict(list)
-            for keys in self._alike(own):
-                lacking[tuple(self._usable(keys[0]))] += keys
-            for done, keys in lacking.items():
-                seconds = sum(self.stage.seconds(points[key]) for key in keys)
+            lacking: dict[tuple[_Shelf, tuple[range, ...]], list[str]] = defaultdict(list)
+            for keys in self._alike(own.values()):
+                lacking[self.shelves[keys[0]], tuple(self._usable(keys[0]))] += keys
+            for (shelf, done), keys in lacking.items():
+                seconds = sum(self.stage.seconds(own[key]) for key in keys)
                 size = task.draws_per_job or job_size(seconds)
                 for draws in set(cover(task.draws, done, size)).difference(done):
-                    gap = _Gap(task, list(keys), draws, seconds * len(draws))
-                    if host := next((each for each in gaps[draws] if each.can_take(gap)), None):
+                    gap, others = _Gap(task, list(keys), seconds * len(draws)), gaps[shelf, draws]
+                    if host := next((each for each in others if each.can_take(gap)), None):
                         host.keys += gap.keys
                         host.seconds += gap.seconds
                     else:
-                        gaps[draws].append(gap)
-        return [gap for alike in gaps.values() for gap in alike]
+                        others.append(gap)
+        return gaps
 
     def plan(self, tasks: Sequence[Task]) -> BlockIndex:
         """The blocks that hold the draws of a figure's series, with new ones for any gaps."""
-        points = self.stage.points(tasks)
-        keys, figure = list(points), list_hash(points)
-        places = {key: place for place, key in enumerate(keys)}
-        for gap in self._gaps(tasks, points):
-            spans = _spans(places[key] for key in gap.keys)
-            for first in range(0, len(spans), MAX_SPANS):
-                name = BlockName(gap.draws, figure, spans[first : first + MAX_SPANS])
-                path = name.free_path(self._folder(gap.task))
-                self._add(
-                    Block(path, gap.draws, tuple(keys[n] for n in itertools.chain(*name.spans)))
-                )
-                self.faults[path] = None
+        keys = list(self.stage.points(tasks))
+        figure, places = list_hash(keys), {key: place for place, key in enumerate(keys)}
+        for ((folder, generation), draws), gaps in self._gaps(tasks).items():
+            for gap in gaps:
+                for name in names_for(draws, figure, map(places.__getitem__, gap.keys), generation):
+                    path, held = name.free_path(folder), tuple(keys[n] for n in name.places)
+                    self._add(Block(path, draws, held, generation))
+                    self.faults[path] = None
 
         index: dict[str, list[Block]] = {}
         # For a point that two series share, the series with more draws comes last, and decides.
         for task in sorted(tasks, key=lambda task: task.draws):
-            for alike in self._alike(dict.fromkeys(map(self.stage.key, task.points))):
+            for alike in self._alike(task.points):
                 usable = self._usable(alike[0])
                 blocks = [usable[draws] for draws in cover(task.draws, usable, task.draws)]
                 index.update(dict.fromkeys(alike, blocks))
         return BlockIndex(index)
 
+    def _last_edit(self, point: SweepPoint, problems: set[str]) -> str | None:
+        """What has changed in a point's code, if its last version did any of these problems."""
+        code, own = self.stage.code(point), self.shelf(point).folder
+        others = (each for each in own.parent.glob(f"{code.scheme}.*") if each != own)
+        for folder in sorted(others, key=lambda folder: -folder.stat().st_mtime_ns):
+            for _, earlier in descriptions_in(folder):
+                if code.is_a_version_of(earlier):
+                    done = (problem_of(key) for block in blocks_in(folder) for key in block.keys)
+                    if problems.isdisjoint(done):
+                        return None
+                    names = code.changes_since(earlier)
+                    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+                    return f"{', '.join(names[:3])}{more} changed"
+        return None
+
     def why_again(self, task: Task, index: BlockIndex) -> str | None:
         """Why some of a series' draws, which have been done before, are to be done again."""
-        for key, *_ in self._alike(map(self.stage.key, task.points)):
-            new = [block.draws for block in index.blocks[key] if not block.path.exists()]
-            start = min((draws.start for draws in new), default=math.inf)
-            for block in reversed(self.holding[key]):
-                if start < block.draws.stop and (fault := self._fault(block)):
+        points, unknown = self.stage.points([task]), []
+        for keys in self._alike(task.points):
+            new = [block.draws for block in index.blocks[keys[0]] if not block.path.exists()]
+            for block in reversed(self._stored(keys[0])):
+                if any(map(block.overlaps, new)) and (fault := self._fault(block)):
                     return fault
-        return None
+            if new and not any(block.path.exists() for block in self.holding[keys[0]]):
+                unknown += keys
+        if not unknown:
+            return None
+        return self._last_edit(points[unknown[-1]], set(map(problem_of, unknown)))

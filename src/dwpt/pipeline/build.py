@@ -1,71 +1,76 @@
-"""A study, set against the files on disk. It only reads, and remembers what it has read."""
+"""A study, set against the files on disk. It writes no result, and remembers what it has read."""
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dwpt.cache.data_files import data_files
-from dwpt.cache.dependencies import Inspector, Workspace
-from dwpt.cache.hashes import file_digest, fingerprint
+from dwpt.cache.hashes import fingerprint
 from dwpt.cache.sources import script_digest
+from dwpt.cache.user_sources import find_sources
 from dwpt.claims import methods, readings
-from dwpt.errors import InputError, at, unknown
-from dwpt.pipeline.block_file import BlockIndex
-from dwpt.pipeline.blocks import MEASURING, SOLVING, BlockStore, Stage
+from dwpt.errors import InputError, unknown
+from dwpt.pipeline.block_file import BlockIndex, block_files
+from dwpt.pipeline.block_names import BlockName
+from dwpt.pipeline.blocks import BlockStore
+from dwpt.pipeline.marker import Marker
+from dwpt.pipeline.notes import Notes
+from dwpt.pipeline.stages import MEASURING, SOLVING, Stage
 from dwpt.pipeline.stamps import read_stamp, why_outdated
-from dwpt.schemes.user.python_file import movable
 from dwpt.study.config.loading import Study
 from dwpt.study.kinds import Plot
 from dwpt.study.planning.costs import bytes_of
 from dwpt.study.planning.figures import plan_figure
+from dwpt.study.planning.listed_files import requests_for_files
 from dwpt.study.planning.plan import Plan, Task
 
-LARGE_BUILD_BYTES = 10 * 10**9
+LARGE_BUILD_GB = 10
 
 
-def _not_data(study: Study) -> frozenset[str]:
-    """The files that a study uses for something other than designs, as a record names them."""
-    names = []
-    for figure in study.figures.values():
-        for series in figure.series if isinstance(figure, Plot) else ():
-            names.append(series.data)
-            names.append(str(series.curve).rpartition(":")[0])
-    names += [str(each.function).rpartition(":")[0] for each in study.config.measures.values()]
-    paths = list(study.files)
-    for name in filter(None, names):
-        with contextlib.suppress(InputError):  # planning its figure will say so
-            paths.append(study.locate(name))
-    return frozenset(map(movable, paths))
+def _new_generation(root: Path) -> int:
+    """A number above the generation of every block that there is, or has been: the time."""
+    folders = [each for stage in (SOLVING, MEASURING) for each in root.glob(f"{stage.folder}/*")]
+    names = (BlockName.parse(file.stem) for folder in folders for file in block_files(folder))
+    return max([int(time.time()), *(name.generation + 1 for name in names)])
 
 
 class Build:
     """One run of the workflow, whose outputs lie under `root`. It plans each figure when asked.
 
-    `tell` is given each line that the user should see, once. It is None in a cluster's job, which
-    only looks up what has been scheduled. A figure's name may be that of a variation, such as
-    "readings/variance_2/fig4".
+    `tell` is given each line that the user should see. A cluster's job has neither that nor a
+    `marker`, since it only looks up what has been scheduled. The `forced` rules use nothing stored.
+    A figure's name may be that of a variation, such as "readings/variance_2/fig4".
     """
 
-    def __init__(self, study: Study, root: Path, tell: Callable[[str], object] | None) -> None:
-        self.study, self.root = study, root
+    def __init__(
+        self,
+        study: Study,
+        root: Path,
+        tell: Callable[[str], object] | None,
+        marker: Marker | None = None,
+        forced: Collection[str] = (),
+    ) -> None:
+        self.study = replace(study, find_sources=functools.cache(find_sources))
+        self.root, self.marker = root, marker
         self.tell = functools.cache(tell or (lambda line: None))
         self.is_scheduling = tell is not None
-        self.workspace = Workspace(root, study.folders, _not_data(study))
-        self.inspector = Inspector(self.workspace)
-        self.stores = {
-            each: BlockStore(each, root, self.inspector) for each in (SOLVING, MEASURING)
-        }
+        generation = _new_generation(root) if forced else 0
+        solving = BlockStore(SOLVING, root, generation if "solve_block" in forced else 0)
+        measuring = BlockStore(MEASURING, root, generation, designs=solving)
+        self.stores = {SOLVING: solving, MEASURING: measuring}
         figures = study.figures
         self.plots = [n for n, each in figures.items() if isinstance(each, Plot) and each.solved]
         self.defaults = [name for name, each in figures.items() if each.default]
         self.plans: dict[str, Plan] = {}
-        self.stored_bytes = 0
         self.indexes: dict[tuple[Stage, str], BlockIndex] = {}
+        self.notes = Notes()
+        self.stamps_with_notes: dict[tuple[str, str], str] = {}  # (path, key) to the figure
+        self.stored_bytes = 0
         self.results_key = functools.cache(self._results_key)
         self.why_outdated = functools.cache(self._why_outdated)
-        self._hash_data_near = functools.cache(self._hash_data)
 
     @functools.cached_property
     def variations(self) -> dict[str, dict[str, Any]]:
@@ -73,18 +78,30 @@ class Build:
         layers = readings.variations(self.study) | methods.variations(self.study)
         return {name: layer for name, layer in layers.items() if Path(name).name in self.plots}
 
+    def _planned(self, name: str) -> Plan:
+        study = self.study.varied(**self.variations[name]) if "/" in name else self.study
+        return plan_figure(study, Path(name).name, self.root / "results/channels")
+
+    def _ask_for_files(self, first: Plan) -> None:
+        """Raise one message for all the study's functions that must state their `files`."""
+        lines = requests_for_files(first)
+        for name in self.study.figures:
+            with contextlib.suppress(InputError):  # building that figure will say so
+                lines += requests_for_files(self._planned(name))
+        raise InputError("\n".join(dict.fromkeys(lines)))
+
     def plan(self, name: str) -> Plan:
         """The plan of a figure, or of a variation of one."""
-        study, figure = self.study, Path(name).name
-        if name not in (study.figures if name == figure else self.variations):
+        if name not in (self.variations if "/" in name else self.study.figures):
             raise InputError(
-                f"{unknown('figure', name, study.figures)} (a figure of your own needs "
+                f"{unknown('figure', name, self.study.figures)} (a figure of your own needs "
                 "--configfile FILE after the target)"
             )
         if name not in self.plans:
-            if name != figure:
-                study = study.varied(**self.variations[name])
-            self.plans[name] = plan_figure(study, figure, self.root / "results/channels")
+            plan = self._planned(name)
+            if requests_for_files(plan):
+                self._ask_for_files(plan)
+            self.plans[name] = plan
         return self.plans[name]
 
     def all_figures(self) -> Iterator[str]:
@@ -99,10 +116,8 @@ class Build:
                 yield name
 
     def tasks(self, stage: Stage, name: str) -> list[Task]:
-        """The series of a figure that pass through a stage. With no measures, none is measured."""
-        return [
-            task for task in self.plan(name).tasks if stage is SOLVING or task.points[0].measures
-        ]
+        """The series of a figure that pass through a stage."""
+        return list(filter(stage.takes, self.plan(name).tasks))
 
     def blocks(self, stage: Stage, name: str) -> BlockIndex:
         """The blocks of a stage that hold a figure's draws, finished or not."""
@@ -114,16 +129,21 @@ class Build:
 
     def _why_outdated(self, stamp: str, key: str) -> str | None:
         """Why the output with the stamp at this path is not current, or None if it is."""
-        return why_outdated(self.root / stamp, key, self.inspector)
+        return why_outdated(self.root / stamp, key)
+
+    def marker_if_outdated(self, stamp: str, key: str, outputs: str) -> list[str]:
+        """The marker, if a job's stamp is not current and a file matches its `outputs`."""
+        existing = [path for pattern in (stamp, outputs) for path in self.root.glob(pattern)]
+        if self.marker is None or not existing:
+            return []
+        self.marker.mend_future_dates(existing)
+        return [str(self.marker.path)] if self.why_outdated(stamp, key) else []
 
     def _results_key(self, name: str) -> str:
-        """The key of a figure's results. Asking for it tells the user the figure's notes."""
+        """The key of a figure's results. Asking for it makes the figure a part of this build."""
         plan = self.plan(name)
-        for note in plan.notes:
-            self.tell(f"Note: {Path(name).name}: {note}.")
+        self.notes.add(Path(name).name, plan.notes)
         self.stored_bytes += sum(map(bytes_of, plan.tasks))
-        if self.stored_bytes > LARGE_BUILD_BYTES:
-            self.tell("Note: this build stores over 10 GB under results/, designs included.")
         series = [
             [
                 [(point.key, point.settings.relays) for point in task.points],
@@ -131,38 +151,47 @@ class Build:
             ]
             for task in plan.tasks
         ]
-        return fingerprint([plan.header, series, script_digest("collect_results")])
-
-    def _hash_data(self, file: str) -> None:
-        """Hash the data near a user's file before any job does, and refuse too much of it."""
-        folders = (Path(file).resolve().parent, Path.cwd(), *self.study.folders)
-        with at(file):
-            for path in data_files(folder.resolve() for folder in folders):
-                file_digest(path)
+        shelves = [
+            (shelf.folder.name, shelf.generation)
+            for stage, store in self.stores.items()
+            for task in self.tasks(stage, name)
+            for shelf in map(store.shelf, task.points)
+        ]
+        key = fingerprint([plan.header, series, shelves, script_digest("collect_results")])
+        self.stamps_with_notes[f"results/{name}.h5", key] = Path(name).name
+        return key
 
     def _why_again(self, stage: Stage, name: str, task: Task) -> str | None:
-        """Why a series of a figure passes through a stage once more, or None if it does not."""
-        if stage is MEASURING and not task.points[0].measures:
+        if not stage.takes(task):
             return None
         return self.stores[stage].why_again(task, self.blocks(stage, name))
 
-    def announce(self, name: str) -> None:
-        """Tell the user what a figure's results hold against them, or why they are made again."""
-        results = f"results/{name}.h5"
-        fault = self.why_outdated(results, self.results_key(name))
-        if fault is None:
-            for warning in read_stamp(self.root / results).warnings:
-                self.tell(warning)
+    def say_why_again(self, name: str) -> None:
+        """Tell the user why any of a figure's draws, which were done before, are done again."""
+        fault = self.why_outdated(f"results/{name}.h5", self.results_key(name))
+        if fault is None or not self.is_scheduling:
             return
         if fault.endswith(" is damaged"):
             self.tell(f"Collecting {name} again: {fault}.")
         plan = self.plan(name)
         for series, task in zip(plan.look.series, plan.tasks, strict=True):
-            first = task.points[0]
-            for function in (*first.design_functions, *first.measures.values()):
-                if function.file and function.files is None:
-                    self._hash_data_near(function.file)
             if why := self._why_again(SOLVING, name, task):
                 self.tell(f"Solving {series['label']!r} again: {why}.")
             elif why := self._why_again(MEASURING, name, task):
                 self.tell(f"Measuring {name} again: {why}.")
+
+    def say_planned_notes(self) -> None:
+        """Tell the user the notes that are known before any job."""
+        for line in self.notes.take_lines():
+            self.tell(line)
+        if (size := self.stored_bytes / 10**9) > LARGE_BUILD_GB:
+            shown = f"{size / 1000:,.1f} TB" if size >= 1000 else f"{size:.0f} GB"
+            self.tell(f"Note: this build stores about {shown} under results/, designs included.")
+
+    def say_all_notes(self) -> None:
+        """Tell the user the notes that are still unsaid, with those that jobs have stored."""
+        for (stamp, key), figure in self.stamps_with_notes.items():
+            with contextlib.suppress(OSError):
+                if not why_outdated(self.root / stamp, key):
+                    self.notes.add(figure, read_stamp(self.root / stamp).notes)
+        self.say_planned_notes()

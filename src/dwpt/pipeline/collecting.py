@@ -1,5 +1,6 @@
 """The collecting stage: a series' blocks become its group of results/NAME.h5."""
 
+import contextlib
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,8 +11,8 @@ import numpy as np
 from dwpt.errors import InputError
 from dwpt.io.hdf5 import CHECKED, open_hdf5
 from dwpt.model.columns import FAILED, QUANTITIES, STATUSES, Columns
-from dwpt.pipeline.block_file import BlockIndex, BlockReader
-from dwpt.pipeline.job import failure_note
+from dwpt.pipeline.block_file import Block, BlockIndex, BlockReader
+from dwpt.pipeline.stamps import failure_list
 from dwpt.study.planning.plan import Task
 from dwpt.study.results.columns import fill, results_columns
 from dwpt.study.results.per_draw import axes_of
@@ -78,15 +79,15 @@ def collect_series(
     return failures, len(stored) * task.draws
 
 
-def _blocks_of(task: Task, solved: BlockIndex) -> list[Path]:
-    return BlockIndex({p.design_key: solved.blocks[p.design_key] for p in task.points}).paths()
+def _blocks_of(task: Task, solved: BlockIndex) -> set[Block]:
+    return {block for point in task.points for block in solved.blocks[point.design_key]}
 
 
 def first_cause(root: Path, task: Task, solved: BlockIndex) -> str:
     """Why the first of a series' failed draws failed, in one line."""
-    for block in _blocks_of(task, solved):
-        note = failure_note(root, block)
-        if note.exists() and (lines := note.read_text("utf-8").splitlines()):
+    for path in sorted(block.path for block in _blocks_of(task, solved)):
+        causes = failure_list(root, path)
+        if causes.exists() and (lines := causes.read_text("utf-8").splitlines()):
             return lines[0][:300]
     return "the solver gave no usable answer"
 
@@ -94,19 +95,19 @@ def first_cause(root: Path, task: Task, solved: BlockIndex) -> str:
 def stop_and_discard(root: Path, tasks: dict[str, Task], solved: BlockIndex) -> NoReturn:
     """Stop the build for these series, which failed throughout, and delete their blocks.
 
-    The cause may lie outside all that we track, as a missing toolbox does. A block that also holds
-    good draws, of another figure's, is kept.
+    A block stays if it also holds good draws of another figure's. So does that of a forced build,
+    since the blocks that it retired would else count again. The next build uses neither.
     """
     causes = {label: first_cause(root, task, solved) for label, task in tasks.items()}
-    for block in {block for task in tasks.values() for block in _blocks_of(task, solved)}:
-        if block.exists():  # another figure's job may have deleted it
-            with open_hdf5(block) as file:
-                is_worthless = file.attrs["failed_throughout"]
-            if is_worthless:
-                block.unlink(missing_ok=True)
-                failure_note(root, block).unlink(missing_ok=True)
     lines = [
         f"every draw of {label!r} failed, so nothing of it is kept: {cause}"
         for label, cause in causes.items()
     ]
+    for block in {block for task in tasks.values() for block in _blocks_of(task, solved)}:
+        with contextlib.suppress(FileNotFoundError):  # another figure's job may have deleted it
+            with open_hdf5(block.path) as file:
+                is_worthless = file.attrs["failed_throughout"]
+            if is_worthless and not block.generation:
+                block.path.unlink()
+                failure_list(root, block.path).unlink()
     raise InputError("\n".join(lines) + f". Any traceback is under {root / 'logs/solve'}/")

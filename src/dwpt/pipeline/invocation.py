@@ -26,6 +26,8 @@ class Invocation:
     is_dry: bool
     files: list[Path]  # given with --configfile
     config: dict[str, Any]  # given with --config, or as the module's
+    forces_all: bool
+    forced: frozenset[str]  # the rules and files given with --forcerun
 
 
 def refuse_repeats(words: list[str]) -> None:
@@ -66,7 +68,9 @@ def lock_build(path: Path) -> "BaseFileLock":
         try:
             lock.acquire(blocking=False)
         except Timeout:
-            raise InputError(f"another build is running in {Path.cwd()}") from None
+            raise InputError(
+                f"another build is running in {path.absolute().parent.parent}"
+            ) from None
     return lock
 
 
@@ -76,7 +80,7 @@ def invocation(workflow: "Workflow", snakefile: Path, config: dict[str, Any]) ->
     The `config` of a Snakefile names neither its files nor how its numbers were typed.
     """
     is_module = Path(workflow.main_snakefile).resolve() != snakefile
-    settings = workflow.config_settings
+    settings, dag = workflow.config_settings, workflow.dag_settings
     if workflow.storage_settings.default_storage_provider:
         raise InputError(
             "--default-storage-provider is not supported: dwpt reads its stored results to tell "
@@ -93,4 +97,6 @@ def invocation(workflow: "Workflow", snakefile: Path, config: dict[str, Any]) ->
         workflow.output_settings.dryrun,
         [] if is_module else list(settings.configfiles),
         dict(config if is_module else settings.config),
+        bool(dag and dag.forceall),
+        frozenset(map(str, dag.forcerun if dag else ())),
     )

@@ -8,22 +8,26 @@ import logging
 import os
 import sys
 import time
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from dwpt.cache.dependencies import Record, Workspace, digest_of
-from dwpt.cache.hashes import remember_in
-from dwpt.cache.recorder import Recorder
+import numpy as np
+
+from dwpt.cache.guard import guarding
+from dwpt.cache.hashes import file_digest, remember_in
+from dwpt.cache.sources import PACKAGE
 from dwpt.errors import InputError, console, log
 from dwpt.io.atomic import write
 from dwpt.io.hdf5 import new_hdf5
-from dwpt.pipeline.stamps import FAILURES, read_stamp
+from dwpt.pipeline.stamps import Stamp, failure_list, read_stamp
 
 if TYPE_CHECKING:
     import h5py
     from snakemake.iocontainers import Snakemake
 
+    from dwpt.pipeline.block_code import BlockCode
     from dwpt.study.results.files import Results
 
 PRIVATE = Path(".snakemake/dwpt")  # the folder of the marker, and of remembered hashes
@@ -50,12 +54,21 @@ class _Causes(logging.Handler):
 
 
 class Job:
-    """The running job of a rule. It records what the job reads, and stamps what it writes."""
+    """The running job of a rule. It stamps what it writes."""
 
-    def __init__(self, snakemake: "Snakemake", recorder: Recorder) -> None:
-        self.snakemake, self.recorder = snakemake, recorder
+    def __init__(self, snakemake: "Snakemake") -> None:
+        self.snakemake = snakemake
+        self.notes: list[str] = []  # for the user, who is told at the end of each build
         self.causes = _Causes()
         log.addHandler(self.causes)
+        warnings.showwarning = self._take_warning
+
+    def _take_warning(self, message: Any, category: Any, *place: Any, **_: Any) -> None:
+        """Log a warning. One of ours is also a note."""
+        file, line, *_stream = place
+        print(warnings.formatwarning(message, category, file, line), file=sys.stderr)
+        if category is UserWarning and Path(file).is_relative_to(PACKAGE):
+            self.notes.append(str(message))
 
     @property
     def files(self) -> list[Path]:
@@ -63,27 +76,20 @@ class Job:
         output = self.snakemake.output
         return [Path(each) for each in output if each != output.stamp]
 
-    def _record(self) -> Record:
-        """What this job has read, and all that its results, blocks and proofs were made from."""
-        made_from = ("results", "solved", "measured", "proofs")
-        paths = [Path(each) for name in made_from for each in self.snakemake.input.get(name, [])]
-        own = self.recorder.record()
-        return self.recorder.workspace.merged([own, *(read_stamp(path).record for path in paths)])
-
-    def depend_on_script(self, rule: str) -> None:
-        """Put this rule's script, and our source that it imports, in the job's record."""
-        self.recorder.add(f"script:{rule}")
+    def _stamp(self, key: str | None, own_files: list[Path]) -> Stamp:
+        """The job's stamp. It takes over the failures and the notes of the blocks that it read."""
+        files = {os.path.relpath(each): file_digest(each) for each in own_files}
+        notes = list(self.notes)
+        for name in ("solved", "measured"):
+            for block in self.snakemake.input.get(name, []):
+                stamp = read_stamp(Path(block))
+                files |= stamp.files
+                notes += stamp.notes
+        return Stamp(key, files, list(dict.fromkeys(notes)))
 
     def progress(self, solves: int) -> None:
         """Log that so many more draws are done."""
-        self.recorder.first_call_done()
         log.info("%s: %d more draws", time.strftime("%X"), solves)
-
-    def note_failures(self, block: str) -> None:
-        """Write why draws of a block failed. The block is current only while that note is there."""
-        note = failure_note(self.recorder.workspace.root, Path(block))
-        write(note, "".join(f"{line}\n" for line in self.causes.lines))
-        self.recorder.add(f"file:{os.path.relpath(note)}")
 
     @contextlib.contextmanager
     def results(self) -> Iterator[dict[str, "Results"]]:
@@ -102,24 +108,34 @@ class Job:
             yield opened
 
     @contextlib.contextmanager
-    def writing(self, output: str, key: str | None = None) -> Iterator["h5py.File"]:
+    def writing(self, output: str, key: str) -> Iterator["h5py.File"]:
         """A new HDF5 file, which gets its stamp and its name when it is complete."""
         with new_hdf5(Path(output)) as file:
             yield file
-            file.attrs["sources"] = json.dumps(sorted(self._record().items()))
-            if key is not None:
-                file.attrs["key"] = key
+            file.attrs.update(key=key, stamp=np.bytes_(json.dumps(self._stamp(key, []))))
+
+    @contextlib.contextmanager
+    def writing_block(self, code: "BlockCode") -> Iterator["h5py.File"]:
+        """The new file of a block. It is kept only if the user's code read just what was listed.
+
+        If its attribute `failures` is set, their causes go to a file under results/failed/. The
+        block is then current only while that file is there.
+        """
+        block = Path(self.snakemake.output.block)
+        with new_hdf5(block) as file:
+            with guarding(code.functions):
+                yield file
+            code.describe_in(block.parent)
+            lists = []
+            if file.attrs.get("failures"):
+                lists.append(failure_list(self.snakemake.params.root, block))
+                write(lists[0], "".join(f"{line}\n" for line in self.causes.lines))
+            file.attrs["stamp"] = np.bytes_(json.dumps(self._stamp(None, lists)))
 
     def stamp(self, **contents: object) -> None:
         """Write the output named `stamp`, for all the others. It may hold further `contents`."""
-        outputs = {f"file:{each}": digest_of(f"file:{each}") for each in self.files}
-        stamp = {"key": self.snakemake.params.key, "record": self._record() | outputs, **contents}
-        write(Path(self.snakemake.output.stamp), json.dumps(stamp))
-
-
-def failure_note(root: Path, block: Path) -> Path:
-    """The file that says why draws of a block failed, if any did."""
-    return root / FAILURES / block.parent.name / f"{block.stem}.txt"
+        stamp = self._stamp(self.snakemake.params.key, self.files)
+        write(Path(self.snakemake.output.stamp), json.dumps(stamp._asdict() | contents))
 
 
 def _stop(message: str) -> None:
@@ -147,8 +163,7 @@ def running(snakemake: "Snakemake") -> Iterator[Job]:
         logging.basicConfig(format="%(message)s")
         logging.raiseExceptions = False  # a log that cannot be written is no reason for a traceback
         log.setLevel(logging.INFO)
-        with Recorder(snakemake.params.get("workspace", Workspace())) as recorder:
-            yield Job(snakemake, recorder)
+        yield Job(snakemake)
     except (InputError, OSError) as error:
         _stop(str(error))
     except MemoryError:

@@ -1,8 +1,8 @@
 """The marker, by which Snakemake learns that an output is out of date by its stamp.
 
-Snakemake rebuilds what is older than an input. It cannot know of the files that a user's code
-read, and its own records can be lost. So each run makes a new small file, and gives it as an input
-to just those outputs whose stamp is not current.
+Snakemake rebuilds what is older than an input. Its records of params and code can be lost, and
+they count a comment as a change. So each run makes a new small file, and gives it as an input to
+just those outputs whose stamp is not current.
 """
 
 import atexit

@@ -1,6 +1,6 @@
 """What the rules on the paper as a whole need to know: the claims, the proofs and the check.
 
-workflow/rules/common.smk calls these with the build and a rule's wildcards. Nothing here writes.
+The rules in workflow/rules/verify.smk call these with the build and their wildcards.
 """
 
 from typing import Any
@@ -20,11 +20,17 @@ def _check_paper(build: Build) -> None:
         raise InputError("this target is about the paper's figures, and paper_figures is false")
 
 
+def _of_report(build: Build, job: FromResults, name: str) -> FromResults:
+    """A job with the marker that it needs as the maker of figures/NAME.*."""
+    return job.stamped_at(build, f"results/stamps/{name}.report.json", f"figures/{name}.*")
+
+
 def claims_job(build: Build, figure: str | None = None) -> FromResults:
     """The job that judges the paper's claims on one figure, or on all."""
     _check_paper(build)
     names = [name for name in paper.sources(figure) if name in build.plots]
-    return from_results(build, names, "judge_claims", figure)
+    job = from_results(build, names, "judge_claims", figure)
+    return _of_report(build, job, f"{figure}.claims" if figure else "claims")
 
 
 def reading_reasons(build: Build) -> dict[str, str]:
@@ -44,14 +50,14 @@ def readings_job(build: Build) -> FromResults:
         raise InputError("readings: the config has none")
     names = [name for name in readings.variations(build.study) if name in build.variations]
     settings = reading_reasons(build), report_style(build)
-    return from_results(build, names, "judge_readings", settings)
+    return _of_report(build, from_results(build, names, "judge_readings", settings), "readings")
 
 
 def methods_job(build: Build) -> FromResults:
     """The job that sets our solvers against the paper's algorithms."""
     _check_paper(build)
     names = [name for name in methods.variations(build.study) if name in build.variations]
-    return from_results(build, names, "compare_methods", None)
+    return _of_report(build, from_results(build, names, "compare_methods", None), "methods")
 
 
 def certifiable_series(build: Build) -> list[tuple[str, int]]:
@@ -68,15 +74,17 @@ def certifiable_series(build: Build) -> list[tuple[str, int]]:
     return found
 
 
-def proof_job(build: Build, name: str, index: int) -> FromResults:
+def proof_job(build: Build, name: str, index: int | str) -> FromResults:
     """The job that proves one series. It reads all results, as any may repeat its problems."""
     every = certifiable_series(build)
-    return from_results(build, dict(every), "prove_series", ((name, index), every))
+    job = from_results(build, dict(every), "prove_series", ((name, int(index)), every))
+    proof = f"results/certificates/{name}.{index}.json"
+    return job.stamped_at(build, proof, proof)
 
 
-def channels_of_series(build: Build, name: str, index: int) -> list[str]:
+def channels_of_series(build: Build, name: str, index: str) -> list[str]:
     """The copy of the user's channels that a series has, or none if its draws are random."""
-    copy = build.plan(name).tasks[index].channels_copy
+    copy = build.plan(name).tasks[int(index)].channels_copy
     return [f"results/channels/{copy}.h5"] if copy else []
 
 
@@ -90,7 +98,8 @@ def proof_files(build: Build) -> list[str]:
 def certificates_job(build: Build) -> FromResults:
     """The job that sums up all proofs. It reads their files, and no results."""
     keys = [proof_job(build, name, index).key for name, index in certifiable_series(build)]
-    return FromResults(fingerprint([keys, script_digest("sum_proofs")]), {})
+    job = FromResults(fingerprint([keys, script_digest("sum_proofs")]), {})
+    return _of_report(build, job, "certificates")
 
 
 def default_tables(build: Build) -> list[str]:
@@ -106,16 +115,11 @@ def reference_files(build: Build) -> list[str]:
 
 
 def default_targets(build: Build) -> list[str]:
-    """What a bare build makes: the default figures, and the claims if those figures suffice.
-
-    A study without the paper's figures is a paper of its own, and gets its LaTeX tables instead.
-    """
+    """What a bare build makes: the default figures, and the claims if those figures suffice."""
     figures = build.study.figures
     targets = [f"figures/{name}.pdf" for name in build.defaults]
     if not build.study.config.paper_figures:
-        return targets + [
-            f"figures/{n}.tex" for n in build.defaults if figures[n].kind != "diagram"
-        ]
+        return targets
     judged = {claim.figure for claim in paper.CLAIMS} & figures.keys()
     if judged and judged <= set(build.defaults):
         targets.append("figures/claims.md")

@@ -1,57 +1,102 @@
-"""What the rules that solve, measure, collect and plot need to know. Nothing here writes a file.
+"""What the rules that store channels, solve, measure, collect and plot need to know.
 
-workflow/rules/common.smk calls these with the build and a rule's wildcards. Each path that they
-return is relative to the build's root.
+Each public function takes the build and a rule's wildcards, and returns that rule's job. A job's
+attributes are the rule's inputs and params. Their paths are relative to the build's root.
 """
 
-import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from snakemake.io import ancient
+
 from dwpt.cache.hashes import file_digest, fingerprint
-from dwpt.cache.sources import PACKAGE, script_digest
+from dwpt.cache.sources import PACKAGE, package_digest, script_digest
+from dwpt.cache.user_sources import Sources
 from dwpt.errors import InputError, at, noting
 from dwpt.pipeline.block_file import BlockIndex
 from dwpt.pipeline.block_job import BlockPlan
-from dwpt.pipeline.blocks import MEASURING, SOLVING, BlockName, Stage, list_hash
+from dwpt.pipeline.block_names import BlockName, list_hash
 from dwpt.pipeline.build import Build
+from dwpt.pipeline.stages import MEASURING, SOLVING, Stage
 from dwpt.study.planning.given_channels import GivenChannels
 from dwpt.study.planning.plan import Plan
-from dwpt.study.simulation.point import SweepPoint
+from dwpt.study.simulation.point import SweepPoint, sources_of
 
 SHEET = PACKAGE / "plots/dwpt.mplstyle"
 
 
-def channels_to_store(build: Build, copy: str) -> GivenChannels:
-    """The user's channels whose copy has this name."""
+def _as_inputs(paths: Iterable[str]) -> list[str]:
+    """The user's files, spelt so that Snakemake takes none for a pattern, or for our output."""
+    plain = (Path(path) for path in dict.fromkeys(paths) if "{" not in path)
+    return [str(p.absolute() if {"results", "figures"} & set(p.parts) else p) for p in plain]
+
+
+def _users_files(functions: Iterable[Sources]) -> list[str]:
+    return _as_inputs(path for function in functions for path in function.paths)
+
+
+def _block_files(build: Build, index: BlockIndex) -> list[str]:
+    paths = index.paths()
+    if build.marker:
+        build.marker.mend_future_dates(paths)
+    return [str(path.relative_to(build.root)) for path in paths]
+
+
+@dataclass(frozen=True)
+class CopyJob:
+    """The job that copies the user's channels."""
+
+    given: GivenChannels
+    file: list[str]  # none if the study spells the channels out
+    marker: list[str]
+    megabytes: int  # of memory
+
+
+def copy_job(build: Build, key: str) -> CopyJob:
+    """The job that makes the copy of this name."""
     for name in build.all_figures():
-        if given := build.plan(name).given.get(copy):
-            return given
+        if given := build.plan(name).given.get(key):
+            file = _as_inputs([str(given.source)] if isinstance(given.source, Path) else [])
+            copy = f"results/channels/{key}.h5"
+            marker = build.marker_if_outdated(copy, key, copy)
+            return CopyJob(given, file, marker, 500 + 12 * given.megabytes)
     raise InputError("a channel file changed during this build; run again")
 
 
-def _users_of(build: Build, stage: Stage, folder: str, block: str) -> tuple[list[str], set[str]]:
+@dataclass(frozen=True)
+class BlockJob:
+    """The job that solves or measures a block."""
+
+    plan: BlockPlan
+    users_files: list[str]  # the code of the user's functions, and the files listed for them
+    channels: list[str]  # the copy of the user's channels, or none if the draws are random
+    minutes: int  # its limit on a cluster: ten times its expected cost, and time to compile
+    designs: BlockIndex = field(default_factory=lambda: BlockIndex({}))  # that it measures
+    solved: list[str] = field(default_factory=list)  # their files
+
+
+def _figures_and_keys(build: Build, stage: Stage, path: Path) -> tuple[list[str], set[str]]:
     """The figures that a block is for, and the keys of its points."""
-    path = build.root / stage.folder / folder / f"{block}.h5"
     if known := build.stores[stage].by_path.get(path):
         return [name for each, name in build.indexes if each is stage], set(known.keys)
-    parsed = BlockName.parse(block)  # this is a cluster's job, which has only the name
+    parsed = BlockName.parse(path.stem)  # this is a cluster's job, which has only the name
     for name in build.all_figures():
         keys = list(stage.points(build.tasks(stage, name)))
         if list_hash(keys) == parsed.figure:
-            return [name], {keys[place] for place in itertools.chain(*parsed.spans)}
-    raise InputError("the study changed during this build; run again")
+            return [name], {keys[place] for place in parsed.places}
+    raise InputError("the study, or its code or files, changed during this build; run again")
 
 
-def block_plan(build: Build, stage: Stage, folder: str, block: str) -> BlockPlan:
-    """The points and the draws of a block.
+def _block_job(build: Build, stage: Stage, folder: str, block: str) -> tuple[BlockJob, list[str]]:
+    """The job of a block, and the figures that it is for.
 
-    A finished block may also hold points or draws that the study no longer has. If Snakemake is
-    forced to make it again, those are left out.
+    A finished block may also hold points or draws that the study no longer has. If Snakemake makes
+    it again, those are left out.
     """
-    figures, keys = _users_of(build, stage, folder, block)
+    path = build.root / stage.folder / folder / f"{block}.h5"
+    figures, keys = _figures_and_keys(build, stage, path)
     points: dict[str, SweepPoint] = {}
     options: set[str] = set()
     needed = 0
@@ -60,59 +105,84 @@ def block_plan(build: Build, stage: Stage, folder: str, block: str) -> BlockPlan
             points |= own
             options.update(task.axis_options)
             needed = max(needed, task.draws)
-    draws = BlockName.parse(block).draws
-    return BlockPlan(points, range(draws.start, min(draws.stop, needed)), tuple(sorted(options)))
+    named, first = BlockName.parse(block).draws, next(iter(points.values()))
+    draws, code = range(named.start, min(named.stop, needed)), stage.code(first)
+    if code.folder != folder:
+        raise InputError("dwpt's source changed during this build; run again")
+
+    channels = [f"results/channels/{first.channels_copy}.h5"] if first.channels_copy else []
+    if path.exists():  # then copying the channels again must not make Snakemake solve it again
+        channels = [
+            ancient(each) for each in channels if not build.why_outdated(each, Path(each).stem)
+        ]
+    minutes = 10 + math.ceil(10 * len(draws) * sum(map(stage.seconds, points.values())) / 60)
+    plan = BlockPlan(points, draws, code, tuple(sorted(options)))
+    return BlockJob(plan, _users_files(code.functions), channels, minutes), figures
 
 
-def channel_copies(plan: BlockPlan) -> list[str]:
-    """The copy of the user's channels that a block reads, or none if its draws are random."""
-    copy = next(iter(plan.points.values())).channels_copy
-    return [f"results/channels/{copy}.h5"] if copy else []
+def solve_job(build: Build, folder: str, block: str) -> BlockJob:
+    """The job that solves a block."""
+    job, _ = _block_job(build, SOLVING, folder, block)
+    return job
 
 
-def stored_designs(build: Build, folder: str, block: str) -> BlockIndex:
-    """The solved blocks that a block of measures reads. A quick scheme's points need none."""
-    plan = block_plan(build, MEASURING, folder, block)
-    figures, _ = _users_of(build, MEASURING, folder, block)
-    wanted = {point.design_key for point in plan.points.values() if point.keeps_designs}
-    found = {}
+def measure_job(build: Build, folder: str, block: str) -> BlockJob:
+    """The job that measures a block. It reads a slow scheme's designs, and runs a quick one."""
+    job, figures = _block_job(build, MEASURING, folder, block)
+    wanted = {point.design_key for point in job.plan.points.values() if point.keeps_designs}
+    draws, found = job.plan.draws, {}
     for name in figures if wanted else ():
         index = build.blocks(SOLVING, name).blocks
         for key in wanted & index.keys():
-            if index[key][-1].draws.stop >= plan.draws.stop:
-                found[key] = [
-                    each
-                    for each in index[key]
-                    if plan.draws.start < each.draws.stop and each.draws.start < plan.draws.stop
-                ]
-    return BlockIndex(found)
+            if index[key][-1].draws.stop >= draws.stop:
+                found[key] = [each for each in index[key] if each.overlaps(draws)]
+    designs = BlockIndex(found)
+    return replace(job, designs=designs, solved=_block_files(build, designs))
 
 
-def minutes(stage: Stage, plan: BlockPlan) -> int:
-    """A block's time limit on a cluster: ten times its expected cost, and time to compile."""
-    seconds = len(plan.draws) * sum(map(stage.seconds, plan.points.values()))
-    return 10 + math.ceil(10 * seconds / 60)
+@dataclass(frozen=True)
+class CollectJob:
+    """The job that joins a figure's blocks."""
+
+    key: str
+    plan: Plan
+    solved: BlockIndex
+    measured: BlockIndex
+    solved_files: list[str]
+    measured_files: list[str]
+    marker: list[str]
 
 
-def figure_to_collect(build: Build, name: str) -> Plan:
-    """The plan of a figure that has results. The user is told why any part of it is done again."""
+def collect_job(build: Build, name: str) -> CollectJob:
+    """The job that makes a figure's results. The user is told why any part is done again."""
     if not build.plan(name).tasks:
         raise InputError(f"{name} solves nothing of its own, so it has no results")
-    build.announce(name)
-    return build.plan(name)
+    build.say_why_again(name)
+    key, results = build.results_key(name), f"results/{name}.h5"
+    solved, measured = build.blocks(SOLVING, name), build.blocks(MEASURING, name)
+    files = _block_files(build, solved), _block_files(build, measured)
+    marker = build.marker_if_outdated(results, key, results)
+    return CollectJob(key, build.plan(name), solved, measured, *files, marker)
 
 
 @dataclass(frozen=True)
 class FromResults:
-    """A job that reads figures' results: its own key, and theirs by the figures' names."""
+    """A job that reads figures' results."""
 
     key: str
-    results_keys: dict[str, str]
+    results_keys: dict[str, str]  # by the figures' names
+    marker: list[str] = field(default_factory=list)
+    plans: dict[str, Plan] = field(default_factory=dict)  # of a figure and its panels, to draw
+    users_files: list[str] = field(default_factory=list)  # of their curves
 
     @property
     def results(self) -> list[str]:
         """The files that it reads."""
         return [f"results/{name}.h5" for name in self.results_keys]
+
+    def stamped_at(self, build: Build, stamp: str, outputs: str) -> "FromResults":
+        """The same job, with the marker if this stamp of its `outputs`, a pattern, is outdated."""
+        return replace(self, marker=build.marker_if_outdated(stamp, self.key, outputs))
 
 
 def from_results(
@@ -127,55 +197,33 @@ def from_results(
     return FromResults(fingerprint([keys, repr(settings), code]), keys)
 
 
-def plans_to_draw(build: Build, name: str) -> dict[str, Plan]:
-    """The plan of a figure, and of each of its panels, by name and without what they solve."""
-    names = name, *build.plan(name).look.panels
-    return {each: replace(build.plan(each), notes=[], tasks=[], given={}) for each in names}
-
-
 def figure_job(build: Build, name: str) -> FromResults:
     """The job that draws a figure. Raises now if a label or a style would stop it later."""
-    plans = plans_to_draw(build, name)
-    for each in plans:
-        build.results_key(each)  # for its notes, even if it has no results
+    names = name, *build.plan(name).look.panels
+    plans = {each: replace(build.plan(each), notes=[], tasks=[], given={}) for each in names}
+    for each in names:
+        build.notes.add(Path(each).name, build.plan(each).notes)
     kinds = sorted({f"dwpt.study.kinds.{plan.look.kind}" for plan in plans.values()})
-    solved = [each for each in plans if build.plan(each).tasks]
-    job = from_results(build, solved, "plot_figure", plans, *kinds)
+    curves = sources_of(curve.function for plan in plans.values() for curve in plan.curves.values())
+    curves_code = [(each.key, package_digest(*each.ours)) for each in curves]
+    solved = [each for each in names if build.plan(each).tasks]
+    job = from_results(build, solved, "plot_figure", (plans, curves_code), *kinds)
+    stamp = f"results/stamps/{name}.json"
+    build.stamps_with_notes[stamp, job.key] = Path(name).name
 
     may_not_draw = [each for each, plan in plans.items() if not plan.look.is_plain]
-    if may_not_draw and build.why_outdated(stamp_of(name, "pdf"), job.key):
+    if may_not_draw and build.why_outdated(stamp, job.key):
         from dwpt.plots.checks import check_drawable  # slow to import
 
         for each in may_not_draw:
             with at(f"figures.{Path(each).name}"), noting() as notes:
                 check_drawable(plans[each].look)
-            for note in notes:
-                build.tell(f"Note: {Path(each).name}: {note}.")
-    return job
+            build.notes.add(Path(each).name, notes)
+    job = replace(job, plans=plans, users_files=_users_files(curves))
+    return job.stamped_at(build, stamp, f"figures/{name}.*")
 
 
-def stamp_of(name: str, ending: str) -> str:
-    """The stamp of a figure's EPS, of its LaTeX table, or for "pdf" of all its other files."""
-    return (
-        f"results/stamps/{name}.json" if ending == "pdf" else f"results/stamps/{name}.{ending}.json"
-    )
-
-
-def outdated_siblings(build: Build, name: str, key: str, ending: str) -> list[str]:
-    """The other formats of a figure that an earlier build made, if they too are out of date.
-
-    They are built along with the format that has this `ending`, so that no file keeps old numbers
-    beside a new one.
-    """
-
-    def is_outdated(each: str) -> bool:
-        return bool(build.why_outdated(stamp_of(name, each), key))
-
-    def was_built(each: str) -> bool:
-        files = f"figures/{name}.{each}", stamp_of(name, each)
-        return all((build.root / file).exists() for file in files)
-
-    others = [each for each in ("pdf", "eps", "tex") if each != ending and was_built(each)]
-    if not others or not is_outdated(ending):
-        return []
-    return [f"figures/{name}.{each}" for each in others if is_outdated(each)]
+def eps_job(build: Build, name: str) -> FromResults:
+    """The job that draws a figure as EPS."""
+    stamp = f"results/stamps/{name}.eps.json"
+    return figure_job(build, name).stamped_at(build, stamp, f"figures/{name}.eps")

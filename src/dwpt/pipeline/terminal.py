@@ -6,12 +6,22 @@ import re
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from dwpt.errors import InputError
 
-PROGRESS_SECONDS = 20
+PROGRESS_SECONDS = 10
+# The beginnings of Snakemake's lines on its own set-up.
+PREAMBLE = (
+    "Assuming unrestricted",
+    "Building DAG",
+    "Conda environments: ignored",
+    "Provided cores",
+    "Rules claiming",
+    "Using shell",
+    "Using workflow specific profile",
+)
 
 
 @contextlib.contextmanager
@@ -24,6 +34,18 @@ def stopping_on_bad_input() -> Iterator[None]:
         sys.exit(2)
 
 
+def telling(logger: logging.Logger) -> Callable[[str], None]:
+    """A function that shows the user a line: through Snakemake's logger, until that has closed."""
+
+    def tell(line: str) -> None:
+        if logger.handlers:
+            logger.warning(line)
+        else:
+            print(line, file=sys.stderr)
+
+    return tell
+
+
 class Progress(logging.Filter):
     """A filter on Snakemake's console, for warnings, errors, and the progress now and then.
 
@@ -33,7 +55,7 @@ class Progress(logging.Filter):
     def __init__(self, logger: logging.Logger, is_dry: bool) -> None:
         super().__init__()
         self.is_running = False  # until jobs run, Snakemake's plain messages are shown too
-        self.tenths_shown, self.shown_at = 0, time.monotonic()
+        self.shown_at = time.monotonic()
         self.errors_shown: set[str] = set()
         if not (is_dry or logger.isEnabledFor(logging.DEBUG)):
             for handler in logger.handlers:
@@ -51,12 +73,11 @@ class Progress(logging.Filter):
                 return True
         return False
 
-    def _is_due(self, done: int, total: int) -> bool:
-        """Whether to show the progress: at each tenth of the jobs, or after a long silence."""
-        tenths, now = 10 * done // total, time.monotonic()
-        if tenths <= self.tenths_shown and now <= self.shown_at + PROGRESS_SECONDS:
+    def _is_due(self) -> bool:
+        """Whether to show the progress, which is so after some seconds of silence."""
+        if time.monotonic() < self.shown_at + PROGRESS_SECONDS:
             return False
-        self.tenths_shown, self.shown_at = tenths, now
+        self.shown_at = time.monotonic()
         return True
 
     def filter(self, record: logging.LogRecord) -> bool:
@@ -66,12 +87,12 @@ class Progress(logging.Filter):
         if event == "job_error":
             return not self._show_plain_error(fields.get("log", []))
         if event == "progress":
-            return self._is_due(fields["done"], fields["total"])
+            return self._is_due()
         if self.is_running and fields.get("exception") == "RuleException":
             return False  # it only says that the script failed
         if record.levelno > logging.INFO or event == "shellcmd":
             return True
-        return not (event or self.is_running)
+        return not (event or self.is_running or record.getMessage().startswith(PREAMBLE))
 
 
 def modification_times(folder: Path) -> dict[Path, int]:

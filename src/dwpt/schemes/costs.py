@@ -94,11 +94,10 @@ def pieces(
     """The draws, `most` at a time or as memory allows. A batch scheme gets all that fit.
 
     A draw takes the memory of so many `copies` of a design, and a user's F is a full matrix.
-    The first piece is a single draw if threads wait for it to compile the scheme, or if a job
-    watches which files a user's scheme writes.
+    The first piece is a single draw if threads wait for it to compile the scheme.
     """
     entries = copies * (antennas if scheme.built_in else antennas**2)
     entries = max(entries, link_entries)  # of the user's links, which may be far larger
     if scheme.batch:
         return cut(draws, BATCH_ENTRIES // entries)
-    return chunks(draws, entries, most, probe=threads > 1 or not scheme.built_in)
+    return chunks(draws, entries, most, probe=threads > 1)

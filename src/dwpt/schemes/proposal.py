@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.cache.watching import depend_on_new_files, described
 from dwpt.errors import UnlistedError, log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, span
+from dwpt.schemes.user.tracebacks import described
 
 MACHINE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM, errno.EMFILE, errno.ENFILE, errno.EIO)
 
@@ -49,7 +49,7 @@ def blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
 def failing(failed: Array, draws: int | slice) -> Iterator[None]:
     """Turn an exception into failed draws, unless it says nothing about those draws.
 
-    A fault of the machine, or a name that `uses` does not list, stops the work instead.
+    A fault of the machine, or something that the user has not listed, stops the work instead.
     """
     try:
         yield
@@ -58,8 +58,6 @@ def failing(failed: Array, draws: int | slice) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         if getattr(error, "errno", None) in MACHINE_FAULTS:
             raise
-        if isinstance(error, FileNotFoundError):  # NumPy and h5py look for a file unseen
-            depend_on_new_files()
         failed[draws] = True
         which = f"draw {draws}" if isinstance(draws, int) else "all"
         log.error(

@@ -6,7 +6,6 @@ from typing import Any, Self
 import numpy as np
 
 from dwpt.cache import clock
-from dwpt.cache.watching import load_module
 from dwpt.model.channels import Array, Channels
 from dwpt.model.fitting import fitted
 from dwpt.model.system import System, has_error_radius
@@ -47,7 +46,7 @@ class Scheme:
     def load(self) -> None:
         """Import the scheme. Raises if a user's function cannot be, or takes other options."""
         if self.module:
-            load_module(self.module)
+            clock.imported(self.module)
         elif self.python:
             python_scheme.check_signature(self.python, self.options)
 
@@ -57,7 +56,7 @@ class Scheme:
         if self.python:
             design = python_scheme.design_batch if self.batch else python_scheme.design_each
             return design(self.python, channels, system, self.options, seeds)
-        module, began = load_module(str(self.module)), clock.wall()
+        module, began = clock.imported(str(self.module)), clock.wall()
         proposal = module.design(channels, system, **self.options)
         return proposal._replace(
             promised=self.robust or not has_error_radius(system),

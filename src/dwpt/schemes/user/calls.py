@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.cache.watching import described
 from dwpt.errors import InputError, UnlistedError, log
 from dwpt.model.channels import Array, complex_array
 from dwpt.model.design import ROUNDING
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.schemes.user.random_numbers import seed_generators
+from dwpt.schemes.user.tracebacks import described
 
 
 def call(

@@ -7,6 +7,7 @@ outputs = strsplit(getenv('DWPT_OUTPUTS'));
 asks_again = stand_in(exchange, outputs);
 cd(getenv('DWPT_FOLDER'));  % a start-up file may have left it; here the named file comes first
 scheme = str2func(getenv('DWPT_FUNCTION'));
+first_path = strsplit(path, pathsep);
 idle = tic;
 while toc(idle) < 60
     handle = fopen(request);
@@ -39,9 +40,10 @@ while toc(idle) < 60
             designs{draw, 6} = unicode2native([problem.message, place], 'UTF-8');
         end
     end
-    folders = unicode2native([pwd, pathsep, path], 'UTF-8');
-    root = unicode2native(matlabroot, 'UTF-8');
-    save(fullfile(exchange, 'designs.mat'), 'designs', 'folders', 'root', '-v6');
+    added = setdiff(strsplit(path, pathsep), first_path);  % by the user's function
+    is_toolbox = strncmp(added, matlabroot, numel(matlabroot)) & ~cellfun(@isempty, regexpi(added, 'octave|matlab'));
+    added = unicode2native(strjoin([{pwd}, added(~is_toolbox)], pathsep), 'UTF-8');
+    save(fullfile(exchange, 'designs.mat'), 'designs', 'added', '-v6');
     fclose(fopen(fullfile(exchange, 'answered'), 'w'));
     idle = tic;
 end

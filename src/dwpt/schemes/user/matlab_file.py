@@ -18,10 +18,11 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.cache.data_files import files_below
+from dwpt.cache.guard import line_to_add
+from dwpt.cache.installed import is_installed
 from dwpt.cache.sources import SERVER
-from dwpt.cache.watching import depend_on, depend_on_data, depend_on_new_files
-from dwpt.errors import InputError, log
+from dwpt.cache.user_sources import Sources
+from dwpt.errors import InputError, UnlistedError, log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.own_model import refusals_stop, refuse_unlisted
 from dwpt.model.parameters import declared
@@ -32,7 +33,6 @@ from dwpt.schemes.user.returned import Reports, checked_draw
 COMMAND = "addpath(getenv('DWPT_SERVER')); dwpt_serve"
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,62}"
 INTERPRETERS = ("matlab", "octave-cli", "octave")
-SOMETHING_MISSING = r"(?i)undefined|unrecognized|unable to (find|open|read)|not found|no such"
 LINEAR = ("p_pt", "p_pr", "p_sr", "noise_antenna", "noise_circuit", "noise_pr", "noise_sr")
 
 
@@ -103,21 +103,20 @@ def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:
 class MatlabFile:
     """`[F, w, rho] = NAME(g, h_p, h_s, system)`, with any options as a fifth argument.
 
-    A fourth output is a struct of numbers to report. `files` lists what the function reads. If that
-    is None, every data file in and below the folders of its path counts as read.
+    A fourth output is a struct of numbers to report. It has `sources` where its results are
+    stored, which is in the workflow.
     """
 
     file: str
     interpreter: str | None
-    files: tuple[str, ...] | None = None
+    sources: Sources | None = None
     processes: list[subprocess.Popen[bytes]] = field(default_factory=list)  # none, or the one
     exchange: Path | None = None  # the folder through which requests and answers pass
-    searched: set[str] = field(default_factory=set)  # the folders of its path, so far
 
     @property
     def identity(self) -> list[object]:
         """Plain values that tell it from any other function. Its source is not among them."""
-        return [self.file, self.interpreter, self.files]
+        return [self.file, self.interpreter]
 
     def check(self, options: dict[str, Any]) -> None:
         """Raise if it cannot be run, without running it."""
@@ -150,12 +149,27 @@ class MatlabFile:
         _, inputs = self.signature()
         return len(inputs) <= 4 and "varargin" not in inputs
 
-    def _depend_on_folder(self, folder: Path, is_in_use: bool = False) -> None:
-        """Put in the job's record what the function can reach in and below a folder of its path."""
-        for path in files_below(folder):
-            if path.suffix == ".m":
-                depend_on(path, is_in_use)
-        depend_on_data(folder, self.files)
+    def _refuse_unlisted_folders(self, added: str) -> None:
+        """Raise if the function has added a folder to its path that its sources do not cover."""
+        if self.sources is None:
+            return
+        own = Path(self.file).resolve().parent
+        listed = {Path(pattern).resolve() for pattern in self.sources.patterns}
+        with_listed_code = {
+            Path(path).resolve().parent for path in self.sources.listed if path.endswith(".m")
+        }
+        for name in filter(None, added.split(os.pathsep)):
+            folder = (own / name).resolve()
+            steps = Path(os.path.relpath(folder, own)).parts
+            is_hidden = any(step.startswith(".") for step in steps if step != "..")
+            if folder.is_relative_to(own) or is_installed(folder) or is_hidden:
+                continue
+            if folder not in with_listed_code and listed.isdisjoint([folder, *folder.parents]):
+                name = os.path.relpath(folder)
+                raise UnlistedError(
+                    f"{Path(self.file).name} adds {name} to its path, which `files` does not list; "
+                    f"give its series {line_to_add(self.sources, [name])}"
+                )
 
     def _start(self, folder: Path) -> None:
         """Start the interpreter, which then waits for requests in this folder."""
@@ -170,8 +184,6 @@ class MatlabFile:
             "DWPT_OUTPUTS": " ".join(self.signature()[0]),
         }
         command, beside = [str(self.program()), *flags, COMMAND], real.parent
-        depend_on(Path(self.file))
-        self._depend_on_folder(beside)
         self.processes[:] = [
             subprocess.Popen(command, cwd=beside, env=environment, stdin=subprocess.DEVNULL)
         ]
@@ -198,13 +210,7 @@ class MatlabFile:
             time.sleep(0.002)
         reply = loadmat(self.exchange / "designs.mat")
         answer.unlink()
-        folders, root = (_text(reply[name]) for name in ("folders", "root"))
-        for each in set(folders.split(os.pathsep)) - self.searched:
-            # Octave's root is often /usr, which it shares.
-            is_own = Path(each).is_relative_to(root) and re.search("octave|matlab", each.lower())
-            if not (is_own or each in (".", str(self.exchange), str(SERVER.parent))):
-                self._depend_on_folder(Path(self.file).resolve().parent / each, is_in_use=True)
-            self.searched.add(each)
+        self._refuse_unlisted_folders(_text(reply["added"]))
         return reply["designs"]
 
     def _refuse_unlisted(self, error: str, channels: Channels) -> None:
@@ -237,8 +243,6 @@ class MatlabFile:
             F, w, rho, report, time_taken, error = answers[draw]
             if error.size:
                 self._refuse_unlisted(_text(error), batch)
-                if re.search(SOMETHING_MISSING, _text(error)):
-                    depend_on_new_files()
                 raise SolverError(f"{self.file}: {_text(error)}")
             reports.add(_report(report), slice(draw, draw + 1))
             seconds[draw] = time_taken.item()

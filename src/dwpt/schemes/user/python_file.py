@@ -5,24 +5,21 @@ import contextlib
 import functools
 import importlib.util
 import inspect
-import os
 import sys
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
+from types import CodeType
 from typing import Any, Self
 
-from dwpt.cache.packages import STDLIB
-from dwpt.cache.watching import (
-    depend_on_data,
-    depend_on_function,
-    described,
-    is_installed,
-    watching,
-)
+from dwpt.cache import guard
+from dwpt.cache.installed import STDLIB, is_installed
+from dwpt.cache.user_sources import Sources, movable
 from dwpt.errors import InputError, unknown
 from dwpt.model.own_model import refusals_stop
 from dwpt.schemes.user.random_numbers import seed_for_import
+from dwpt.schemes.user.tracebacks import described
 
 
 def _origin(module: object) -> Path | None:
@@ -34,17 +31,35 @@ def _origin(module: object) -> Path | None:
     return None
 
 
+class _FromSource(SourceFileLoader):
+    """A loader of the user's modules that takes no bytecode, which can miss a quick edit."""
+
+    def get_code(self, name: str) -> CodeType:
+        return self.source_to_code(self.get_data(self.path), self.path)
+
+    @classmethod
+    def find_spec(
+        cls, name: str, path: Sequence[str] | None, _: object = None
+    ) -> ModuleSpec | None:
+        """As a finder on `sys.meta_path`, it takes the user's modules and leaves all others."""
+        spec = PathFinder.find_spec(name, path)
+        if not (spec and spec.origin and spec.origin.endswith(".py")) or is_installed(
+            Path(spec.origin)
+        ):
+            return None
+        spec.loader = cls(name, spec.origin)
+        return spec
+
+
 class PythonFile:
     """A user's file, imported fresh from its source.
 
     It has its own modules, its own entries of sys.path and its own working directory, which are
     in place only while it runs. So two files in two folders can each have their own helper.py.
-    If it `guesses`, the data files beside its modules count as read.
     """
 
-    def __init__(self, file: str, guesses: bool) -> None:
+    def __init__(self, file: str) -> None:
         path = Path(file).absolute()
-        self.guesses = guesses
         self.folder = path.resolve().parent
         self.directory = Path.cwd()
         self.path = [str(self.folder)]
@@ -53,7 +68,9 @@ class PythonFile:
         # It keeps its own name if it can, since pickle and numba look a function up by that.
         is_free = path.stem not in sys.modules or _origin(sys.modules[path.stem])
         name = path.stem if is_free and path.stem in self.beside else f"dwpt_user_{path.stem}"
-        spec: Any = importlib.util.spec_from_file_location(name, path)
+        spec: Any = importlib.util.spec_from_file_location(
+            name, path, loader=_FromSource(name, str(path))
+        )
         self.module = importlib.util.module_from_spec(spec)
         self.modules = {name: self.module}
         importlib.invalidate_caches()
@@ -79,11 +96,12 @@ class PythonFile:
         # Python's library comes first, so that a statistics.py here cannot stand in for its own.
         first_on_path = [str(STDLIB), str(STDLIB / "lib-dynload"), *self.path]
         sys.path[:0] = first_on_path
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _FromSource)
         with contextlib.chdir(self.directory):
             try:
-                with watching(self.folder, other_path, self.guesses):
-                    yield
+                yield
             finally:
+                sys.meta_path.remove(_FromSource)
                 added = [each for each in sys.path if each not in (*other_path, *first_on_path)]
                 self.path, self.directory = [*added, *self.path], Path.cwd()
                 new = sys.modules.keys() - other_modules
@@ -97,12 +115,12 @@ class PythonFile:
 class UserFunction:
     """A `function` itself, or its name in a `file`, which is not run until it is needed.
 
-    `files` lists what it reads. If that is None, every data file near it counts as read.
+    It has `sources` where its results are stored, which is in the workflow.
     """
 
     function: Any
     file: str | None = None
-    files: tuple[str, ...] | None = None
+    sources: Sources | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def named(cls, given: Any, locate: Callable[[str], Path] = Path) -> Self:
@@ -118,14 +136,12 @@ class UserFunction:
     @property
     def identity(self) -> list[object]:
         """Plain values that tell it from any other function. Its source is not among them."""
-        return [self.file, self.function if self.file else id(self.function), self.files]
+        return [self.file, self.function if self.file else id(self.function)]
 
     @functools.cached_property
     def _program(self) -> PythonFile:
-        path = Path(str(self.file))
-        depend_on_function(path, self.function)
-        depend_on_data(path.resolve().parent, self.files)
-        return PythonFile(str(path), guesses=self.files is None)
+        with guard.listening(self.sources):
+            return PythonFile(str(self.file))
 
     def load(self) -> Callable[..., Any]:
         """Import its file, if that has not been done, and find the function there."""
@@ -142,7 +158,7 @@ class UserFunction:
         """The function, to be called inside this block, where its modules are in place."""
         function = self.load()
         surroundings = self._program.running() if self.file else contextlib.nullcontext()
-        with surroundings, refusals_stop(str(self)):
+        with guard.listening(self.sources), surroundings, refusals_stop(str(self)):
             yield function
 
     def takes(self, option: str) -> bool:
@@ -179,8 +195,3 @@ def split_reference(reference: object) -> tuple[str, str]:
     if not (file.endswith(".py") and function.isidentifier()):
         raise InputError(f"must have the form FILE.py:FUNCTION, not {reference!r}")
     return file, function
-
-
-def movable(file: Path) -> str:
-    """A file's path from the working directory, so that a study can be moved."""
-    return os.path.relpath(file.parent.resolve() / file.name)

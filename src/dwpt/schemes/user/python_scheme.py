@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.cache import clock
+from dwpt.cache import clock, guard
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design
@@ -63,7 +63,8 @@ def design_each(
     def solve(draw: int) -> OneDesign:
         one, seed = channels[draw], None if seeds is None else int(seeds[draw])
         arguments = copy.copy(one), system, _fresh(user, options)
-        returned = _timed_call(function, *arguments, seed, seconds[draw : draw + 1])
+        with guard.listening(user.sources):  # so that an unlisted file stops the very first call
+            returned = _timed_call(function, *arguments, seed, seconds[draw : draw + 1])
         parts, report = split_returned(returned)
         reports.add(report, slice(draw, draw + 1))
         return checked_draw(one, *parts) if parts else None

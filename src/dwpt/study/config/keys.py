@@ -76,6 +76,19 @@ class NameList:
         return tuple(sorted(names))
 
 
+class FileList:
+    """The reader of one file's name, or of a list of them."""
+
+    def __str__(self) -> str:
+        return "a list of files"
+
+    def __call__(self, value: Any) -> list[str]:
+        names = value if isinstance(value, list | tuple) else [value]
+        if not all(isinstance(name, str | os.PathLike) for name in names):
+            raise InputError(f"must be a file, or {self}, not {value!r}")
+        return list(map(os.fspath, names))
+
+
 SYSTEM = declared(system.System)
 SYSTEM["harvester_table"] = Parameter(OrNull(TableSource()), SYSTEM["harvester_table"].meaning)
 PROPAGATION = declared(Propagation)
@@ -97,9 +110,13 @@ STUDY = {
         "Those of your parameters, nodes and links that a scheme, a rule or a fading law may see. "
         "Under `sampling: deep`, these links get deep fades.",
     ),
+    "files": Parameter(
+        OrNull(FileList()),
+        "The files, folders and patterns that a series' own functions read.",
+    ),
     "draws_per_job": Parameter(
         OrNull(Count(1, MAX_DRAWS)),
-        "Largest job; by the scheme's cost if unset. Changes no result.",
+        "Largest job; by the scheme's cost if unset.",
     ),
 }
 SHORTHANDS = {**system.SHORTHANDS, **PLACEMENTS}

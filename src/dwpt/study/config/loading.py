@@ -2,13 +2,14 @@
 
 import functools
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, ValidationError, ValidationInfo, field_validator
 
+from dwpt.cache.user_sources import Sources
 from dwpt.errors import InputError, at, unknown
 from dwpt.model.channels import LINKS, Channels
 from dwpt.model.columns import QUANTITIES
@@ -147,6 +148,8 @@ class Study:
     notes: dict[str, list[str]]  # on each figure's entry
     layers: tuple[Layer, ...]
     files: tuple[Path, ...]  # the user's config files
+    # The workflow sets this, since it stores results. `sweep` has no need of any sources.
+    find_sources: Callable[[str, str | None, tuple[str, ...] | None], Sources] | None = None
 
     @property
     def folders(self) -> tuple[Path, ...]:
@@ -160,7 +163,8 @@ class Study:
 
     def varied(self, **values: Any) -> "Study":
         """This study with one more layer."""
-        return study_of([*self.layers, (VARIATION, values)], self.files)
+        varied = study_of([*self.layers, (VARIATION, values)], self.files)
+        return replace(varied, find_sources=self.find_sources)
 
     def locate(self, name: str | Path) -> Path:
         """Find a user's file in the working directory, or else beside a config file."""

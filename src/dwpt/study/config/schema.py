@@ -22,7 +22,7 @@ from dwpt.plots.look import LEGEND_PLACES
 from dwpt.schemes.registry import is_file_scheme, lookup
 from dwpt.schemes.user.python_file import name_of, split_reference
 from dwpt.study.config.declarations import Declarations
-from dwpt.study.config.keys import PARAMETERS, assumptions
+from dwpt.study.config.keys import PARAMETERS, FileList, assumptions
 
 OWN_VALUES = "own_values"  # the field that holds a mapping's values of the user's own parameters
 OWN_HINT = "declare what is your own under `parameters`, `nodes` or `links`"
@@ -45,14 +45,6 @@ def _scheme(scheme: Any) -> Any:
 def _function(given: Any) -> Any:
     """Read a user's function: the function itself, or "FILE.py:FUNCTION"."""
     return given if callable(given) else ":".join(split_reference(given))
-
-
-def _files(names: Any) -> list[str]:
-    """Read one file's name, or a list of them, as a list."""
-    listed = names if isinstance(names, list | tuple) else [names]
-    if not all(isinstance(name, str | os.PathLike) for name in listed):
-        raise InputError(f"must be a file, or a list of files, not {names!r}")
-    return list(map(os.fspath, listed))
 
 
 def _file(name: Any) -> str:
@@ -165,7 +157,7 @@ class Style(Strict):
     y_limits: Annotated[Any, read_by(OrNull(_limits))] = Field(
         None, description="The same for y; in a map, the range of the colours."
     )
-    sheet: Annotated[Any, read_by(OrNull(_files))] = Field(
+    sheet: Annotated[Any, read_by(OrNull(FileList()))] = Field(
         None, description="A matplotlib style file, or a list of them, laid over ours in turn."
     )
 
@@ -183,8 +175,8 @@ class UserMeasure(Strict):
         "Unset, the measure is the number of its name that a scheme reports.",
     )
     label: str | None = Field(None, description="The axis label. The measure's name if unset.")
-    files: Annotated[Any, read_by(OrNull(_files))] = Field(
-        None, description="The data files that the function reads. Unset, all near it count."
+    files: Annotated[Any, read_by(OrNull(FileList()))] = Field(
+        None, description="The files, folders and patterns that the function reads."
     )
 
     @model_validator(mode="after")
@@ -212,11 +204,6 @@ class Series(Parameters):
     fit_powers: Annotated[Any, read_by(Flag())] = Field(
         False, description="Scale your F and w to their best powers."
     )
-    files: Annotated[Any, read_by(OrNull(_files))] = Field(
-        None,
-        description="The data files that your scheme, rule, fading law or curve reads. Unset, all "
-        "near it count.",
-    )
     y: str | None = Field(None, description="What this series shows, in place of the figure's `y`.")
     interpreter: str | None = Field(
         None, description="For `FILE.m`: `matlab`, `octave`, or a path to one."
@@ -241,7 +228,7 @@ class Series(Parameters):
         if self.data:
             source, takes = "data", {"data", "label", "style"}
         elif self.curve:
-            source, takes = "curve", {"curve", "label", "style", "files", *parameters}
+            source, takes = "curve", {"curve", "label", "style", *parameters}
         else:
             return self
         if others := sorted({*self.model_fields_set, *parameters} - takes - {OWN_VALUES}):

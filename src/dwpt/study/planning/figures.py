@@ -17,9 +17,10 @@ from dwpt.study.config.schema import Series
 from dwpt.study.kinds import Figure, Plot
 from dwpt.study.planning.costs import jobs_of
 from dwpt.study.planning.given_channels import GivenChannels, Sample, link_shapes
+from dwpt.study.planning.listed_files import with_sources
 from dwpt.study.planning.notes import unused_values
 from dwpt.study.planning.plan import Curve, Plan, Task
-from dwpt.study.planning.series import plan_series, with_files
+from dwpt.study.planning.series import plan_series, values_of
 
 MAX_JOBS = 20_000  # for one figure
 MAX_SOLVES = 2_000_000_000  # for one figure: 200 GB of results
@@ -32,8 +33,9 @@ def _curve(study: Study, figure: Plot, series: Series, task: Task) -> Curve:
         point.parameters_for_users() | axis.parameters_at(x) | {axis.name: x}
         for x, point in zip(xs, task.points, strict=True)
     ]
-    function = with_files(study, UserFunction.named(series.curve, study.locate), series.files)
-    return Curve(function, xs, parameters)
+    function = UserFunction.named(series.curve, study.locate)
+    files = values_of(study, figure, series).get("files")
+    return Curve(with_sources(study, function, files), xs, parameters)
 
 
 def _check_work(figure: Plot, plan: Plan) -> None:

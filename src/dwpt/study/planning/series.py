@@ -2,12 +2,10 @@
 
 import functools
 import itertools
-import os
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from dwpt.errors import InputError, at
 from dwpt.io.harvester_table import read_harvester_table
@@ -23,7 +21,6 @@ from dwpt.schemes.registry import (
     scheme_for,
 )
 from dwpt.schemes.scheme import Scheme
-from dwpt.schemes.user.matlab_file import MatlabFile
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
@@ -32,52 +29,34 @@ from dwpt.study.config.yaml_files import as_typed
 from dwpt.study.kinds import Plot
 from dwpt.study.planning.collisions import find_collision
 from dwpt.study.planning.given_channels import GivenChannels, Sample
+from dwpt.study.planning.listed_files import with_sources
 from dwpt.study.planning.notes import note_scales
 from dwpt.study.planning.plan import Task
 from dwpt.study.simulation.point import SweepPoint
 
 Values = dict[str, Any]  # parameters by name, after all layers of the config
-UsersCode = TypeVar("UsersCode", UserFunction, MatlabFile)
 # From the value of `channels` and its axes, to those channels and a look at them.
 ChannelReader = Callable[[str | Channels, str | None], tuple[GivenChannels, Sample]]
 
 
-def with_files(study: Study, code: UsersCode, names: list[str] | None) -> UsersCode:
-    """A user's function, with the places of the files and folders that it reads.
-
-    A name is looked for beside the function's own file, and wherever the study's files are.
-    """
-    if names is None:
-        return code
-    places = []
-    with at("files"):
-        for name in names:
-            beside = Path(code.file or "").parent / name
-            if beside.exists():
-                places.append(beside)
-            if Path(name).exists() or not beside.exists():
-                places.append(study.locate(name))
-    return replace(code, files=tuple(sorted(set(map(os.path.relpath, places)))))
-
-
-def _scheme(study: Study, series: Series, method: str) -> Scheme:
+def _scheme(study: Study, series: Series, values: Values) -> Scheme:
     """The scheme of a series, with the series' own options."""
     given, options = series.scheme, series.options
     if is_file_scheme(given):
         options = as_typed(options)
-    elif isinstance(given, str) and method == "paper":
+    elif isinstance(given, str) and values["method"] == "paper":
         given = lookup(given).paper_algorithm or given
     scheme = scheme_for(
         given, options, study.locate, series.interpreter, series.batch, series.fit_powers
     )
     if scheme.python:
-        return replace(scheme, python=with_files(study, scheme.python, series.files))
+        return replace(scheme, python=with_sources(study, scheme.python, values.get("files")))
     if scheme.matlab:
-        return replace(scheme, matlab=with_files(study, scheme.matlab, series.files))
+        return replace(scheme, matlab=with_sources(study, scheme.matlab, values.get("files")))
     return scheme
 
 
-def _resolved(study: Study, series: Series, values: Values) -> Values:
+def _resolved(study: Study, values: Values) -> Values:
     """The values with a harvester's table read, and the user's rule and fading law found."""
     values = dict(values)
     if isinstance(table := values.get("harvester_table"), str):
@@ -87,7 +66,7 @@ def _resolved(study: Study, series: Series, values: Values) -> Values:
         if values.get(key) not in (None, *RULES):
             with at(key):
                 function = UserFunction.named(values[key], study.locate)
-            values[key] = with_files(study, function, series.files)
+            values[key] = with_sources(study, function, values.get("files"))
     return values
 
 
@@ -98,7 +77,7 @@ def _measures(study: Study) -> dict[str, UserFunction]:
         if entry.function:
             with at(f"measures.{name}"):
                 function = UserFunction.named(entry.function, study.locate)
-                measures[name] = with_files(study, function, entry.files)
+                measures[name] = with_sources(study, function, entry.files)
     return measures
 
 
@@ -223,12 +202,18 @@ def _point(
     )
 
 
+def values_of(study: Study, figure: Plot, series: Series) -> Values:
+    """A series' parameters, laid over those of its figure and of the study."""
+    layers = figure.set.given_parameters(), series.given_parameters()
+    return functools.reduce(keys.overlay, layers, study.parameters)
+
+
 def plan_series(study: Study, figure: Plot, series: Series, read_channels: ChannelReader) -> Task:
     """The task of one series. For a `curve` only its points and their coordinates matter."""
     layers = figure.set.given_parameters(), series.given_parameters()
-    values = _resolved(study, series, functools.reduce(keys.overlay, layers, study.parameters))
-    assume = _resolved(study, series, series.assume)
-    scheme = _scheme(study, series, values["method"])
+    values = _resolved(study, values_of(study, figure, series))
+    assume = _resolved(study, series.assume)
+    scheme = _scheme(study, series, values)
     with at("uses"):
         uses = study.declared.listed(values.get("uses") or ())
     base = SweepPoint(
@@ -270,7 +255,8 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
             points[coordinates] = point
     if not points:
         raise InputError("two linked nodes stand in one place at every point")
-    if series.files and not (series.curve or next(iter(points.values())).design_functions):
+    has_reader = series.curve or next(iter(points.values())).design_functions
+    if series.given_parameters().get("files") and not has_reader:
         raise InputError(f"files: the scheme {scheme.name} reads none")
 
     reported = [name for name, entry in study.config.measures.items() if not entry.function]

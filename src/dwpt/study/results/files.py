@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dwpt.errors import InputError, at
-from dwpt.io.hdf5 import DAMAGE, check_text, open_hdf5
+from dwpt.io.hdf5 import DAMAGE, condition, open_hdf5
 from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
@@ -139,7 +139,8 @@ def load_results(path: str | os.PathLike[str]) -> Results:
     """Read results/NAME.h5 whole: `load_results(path)["Optimal"].su_rate` is (points, draws)."""
     path = Path(path)
     with _reading(path):
-        check_text(path)
+        if condition(path) == "damaged":
+            raise InputError("is damaged, or is not a figure's results: it fails its checksum")
     with open_results(path) as results, _reading(path):
         loaded = tuple(
             dataclasses.replace(each, columns={n: column[()] for n, column in each.columns.items()})

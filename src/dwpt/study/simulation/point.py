@@ -1,10 +1,12 @@
 """One point of a sweep: all that decides its numbers, and the keys under which they are stored."""
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from dwpt.cache.hashes import fingerprint
+from dwpt.cache.user_sources import Sources
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.own_model import Link, OwnModel, Visible, VisibleParameters
 from dwpt.model.propagation import Propagation
@@ -21,6 +23,21 @@ def _digest(parameters: dict[str, Any], *others: object) -> str:
     """A hash of a point's parameters and of some other plain values."""
     table = _table_digest(parameters["harvester_table"])
     return fingerprint([parameters | {"harvester_table": table}, *others])
+
+
+def sources_of(functions: Iterable[UserFunction | MatlabFile]) -> tuple[Sources, ...]:
+    """What some functions of the user's depend on. Outside the workflow, that is not looked for."""
+    return tuple(function.sources for function in functions if function.sources)
+
+
+def _with_sources(problem: str, functions: Iterable[UserFunction | MatlabFile]) -> str:
+    """A key PROBLEM-SOURCES, from the hash of a problem and the functions that work on it."""
+    return f"{problem}-{fingerprint([each.key for each in sources_of(functions)])}"
+
+
+def problem_of(key: str) -> str:
+    """The half of a point's key that stays the same when the user's code or files change."""
+    return key.partition("-")[0]
 
 
 @dataclass(frozen=True)
@@ -50,6 +67,11 @@ class SweepPoint:
         """The user's code that takes part in a design: a scheme, a rule, and a fading law."""
         rule = self.settings.selection if self.settings.has_users_rule else None
         return [each for each in (self.scheme.users_code, rule, self.settings.fading) if each]
+
+    @property
+    def functions(self) -> list[UserFunction | MatlabFile]:
+        """All the user's code that takes part in its numbers."""
+        return [*self.design_functions, *self.measures.values()]
 
     @property
     def listed(self) -> OwnModel:
@@ -121,7 +143,7 @@ class SweepPoint:
             key: id(value) if is_live and not isinstance(value, int | float) else value
             for key, value in scheme.options.items()
         }
-        return _digest(
+        problem = _digest(
             parameters,
             [scheme.name, options, scheme.batch, scheme.fit_powers],
             [function.identity for function in functions],
@@ -129,12 +151,15 @@ class SweepPoint:
             self.seed if functions else None,
             self.demand_step,
         )
+        return _with_sources(problem, functions)
 
     @functools.cached_property
     def key(self) -> str:
         """A hash of what decides all its numbers, those of the user's measures included."""
         measures = {name: function.identity for name, function in self.measures.items()}
-        return _digest(self.parameters(), self.design_key, self.own.links, measures, self.seed)
+        design = problem_of(self.design_key)
+        problem = _digest(self.parameters(), design, self.own.links, measures, self.seed)
+        return _with_sources(problem, self.functions)
 
     def at_demand(self, min_pu_rate: float) -> Self:
         """The ordinary point that one with a `demand_step` stands for at this demand."""

@@ -1,0 +1,86 @@
+"""The part of a user's Python file that one of its functions can reach.
+
+Only that part decides the function's results. So a measure that shares a file with a scheme can be
+edited without solving the scheme again.
+"""
+
+import ast
+import sys
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+# Importing one of these changes nothing but the names that it binds.
+PLAIN_IMPORTS = {*sys.stdlib_module_names, "numpy", "scipy", "cvxpy", "dwpt"} - {"__future__"}
+# Code that mentions one of these can reach a function without naming it.
+INTROSPECTION = {"globals", "locals", "vars", "eval", "exec", "modules", "f_globals", "__globals__"}
+
+
+def statements_of(module: ast.Module) -> Iterator[ast.stmt]:
+    """The statements that importing a module runs, with one for each name that it imports."""
+    for statement in module.body:
+        match statement:
+            case ast.If(ast.Compare(ast.Name("__name__"), [ast.Eq()], [ast.Constant("__main__")])):
+                yield from statement.orelse
+            case ast.Import(names):
+                yield from (ast.Import([name]) for name in names)
+            case ast.ImportFrom(source, names, level):
+                yield from (ast.ImportFrom(source, [name], level) for name in names)
+            case _:
+                yield statement
+
+
+def _may_have_effects(node: ast.AST) -> bool:
+    """Whether evaluating one node could do more than give a value. Arithmetic cannot."""
+    match node:
+        case ast.Call(ast.Attribute(ast.Name("math"))) | ast.Call(ast.Name("float" | "int")):
+            return False
+        case ast.Call(ast.Attribute(ast.Name("np" | "numpy"), name), arguments, []):
+            function = getattr(np, name, None)
+            writes_nothing = isinstance(function, np.ufunc) and len(arguments) == function.nin
+            return not (writes_nothing or name in ("array", "arange", "linspace"))
+    return isinstance(node, ast.Call | ast.NamedExpr)
+
+
+def _only_defines(statement: ast.stmt) -> str | None:
+    """The name that a statement defines, if it is sure to do nothing else."""
+
+    def is_pure(node: ast.AST) -> bool:
+        return not any(map(_may_have_effects, ast.walk(node)))
+
+    match statement:
+        case ast.FunctionDef(name, arguments, decorator_list=[]) if is_pure(arguments):
+            return name
+        case ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
+            return name if is_pure(statement) else None
+        case ast.Import([alias]) if alias.name.partition(".")[0] in PLAIN_IMPORTS:
+            return alias.asname or alias.name.partition(".")[0]
+        case ast.ImportFrom(str(source), [alias]) if source.partition(".")[0] in PLAIN_IMPORTS:
+            return None if alias.name == "*" else alias.asname or alias.name
+    return None
+
+
+def mentioned_in(statements: Iterable[ast.stmt]) -> set[str]:
+    """Every name that some statements could refer to: variables, attributes, imports and text."""
+    names = set()
+    for node in (node for statement in statements for node in ast.walk(statement)):
+        match node:
+            case ast.Name(name) | ast.Attribute(attr=name) | ast.alias(name):
+                names.add(name)
+            case ast.Constant(str(text)):
+                names.add(text)
+    return names
+
+
+def reached_by(function: str, statements: list[ast.stmt]) -> list[ast.stmt]:
+    """A file's statements, without the definitions that this function of it cannot reach."""
+    defined = [_only_defines(statement) for statement in statements]
+    needed: set[str | None] = {function, None}  # None stands for a statement that may do anything
+    while True:
+        kept = [each for each, name in zip(statements, defined, strict=True) if name in needed]
+        mentioned = mentioned_in(kept)
+        if mentioned & INTROSPECTION:
+            return statements
+        if mentioned <= needed:
+            return kept
+        needed |= mentioned

@@ -1,0 +1,65 @@
+"""The two stages that store blocks: solving and measuring."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from dwpt.cache.hashes import fingerprint
+from dwpt.cache.user_sources import Sources
+from dwpt.pipeline.block_code import BlockCode, our_digest
+from dwpt.study.planning.costs import measuring_seconds, solving_seconds
+from dwpt.study.planning.plan import Task
+from dwpt.study.simulation.point import SweepPoint, sources_of
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Where a stage keeps its blocks, and what a point means to it."""
+
+    folder: str
+    rules: tuple[str, ...]  # its own rule, after any whose blocks it reads
+    takes: Callable[[Task], bool]  # whether a series passes through it
+    key: Callable[[SweepPoint], str]
+    sources: Callable[[SweepPoint], tuple[Sources, ...]]
+    seconds: Callable[[SweepPoint], float]  # for one draw
+
+    def points(self, tasks: Sequence[Task]) -> dict[str, SweepPoint]:
+        """The distinct points of a figure's series, by their keys."""
+        points: dict[str, SweepPoint] = {}
+        for task in tasks:
+            for point in task.points:
+                points.setdefault(self.key(point), point)
+        return points
+
+    def code(self, point: SweepPoint) -> BlockCode:
+        """The code and the files that a point's blocks are made with."""
+        scheme = point.scheme
+        return _code(self.rules, scheme.name, scheme.module, self.sources(point))
+
+
+@functools.lru_cache(1024)  # the points of a series share it
+def _code(
+    rules: tuple[str, ...], scheme: str, module: str | None, functions: tuple[Sources, ...]
+) -> BlockCode:
+    called = {name for function in functions for name in function.ours}
+    modules = tuple(sorted(called | {module} if module else called))
+    name = scheme if module else f"user-{fingerprint([scheme, functions[0].file])[:8]}"
+    return BlockCode(name, rules, modules, our_digest(rules, modules), functions)
+
+
+SOLVING = Stage(
+    "results/blocks",
+    ("solve_block",),
+    lambda task: True,
+    lambda point: point.design_key,
+    lambda point: sources_of(point.design_functions),
+    solving_seconds,
+)
+MEASURING = Stage(
+    "results/measures",
+    ("solve_block", "measure_block"),
+    lambda task: bool(task.points[0].measures),
+    lambda point: point.key,
+    lambda point: sources_of(point.functions),
+    measuring_seconds,
+)

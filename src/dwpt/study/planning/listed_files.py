@@ -1,0 +1,68 @@
+"""From the `files` of a series or a measure to the sources of its functions."""
+
+import glob
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from dwpt.errors import InputError, at
+from dwpt.schemes.user.matlab_file import MatlabFile
+from dwpt.schemes.user.python_file import UserFunction
+from dwpt.study.config.loading import Study
+from dwpt.study.planning.plan import Plan
+from dwpt.study.simulation.point import sources_of
+
+UsersCode = TypeVar("UsersCode", UserFunction, MatlabFile)
+
+
+def _patterns(entry: str, folders: list[Path]) -> list[str]:
+    """The patterns for one entry of `files`, which is looked for in each of these folders."""
+    given = Path(entry).expanduser()
+
+    def spelt(place: Path) -> str:
+        return glob.escape(str(place) if given.is_absolute() else os.path.relpath(place))
+
+    places = [folder / given for folder in folders if (folder / given).exists()]
+    if any(Path.cwd().is_relative_to(place.resolve()) for place in places):
+        raise InputError(f"{entry} holds this build's own results too; list only what is read")
+    if places:
+        return [spelt(place) for place in places]
+    if glob.escape(entry) == entry:
+        raise InputError(
+            f"{entry}: no such file, in the working directory or beside the config or the code; "
+            f"only a pattern, such as '{entry}*', may match nothing"
+        )
+    return [os.path.normpath(Path(spelt(folder), given)) for folder in folders]
+
+
+def with_sources(study: Study, code: UsersCode, files: list[str] | None) -> UsersCode:
+    """A user's function with all that it depends on, if the study's results are stored.
+
+    The entries of `files` are looked for beside the function, and wherever the study's files are.
+    """
+    folders = [Path(code.file or "").parent, Path(), *study.folders]
+    with at("files"):
+        patterns = {each for entry in files or () for each in _patterns(entry, folders)}
+    if study.find_sources is None or code.file is None:
+        return code
+    function = code.function if isinstance(code, UserFunction) else None
+    stated = None if files is None else tuple(sorted(patterns))
+    return replace(code, sources=study.find_sources(code.file, function, stated))
+
+
+def requests_for_files(plan: Plan) -> list[str]:
+    """A line for each of a figure's functions that could read unseen, and states no `files`."""
+    functions: dict[str, list[UserFunction | MatlabFile]] = {}
+    for series, task in zip(plan.look.series, plan.tasks, strict=True):
+        first = task.points[0]
+        functions[f"series {series['label']!r}"] = first.design_functions
+        functions |= {f"measure {name!r}": [each] for name, each in first.measures.items()}
+    functions |= {f"series {label!r}": [curve.function] for label, curve in plan.curves.items()}
+    return [
+        f"{owner}: {Path(sources.file).name} {sources.unseen}. List them, as in "
+        "`files: [weights.mat]`, or write `files: []`."
+        for owner, own in functions.items()
+        for sources in sources_of(own)
+        if sources.unseen
+    ]
