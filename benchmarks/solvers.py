@@ -14,8 +14,8 @@ from points import FIG4, FIGS_8_9, a_draw, best_in_turn, seconds
 import dwpt
 from dwpt.model.candidates import Draws
 from dwpt.model.channels import chunks
-from dwpt.model.design import span
 from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.factored import span
 from dwpt.model.propagation import Propagation
 from dwpt.proofs.upper_bound.staircase import staircases
 from dwpt.schemes.sdr import sdp

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 from support import gaussian
 
 import dwpt
-from dwpt.model.design import span
+from dwpt.model.factored import span
 from dwpt.schemes.sdr import sdp
 
 

@@ -9,7 +9,7 @@ from scipy.special import expit
 from support import PRINTED, TWO_PEAKS, gaussian, system
 
 import dwpt
-from dwpt.model.design import span
+from dwpt.model.factored import span
 from dwpt.model.system import constants
 from dwpt.schemes import optimal_sdr
 from dwpt.schemes.sdr import lmi, sdp

@@ -9,7 +9,7 @@ import pytest
 from support import PRINTED, TWO_PEAKS, system
 
 import dwpt
-from dwpt.model.design import Design, as_design, span
+from dwpt.model.factored import Factored, as_factored, span
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import is_accepted
 from dwpt.proofs.upper_bound import staircase
@@ -39,7 +39,7 @@ def test_a_worst_case_and_its_sabotage(seed, harvester):
     channels = dwpt.draw_channels(1, seed, antennas=3)[0]
     r, links = dwpt.solve(channels, s, "robust"), links_of(channels)
     design = F, w, rho = r.F, r.w, r.rho
-    proof = prove(channels[:], s, as_design(channels, *design))
+    proof = prove(channels[:], s, as_factored(channels, *design))
     assert is_accepted(links, s, design, proof)
 
     (pu, su, margin), (of_pu, of_su, pieces) = proof.bounds[:, 0], proof.certificates
@@ -100,7 +100,7 @@ def test_a_bound_and_its_sabotage(channels, s):
 def test_a_robust_bound_and_its_sabotage():
     channels, s = dwpt.Channels(*span(PRINTED)[1][0, ::-1]), system(eps=0.01)
     r = dwpt.solve(channels[:], s, "robust")
-    rate, start = r.su_rate[0], Design(None, r.F, r.w, r.rho)
+    rate, start = r.su_rate[0], Factored(None, r.F, r.w, r.rho)
     found = robust_staircase(channels, s, 2 ** (rate + 1e-3) - 1, start)
     assert_only_the_true_claim_passes(channels, s, rate, found)
     smaller = system(eps=0.0099)  # its errors then lie outside the balls

@@ -9,7 +9,7 @@ from support import DATA
 
 import dwpt
 from dwpt.cache import jit
-from dwpt.model.design import joined
+from dwpt.model.factored import joined
 
 CHANNELS = dwpt.draw_channels(60, seed=5)
 RATES = np.random.default_rng(0).uniform(-1, 5, 60).clip(0)  # some are 0, and some too high

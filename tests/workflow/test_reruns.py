@@ -145,7 +145,7 @@ def test_only_an_edit_to_our_source_that_can_change_a_design_solves_again(here):
 
     assert built()[:2] == (1, 0.5)
     edit(source / "model/evaluator.py", '"""The one evaluator', '"""Our evaluator')
-    edit(source / "model/design.py", "is missing: a design", "is absent: a design")
+    edit(source / "model/factored.py", "is missing: a design", "is absent: a design")
     edit(source / "model/system.py", "Transmit power of PT.", "The power of PT.")
     edit(source / "schemes/scoring.py", "could not be proved", "was not proved")
     edit(source / "plots/series_styles.py", "#0072B2", "#0072B3")

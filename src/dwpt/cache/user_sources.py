@@ -95,7 +95,7 @@ def matching(patterns: Iterable[str]) -> list[str]:
 
 
 def _our_modules(names: set[str]) -> list[str]:
-    """Our modules that code may run by names such as "dwpt.evaluate" or "dwpt.model.design"."""
+    """Our modules that code may run by names such as "dwpt.evaluate" or "dwpt.model.factored"."""
     modules = {dwpt.MODULES.get(name.removeprefix("dwpt."), name) for name in names}
     if names & {"dwpt.solve", "dwpt.sweep"}:  # they take any scheme by its name
         modules |= {f"dwpt.schemes.{file.stem}" for file in PACKAGE.glob("schemes/[a-z]*.py")}

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched, complex_array
-from dwpt.model.design import Design, as_design
+from dwpt.model.factored import Factored, as_factored
 from dwpt.model.protocol import Split, split_of, while_informing
 from dwpt.model.system import Constants, System, constants
 
@@ -97,7 +97,7 @@ def received_power(g: Array, h_p: Array, h_s: Array, c: Constants) -> Array:
 def powers(
     channels: Channels,
     system: System,
-    design: Design,
+    design: Factored,
     delta_p: Array | None = None,
     delta_s: Array | None = None,
 ) -> Powers:
@@ -158,7 +158,7 @@ def evaluation(p: Powers, system: System) -> Evaluation:
 def evaluate(
     channels: Channels,
     system: System,
-    F: ArrayLike | Design,
+    F: ArrayLike | Factored,
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
     delta_p: ArrayLike | None = None,
@@ -171,7 +171,7 @@ def evaluate(
     the channels carry an `estimate`, a receiver cancels only that part of its own energy signal.
     It checks no constraint: `score` does.
     """
-    design, shape = as_design(channels, F, w, rho), batched(channels)[0].shape
+    design, shape = as_factored(channels, F, w, rho), batched(channels)[0].shape
     deltas = [_error("delta_p", delta_p, shape), _error("delta_s", delta_s, shape)]
     known, errors = known_and_errors(channels)
     for link, error in enumerate(errors):

@@ -6,8 +6,8 @@ import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels
-from dwpt.model.design import Design
 from dwpt.model.evaluator import powers
+from dwpt.model.factored import Factored
 from dwpt.model.system import System, has_error_radius
 
 
@@ -21,7 +21,7 @@ def _normalised(values: Array) -> Array:
     return values / np.where(size > 0, size, 1)
 
 
-def fitted(channels: Channels, system: System, design: Design) -> Design:
+def fitted(channels: Channels, system: System, design: Factored) -> Factored:
     """Scale F and w so that both constraints are tight, as in (64); NaN if the PU cannot be served.
 
     Both constraints are linear in the two power gains, and the SU's SINR rises along the line where
@@ -29,7 +29,9 @@ def fitted(channels: Channels, system: System, design: Design) -> Design:
     """
     check_fittable(system)
     with np.errstate(all="ignore"):
-        unit = Design(design.U, _normalised(design.A), _normalised(design.b), design.rho.clip(0, 1))
+        unit = Factored(
+            design.U, _normalised(design.A), _normalised(design.b), design.rho.clip(0, 1)
+        )
         p, noise = powers(channels, system, unit), system.noise_pr_mw
         surplus = p.pu_signal / p.split.target - p.pu_relayed  # for each unit of relay gain
         left = p.split.budget * surplus - noise * p.relay
@@ -44,10 +46,10 @@ def fitted(channels: Channels, system: System, design: Design) -> Design:
     A[~served], b[~served] = np.nan, np.nan
     stray = abs(design.rho - unit.rho) > 1e-6
     A[stray], b[stray], rho[stray] = design.A[stray], design.b[stray], design.rho[stray]
-    return Design(design.U, A, b, rho)
+    return Factored(design.U, A, b, rho)
 
 
-def affordable(channels: Channels, system: System, design: Design, *errors: Array) -> Design:
+def affordable(channels: Channels, system: System, design: Factored, *errors: Array) -> Factored:
     """Scale F and w down by one factor, where they would spend more than is truly harvested."""
     with np.errstate(all="ignore"):
         p = powers(channels, system, replace(design, rho=design.rho.clip(0, 1)), *errors)

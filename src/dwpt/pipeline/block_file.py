@@ -19,7 +19,7 @@ import numpy as np
 from dwpt.errors import InputError
 from dwpt.io.hdf5 import CHECKED, DAMAGE, open_hdf5
 from dwpt.model.columns import Columns
-from dwpt.model.design import Design
+from dwpt.model.factored import Factored
 from dwpt.pipeline.block_names import PATTERN, BlockName
 from dwpt.study.simulation.designing import Solution, joined_columns
 
@@ -81,7 +81,7 @@ class BlockWriter:
             name = f"{key}.{number}.{table}.{start}.{start + len(rows)}"
             self.file.create_dataset(name, data=rows, chunks=rows.shape, **CHECKED)
 
-    def write_design(self, key: str, number: int, draws: slice, design: Design) -> None:
+    def write_design(self, key: str, number: int, draws: slice, design: Factored) -> None:
         """Store a point's chosen designs for a run of draws."""
         parts = {name: part for name, part in vars(design).items() if part is not None}
         self.write(key, number, "designs", draws, parts)
@@ -175,7 +175,7 @@ class BlockReader:
     def solution(self, key: str, number: int, draws: slice) -> Solution:
         """A point's stored scores and designs for a run of draws."""
         parts = self.read(key, number, "designs", draws)
-        design = Design(parts.get("U"), parts["A"], parts["b"], parts["rho"])
+        design = Factored(parts.get("U"), parts["A"], parts["b"], parts["rho"])
         return Solution(self.read(key, number, "scores", draws), design)
 
     def demands(self, key: str) -> list[float]:

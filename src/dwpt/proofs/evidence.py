@@ -11,7 +11,7 @@ import numpy as np
 
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.columns import Columns
-from dwpt.model.design import Design
+from dwpt.model.factored import Factored
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import worst_case
@@ -40,7 +40,7 @@ class Evidence:
 
 
 def _scored(
-    channels: Channels, system: System, design: Design
+    channels: Channels, system: System, design: Factored
 ) -> tuple[Columns, Array, Array, Array]:
     """The `values`, `has_design`, `is_safe` and `least_rate` of a design, at its worst errors."""
     p = checker.linear(vars(system))

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dwpt.model.channels import Array, Channels, batched
-from dwpt.model.design import Design, as_design, narrowed
 from dwpt.model.evaluator import evaluate, shaped_like
+from dwpt.model.factored import Factored, as_factored, narrowed
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs import checker
 from dwpt.schemes.worst_case.finder import Proof, WorstCase, prove
@@ -25,7 +25,7 @@ def is_accepted(links: Array, system: System, design: tuple[Any, ...], proof: Pr
     )
 
 
-def _of_one_draw(channels: Channels, system: System, design: Design) -> WorstCase:
+def _of_one_draw(channels: Channels, system: System, design: Factored) -> WorstCase:
     """The worst case of a batch of one draw. It is `proved` only if the checker accepts that."""
     design = narrowed(channels, design)
     proof = prove(channels, system, design)
@@ -41,7 +41,7 @@ def _of_one_draw(channels: Channels, system: System, design: Design) -> WorstCas
 def worst_case(
     channels: Channels,
     system: System,
-    F: ArrayLike | Design,
+    F: ArrayLike | Factored,
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
 ) -> WorstCase:
@@ -50,7 +50,7 @@ def worst_case(
     The design is given as to `evaluate`, which also computes the values returned. Where `proved`,
     the checker has accepted a proof that they are within the gaps of the true worst.
     """
-    design, batch = as_design(channels, F, w, rho), channels[:]
+    design, batch = as_factored(channels, F, w, rho), channels[:]
     if not has_error_radius(system):
         e = evaluate(batch, system, design)
         none = np.zeros((3, len(batch), 2, batch.antennas), complex)

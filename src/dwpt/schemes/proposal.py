@@ -10,7 +10,7 @@ import numpy as np
 
 from dwpt.errors import UnlistedError, log
 from dwpt.model.channels import Array, Channels
-from dwpt.model.design import Design, span
+from dwpt.model.factored import Factored, span
 from dwpt.schemes.user.tracebacks import described
 
 MACHINE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.ENOMEM, errno.EMFILE, errno.ENFILE, errno.EIO)
@@ -24,7 +24,7 @@ class Proposal(NamedTuple):
     Where the `design` is NaN, `failed` (draws,) tells a failure from an outage.
     """
 
-    design: Design
+    design: Factored
     failed: Array
     promised: bool = False  # a design of ours that breaks a constraint is then a failure
     reported: Mapping[str, Array] = MappingProxyType({})  # the scheme's own numbers, each (draws,)
@@ -76,7 +76,7 @@ def draw_by_draw(solve: Callable[[int], OneDesign], draws: int, size: int) -> Pr
         with failing(failed, draw):
             if (design := solve(draw)) is not None:
                 F[draw], w[draw], rho[draw] = design
-    return Proposal(Design(None, F, w, rho), failed)
+    return Proposal(Factored(None, F, w, rho), failed)
 
 
 def in_span(solve: Callable[[Channels], OneDesign], channels: Channels) -> Proposal:
@@ -86,4 +86,4 @@ def in_span(solve: Callable[[Channels], OneDesign], channels: Channels) -> Propo
     design, failed, *_ = draw_by_draw(
         lambda draw: solve(Channels(*coordinates[draw, ::-1, :size])), channels.draws, size
     )
-    return Proposal(Design(U, design.A, design.b, design.rho), failed)
+    return Proposal(Factored(U, design.A, design.b, design.rho), failed)

@@ -10,13 +10,13 @@ import numpy as np
 
 from dwpt.model.channels import Array, Channels
 from dwpt.model.columns import QUANTITIES, Columns, status_names
-from dwpt.model.design import Design, joined
+from dwpt.model.factored import Factored, joined
 
 
 class Scored(NamedTuple):
     """Some draws' designs, with their `scores_of`, and the numbers that the scheme reported."""
 
-    design: Design
+    design: Factored
     scores: Columns
     reported: Mapping[str, Array]
 
@@ -48,7 +48,7 @@ class Result:
     relay_power: Any
     spent_power: Any
     harvested_power: Any
-    design: Design = field(repr=False)
+    design: Factored = field(repr=False)
     reported: Reported = field(repr=False)
 
     @functools.cached_property

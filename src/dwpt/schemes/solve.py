@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError, logging_each_cause_once
 from dwpt.model.channels import Array, Channels, batched
-from dwpt.model.design import Design, as_design
 from dwpt.model.evaluator import known_and_errors, received_power
+from dwpt.model.factored import Factored, as_factored
 from dwpt.model.fitting import fitted
 from dwpt.model.system import System, constants
 from dwpt.schemes import costs
@@ -95,7 +95,7 @@ def solve(
 def score(
     channels: Channels,
     system: System,
-    F: ArrayLike | Design,
+    F: ArrayLike | Factored,
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
 ) -> Result:
@@ -114,7 +114,7 @@ def score(
 def fit_powers(
     channels: Channels,
     system: System,
-    F: ArrayLike | Design,
+    F: ArrayLike | Factored,
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
 ) -> tuple[Array, Array, Any]:
@@ -122,6 +122,6 @@ def fit_powers(
 
     All three are NaN for a draw where no powers serve the PU. CSI errors are not supported.
     """
-    best = fitted(channels, checked_system(system), as_design(channels, F, w, rho))
+    best = fitted(channels, checked_system(system), as_factored(channels, F, w, rho))
     parts = best.full_matrix(), best.expand(best.b), best.rho
     return parts if channels.g.ndim == 2 else (parts[0][0], parts[1][0], parts[2][0])

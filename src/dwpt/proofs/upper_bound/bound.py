@@ -7,8 +7,8 @@ import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched
-from dwpt.model.design import Design, span
 from dwpt.model.evaluator import shaped_like
+from dwpt.model.factored import Factored, span
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs.checker import linear, no_design_reaches
 from dwpt.schemes.result import Result
@@ -66,7 +66,7 @@ def _perfect_bounds(channels: Channels, system: System, ours: Result) -> Array:
 
 
 def _robust_bound(
-    channels: Channels, system: System, ours: Result, start: Design, perfect_bound: float
+    channels: Channels, system: System, ours: Result, start: Factored, perfect_bound: float
 ) -> float:
     """One draw's bound under CSI errors, given what `robust` made of it and a first design."""
     from dwpt.proofs.upper_bound.robust_staircase import robust_staircase  # loads numba
@@ -75,7 +75,7 @@ def _robust_bound(
     U, coordinates = span(channels)
     in_basis = Channels(*coordinates[0, ::-1, : U.shape[2]])
     start = replace(start, U=U.conj().swapaxes(1, 2) @ start.U)
-    start = Design(None, start.full_matrix(), start.expand(start.b), start.rho)
+    start = Factored(None, start.full_matrix(), start.expand(start.b), start.rho)
     links, p = np.concatenate(batched(channels)), linear(vars(system))
 
     for gap in GAPS if ours.status == "outage" else GAPS[1:]:

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import optimize
 
 from dwpt.model.channels import Array, Channels
-from dwpt.model.design import Design
 from dwpt.model.evaluator import received_power
+from dwpt.model.factored import Factored
 from dwpt.model.harvester import harvest
 from dwpt.model.system import System, constants
 from dwpt.proofs.upper_bound.multipliers import best_multipliers
@@ -110,7 +110,7 @@ class Relaxation:
         self.terms.append(terms)
         self.received.append(received_power(g[None], true[:1], true[1:], c)[0])
 
-    def add_worst(self, design: Design, turned: bool, spending: float = 1.0) -> float:
+    def add_worst(self, design: Factored, turned: bool, spending: float = 1.0) -> float:
         """Add the constraints at a design's worst errors, and return its largest violation.
 
         If `turned`, each receiver's error is also added at three quarter turns about the estimate.
@@ -139,7 +139,7 @@ class Relaxation:
         """The relay's noise n = σ_r² + σ_c²/ρ, in mW."""
         return self.c.noise_antenna + self.c.noise_circuit / max(rho, 1e-30)
 
-    def solve(self, rho: float) -> tuple[float, Blend, Design]:
+    def solve(self, rho: float) -> tuple[float, Blend, Factored]:
         """The most needed over harvested power that an SDP shows at ρ, its blend, and its design.
 
         Above 1, no design exists at this ρ.
@@ -166,7 +166,7 @@ class Relaxation:
 
         x = x.clip(1e-12) * has_target
         F = (W_K @ K).reshape(1, k, k) / np.sqrt(max(rho, 1e-30))
-        design = Design(None, F, (W_w @ w)[None], np.array([rho]))
+        design = Factored(None, F, (W_w @ w)[None], np.array([rho]))
         return float(needs @ x), self.blend(x / units), design
 
     def blend(self, weights: Array) -> Blend:

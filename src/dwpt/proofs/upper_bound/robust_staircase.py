@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize
 
 from dwpt.model.channels import Array, Channels
-from dwpt.model.design import Design
+from dwpt.model.factored import Factored
 from dwpt.model.system import System
 from dwpt.proofs.upper_bound.relaxation import ENERGY, MARGIN, MAX_SDPS, Relaxation, Step
 from dwpt.proofs.upper_bound.staircase import Certificate
@@ -43,7 +43,7 @@ def _certificate(errors: list[Array], splits: list[float], steps: list[Step]) ->
 
 
 def robust_staircase(
-    channels: Channels, system: System, t: float, start: Design
+    channels: Channels, system: System, t: float, start: Factored
 ) -> Certificate | None:
     """A certificate that no design of one draw reaches the SU SINR t, or None if none is found.
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from dwpt.cache.jit import entry_point, kernel
 from dwpt.model.channels import Array, Channels
-from dwpt.model.design import span
+from dwpt.model.factored import span
 from dwpt.model.harvester import harvest
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes.perfect.duality import (

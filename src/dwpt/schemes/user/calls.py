@@ -8,7 +8,7 @@ import numpy as np
 
 from dwpt.errors import InputError, UnlistedError, log
 from dwpt.model.channels import Array, complex_array
-from dwpt.model.design import ROUNDING
+from dwpt.model.factored import ROUNDING
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.schemes.user.random_numbers import seed_generators
 from dwpt.schemes.user.tracebacks import described

@@ -10,7 +10,7 @@ import numpy as np
 from dwpt.cache import clock, guard
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels
-from dwpt.model.design import Design
+from dwpt.model.factored import Factored
 from dwpt.model.system import System
 from dwpt.schemes.proposal import OneDesign, Proposal, blank, draw_by_draw, failing
 from dwpt.schemes.user.python_file import UserFunction
@@ -97,4 +97,4 @@ def design_batch(
         if parts:
             return proposal_of(channels, *parts)._replace(reported=reports.columns, seconds=seconds)
     F, w, rho, _ = blank(draws, M)
-    return Proposal(Design(None, F, w, rho), failed, reported=reports.columns, seconds=seconds)
+    return Proposal(Factored(None, F, w, rho), failed, reported=reports.columns, seconds=seconds)

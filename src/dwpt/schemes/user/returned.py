@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from dwpt.errors import InputError, log
 from dwpt.model.channels import Array, Channels, complex_array
 from dwpt.model.columns import Columns
-from dwpt.model.design import Design, as_design
+from dwpt.model.factored import Factored, as_factored
 from dwpt.schemes.proposal import OneDesign, Proposal, SolverError
 
 PARTS = ("F", "w", "rho")
@@ -61,7 +61,7 @@ class Reports:
 
 def checked_draw(one: Channels, F: ArrayLike, w: ArrayLike, rho: ArrayLike) -> OneDesign:
     """One draw's design, or None if all three parts are NaN, as `fit_powers` gives an outage."""
-    checked = as_design(one, F, w, rho, any_real_rho=True)
+    checked = as_factored(one, F, w, rho, any_real_rho=True)
     if np.isnan(checked.rho[0]):
         if np.isnan(w).all() and np.isnan(rho).all():
             return None
@@ -70,10 +70,10 @@ def checked_draw(one: Channels, F: ArrayLike, w: ArrayLike, rho: ArrayLike) -> O
 
 
 def proposal_of(
-    channels: Channels, F: ArrayLike | Design, w: ArrayLike | None, rho: ArrayLike | None
+    channels: Channels, F: ArrayLike | Factored, w: ArrayLike | None, rho: ArrayLike | None
 ) -> Proposal:
     """Any batch of designs. NaN marks an outage, and a draw that is only partly finite fails."""
-    design = as_design(channels, F, w, rho, any_real_rho=True, finite=False)
+    design = as_factored(channels, F, w, rho, any_real_rho=True, finite=False)
     is_whole = np.isfinite(design.A).all(axis=(1, 2)) & np.isfinite(design.b).all(axis=1)
     is_broken = ~np.isnan(design.rho) & ~(is_whole & np.isfinite(design.rho))
     if is_broken.any():

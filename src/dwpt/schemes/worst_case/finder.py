@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dwpt.model.channels import Array, Channels, batched
-from dwpt.model.design import Design, narrowed
 from dwpt.model.evaluator import evaluate
+from dwpt.model.factored import Factored, narrowed
 from dwpt.model.system import System, constants
 
 # The most that a value may lie above the true worst: relative, and for energy as a share of the
@@ -48,7 +48,7 @@ class Proof(NamedTuple):
 
 
 def _sinr(
-    links: Array, design: Design, system: System, of_pu: bool, required: float, large: Any
+    links: Array, design: Factored, system: System, of_pu: bool, required: float, large: Any
 ) -> tuple[Array, ...]:
     """One receiver's worst errors (draws, 2, k), its bounds (draws,), and the last certificate."""
     from dwpt.schemes.worst_case.worst_sinr import MAX_SQUARES, Receiver, prove_sinrs
@@ -79,7 +79,7 @@ def _sinr(
 
 
 def _energy(
-    links: Array, design: Design, system: System, scale: Array, large: Any
+    links: Array, design: Factored, system: System, scale: Array, large: Any
 ) -> tuple[Array, ...]:
     """The same for the energy margin."""
     from dwpt.schemes.worst_case.worst_energy import MAX_PIECES, prove_margins
@@ -99,7 +99,7 @@ def _energy(
     return x * np.array([[c.eps_p], [c.eps_s]]), bounds, pieces[:count]
 
 
-def prove(channels: Channels, system: System, design: Design, required: float = 0.0) -> Proof:
+def prove(channels: Channels, system: System, design: Factored, required: float = 0.0) -> Proof:
     """The worst case of a batch. Its `proved` is the finders' own word, and no checker's.
 
     A PU SINR of `required` is proved wherever it holds, though the gap may then be narrower.

@@ -11,8 +11,8 @@ from dwpt.errors import InputError, at
 from dwpt.model.candidates import Candidate, RelayNumber, covering_radii
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, REPORTED, VIOLATED, Columns
-from dwpt.model.design import Design, joined
 from dwpt.model.evaluator import evaluate
+from dwpt.model.factored import Factored, joined
 from dwpt.model.fitting import affordable
 from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.proposal import Proposal
@@ -32,7 +32,7 @@ class Solution(NamedTuple):
     """
 
     columns: Columns
-    design: Design
+    design: Factored
 
 
 def joined_columns(parts: list[Columns]) -> Columns:
@@ -146,7 +146,7 @@ def _where(is_taken: Array, new: Solution, old: Solution) -> Solution:
     }
     ours, theirs = new.design, old.design
     U = None if ours.U is None or theirs.U is None else pick(ours.U, theirs.U)
-    design = Design(U, pick(ours.A, theirs.A), pick(ours.b, theirs.b), pick(ours.rho, theirs.rho))
+    design = Factored(U, pick(ours.A, theirs.A), pick(ours.b, theirs.b), pick(ours.rho, theirs.rho))
     return Solution(columns, design)
 
 
@@ -194,7 +194,7 @@ def _outages_like(solution: Solution) -> Solution:
     columns["status"] = np.full_like(columns["status"], OUTAGE)
     columns["su_rate"] = np.zeros_like(nothing)
     columns["relay"] = np.full_like(columns["relay"], NO_RELAY)
-    return Solution(columns, Design(design.U, design.A * np.nan, design.b * np.nan, nothing))
+    return Solution(columns, Factored(design.U, design.A * np.nan, design.b * np.nan, nothing))
 
 
 def _chosen(point: SweepPoint, piece: Piece) -> Solution:

@@ -13,7 +13,7 @@ ROUNDING = 1e-6  # by which ρ may be complex or out of range, as single precisi
 
 
 @dataclass(frozen=True)
-class Design:
+class Factored:
     """F = U A Uᴴ and w = U b, where U has orthonormal columns. A draw with no design is NaN.
 
     Shapes: U (draws, M, k), or None for the identity; A (draws, k, k); b (draws, k); rho (draws,).
@@ -24,9 +24,9 @@ class Design:
     b: Array
     rho: Array
 
-    def __getitem__(self, draws: Array | slice) -> "Design":
+    def __getitem__(self, draws: Array | slice) -> "Factored":
         U = None if self.U is None else self.U[draws]
-        return Design(U, self.A[draws], self.b[draws], self.rho[draws])
+        return Factored(U, self.A[draws], self.b[draws], self.rho[draws])
 
     def coordinates(self, vectors: Array) -> Array:
         """Uᴴ v for each draw: (draws, M) to (draws, k)."""
@@ -43,26 +43,26 @@ class Design:
         return self.A if self.U is None else self.U @ self.A @ self.U.conj().swapaxes(1, 2)
 
 
-def joined(designs: Sequence[Design]) -> Design:
+def joined(designs: Sequence[Factored]) -> Factored:
     """The draws of several designs of one form, in order."""
     parts = zip(*(vars(design).values() for design in designs), strict=True)
     U, A, b, rho = (
         part[0] if part[0] is None or len(part) == 1 else np.concatenate(part) for part in parts
     )
-    return Design(U, A, b, rho)
+    return Factored(U, A, b, rho)
 
 
-def as_design(
+def as_factored(
     channels: Channels,
-    F: "ArrayLike | Design",
+    F: "ArrayLike | Factored",
     w: ArrayLike | None,
     rho: ArrayLike | None,
     any_real_rho: bool = False,
     finite: bool = True,
-) -> Design:
+) -> Factored:
     """Check a design against its channels. One without a draws axis serves every draw."""
     draws, M = batched(channels)[0].shape
-    if isinstance(F, Design):
+    if isinstance(F, Factored):
         size = (len(F.rho), F.b.shape[1] if F.U is None else F.U.shape[1])
         if size != (draws, M):
             raise InputError(f"the design is for (draws, M) = {size}, the channels {(draws, M)}")
@@ -98,7 +98,7 @@ def as_design(
     bad = split[abs(split - split.real.clip(lowest, highest)) > ROUNDING]
     if len(bad):
         raise InputError(f"rho must be a real number from 0 to 1, not {np.real_if_close(bad[0])}")
-    return Design(None, parts[0], parts[1], parts[2].real.clip(lowest, highest))
+    return Factored(None, parts[0], parts[1], parts[2].real.clip(lowest, highest))
 
 
 def span(channels: Channels) -> tuple[Array, Array]:
@@ -114,13 +114,13 @@ def span(channels: Channels) -> tuple[Array, Array]:
     return U, coordinates
 
 
-def narrowed(channels: Channels, design: Design) -> Design:
+def narrowed(channels: Channels, design: Factored) -> Factored:
     """The same designs in as small a basis as holds the channels, w, and F's rows and columns."""
     if design.U is not None:
         outside = ((design.expand(design.coordinates(h)) - h, h) for h in batched(channels))
         if not any((abs(rest).max(1) > 1e-13 * abs(h).max(1)).any() for rest, h in outside):
             return design
-        design = Design(None, design.full_matrix(), design.expand(design.b), design.rho)
+        design = Factored(None, design.full_matrix(), design.expand(design.b), design.rho)
     if channels.antennas <= 3:
         return design
     F, w = (np.nan_to_num(part, posinf=0, neginf=0) for part in (design.A, design.b))
@@ -133,4 +133,4 @@ def narrowed(channels: Channels, design: Design) -> Design:
     U, strengths, _ = np.linalg.svd(spanning, full_matrices=False)
     U = U[:, :, : max(1, (strengths > 1e-14 * strengths[:, :1]).sum(axis=1).max())]
     A = U.conj().swapaxes(1, 2) @ design.A @ U
-    return Design(U, A, np.einsum("dmk,dm->dk", U.conj(), design.b), design.rho)
+    return Factored(U, A, np.einsum("dmk,dm->dk", U.conj(), design.b), design.rho)
