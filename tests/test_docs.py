@@ -88,8 +88,18 @@ def test_each_study_of_the_guide_builds(guide, study):
 
 
 @pytest.mark.skipif(
-    not all(map(shutil.which, ("octave", "pdflatex"))), reason="needs Octave and TeX"
+    not all(map(shutil.which, ("pdflatex", "pdftotext"))), reason="needs TeX and poppler"
 )
+def test_the_guides_paper_fits_its_columns_and_quotes_its_figures(guide):
+    for name in ("power", "summary"):
+        drawn(name, guide / "panels.yaml", ["pdf", "csv", "wide.csv", "tex", "numbers.tex"])
+    assert "Overfull" not in Run(["pdflatex", "-halt-on-error", "mine.tex"], guide).output
+    printed = Run(["pdftotext", "mine.pdf", "-"], guide).output
+    rate = re.search(r"At 35 dBm, the rate is (\d\.\d+)", printed)[1]
+    assert float(rate) == pytest.approx(float(table("figures/power.csv")[0]["y"]), abs=0.05)
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="needs Octave")
 def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide):
     def built():
         return {path.name: path.read_bytes() for path in guide.glob("figures/*")}
@@ -99,7 +109,6 @@ def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide
     shutil.rmtree("figures")
     snakemake(guide, "--configfile", "first.yaml")
     assert built() == in_memory
-    assert "Output written" in Run(["pdflatex", "-halt-on-error", "mine.tex"], guide).output
     first = float(table("figures/noise.csv")[0]["y"])
     for command in (
         ["octave", "--no-gui", "--quiet", "read_table.m"],

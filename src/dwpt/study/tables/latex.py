@@ -61,13 +61,16 @@ def _lines_of(label: str, width: int) -> list[str]:
     return [f"{{{as_tex(line)}}}" for line in wrapped(label, width)]
 
 
-def _heading(label: str, width: int, align: str = "c") -> str:
-    """A label as one cell, which has several lines if it is longer than `width` characters."""
+def _heading(label: str, width: int, align: str = "c", level: str = "b") -> str:
+    """A label as one cell, which has several lines if it is longer than `width` characters.
+
+    Its top ("t") or its bottom ("b") line is `level` with the cells beside it.
+    """
     lines = _lines_of(label, width)
     if len(lines) <= 1:
         return "".join(lines)
     stacked = r" \\ ".join(lines)
-    return rf"\begin{{tabular}}[b]{{@{{}}{align}@{{}}}}{stacked}\end{{tabular}}"
+    return rf"\begin{{tabular}}[{level}]{{@{{}}{align}@{{}}}}{stacked}\end{{tabular}}"
 
 
 def _failure_notes(rows: Sequence[Row], columns: int) -> list[str]:
@@ -162,7 +165,7 @@ def series_by_measures(rows: Sequence[Row], measures: dict[str, str]) -> str:
     head = [["", *(_heading(label, width) for label in measures.values())]]
     row_of = {(row["series"], row["measure"]): row for row in rows}
     body = [
-        [_heading(label, max(width, NAME_CHARACTERS), "l")]
+        [_heading(label, max(width, NAME_CHARACTERS), "l", level="t")]
         + [_cell(row_of[label, measure]) for measure in measures]
         for label in dict.fromkeys(row["series"] for row in rows)
     ]
