@@ -126,11 +126,3 @@ def test_a_build_shows_the_note_on_a_law(here):
 def test_an_axis_that_the_shown_measure_ignores_is_named():
     with pytest.warns(UserWarning, match="eve_x does not change su_rate"):
         dwpt.sweep("eve_x", [1, 2], measures={"secrecy": secrecy}, draws=2, **EVE)
-
-
-def test_a_series_with_only_violated_designs_points_to_fit_powers():
-    def unscaled(channels, system):
-        return 1e3 * np.eye(4), np.ones(4), 0.5
-
-    with pytest.warns(UserWarning, match="every design of 'unscaled' misses.*fit_powers"):
-        dwpt.sweep("seed", [1], unscaled, draws=5).table()

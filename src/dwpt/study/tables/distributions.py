@@ -135,7 +135,7 @@ def _steps(sample: Sample, notes: SeriesNotes) -> Array:
 def cdf_rows(series: SeriesResults, measure: str) -> list[Row]:
     """A row for each step of the CDF of a measure, over the draws of a series' one point."""
     sample = Sample(PointDraws(series.columns, 0), measure, value_range(series, measure))
-    notes = SeriesNotes(series.label, measure)
+    notes = SeriesNotes(series, measure)
     notes.count_draws(sample)
     steps = _steps(sample, notes)
     notes.warn()

@@ -4,9 +4,10 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from dwpt.model.columns import OK
 from dwpt.model.measures import MEASURES
+from dwpt.study.results.per_draw import SeriesResults
 from dwpt.study.tables.samples import Sample
+from dwpt.study.tables.violations import violation_note
 
 # With fewer effective draws than these, an estimate is rough, and a note says so.
 FEW_WEIGHTED = 50  # behind a share or a CDF of weighted draws
@@ -24,11 +25,10 @@ def _at(places: Sequence[str]) -> str:
 class SeriesNotes:
     """What a reader must know of one series' numbers. Add each point, and then call `warn`."""
 
-    label: str
+    series: SeriesResults
     measure: str
     draws: int = 0
     failed: int = 0
-    any_served: bool = False
     violated: int = 0
     missing: int = 0  # solved draws in which a user's measure is NaN
     # The places whose interval rests on few draws, by the words for how few.
@@ -39,7 +39,6 @@ class SeriesNotes:
         """Add a point's draws to the counts of each outcome."""
         self.draws += sample.draws.count
         self.failed += sample.failed
-        self.any_served = self.any_served or sample.draws.count_of(OK) > 0
         self.violated += sample.violated
         if self.measure not in MEASURES:  # ours are NaN just where there is no design
             self.missing += sample.missing
@@ -69,27 +68,23 @@ class SeriesNotes:
 
     def warn(self) -> None:
         """Give each note as a warning."""
-        notes = []
+        label, notes = self.series.label, []
         if self.failed:
-            notes.append(f"{self.failed:,} of the {self.draws:,} draws of {self.label!r} failed")
-        if self.violated and not self.any_served:
-            notes.append(
-                f"every design of {self.label!r} misses the PU's demand or spends more than ST "
-                "harvests; a scheme of yours may need `fit_powers: true`"
-            )
+            notes.append(f"{self.failed:,} of the {self.draws:,} draws of {label!r} failed")
+        if self.violated and (note := violation_note(self.series)):
+            notes.append(note)
         if self.missing:
             notes.append(
-                f"{self.measure} is NaN in {self.missing:,} draws of {self.label!r}, "
-                "which are left out"
+                f"{self.measure} is NaN in {self.missing:,} draws of {label!r}, which are left out"
             )
         for how_many, places in self.few.items():
             notes.append(
-                f"{self.label!r} rests on fewer than {how_many} {_at(places)}, "
+                f"{label!r} rests on fewer than {how_many} {_at(places)}, "
                 "so it is only a rough estimate there; raise draws"
             )
         if self.no_event:
             notes.append(
-                f"{self.label!r} has no outages{self._events} {_at(self.no_event)}, "
+                f"{label!r} has no outages{self._events} {_at(self.no_event)}, "
                 "so it has only an upper bound there, which may lie far above the truth"
             )
         for note in notes:

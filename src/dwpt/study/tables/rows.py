@@ -121,7 +121,7 @@ def tabulate(
 
     rows = []
     for series in results.series:
-        notes = SeriesNotes(series.label, measures[series.label])
+        notes = SeriesNotes(series, measures[series.label])
         for point in range(len(series.x)):
             sample, coordinates = sample_of(series, point), _coordinates(series, point)
             row: Row = {"series": series.label, "scheme": series.scheme, **coordinates}
