@@ -22,6 +22,7 @@ from scipy import stats
 from support import ROOT
 
 import dwpt
+from dwpt.cli.solve_command import _summary
 from dwpt.study.tables import rows as tables
 from dwpt.study.tables.rows import tabulate
 
@@ -85,6 +86,12 @@ def test_on_four_events_each_end_is_averaged_with_four_unseen_draws():
     mean, low, high = made_up.jackknife(lambda i: values[i].mean(), 100)
     expected = [mean, (100 * low + 4 * -6) / 104, (100 * high + 4 * 3) / 104]
     assert cells(one(np.ones(100), m=values), "m") == pytest.approx(expected)
+
+
+def test_the_summary_of_a_solve_on_few_draws_gives_both_ends():
+    result = dwpt.solve(dwpt.draw_channels(6))
+    mean, low, high = cells(one(result.su_rate))
+    assert f"{mean:.5g} [{low:.3g}, {high:.3g}]" in _summary(result)
 
 
 def test_the_interval_of_a_rate_stops_at_zero():

@@ -43,7 +43,8 @@ def _summary(result: Result) -> str:
     ):
         sample = Sample(draws, measure, built_in_range(measure))
         mean, low, high = estimate_mean(sample)
-        if sample.failed and sample.moments.count:  # the interval is then lopsided
+        is_lopsided = abs((high - mean) - (mean - low)) > 1e-4 * mean  # as on few draws
+        if is_lopsided or (sample.failed and sample.moments.count):
             spread = f" [{low:.3g}, {high:.3g}]"
         elif high - mean > 1e-4 * mean:
             spread = f" ± {high - mean:.2g}"
