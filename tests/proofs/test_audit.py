@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 from support import planner, snakemake, table
 
 import dwpt
+from dwpt.io.hdf5 import new_hdf5, open_hdf5
 from dwpt.model import system as system_module
 from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES
 from dwpt.model.harvester import Harvester
@@ -76,7 +76,12 @@ def test_the_target_writes_its_table_and_fails_on_a_contradiction(here):
     assert [row["figure"] for row in rows] == ["fig3", "fig8", "fig8"]
     assert all(row["draws"] == row["proved"] and float(row["largest_gap"]) <= 1e-3 for row in rows)
 
-    with h5py.File("results/fig3.h5", "r+") as file:
+    # The wrong rate goes into a file with a sound checksum, or it would just be collected again.
+    path = Path("results/fig3.h5")
+    with open_hdf5(path) as right, new_hdf5(path) as file:
+        file.attrs.update(right.attrs)
+        for name in right:
+            right.copy(name, file)
         file["series/0/su_rate"][0] += 0.01
     output = snakemake(here, "certify", "--configfile", "small.yaml", succeeds=False).output
     assert "results are contradicted, in fig3: 1 (optimum)" in output
