@@ -243,8 +243,8 @@ def proved() -> str:
             findings[proof_summary.OPTIMUM],
             findings[proof_summary.CONSTRAINTS],
             findings[proof_summary.ROBUST_OUTAGE],
-            "Still unproved are the results of `zf`, and, outside a [sample](docs/proofs.md), that "
-            "no design has a higher rate than a robust one.",
+            "Still unproved are the results of `zf`, and the optimality of the robust designs "
+            "outside a [sample](docs/proofs.md).",
         ]
     )
 
