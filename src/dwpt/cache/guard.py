@@ -1,7 +1,7 @@
 """The checks, in a job, that a user's function depends on nothing but its planned `Sources`.
 
-Python tells an audit hook of each file that it opens. The hook only appends that to a list, which
-`refuse_unlisted_files` goes through after the function has returned.
+A job runs inside `guarding`, and calls the user's Python inside `listening`. Outside a job, as in
+`solve` and `sweep`, `listening` does nothing.
 """
 
 import contextlib
@@ -9,128 +9,79 @@ import glob
 import json
 import os
 import re
-import sys
-import time
-from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from dwpt.cache.hashes import signature
 from dwpt.cache.installed import is_installed
-from dwpt.cache.user_sources import Sources
+from dwpt.cache.listener import Listener, listener
+from dwpt.cache.patterns import would_match
+from dwpt.cache.user_sources import Sources, is_code
 from dwpt.errors import InputError, UnlistedError
 
-# Python's documentation lists the audit events, with their arguments.
-STARTS_A_PROGRAM = {"subprocess.Popen", "os.system", "os.fork", "os.posix_spawn", "os.spawn"}
-NAMES_A_FILE = {"open", "import", "ctypes.dlopen", "os.rename", "os.remove", "tempfile.mkdtemp"}
-EVENTS = STARTS_A_PROGRAM | NAMES_A_FILE
+MAX_ENTRIES = 20  # in a line of `files` that a message proposes
+
+
+def line_to_add(sources: Sources, entries: Sequence[str]) -> str:
+    """The line of YAML that lists some further files. Three dots stand for those that it has."""
+    quoted = [
+        entry if re.fullmatch(r"[\w./-]+", entry) else json.dumps(entry, ensure_ascii=False)
+        for entry in entries
+    ]
+    return f"`files: [{', '.join(['...', *quoted] if sources.patterns else quoted)}]`"
 
 
 class _Guard:
-    """What one job has been heard to do."""
+    """It holds the files that a job's functions have read against those that they may read."""
 
-    def __init__(self) -> None:
+    def __init__(self, functions: Sequence[Sources], heard: Listener) -> None:
         self.home = Path.cwd()  # which the user's code may leave
-        self.began_ns = time.time_ns()
-        self.events: deque[tuple[str, tuple[Any, ...], str]] = deque()  # each with its directory
-        self.made: set[Path] = set()  # the files and temporary folders that the job has made
-        self.removed: set[Path] = set()
-        self.has_started_a_program = False
-        self.allowed: dict[Sources, set[Path]] = {}  # the files that each function may read
+        self.heard = heard
+        self.in_key = {each: {Path(path).resolve() for path in each.paths} for each in functions}
 
-    def hear(self, event: str, arguments: tuple[Any, ...]) -> None:
-        """The audit hook."""
-        if event in EVENTS:
-            self.events.append((event, arguments, os.getcwd()))  # noqa: PTH109
-
-    def files_read(self) -> Iterator[Path]:
-        """Take the events off the list, and give each file that was read before the job made it."""
-        while self.events:
-            event, arguments, directory = self.events.popleft()
-            if event in STARTS_A_PROGRAM:
-                self.has_started_a_program = True
-                continue
-            name = arguments[1] if event in ("import", "os.rename") else arguments[0]
-            if not isinstance(name, str | bytes | os.PathLike):  # a file descriptor, or None
-                continue
-            path = Path(os.path.normpath(Path(directory, os.fsdecode(name))))
-            _, mode, flags = arguments if event == "open" else (name, None, os.O_RDONLY)
-            is_written_anew = event == "os.rename" or flags & (os.O_TRUNC | os.O_EXCL)
-            is_ours = not self.made.isdisjoint([path, *path.parents])
-            # A missing file counts if `open` tried it. The other events also try names of no file.
-            is_missed = mode and not path.exists() and not path.name.startswith("<")
-            if event == "os.remove":
-                self.removed.add(path)
-            elif event == "tempfile.mkdtemp" or (is_written_anew and not path.is_dir()):
-                self.made.add(path)
-            elif not (flags & os.O_WRONLY or is_ours) and (path.is_file() or is_missed):
-                yield path
-
-    def is_a_programs_answer(self, path: Path) -> bool:
-        """Whether a file is newer than the job, and the job has started a program."""
-        found = signature(path)
-        is_new = found.changed_ns > self.began_ns if found else path in self.removed
-        return self.has_started_a_program and is_new
-
-    def is_hidden(self, path: Path) -> bool:
+    def _is_in_hidden_folder(self, file: Path) -> bool:
         """Whether a file lies in a hidden folder, other than one that holds the whole study."""
-        folders = Path(os.path.relpath(path.parent, self.home)).parts
+        folders = Path(os.path.relpath(file.parent, self.home)).parts
         return any(
             name == "__pycache__" or (name.startswith(".") and name != "..") for name in folders
         )
 
-    def is_awaited(self, path: Path, sources: Sources) -> bool:
-        """Whether a file is missing, and would be among the listed ones if it were there."""
-        home = glob.escape(str(self.home))
-        patterns = [os.path.normpath(Path(home, pattern)) for pattern in sources.patterns]
-        places = [path, *path.parents]
-        return not path.exists() and any(each.match(one) for one in patterns for each in places)
+    def _may_read(self, sources: Sources, file: Path) -> bool:
+        """Whether a function's key covers a file, or the file is none of the user's."""
+        if file.resolve() in self.in_key[sources]:
+            return True
+        if would_match(sources.patterns, file, self.home):  # if it appears, the key changes
+            return True
+        return is_installed(file) or self._is_in_hidden_folder(file)
+
+    def _name(self, file: Path) -> Path:
+        """A file's path from the study. One that lies far from the study keeps its whole path."""
+        is_near = file.is_relative_to(self.home.parent)
+        return Path(os.path.relpath(file, self.home)) if is_near else file
+
+    def _entries(self, names: list[Path]) -> list[str]:
+        """The entries of `files` that would list these files. Only a pattern may match nothing."""
+        if len(names) > MAX_ENTRIES:
+            return sorted({str(name.with_name(f"*{name.suffix}")) for name in names})
+        return [
+            str(name) if (self.home / name).exists() else f"{glob.escape(str(name))}*"
+            for name in names
+        ]
+
+    def refuse_unlisted_files(self, sources: Sources) -> None:
+        """Raise if a function has just opened, or tried to open, a file that it may not read."""
+        read = self.heard.take_files_read()
+        names = sorted(self._name(file) for file in read if not self._may_read(sources, file))
+        if names:
+            more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+            raise UnlistedError(
+                f"{Path(sources.file).name}:{sources.function} reads "
+                f"{', '.join(map(str, names[:3]))}{more}, which `files` does not list; "
+                f"give its series or measure {line_to_add(sources, self._entries(names))}"
+            )
 
 
 _guards: list[_Guard] = []  # one in a job, and none in `solve` or `sweep`
-
-
-def line_to_add(sources: Sources, names: Sequence[str]) -> str:
-    """The line of YAML that lists a function's files, with some further ones."""
-    entries = dict.fromkeys([*sources.patterns, *names])
-    quoted = (each if re.fullmatch(r"[\w./-]+", each) else json.dumps(each) for each in entries)
-    return f"`files: [{', '.join(quoted)}]`"
-
-
-def refuse_unlisted_files(sources: Sources | None) -> None:
-    """Raise if a function has just opened, or tried to open, a file that its sources lack."""
-    if sources is None or not _guards:
-        return
-    (guard,), unlisted = _guards, []
-    if sources not in guard.allowed:
-        guard.allowed[sources] = {(guard.home / path).resolve() for path in sources.paths}
-    allowed = guard.allowed[sources]
-    for path in dict.fromkeys(guard.files_read()):
-        if (
-            path in allowed
-            or path.resolve() in allowed
-            or is_installed(path)
-            or guard.is_hidden(path)
-        ):
-            continue
-        if not (guard.is_awaited(path, sources) or guard.is_a_programs_answer(path)):
-            unlisted.append(path)
-    if unlisted:
-        near = guard.home.parent  # a file farther off keeps its absolute path
-        names = [
-            os.path.relpath(each, guard.home) if each.is_relative_to(near) else str(each)
-            for each in unlisted
-        ]
-        # Only a pattern may match nothing.
-        entries = [
-            name if path.exists() else f"{name}*"
-            for name, path in zip(names, unlisted, strict=True)
-        ]
-        raise UnlistedError(
-            f"{Path(sources.file).name}:{sources.function} reads {', '.join(names[:3])}, which "
-            f"`files` does not list; give its series or measure {line_to_add(sources, entries)}"
-        )
 
 
 @contextlib.contextmanager
@@ -139,31 +90,40 @@ def listening(sources: Sources | None) -> Iterator[None]:
 
     That refusal takes the place of any error, since such a file may well be its cause.
     """
-    if sources and _guards:
-        _guards[0].events.clear()  # so far, it was we who opened files
+    if sources is None or not _guards:
+        yield
+        return
+    _guards[-1].heard.events.clear()  # so far, it was we who opened files
     try:
         yield
     finally:
-        refuse_unlisted_files(sources)
+        _guards[-1].refuse_unlisted_files(sources)
+
+
+def _changed_files(functions: Sequence[Sources]) -> list[str]:
+    return [path for each in functions for path in each.changed_files()]
 
 
 @contextlib.contextmanager
 def guarding(functions: Sequence[Sources]) -> Iterator[None]:
-    """Install the hook for a job. Raise if its functions' sources differ, before or after it.
+    """Run a job that calls these functions. Raise if their sources differ, before or after it.
 
-    A listed file that is changed and changed back is noticed too, by its times.
+    A file of data that is changed and changed back is noticed too, by its times.
     """
-    listed = [
-        path for each in functions for path in each.listed if not path.endswith((".py", ".m"))
-    ]
-    signatures = {path: signature(Path(path)) for path in listed}
-    if changed := [path for each in functions for path in each.changed_files()]:
+    if not functions:
+        yield
+        return
+    data = [path for each in functions for path in each.listed if not is_code(path)]
+    before = {path: signature(Path(path)) for path in data}
+    if changed := _changed_files(functions):
         raise InputError(f"{changed[0]} changed during this build; run again")
-    if functions and not _guards:
-        _guards.append(_Guard())
-        sys.addaudithook(_guards[0].hear)
-    yield
-    changed = [path for each in functions for path in each.changed_files()]
-    changed += [path for path, before in signatures.items() if signature(Path(path)) != before]
-    if changed:
-        raise InputError(f"{changed[0]} changed while this job ran; run again")
+    with listener() as heard:
+        _guards.append(_Guard(functions, heard))
+        try:
+            yield
+        finally:
+            _guards.pop()
+    rewritten = [path for path in data if signature(Path(path)) != before[path]]
+    if changed := rewritten or _changed_files(functions):
+        advice = "" if is_code(changed[0]) else ". If each job writes it, keep it out of `files`"
+        raise InputError(f"{changed[0]} changed while this job ran; run again{advice}")

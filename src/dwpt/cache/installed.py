@@ -1,6 +1,7 @@
 """Tell the files of the system, of Python and of installed packages from the user's own."""
 
 import functools
+import os
 import sys
 import sysconfig
 from pathlib import Path
@@ -8,7 +9,9 @@ from pathlib import Path
 from dwpt.cache.sources import PACKAGE, compile_cache
 
 STDLIB = Path(sysconfig.get_path("stdlib")).resolve()
-SYSTEM_FOLDERS = "/proc /sys /etc /lib /lib64 /bin /usr/lib /usr/lib64 /usr/bin /usr/share"
+SYSTEM_FOLDERS = """
+    /proc /sys /etc /lib /lib64 /bin /usr/lib /usr/lib64 /usr/bin /usr/share /usr/local/lib /System
+"""
 
 
 @functools.cache
@@ -20,6 +23,9 @@ def _installed_folders() -> tuple[Path, ...]:
         for name in ("bin", "lib", "share")
     ]
     system = [*map(Path, SYSTEM_FOLDERS.split()), *(each.resolve() for each in python)]
+    # A user may move the caches of numba and matplotlib out of their hidden folders.
+    caches = filter(None, map(os.environ.get, ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")))
+    system += [Path(each).resolve() for each in caches]
     outside = [folder for folder in system if not Path.cwd().is_relative_to(folder)]
     return PACKAGE, STDLIB, compile_cache().resolve(), *outside
 

@@ -9,14 +9,15 @@ from pathlib import Path
 from dwpt.cache.hashes import file_digest, fingerprint
 
 CALLABLE = r"[^.]+\.(m|p|oct|mex\w*)"  # the names of files that MATLAB or Octave can call
+DECLARATION = r"(?m)^function\b\s*(\[.*?\]\s*=|\w+\s*=)?\s*\w+"  # its outputs and its own name
 
 
-def _code_lines(file: Path) -> list[str]:
+def code_lines(file: Path) -> list[str]:
     """The lines of a .m file that are neither blank nor only a comment. Other files have none."""
     lines, depth = [], 0  # within so many block comments
     with contextlib.suppress(OSError):
         for line in file.read_bytes().splitlines() if file.suffix == ".m" else ():
-            text = line.decode("latin-1").strip()
+            text = line.decode(errors="surrogateescape").strip()
             if text in ("%{", "#{"):
                 depth += 1
             elif depth and text in ("%}", "#}"):
@@ -28,7 +29,7 @@ def _code_lines(file: Path) -> list[str]:
 
 def matlab_digest(file: Path) -> str:
     """The hash of a .m file without its lines of comment. Any other file counts by its bytes."""
-    lines = _code_lines(file)
+    lines = code_lines(file)
     return fingerprint(lines) if lines else file_digest(file)
 
 
@@ -47,11 +48,12 @@ def _files_by_name(folder: Path) -> dict[str, list[Path]]:
 
 def called_by(starts: list[Path], folder: Path) -> set[Path]:
     """The files in and below a folder that these files name, and those that they name in turn."""
-    by_name = _files_by_name(folder)
+    by_name = _files_by_name(folder) if starts else {}
     called: set[Path] = set()
     waiting = list(starts)
     while waiting:
-        names = set(re.findall(r"[A-Za-z]\w*", "\n".join(_code_lines(waiting.pop()))))
+        code = re.sub(DECLARATION, "", "\n".join(code_lines(waiting.pop())))
+        names = set(re.findall(r"[A-Za-z]\w*", code))
         new = {file for name in names & by_name.keys() for file in by_name[name]} - called
         called |= new
         waiting += new

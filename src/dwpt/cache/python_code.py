@@ -46,6 +46,11 @@ def python_digest(file: Path, function: str | None = None) -> str:
     return parsed(reached_by(function, statements) if function else statements, False).digest
 
 
+def words_in(file: Path) -> set[str]:
+    """The names and the pieces of text in a Python file. Any other file has none."""
+    return mentioned_in(_statements(file) or [])
+
+
 def _top_level_spec(name: str, folders: list[Path]) -> ModuleSpec | None:
     """Where Python would find a top-level module, if these folders came first on its path."""
     beside = PathFinder.find_spec(name, [str(folder) for folder in folders])
@@ -79,14 +84,14 @@ class Imports:
     modules: set[Path] = field(default_factory=set)  # the files of the user's own
     packages: dict[str, str] = field(default_factory=dict)  # each distribution's hash
     ours: set[str] = field(default_factory=set)  # such as "dwpt.solve": what it may take from us
-    opaque: list[str] = field(default_factory=list)  # the names by which it could read unseen
+    opaque: list[str] = field(default_factory=list)  # how it could read unseen: "a.py uses os"
 
     def follow(self, file: Path, function: str | None = None) -> None:
         """Take in a file's imports: all of them, or those that one `function` can reach."""
         statements = _statements(file) or []
         reached = reached_by(function, statements) if function else statements
         imports, mentioned = parsed(reached, False).imports, mentioned_in(reached)
-        self.opaque += sorted(mentioned.intersection(OPAQUE))
+        self.opaque += [f"{file.name} uses {name}" for name in OPAQUE if name in mentioned]
         if any(name.partition(".")[0] == "dwpt" for name in imports):
             self.ours |= {f"dwpt.{name}" for name in mentioned if name.isidentifier()}
             self.ours |= {name for name in imports if name.startswith("dwpt.")}
@@ -97,7 +102,7 @@ class Imports:
                     self.follow(module)
         for name in parsed(statements, False).imports:  # reached or not
             if name.partition(".")[0] in sys.stdlib_module_names.difference(TRANSPARENT):
-                self.opaque.append(name)
+                self.opaque.append(f"{file.name} uses {name}")
 
     def _own_files(self, name: str, importer: Path) -> list[Path]:
         """The user's files that an import runs. An import of a package is noted instead."""
@@ -110,15 +115,16 @@ class Imports:
             return []
         spec = _top_level_spec(top, self.folders)
         if spec is None:  # it is missing, or the code adds its folder to the path
-            self.opaque.append(top)
+            self.opaque.append(f"{importer.name} imports {top}, which we do not find")
             return []
         inside = list(spec.submodule_search_locations or ())
         if is_in_site_packages(Path(spec.origin or inside[0])):
-            self.opaque.append(top)
+            self.opaque.append(f"{importer.name} uses {top}")
             if (digests := distributions_of(top)) is not None:
                 self.packages |= digests
                 return []
         files = [Path(spec.origin)] if spec.origin else []
         files += _files_within(inside, below)
-        self.opaque += [file.name for file in files if file.suffix != ".py"]  # compiled code
+        if any(file.suffix != ".py" for file in files):
+            self.opaque.append(f"{importer.name} uses the compiled module {name}")
         return files

@@ -5,7 +5,6 @@ a study can be moved.
 """
 
 import functools
-import glob
 import importlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,9 +13,10 @@ from pathlib import Path
 
 import dwpt
 from dwpt.cache.hashes import file_digest, fingerprint
-from dwpt.cache.matlab_code import called_by, matlab_digest
+from dwpt.cache.matlab_code import called_by, code_lines, matlab_digest
 from dwpt.cache.packages import distribution_digest
-from dwpt.cache.python_code import Imports, python_digest
+from dwpt.cache.patterns import matching
+from dwpt.cache.python_code import Imports, python_digest, words_in
 from dwpt.cache.sources import PACKAGE
 
 
@@ -33,7 +33,7 @@ class Sources:
     packages: Mapping[str, str]  # by the name of the distribution
     ours: Sequence[str]  # our modules that it may call
     place: str = ""  # a folder of the listed files, if the code spells out its absolute path
-    unseen: str | None = None  # if it could read unseen, and has no `files`: the words for how
+    unseen: str | None = None  # why it must state `files`, if it must and has not
 
     @property
     def parts(self) -> dict[str, str]:
@@ -75,6 +75,11 @@ def movable(file: Path) -> str:
     return os.path.relpath(file.parent.resolve() / file.name)
 
 
+def is_code(path: str) -> bool:
+    """Whether a file is Python or MATLAB code, whose comments do not count."""
+    return path.endswith((".py", ".m"))
+
+
 def _digest(path: str, function: str | None = None) -> str:
     """The hash of a file: of code without its comments, and of anything else by its bytes."""
     if path.endswith(".py"):
@@ -82,16 +87,6 @@ def _digest(path: str, function: str | None = None) -> str:
     if path.endswith(".m"):
         return matlab_digest(Path(path))
     return file_digest(Path(path))
-
-
-def matching(patterns: Iterable[str]) -> list[str]:
-    """The files that some patterns match. A folder stands for all in it that is not hidden."""
-    found = set()
-    for pattern in patterns:
-        for each in (pattern, f"{pattern}/**"):
-            found.update(glob.glob(each, recursive=True))  # noqa: PTH207 - it skips what is hidden
-    files = filter(os.path.isfile, map(os.path.normpath, found))
-    return sorted(path for path in files if "__pycache__" not in path)
 
 
 def _our_modules(names: set[str]) -> list[str]:
@@ -111,28 +106,35 @@ def _place_in_code(code: Iterable[str], listed: Iterable[str]) -> str:
     folders = {str(Path(path).absolute().parent) for path in listed if not Path(path).is_absolute()}
     if not folders:
         return ""
-    text = b"".join(Path(path).read_bytes() for path in code if path.endswith((".py", ".m")))
-    spelt_out = (each for each in (str(Path.cwd()), *sorted(folders)) if os.fsencode(each) in text)
-    return next(spelt_out, "")
+    words = [word for file in map(Path, code) for word in (*words_in(file), *code_lines(file))]
+    for folder in (str(Path.cwd()), *sorted(folders)):
+        if any(folder in word for word in words):
+            return folder
+    return ""
 
 
 def find_sources(file: str, function: str | None, patterns: Sequence[str] | None) -> Sources:
     """The sources of a `function` in a Python file, or of a MATLAB file.
 
-    `patterns` is None if the user has not stated `files`.
+    `patterns` is None if the user has not stated `files`. Listed code is followed like the file.
     """
     importlib.invalidate_caches()
     listed, folder = matching(patterns or ()), Path(file).resolve().parent
-    listed_python = [Path(path) for path in listed if path.endswith(".py")]
-    imports = Imports([folder, *sorted({path.resolve().parent for path in listed_python})])
+    python = [Path(path) for path in listed if path.endswith(".py")]
+    matlab = [Path(path) for path in (file, *listed) if path.endswith(".m")]
+
+    imports = Imports([folder, *sorted({path.resolve().parent for path in python})])
     if function:
         imports.follow(Path(file), function)
-        for module in listed_python:
-            imports.follow(module)
-        code, how = imports.modules, f"uses {imports.opaque[0]}, so it " if imports.opaque else None
-    else:
-        code, how = called_by([Path(file), *map(Path, listed)], folder), ""
-    modules = sorted(map(movable, code))
+    for module in python:
+        imports.follow(module)
+    modules = sorted(map(movable, imports.modules | called_by(matlab, folder)))
+
+    unseen = None
+    if patterns is None and function is None:
+        unseen = f"{Path(file).name} could read files that we cannot see"
+    elif patterns is None and imports.opaque:
+        unseen = f"{imports.opaque[0]}, so it could read files that we cannot see"
     return Sources(
         file,
         function,
@@ -143,7 +145,5 @@ def find_sources(file: str, function: str | None, patterns: Sequence[str] | None
         packages=imports.packages,
         ours=_our_modules(imports.ours),
         place=_place_in_code([file, *modules], listed),
-        unseen=None
-        if how is None or patterns is not None
-        else f"{how}could read files that we cannot see",
+        unseen=unseen,
     )

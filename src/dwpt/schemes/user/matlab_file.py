@@ -193,7 +193,8 @@ class MatlabFile:
         from scipy.io import loadmat, savemat
 
         if self.exchange is None:
-            self.exchange = Path(tempfile.mkdtemp(prefix="dwpt"))
+            # It is hidden, so that its .m files never count as the user's, wherever TMPDIR is.
+            self.exchange = Path(tempfile.mkdtemp(prefix=".dwpt"))
             weakref.finalize(self, _stop, self.processes, self.exchange)
         asked, answer = self.exchange / "request.mat", self.exchange / "answered"
         savemat(partial := self.exchange / "partial.mat", request, long_field_names=True)

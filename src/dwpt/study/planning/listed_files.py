@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
+from dwpt.cache.patterns import would_match
 from dwpt.errors import InputError, at
 from dwpt.schemes.user.matlab_file import MatlabFile
 from dwpt.schemes.user.python_file import UserFunction
@@ -14,6 +15,8 @@ from dwpt.study.planning.plan import Plan
 from dwpt.study.simulation.point import sources_of
 
 UsersCode = TypeVar("UsersCode", UserFunction, MatlabFile)
+# Files such as each job writes. A pattern that matched these would outdate its own results.
+OUR_OUTPUTS = (Path("results/blocks/zf.0/0.h5"), Path("logs/solve/zf.0/0.log"))
 
 
 def _patterns(entry: str, folders: list[Path]) -> list[str]:
@@ -24,16 +27,22 @@ def _patterns(entry: str, folders: list[Path]) -> list[str]:
         return glob.escape(str(place) if given.is_absolute() else os.path.relpath(place))
 
     places = [folder / given for folder in folders if (folder / given).exists()]
-    if any(Path.cwd().is_relative_to(place.resolve()) for place in places):
-        raise InputError(f"{entry} holds this build's own results too; list only what is read")
     if places:
-        return [spelt(place) for place in places]
-    if glob.escape(entry) == entry:
+        patterns = [spelt(place) for place in places]
+    elif glob.escape(entry) != entry:
+        patterns = [os.path.normpath(Path(spelt(folder), given)) for folder in folders]
+    else:
         raise InputError(
             f"{entry}: no such file, in the working directory or beside the config or the code; "
             f"only a pattern, such as '{entry}*', may match nothing"
         )
-    return [os.path.normpath(Path(spelt(folder), given)) for folder in folders]
+    for output in OUR_OUTPUTS:
+        if would_match(patterns, output, Path.cwd()):
+            raise InputError(
+                f"{entry} takes in {output.parents[1]}/, which the build writes; "
+                "list only what your code reads"
+            )
+    return patterns
 
 
 def with_sources(study: Study, code: UsersCode, files: list[str] | None) -> UsersCode:
@@ -60,8 +69,7 @@ def requests_for_files(plan: Plan) -> list[str]:
         functions |= {f"measure {name!r}": [each] for name, each in first.measures.items()}
     functions |= {f"series {label!r}": [curve.function] for label, curve in plan.curves.items()}
     return [
-        f"{owner}: {Path(sources.file).name} {sources.unseen}. List them, as in "
-        "`files: [weights.mat]`, or write `files: []`."
+        f"{owner}: {sources.unseen}. List them, as in `files: [weights.mat]`, or write `files: []`."
         for owner, own in functions.items()
         for sources in sources_of(own)
         if sources.unseen

@@ -78,9 +78,9 @@ def _look(path: Path, attributes: Mapping[str, Any]) -> Look:
 
     A figure can be drawn anew without its results being written again, so its stamp comes first.
     """
+    file = path.parent / f"stamps/{path.stem}.json"
     with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
-        stamp = json.loads((path.parent / f"stamps/{path.stem}.json").read_bytes())
-        if stamp["data"] == attributes["key"]:
+        if file.exists() and (stamp := json.loads(file.read_bytes()))["data"] == attributes["key"]:
             return Look.stored(stamp["look"])
     return Look.stored(json.loads(attributes.get("look", "{}")))
 
