@@ -20,7 +20,6 @@ PREAMBLE = (
     "Provided cores",
     "Rules claiming",
     "Using shell",
-    "Using workflow specific profile",
 )
 
 
@@ -57,7 +56,8 @@ class Progress(logging.Filter):
         self.is_running = False  # until jobs run, Snakemake's plain messages are shown too
         self.shown_at = time.monotonic()
         self.errors_shown: set[str] = set()
-        if not (is_dry or logger.isEnabledFor(logging.DEBUG)):
+        self.is_dry = is_dry
+        if not logger.isEnabledFor(logging.DEBUG):
             for handler in logger.handlers:
                 if handler.name == "DefaultStreamHandler":
                     handler.addFilter(self)
@@ -82,6 +82,10 @@ class Progress(logging.Filter):
 
     def filter(self, record: logging.LogRecord) -> bool:
         """Whether the console shows this record."""
+        if record.getMessage().startswith(PREAMBLE):
+            return False
+        if self.is_dry:
+            return True
         fields = vars(record)
         event = fields.get("event")
         if event == "job_error":
@@ -92,7 +96,7 @@ class Progress(logging.Filter):
             return False  # it only says that the script failed
         if record.levelno > logging.INFO or event == "shellcmd":
             return True
-        return not (event or self.is_running or record.getMessage().startswith(PREAMBLE))
+        return not (event or self.is_running)
 
 
 def modification_times(folder: Path) -> dict[Path, int]:
