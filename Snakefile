@@ -46,7 +46,7 @@ onstart:
     global LOCK, BEFORE
     with terminal.stopping_on_bad_input():
         LOCK = lock_build(Path("results/lock"))  # it ends with this process
-    build().say_planned_notes()
+        build().start()
     BEFORE = terminal.modification_times(Path("figures"))
     PROGRESS.is_running = not STARTED.is_module
 

@@ -4,6 +4,7 @@ import atexit
 import functools
 
 from dwpt.pipeline.build import Build
+from dwpt.pipeline.invocation import is_forced
 from dwpt.pipeline.marker import Marker
 
 # Patterns for the wildcard `name`. PLOTS matches any name that is neither a diagram's nor reserved,
@@ -22,11 +23,9 @@ def build():
     root = Path(rules.store_channels.output[0]).parents[2]
     if not STARTED.is_scheduler:  # it is a cluster's job, which runs whatever is stored
         return Build(STUDY, root, tell=None)
-    forced = [
-        name
-        for name in ("solve_block", "measure_block")
-        if STARTED.forces_all or getattr(rules, name).rule.name in STARTED.forced
-    ]
+    storing = {"solve_block": rules.solve_block, "measure_block": rules.measure_block}
+    # In a module, a rule may have been given another name.
+    forced = [name for name, each in storing.items() if is_forced(workflow, each.rule.name)]
     this_run = Build(STUDY, root, terminal.telling(logger), Marker(PRIVATE), forced)
     atexit.register(this_run.say_all_notes)
     return this_run

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from dwpt.io.hdf5 import new_hdf5
 from dwpt.pipeline.block_code import descriptions_in
-from dwpt.pipeline.block_file import Block, BlockIndex, blocks_in
-from dwpt.pipeline.block_names import list_hash, names_for
+from dwpt.pipeline.block_file import Block, BlockIndex, BlockWriter, blocks_in
+from dwpt.pipeline.block_names import BlockName, list_hash, names_for
 from dwpt.pipeline.stages import Stage
 from dwpt.pipeline.stamps import why_outdated
 from dwpt.schemes.costs import SHARED_JOB_SECONDS, job_size
@@ -108,6 +109,19 @@ class BlockStore:
             self.shelves[key] = _Shelf(self.folders[name], max(generations))
         return self.shelves[key]
 
+    def retire_stored(self) -> None:
+        """In a forced build, give all its points a block of the new generation, with no draws.
+
+        So their earlier blocks stay retired, even if the build ends before it has solved them all.
+        """
+        keys_in = defaultdict(list)
+        for key, shelf in self.shelves.items() if self.generation else ():
+            keys_in[shelf.folder].append(key)
+        for folder, keys in keys_in.items():
+            name = BlockName(range(0), list_hash(keys), [range(len(keys))], self.generation)
+            with new_hdf5(name.free_path(folder)) as file:
+                BlockWriter(file, keys, name.draws)
+
     def _stored(self, key: str) -> list[Block]:
         """The blocks of a point's generation, usable or not."""
         generation = self.shelves[key].generation
@@ -126,7 +140,7 @@ class BlockStore:
         """
         usable: dict[range, Block] = {}
         for block in sorted(self._stored(key), key=lambda block: block.failed_throughout):
-            if not self._fault(block):
+            if block.draws and not self._fault(block):
                 usable.setdefault(block.draws, block)
         return usable
 

@@ -1,4 +1,4 @@
-"""A study, set against the files on disk. It writes no result, and remembers what it has read."""
+"""A study, set against the files on disk. Planning only reads, and remembers what it read."""
 
 import contextlib
 import functools
@@ -126,6 +126,12 @@ class Build:
                 self.stores[stage].set_aside_failed_series(self.tasks(stage, name))
             self.indexes[stage, name] = self.stores[stage].plan(self.tasks(stage, name))
         return self.indexes[stage, name]
+
+    def start(self) -> None:
+        """Before the first job: retire all that a forced build replaces, and say the notes."""
+        for store in self.stores.values():
+            store.retire_stored()
+        self.say_planned_notes()
 
     def _why_outdated(self, stamp: str, key: str) -> str | None:
         """Why the output with the stamp at this path is not current, or None if it is."""

@@ -26,8 +26,6 @@ class Invocation:
     is_dry: bool
     files: list[Path]  # given with --configfile
     config: dict[str, Any]  # given with --config, or as the module's
-    forces_all: bool
-    forced: frozenset[str]  # the rules and files given with --forcerun
 
 
 def refuse_repeats(words: list[str]) -> None:
@@ -80,7 +78,7 @@ def invocation(workflow: "Workflow", snakefile: Path, config: dict[str, Any]) ->
     The `config` of a Snakefile names neither its files nor how its numbers were typed.
     """
     is_module = Path(workflow.main_snakefile).resolve() != snakefile
-    settings, dag = workflow.config_settings, workflow.dag_settings
+    settings = workflow.config_settings
     if workflow.storage_settings.default_storage_provider:
         raise InputError(
             "--default-storage-provider is not supported: dwpt reads its stored results to tell "
@@ -97,6 +95,12 @@ def invocation(workflow: "Workflow", snakefile: Path, config: dict[str, Any]) ->
         workflow.output_settings.dryrun,
         [] if is_module else list(settings.configfiles),
         dict(config if is_module else settings.config),
-        bool(dag and dag.forceall),
-        frozenset(map(str, dag.forcerun if dag else ())),
     )
+
+
+def is_forced(workflow: "Workflow", rule: str) -> bool:
+    """Whether --forceall or --forcerun has a rule's jobs run again. Ask once the DAG is begun."""
+    dag = workflow.dag_settings
+    if dag is None or workflow.touch:
+        return False
+    return dag.forceall or rule in map(str, dag.forcerun)
