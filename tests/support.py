@@ -85,13 +85,13 @@ def copy_project(folder, with_source=False):
     return folder
 
 
-def planner(study=None, notes=None, defaults=ROOT / "config.yaml", **config):
+def planner(study=None, notes=None, defaults=ROOT / "config.yaml", forced=(), **config):
     """What the rules would ask, in the working directory. `study` is a path, YAML or a mapping."""
     if study is not None and not isinstance(study, Path):
         text = study if isinstance(study, str) else yaml.safe_dump(study, sort_keys=False)
         (study := Path("mine.yaml")).write_text(text, encoding="utf-8")
     loaded = load_study(defaults, [study] if study else [], config)
-    return Build(loaded, Path(), ([] if notes is None else notes).append)
+    return Build(loaded, Path(), ([] if notes is None else notes).append, forced=forced)
 
 
 def drawn(name, study=None, endings=("csv",), **config):

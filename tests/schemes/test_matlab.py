@@ -5,12 +5,11 @@ import shutil
 
 import numpy as np
 import pytest
-from dwpt.cache.recorder import Recorder
+from own_code import needs_octave
 from support import PRINTED, ROOT, drawn, planner, system, write
 
 import dwpt
-
-needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
+from dwpt.cache.user_sources import find_sources
 
 CALLER = """\
 function [F, w, rho] = caller(g, h_p, h_s, system, options)
@@ -53,8 +52,7 @@ def test_in_a_study_it_has_one_process_fails_by_the_draw_and_is_tracked(here, ca
     }
     figure = {"x": {"parameter": "p_dest_dbm", "values": [30, 35]}, "series": [mine]}
     study = {"draws": 30, "figures": {"a": figure}}
-    with Recorder() as recorder:
-        g, status = dwpt.draw_channels(30).g[:, 0], drawn("a", study)["M"].status
+    g, status = dwpt.draw_channels(30).g[:, 0], drawn("a", study)["M"].status
     np.testing.assert_array_equal(status[1] == "failed", g.real < -0.1)
     assert set(status[1][(g.real > -0.1) & (g.imag < 0)]) == {"outage"}
     assert "ok" in status[1]
@@ -62,7 +60,7 @@ def test_in_a_study_it_has_one_process_fails_by_the_draw_and_is_tracked(here, ca
     assert len(set((folder / "processes").read_text().split())) == 1
     assert not list(here.glob("**/x"))
 
-    files = (name.partition(":")[2] for name in recorder.record() if "module:" not in name)
+    files = planner(study).plan("a").tasks[0].scheme.matlab.sources.paths
     tracked = {os.path.relpath(name, folder) for name in files}
     assert tracked == {"caller.m", "data.txt", "lib/my_scheme.m"}
 
@@ -79,9 +77,12 @@ def test_a_link_is_followed_and_the_named_file_runs_whatever_the_start_up_file_d
     write(".octaverc", f"cd('{here}/other')")
     monkeypatch.setenv("HOME", str(here))
     (here / "link.m").symlink_to("real/s.m")
-    with Recorder() as recorder:
-        assert dwpt.solve(PRINTED, system(), "link.m").rho == 0.75
-    assert recorder.record().keys() >= {"file:link.m", "file:real/near.m", "file:common/far.m"}
+    assert dwpt.solve(PRINTED, system(), "link.m").rho == 0.75
+    assert find_sources("link.m", None, ["common"]).paths == [
+        "link.m",
+        "real/near.m",
+        "common/far.m",
+    ]
 
 
 @needs_octave

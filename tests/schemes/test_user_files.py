@@ -3,12 +3,9 @@
 import os
 import py_compile
 import sys
-import time
 from pathlib import Path
 
 import pytest
-from dwpt.cache.dependencies import digest_of
-from dwpt.cache.recorder import Recorder
 from support import PRINTED, Run, write
 
 import dwpt
@@ -20,12 +17,6 @@ DESIGN = "\nimport numpy\ndef design(channels, system): return numpy.eye(4), cha
 
 def rho(file):
     return dwpt.solve(PRINTED, scheme=f"{file}:design").rho
-
-
-def recorded(file):
-    with Recorder() as recorder:
-        rho(file)
-        return recorder.record()
 
 
 @pytest.mark.parametrize(
@@ -40,61 +31,16 @@ def recorded(file):
         ("import runpy; RHO = runpy.run_path('mine/lib/run.py')['RHO']", "lib/run.py"),
     ],
 )
-def test_a_module_counts_however_it_is_loaded_and_is_read_from_source(text, helper):
+def test_a_module_is_read_from_its_source_however_it_is_loaded(text, helper):
     write("mine/s.py", text + DESIGN)
-    write("mine/unused.py", "# import helper")
     write(path := Path("mine", helper), "RHO = 0.25")
     py_compile.compile(path)
-    before, times, modules = recorded("mine/s.py"), path.stat(), set(sys.modules)
-    counted = {name for name in before if before[name] and not name.startswith("module:")}
-    assert counted == {"function:mine/s.py:design", f"file:{path}"}
+    times, modules = path.stat(), set(sys.modules)
+    assert rho("mine/s.py") == 0.25
     write(path, "RHO = 0.75")  # the same size and time, so the bytecode looks current
     os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
-    assert recorded("mine/s.py") != before
     assert rho("mine/s.py") == 0.75
     assert not {path.stem, "package"} & (sys.modules.keys() - modules)
-
-
-@pytest.mark.parametrize(
-    ("reading", "file"),
-    [
-        ("numpy.loadtxt('missing.txt')", "missing.txt"),
-        ("len(glob.glob('runs/*/r.txt'))", "runs/2/r.txt"),
-        ("numpy.memmap('runs/1/r.txt')[0]", "runs/1/r.txt"),
-    ],
-)
-def test_a_data_file_counts_however_it_is_looked_for(reading, file):
-    write("s.py", "import glob" + DESIGN.replace("RHO", reading))
-    write("runs/1/r.txt", "1")
-    before = recorded("s.py")
-    write(file, "0")
-    assert any(digest_of(name) != digest for name, digest in before.items())
-
-
-@pytest.mark.parametrize(
-    ("writing", "counts"),
-    [
-        ("open('memo', 'w').write('0.5')", True),
-        ("open('tmp', 'w').write('0.5'); os.rename('tmp', 'memo')", True),
-        ("[open('memo', 'w').write('0.5') for _ in 'ab']", False),
-        ("open('memo', 'a').write('0.5')", False),
-    ],
-)
-def test_a_file_that_is_saved_once_and_loaded_counts_and_a_scratch_file_does_not(writing, counts):
-    write("s.py", f"import os; {writing}; RHO = float(open('memo').read())" + DESIGN)
-    assert ("file:memo" in recorded("s.py")) == counts
-
-
-def test_a_file_that_changes_while_it_is_in_use_fails_the_job_even_if_restored():
-    write("s.py", "RHO = float(open('rho.txt').read())" + DESIGN)
-    write("rho.txt", "0.3")
-    with Recorder() as recorder:
-        rho("s.py")
-        time.sleep(0.02)  # a file's times move in steps
-        write("rho.txt", "0.5")
-        write("rho.txt", "0.3")
-    with pytest.raises(dwpt.InputError, match=r"rho\.txt changed while this job ran"):
-        recorder.record()
 
 
 @pytest.mark.parametrize(

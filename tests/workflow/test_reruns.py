@@ -2,21 +2,19 @@
 
 import functools
 import shutil
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import Run, copy_project, edit, planner, snakemake, snakemake_command, table, write
+from support import Run, copy_project, edit, planner, snakemake, table, write
 
 import dwpt
 from dwpt.cache import sources
 from dwpt.pipeline import rule_inputs
 from dwpt.pipeline.stages import SOLVING
 
-pytestmark = pytest.mark.usefixtures("here")
+pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore:.*breaks a")]
 
 DESIGN = "\nimport numpy\ndef design(channels, system): return numpy.eye(4), channels.g, rho()\n"
 SCHEMES = {
@@ -35,15 +33,15 @@ figures:
     x: {parameter: p_dest_dbm, values: [30]}
     y: rho
     series:
-      - {scheme: "data/s.py:design"}
-      - {scheme: "sibling/s.py:design", files: []}
+      - {scheme: "data/s.py:design", files: [rho.txt]}
+      - {scheme: "sibling/s.py:design", files: [shared]}
       - {scheme: "wanting/s.py:design", files: []}
-      - {label: given, scheme: "sibling/s.py:design", channels: "c{a}.npz", files: []}
+      - {label: given, scheme: "sibling/s.py:design", channels: "c{a}.npz", files: [shared]}
       - {curve: "theory.py:line"}
 """
 
 
-def test_all_that_the_users_code_reads_is_followed(here):
+def test_an_edit_runs_again_just_the_series_that_depend_on_it(here):
     for folder, text in SCHEMES.items():
         write(f"{folder}/s.py", text + DESIGN)
     write("data/rho.txt", "0.3")
@@ -80,7 +78,6 @@ def test_all_that_the_users_code_reads_is_followed(here):
     assert (run.rules, values[-1]) == (["plot_figure"], "0.5")
     assert dwpt.load_results("results/a.h5").table()["y"][-1] == 0.5
 
-    # The record travels with the results, so it outlives the blocks.
     shutil.rmtree("results/blocks")
     next(here.glob("results/channels/*.h5")).write_text("damaged")
     edit(Path("shared/far.py"), "0.3", "0.5")
@@ -89,6 +86,7 @@ def test_all_that_the_users_code_reads_is_followed(here):
 
 ONE = """\
 draws: 2
+files: []
 measures: {twice: {function: "m.py:twice"}}
 figures: {a: {x: {parameter: eps, values: [0]}, y: twice, series: [{scheme: "s.py:design"}]}}
 """
@@ -103,35 +101,13 @@ def prepare(scheme="def rho(): return 0.25"):
 
 def test_planning_runs_no_code_of_the_users_and_a_broken_file_stops_its_job(here):
     prepare("open('ran', 'w'); import nosuch")
-    assert (
-        rule_inputs.figure_job(build := planner(ONE), "a").key
-        and build.blocks(SOLVING, "a").paths()
-    )
+    build = planner(Path("a.yaml"))
+    assert rule_inputs.figure_job(build, "a").key and build.blocks(SOLVING, "a").paths()
     assert not Path("ran").exists()
     output = snakemake(here, *BUILD, succeeds=False).output
     assert output.count("Error: s.py: cannot be imported: ModuleNotFoundError") == 1
     assert len(output.splitlines()) < 12
     assert not list(here.glob("results/**/*.h5"))
-
-
-def test_jobs_that_read_different_files_are_never_joined(here):
-    prepare(
-        "import os, time\n"
-        "while os.path.isdir('first') and not os.path.exists('edited'): time.sleep(0.01)\n"
-        "os.makedirs('first', exist_ok=True)\n"
-        "def rho(): return float(open('rho.txt').read())"
-    )
-    write("rho.txt", "0.3")
-    # Another program edits the file after the first job, and the second waits for that.
-    command = snakemake_command(*BUILD, "--config", "draws_per_job=1", cores=1)
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as build:
-        while build.poll() is None and not list(here.glob("results/blocks/*/*.h5")):
-            time.sleep(0.01)
-        write("rho.txt", "0.5")
-        write("edited", "")
-        assert "rho.txt changed" in build.communicate()[1]
-    blocks = planner(ONE).blocks(SOLVING, "a").paths()
-    assert sorted(path.exists() for path in blocks) == [False, True]
 
 
 def test_only_an_edit_to_our_source_that_can_change_a_design_solves_again(here):
@@ -179,11 +155,11 @@ def test_a_hash_covers_the_source_that_its_job_runs(here, monkeypatch, file, out
     modules = ["dwpt.schemes.zf", "dwpt.schemes.optimal_sdr", "dwpt.io.channel_files"]
 
     def hashes():
-        fresh = functools.cache(sources.package_digest.__wrapped__)
-        monkeypatch.setattr(sources, "package_digest", fresh)
+        for name in ("_files_of", "package_digest"):  # each remembers its answers
+            monkeypatch.setattr(sources, name, functools.cache(getattr(sources, name).__wrapped__))
         rules = ("solve_block", "measure_block", "plot_figure")
-        return {rule: sources.script_digest(rule) for rule in rules} | {
-            module: fresh(module) for module in modules
+        return {rule: sources.script_digest.__wrapped__(rule) for rule in rules} | {
+            module: sources.package_digest(module) for module in modules
         }
 
     before = hashes()

@@ -16,7 +16,9 @@ draws_per_job: 800
 figures:
   a:
     x: {parameter: p_dest_dbm, values: [20, 30, 40]}
-    series: [{scheme: zf}, {scheme: "stalling.py:design", draws: 8, draws_per_job: 4}]
+    series:
+      - {scheme: zf}
+      - {scheme: "stalling.py:design", draws: 8, draws_per_job: 4, files: []}
 """
 # Draw 5 tells its process id, and waits for as long as the file .stall exists.
 STALLING = """\
