@@ -1,14 +1,20 @@
-"""Apply the user's measures to a run of draws at some points of a sweep, and store a block."""
+"""Apply the user's signal model and measures to a run of draws at some points, as one block."""
 
 from typing import TYPE_CHECKING
 
 from dwpt.pipeline.block_file import BlockIndex, BlockReader, BlockWriter
 from dwpt.pipeline.block_job import BlockPlan, Entry, entries_of, given_channels
 from dwpt.pipeline.job import running
-from dwpt.study.simulation.designing import Solution, solve_point
-from dwpt.study.simulation.measuring import load_measures, measure_points
+from dwpt.study.simulation.designing import design_point
 from dwpt.study.simulation.piece import Piece
-from dwpt.study.simulation.simulate import pieces_of, sharing_a_design, simulating
+from dwpt.study.simulation.simulate import (
+    load_scoring,
+    pieces_of,
+    scored_and_measured,
+    sharing_a_design,
+    simulating,
+)
+from dwpt.study.simulation.solution import Solution
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -21,8 +27,8 @@ def solution_of(entry: Entry, piece: Piece, stored: BlockReader) -> Solution:
     """The designs to measure: a slow scheme's are read, and a quick scheme finds its own again."""
     planned = plan.points[entry.key]
     if planned.keeps_designs:
-        return stored.solution(planned.design_key, entry.number, piece.draws)
-    return solve_point(entry.point, piece)
+        return stored.solution(planned, entry.number, piece.draws)
+    return design_point(entry.point, piece)
 
 
 with (
@@ -41,12 +47,15 @@ with (
         entries += entries_of(key, point, demands)
     points = [entry.point for entry in entries]
     groups = [[entries[index] for index in group] for group in sharing_a_design(points)]
-    load_measures(points)
+    load_scoring(points)
 
     for piece in pieces_of(points, plan.draws, given, measuring=True):
         for group in groups:
-            solution = solution_of(group[0], piece, stored)
-            measured = measure_points([entry.point for entry in group], piece, solution)
-            for (key, number, _), columns in zip(group, measured, strict=True):
-                block.write(key, number, "measures", piece.draws, columns)
+            designed, alike = solution_of(group[0], piece, stored), [each.point for each in group]
+            for place, scores, measures in scored_and_measured(alike, piece, designed):
+                key, number, point = group[place]
+                if point.signal_model:
+                    block.write(key, number, "scores", piece.draws, scores)
+                if point.measures:
+                    block.write(key, number, "measures", piece.draws, measures)
             job.progress(piece.count * len(group))

@@ -25,6 +25,7 @@ from dwpt.study.sweep import solve_plan
 ROOT = Path(__file__).resolve().parent.parent
 LOGS = ".snakemake/log/*.log"
 DATA = ROOT / "tests" / "data"
+MODELS = ROOT / "tests" / "signal_models"  # written as a user would write them
 
 
 def _cases(name):

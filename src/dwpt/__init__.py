@@ -13,7 +13,7 @@ from dwpt.version import __version__
 
 if TYPE_CHECKING:
     from dwpt.io.channel_files import load_channels
-    from dwpt.model.evaluator import evaluate
+    from dwpt.model.evaluator import evaluate, heard
     from dwpt.plots.style import style
     from dwpt.proofs.guarantee import worst_case
     from dwpt.proofs.upper_bound.bound import certify
@@ -31,6 +31,7 @@ __all__ = [
     "draw_channels",
     "evaluate",
     "fit_powers",
+    "heard",
     "load_channels",
     "load_results",
     "score",
@@ -46,6 +47,7 @@ MODULES = {
     "draw_channels": "dwpt.study.draws",
     "evaluate": "dwpt.model.evaluator",
     "fit_powers": "dwpt.schemes.solve",
+    "heard": "dwpt.model.evaluator",
     "load_channels": "dwpt.io.channel_files",
     "load_results": "dwpt.study.results.files",
     "score": "dwpt.schemes.solve",

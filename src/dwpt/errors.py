@@ -14,8 +14,16 @@ class InputError(ValueError):
     """Bad input. The message names the key or file and the cause, and needs no traceback."""
 
 
-class UnlistedError(InputError):
-    """A user's function took something that `uses` or `files` does not list. It stops the work."""
+class StoppingError(InputError):
+    """Bad input that stops the work even inside a scheme, where other errors only fail a draw."""
+
+
+class UnlistedError(StoppingError):
+    """A user's function took something that `uses` or `files` does not list."""
+
+
+class LackingError(InputError, AttributeError):
+    """A design was asked for a variable that it does not have."""
 
 
 def unknown(

@@ -9,7 +9,8 @@ import pytest
 from support import PRINTED, TWO_PEAKS, system
 
 import dwpt
-from dwpt.model.factored import Factored, as_factored, span
+from dwpt.model.factored import Factored, span
+from dwpt.model.given_design import as_factored
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import is_accepted
 from dwpt.proofs.upper_bound import staircase

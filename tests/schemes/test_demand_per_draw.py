@@ -1,7 +1,6 @@
-"""The schemes for perfect CSI take a system whose demand is an array, with one for each draw."""
+"""The compiled schemes for perfect CSI take a demand for each draw."""
 
 import dataclasses
-import importlib
 
 import numpy as np
 import pytest
@@ -9,7 +8,6 @@ from support import DATA
 
 import dwpt
 from dwpt.cache import jit
-from dwpt.model.factored import joined
 
 CHANNELS = dwpt.draw_channels(60, seed=5)
 RATES = np.random.default_rng(0).uniform(-1, 5, 60).clip(0)  # some are 0, and some too high
@@ -17,34 +15,47 @@ SWITCHING = {"protocol": "time_switching"}
 TABLE = {"harvester": "table", "harvester_table": DATA / "harvester.csv"}
 
 
-def design_of(scheme):
-    return importlib.import_module(f"dwpt.schemes.{scheme}").design
-
-
-def with_demands(systems):
-    """The first of some systems, with the demands of them all."""
-
-    class Demanding(dwpt.System):
-        min_pu_sinr = np.array([each.min_pu_sinr for each in systems])
-
-    return Demanding(**vars(systems[0]))
-
-
+@pytest.mark.filterwarnings("ignore:.*outside harvester_table")
 @pytest.mark.parametrize("scheme", ["optimal", "zf", "mrt"])
 @pytest.mark.parametrize(
     "changes",
     [{}, {"fixed_rho": 0.5}, {"harvester": "logistic"}, TABLE, SWITCHING, SWITCHING | TABLE],
     ids=lambda changes: "-".join(changes),
 )
-def test_the_designs_are_those_of_a_loop_over_draws(scheme, changes, monkeypatch):
-    design, system = design_of(scheme), dwpt.System(**changes)
-    systems = [dataclasses.replace(system, min_pu_rate=rate) for rate in RATES]
-    looped = [design(CHANNELS[draw : draw + 1], each) for draw, each in enumerate(systems)]
-    expected = joined([proposal.design for proposal in looped])
-    assert 0 < np.isnan(expected.rho).sum() < (RATES > 0).sum() < len(RATES)
-
+def test_the_results_are_those_of_a_loop_over_draws(scheme, changes, monkeypatch):
+    system = dwpt.System(**changes)
+    looped = [
+        dwpt.solve(one, dataclasses.replace(system, min_pu_rate=rate), scheme)
+        for one, rate in zip(CHANNELS, RATES, strict=True)
+    ]
     monkeypatch.setattr(jit, "_compiled", lambda *_: pytest.fail("it was compiled again"))
-    together = design(CHANNELS, with_demands(systems))
-    assert not together.failed.any()
-    for part in ("U", "A", "b", "rho"):
-        np.testing.assert_array_equal(getattr(together.design, part), getattr(expected, part))
+    together = dwpt.solve(CHANNELS, system, scheme, min_pu_rate=RATES)
+    assert set(together.status) == {"ok", "outage"}
+    assert list(together.status) == [each.status for each in looped]
+    for name in ("su_rate", "pu_rate", "rho", "F", "w"):
+        expected = [getattr(each, name) for each in looped]
+        np.testing.assert_allclose(getattr(together, name), expected, rtol=1e-7, atol=1e-9)
+
+
+def test_one_number_replaces_the_systems_demand_for_any_scheme():
+    given = dwpt.solve(CHANNELS[0], dwpt.System(eps=0.001), "robust", min_pu_rate=1)
+    expected = dwpt.solve(CHANNELS[0], dwpt.System(eps=0.001, min_pu_rate=1), "robust")
+    assert given.su_rate == expected.su_rate > 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"min_pu_rate": RATES[:5]}, r"one for each of the 60 draws, not .* shape \(5,\)"),
+        ({"min_pu_rate": RATES - 1}, "min_pu_rate: must be a number from 0 to 1000, not -1"),
+        ({"min_pu_rate": RATES * np.nan}, "min_pu_rate: must be a number .* not nan"),
+        ({"min_pu_rate": RATES * 1j}, "must be one real number"),
+        ({"min_pu_rate": RATES, "scheme": "robust"}, "not supported with the scheme robust"),
+        ({"min_pu_rate": RATES, "scheme": "optimal-sdr"}, "not supported with the scheme optimal-"),
+        ({"min_pu_rate": RATES, "system": dwpt.System(eps=0.01)}, "not supported with eps"),
+        ({"min_pu_rate": RATES, "signal_model": dwpt.evaluate}, "not supported with signal_model"),
+    ],
+)
+def test_bad_demands_are_refused(keys, message):
+    with pytest.raises(dwpt.InputError, match=message):
+        dwpt.solve(CHANNELS, **keys)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dwpt.cache.hashes import fingerprint
 
 # In our own source, a call of one of these only words a message.
-MESSAGE_CLASSES = ("InputError", "SolverError", "UnlistedError")
+MESSAGE_CLASSES = ("InputError", "LackingError", "SolverError", "StoppingError", "UnlistedError")
 MESSAGE_OBJECTS = ("log", "console", "warnings")
 
 

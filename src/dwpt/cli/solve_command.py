@@ -76,7 +76,7 @@ def solve(arguments: argparse.Namespace) -> None:
     with progress_bar(channels.draws) as bar:
         for piece in solved_pieces(scheme, channels, system, None):
             pieces.append(piece)
-            bar.update(len(piece.design.rho))
+            bar.update(len(piece.design))
     result = as_result(channels, pieces)
     print(_summary(result))
     if np.all(result.status == "failed"):

@@ -34,6 +34,17 @@ def complex_array(name: str, values: ArrayLike) -> Array:
         raise InputError(f"{name} must be an array of complex numbers: {error}") from None
 
 
+def number_array(name: str, values: ArrayLike) -> Array:
+    """Any array or tensor as a new array of booleans, integers, or real or complex numbers."""
+    array = complex_array(name, values)
+    kind = np.asarray(values if isinstance(values, np.ndarray) else _listed(values)).dtype.kind
+    if kind not in "biufc":
+        raise InputError(f"{name} must be an array of numbers, not {values!r:.50}")
+    if kind in "biu" and not np.isnan(array).any():  # a masked entry is NaN
+        return array.real.astype(bool if kind == "b" else np.int64)
+    return array if kind == "c" else array.real.copy()
+
+
 def _link(name: str, values: ArrayLike) -> Array:
     array = complex_array(name, values)
     if array.ndim not in (1, 2) or array.size == 0:
@@ -82,6 +93,27 @@ class Channels:
         """The same batch with further `links`, `positions`, an `estimate` or `hidden` names."""
         channels = copy.copy(self)
         channels._extras = self._extras._replace(**extras)
+        return channels
+
+    def with_links(self, **links: ArrayLike) -> "Channels":
+        """A copy with these links in place of its own, or beside them.
+
+        If g, h_p or h_s changes, ST's `estimate` of it changes alike, so its error stays.
+        """
+        paper = {name: links.pop(name, getattr(self, name)) for name in LINKS}
+        channels, own = Channels(**paper), dict(self._extras.links)
+        if channels.g.shape != self.g.shape:
+            raise InputError(f"g must keep its shape {self.g.shape}, not {channels.g.shape}")
+        for name, values in links.items():
+            array = complex_array(name, values)
+            own[name] = array if self.g.ndim == 2 else array[np.newaxis]
+            if own[name].shape[:1] != (self.draws,):
+                raise InputError(f"{name} must have a first axis of {self.draws} draws")
+        estimate = self._extras.estimate
+        if estimate is not None:
+            versions = zip(batched(estimate), batched(self), batched(channels), strict=True)
+            estimate = Channels(*(known + (new - old) for known, old, new in versions))
+        channels._extras = self._extras._replace(links=own, estimate=estimate)
         return channels
 
     def _shaped(self, arrays: Mapping[str, Array]) -> Visible[Array]:

@@ -21,6 +21,8 @@ QUANTITIES = {
 }
 # The column of a number that a scheme reports has this in front of its name.
 REPORTED = "reported "
+# Designs that the paper's model cannot score have a column for each variable, named with this.
+UNSCORED = "unscored "
 
 
 def status_names(codes: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The one evaluator: the only code that turns a design into SINRs, rates and powers."""
+"""The paper's formulas, from a design (F, w, ρ) to SINRs, rates and powers."""
 
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, TypeVar
@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched, complex_array
-from dwpt.model.factored import Factored, as_factored
-from dwpt.model.protocol import Split, split_of, while_informing
-from dwpt.model.system import Constants, System, constants
+from dwpt.model.factored import Factored
+from dwpt.model.given_design import GivenDesign, as_factored
+from dwpt.model.protocol import Split
+from dwpt.model.system import System
+from dwpt.model.transmission import Heard, Transmission, energy
 
 Record = TypeVar("Record")
 
@@ -45,26 +47,14 @@ def shaped_like(channels: Channels, record: Record) -> Record:
     return replace(batch, **{f.name: getattr(batch, f.name)[0] for f in fields(batch)})
 
 
-def _energy(vectors: Array) -> Array:
-    """‖v‖² for each draw."""
-    parts = np.ascontiguousarray(vectors).view(float)
-    return np.einsum("dk,dk->d", parts, parts)
-
-
-def _inner(u: Array, v: Array) -> Array:
-    """uᴴ v for each draw."""
-    return np.einsum("dk,dk->d", u.conj(), v)
-
-
-def _error(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Array | None:
-    if values is None:
-        return None
-    error = complex_array(name, values)
-    if error.shape not in (shape, shape[1:]):
-        raise InputError(f"{name} must have shape {shape[1:]} or {shape}, not {error.shape}")
-    if not np.isfinite(error).all():
+def _vectors(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Array:
+    """A vector for each draw, or one for all of them, as an array of this shape (draws, M)."""
+    vectors = complex_array(name, values)
+    if vectors.shape not in (shape, shape[1:]):
+        raise InputError(f"{name} must have shape {shape[1:]} or {shape}, not {vectors.shape}")
+    if not np.isfinite(vectors).all():
         raise InputError(f"{name} must be finite, but holds NaN or infinity")
-    return np.broadcast_to(error, shape)
+    return np.broadcast_to(vectors, shape)
 
 
 def known_and_errors(channels: Channels) -> tuple[Channels, list[Array]]:
@@ -89,11 +79,6 @@ class Powers(NamedTuple):
     beam: Array  # ‖w‖²
 
 
-def received_power(g: Array, h_p: Array, h_s: Array, c: Constants) -> Array:
-    """The bracket of (3) and (67): all RF power at ST."""
-    return c.p_pt * _energy(g) + c.p_pr * _energy(h_p) + c.p_sr * _energy(h_s) + c.noise_antenna
-
-
 def powers(
     channels: Channels,
     system: System,
@@ -102,53 +87,27 @@ def powers(
     delta_s: Array | None = None,
 ) -> Powers:
     """A receiver cancels only the estimated part of its own energy signal. No term is dropped."""
-    c, A, b = constants(system), design.A, design.b
     g, h_p, h_s = batched(channels)
     h_p = h_p if delta_p is None else h_p + delta_p
     h_s = h_s if delta_s is None else h_s + delta_s
-    with np.errstate(all="ignore"):  # ρ is NaN in a draw with no design, and may be 0
-        split = split_of(design.rho, 1 - design.rho, received_power(g, h_p, h_s, c), c)
-    c = while_informing(c)
-    p_pt, p_pr, p_sr = (split.kept * power for power in (c.p_pt, c.p_pr, c.p_sr))
-    noise = split.kept * c.noise_antenna + c.noise_circuit
-
-    def relayed(vectors: Array) -> Array:
-        return np.einsum("djk,dk->dj", A, vectors)
-
-    def heard(h: Array, vectors: Array) -> Array:
-        return np.abs(_inner(h, vectors)) ** 2
-
-    def relayed_noise(h: Array) -> Array:
-        return noise * _energy(np.einsum("dj,djk->dk", h.conj(), A))
-
-    def residual(h: Array, F_h: Array, delta: Array | None) -> Array | float:
-        """|Δᴴ F h + h̃ᴴ F Δ|², where h = h̃ + Δ."""
-        if delta is None:
-            return 0.0
-        delta = design.coordinates(delta)
-        return np.abs(_inner(delta, F_h) + _inner(h - delta, relayed(delta))) ** 2
-
-    g, h_p, h_s = map(design.coordinates, (g, h_p, h_s))
-    F_g, F_h_p, F_h_s = map(relayed, (g, h_p, h_s))
-    forwarded = p_pt * _energy(F_g) + p_pr * _energy(F_h_p) + p_sr * _energy(F_h_s)
+    sent = Transmission(g, h_p, h_s, system, design)
+    pr, sr = sent.heard_by(sent.h_p), sent.heard_by(sent.h_s)
+    own_at_pr = sent.p_pr * sent.uncancelled(sent.h_p, sent.F_h_p, delta_p)
+    own_at_sr = sent.p_sr * sent.uncancelled(sent.h_s, sent.F_h_s, delta_s)
     return Powers(
-        split,
-        pu_signal=p_pt * heard(h_p, F_g),  # (9), (71)-(75)
-        pu_relayed=p_pr * residual(h_p, F_h_p, delta_p)
-        + p_sr * heard(h_p, F_h_s)
-        + relayed_noise(h_p),
-        pu_leak=heard(h_p, b),
-        su_signal=heard(h_s, b),  # (10), (76)-(80)
-        su_relayed=p_sr * residual(h_s, F_h_s, delta_s)
-        + p_pr * heard(h_s, F_h_p)
-        + p_pt * heard(h_s, F_g)
-        + relayed_noise(h_s),
-        relay=forwarded + noise * _energy(A.reshape(len(A), -1)),
-        beam=_energy(b),
+        sent.split,
+        pu_signal=pr.pu_signal,  # (9), (71)-(75)
+        pu_relayed=own_at_pr + pr.sr_energy + pr.relay_noise,
+        pu_leak=pr.su_signal,
+        su_signal=sr.su_signal,  # (10), (76)-(80)
+        su_relayed=own_at_sr + sr.pr_energy + sr.pu_signal + sr.relay_noise,
+        relay=sent.relay_power(),
+        beam=energy(design.b),
     )
 
 
 def evaluation(p: Powers, system: System) -> Evaluation:
+    """The SINRs (9) and (10), with the rates and the powers that go with them."""
     pu_sinr = p.pu_signal / (p.pu_relayed + p.pu_leak + system.noise_pr_mw)
     su_sinr = p.su_signal / (p.su_relayed + system.noise_sr_mw)
     pu_rate, su_rate = p.split.time * rate(pu_sinr), p.split.time * rate(su_sinr)
@@ -158,7 +117,7 @@ def evaluation(p: Powers, system: System) -> Evaluation:
 def evaluate(
     channels: Channels,
     system: System,
-    F: ArrayLike | Factored,
+    F: GivenDesign,
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
     delta_p: ArrayLike | None = None,
@@ -167,14 +126,33 @@ def evaluate(
     """Evaluate a design by (67)-(80), which are (3), (6), (9) and (10) when there is no error.
 
     F is (M, M), w is (M,) and rho is a scalar, each with or without a leading draws axis; or F is
-    a result's factored `design`. The true channels are h_p + `delta_p` and h_s + `delta_s`. If
+    a whole `design`. The true channels are h_p + `delta_p` and h_s + `delta_s`. If
     the channels carry an `estimate`, a receiver cancels only that part of its own energy signal.
     It checks no constraint: `score` does.
     """
     design, shape = as_factored(channels, F, w, rho), batched(channels)[0].shape
-    deltas = [_error("delta_p", delta_p, shape), _error("delta_s", delta_s, shape)]
+    given = {"delta_p": delta_p, "delta_s": delta_s}
+    deltas = [None if each is None else _vectors(name, each, shape) for name, each in given.items()]
     known, errors = known_and_errors(channels)
     for link, error in enumerate(errors):
         further = deltas[link]
         deltas[link] = error if further is None else error + further
     return shaped_like(channels, evaluation(powers(known, system, design, *deltas), system))
+
+
+def heard(
+    channels: Channels, system: System, design: GivenDesign | tuple[Any, ...], h: ArrayLike
+) -> Heard:
+    """What a node with the link h to ST hears of it, in mW, under either protocol.
+
+    `design` is a whole design or a triple (F, w, rho), and h is (M,) or (draws, M). Nothing is
+    cancelled: PR and SR would each take away their own energy signal.
+    """
+    paper = (
+        as_factored(channels, *design)
+        if isinstance(design, tuple)
+        else as_factored(channels, design)
+    )
+    sent = Transmission(*batched(channels), system, paper)
+    link = _vectors("h", h, batched(channels)[0].shape)
+    return shaped_like(channels, sent.heard_by(paper.coordinates(link)))

@@ -1,4 +1,4 @@
-"""The powers for given directions of F and w: the best ones, or those that ST can afford."""
+"""The powers of F and w under the paper's model, in closed form: the best, or the affordable."""
 
 from dataclasses import replace
 

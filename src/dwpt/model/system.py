@@ -5,8 +5,11 @@ import warnings
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from dwpt.errors import InputError, unknown
-from dwpt.model.harvester import Harvester, peak_efficiency
+from dwpt.model.harvester import Harvester, harvest, peak_efficiency
 from dwpt.model.harvester_rows import Rows, as_rows, never_falling
 from dwpt.model.own_model import Visible
 from dwpt.model.parameters import Choice, Flag, Number, OrNull, Parameter, declared, parameter
@@ -144,6 +147,10 @@ class System:
         before = vars(self).get("own_parameters", Visible({}))
         return ExtendedSystem(Visible(before | own, before.hidden - own.keys()), **ours)
 
+    def harvest(self, rf_mw: ArrayLike) -> Any:
+        """The output of the system's harvester at an RF input, both in mW."""
+        return harvest(constants(self).harvester, np.asarray(rf_mw, float))
+
     @property
     def p_pt_mw(self) -> float:
         return _mw(self.p_pt_dbm)
@@ -195,6 +202,20 @@ class ExtendedSystem(System):
         if own is None or not (name in own or name in own.hidden):
             raise AttributeError(f"this system has no {name!r}")
         return own[name]
+
+
+class DemandingSystem(System):
+    """A system whose PU has a demand for each draw, in place of `min_pu_rate`."""
+
+    min_pu_rates: NDArray[Any]  # (draws,), in bit/s/Hz
+
+    def __init__(self, system: System, min_pu_rates: NDArray[Any]) -> None:
+        vars(self).update(vars(system), min_pu_rates=min_pu_rates)
+
+    @property
+    def min_pu_sinr(self) -> Any:
+        """Γ = 2^R_p − 1, as (draws,)."""
+        return np.expm1(self.min_pu_rates * math.log(2))
 
 
 def has_error_radius(system: System) -> bool:

@@ -1,8 +1,9 @@
 """The file of a block: what one job has solved or measured, at some points over a run of draws.
 
 Each dataset is a table with a row for each draw, named KEY.NUMBER.TABLE.START.STOP. KEY is that of
-a point, and TABLE is "scores", "designs" or "measures". NUMBER is 0, except in a region, whose one
-point stands for many demands. Those are listed in the dataset KEY.
+a point. TABLE is "designs", "measures", "scores", or "fitted" for the scores under `fit_powers`.
+NUMBER is 0, except in a region, whose one point stands for many demands. Those are listed in the
+dataset KEY.
 """
 
 import contextlib
@@ -18,10 +19,11 @@ import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.io.hdf5 import CHECKED, DAMAGE, open_hdf5
-from dwpt.model.columns import Columns
-from dwpt.model.factored import Factored
+from dwpt.model.columns import UNSCORED, Columns
+from dwpt.model.design import Design, arrays_of, joined
 from dwpt.pipeline.block_names import PATTERN, BlockName
-from dwpt.study.simulation.designing import Solution, joined_columns
+from dwpt.study.simulation.point import SweepPoint
+from dwpt.study.simulation.solution import Solution, joined_columns
 
 if TYPE_CHECKING:
     import h5py
@@ -61,6 +63,11 @@ def blocks_in(folder: Path) -> list[Block]:
     return blocks
 
 
+def scores_table(fit_powers: bool) -> str:
+    """The name of the table of scores, with or without fitted powers."""
+    return "fitted" if fit_powers else "scores"
+
+
 class BlockWriter:
     """It writes tables into a new block, which is for these points and draws."""
 
@@ -81,10 +88,9 @@ class BlockWriter:
             name = f"{key}.{number}.{table}.{start}.{start + len(rows)}"
             self.file.create_dataset(name, data=rows, chunks=rows.shape, **CHECKED)
 
-    def write_design(self, key: str, number: int, draws: slice, design: Factored) -> None:
+    def write_design(self, key: str, number: int, draws: slice, design: Design) -> None:
         """Store a point's chosen designs for a run of draws."""
-        parts = {name: part for name, part in vars(design).items() if part is not None}
-        self.write(key, number, "designs", draws, parts)
+        self.write(key, number, "designs", draws, arrays_of(design))
 
     def write_demands(self, key: str, demands: list[float]) -> None:
         """Store the demands that the point of a region stands for. Other points have none."""
@@ -154,8 +160,8 @@ class BlockReader:
             if not opened.block.overlaps(draws):
                 self.open_blocks.pop(path).closing.close()
 
-    def read(self, key: str, number: int, table: str, draws: slice) -> Columns:
-        """A point's columns for a run of draws."""
+    def _parts(self, key: str, number: int, table: str, draws: slice) -> list[Columns]:
+        """A point's columns for a run of draws, in as many parts as they were written in."""
         self._close_all_but(draws)
         parts, covered = [], draws.start
         for block in self.index.blocks[key]:
@@ -170,13 +176,20 @@ class BlockReader:
                 covered = stop
         if sum(len(next(iter(part.values()))) for part in parts) != draws.stop - draws.start:
             raise InputError("a block was replaced during this build; run again")
-        return joined_columns(parts)
+        return parts
 
-    def solution(self, key: str, number: int, draws: slice) -> Solution:
-        """A point's stored scores and designs for a run of draws."""
-        parts = self.read(key, number, "designs", draws)
-        design = Factored(parts.get("U"), parts["A"], parts["b"], parts["rho"])
-        return Solution(self.read(key, number, "scores", draws), design)
+    def read(self, key: str, number: int, table: str, draws: slice) -> Columns:
+        """A point's columns for a run of draws."""
+        return joined_columns(self._parts(key, number, table, draws))
+
+    def solution(self, point: SweepPoint, number: int, draws: slice) -> Solution:
+        """A point's designs for a run of draws, as the scheme gave them, and their columns."""
+        key, table = point.design_key, scores_table(point.stored_fittings[0])
+        columns = self.read(key, number, table, draws)
+        if any(name.startswith(UNSCORED) for name in columns):  # then some draws have no status
+            columns.pop("status", None)
+        parts = self._parts(key, number, "designs", draws)
+        return Solution(columns, joined([Design(part) for part in parts]))
 
     def demands(self, key: str) -> list[float]:
         """The demands that the point of a region stands for."""

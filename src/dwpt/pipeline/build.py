@@ -153,7 +153,7 @@ class Build:
         series = [
             [
                 [(point.key, point.settings.relays) for point in task.points],
-                [task.draws, task.coordinates, task.reported, task.scheme.options],
+                [task.draws, task.coordinates, task.points[0].reported, task.scheme.options],
             ]
             for task in plan.tasks
         ]

@@ -10,9 +10,10 @@ import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.io.hdf5 import CHECKED, open_hdf5
-from dwpt.model.columns import FAILED, QUANTITIES, STATUSES, Columns
-from dwpt.pipeline.block_file import Block, BlockIndex, BlockReader
+from dwpt.model.columns import FAILED, QUANTITIES, STATUSES, UNSCORED, Columns
+from dwpt.pipeline.block_file import Block, BlockIndex, BlockReader, scores_table
 from dwpt.pipeline.stamps import failure_list
+from dwpt.schemes.paper_model import refuse_variables
 from dwpt.study.planning.plan import Task
 from dwpt.study.results.columns import fill, results_columns
 from dwpt.study.results.per_draw import axes_of
@@ -45,6 +46,13 @@ def _describe(group: "h5py.Group", task: Task) -> None:
         group[name].attrs["units"] = unit
 
 
+def _checked(scores: Columns) -> Columns:
+    """Stored scores of the paper's model. Designs that were made for another model have none."""
+    if names := [name.removeprefix(UNSCORED) for name in scores if name.startswith(UNSCORED)]:
+        refuse_variables(names)
+    return scores
+
+
 def collect_series(
     group: "h5py.Group", task: Task, solved: BlockReader, measured: BlockReader
 ) -> tuple[int, int]:
@@ -62,14 +70,19 @@ def collect_series(
         return group.create_dataset(name, shape, dtype, chunks=chunk, **CHECKED)
 
     arrays: dict[str, h5py.Dataset] = {}
-    failures, seconds, last, scores = 0, 0.0, None, Columns()
+    failures, seconds, last, of_paper = 0, 0.0, None, Columns()
     for places, draws in _tiles(*shape, chunk):
         rows = []
         for point, number in stored[places]:
-            if last != (wanted := (point.design_key, number, "scores", draws)):
-                last, scores = wanted, solved.read(*wanted)  # neighbours may share a design
-                seconds += float(scores["processor_seconds"].sum())
-            rows.append(results_columns(point, scores, task.reported))
+            wanted = point.design_key, number, scores_table(point.scheme.fit_powers), draws
+            if last != wanted:
+                last, of_paper = wanted, solved.read(*wanted)  # neighbours may share a design
+                seconds += float(of_paper["processor_seconds"].sum())
+            if point.signal_model:
+                scores = measured.read(point.key, number, "scores", draws)
+            else:
+                scores = _checked(of_paper)
+            rows.append(results_columns(point, scores))
             if point.measures:
                 rows[-1] |= measured.read(point.key, number, "measures", draws)
             failures += int((scores["status"] == FAILED).sum())
@@ -89,6 +102,8 @@ def first_cause(root: Path, task: Task, solved: BlockIndex) -> str:
         causes = failure_list(root, path)
         if causes.exists() and (lines := causes.read_text("utf-8").splitlines()):
             return lines[0][:300]
+    if model := task.points[0].signal_model:
+        return f"{model} gave NaN, or the solver no usable answer"
     return "the solver gave no usable answer"
 
 

@@ -58,7 +58,7 @@ SOLVING = Stage(
 MEASURING = Stage(
     "results/measures",
     ("solve_block", "measure_block"),
-    lambda task: bool(task.points[0].measures),
+    lambda task: bool(task.points[0].measures or task.points[0].signal_model),
     lambda point: point.key,
     lambda point: sources_of(point.functions),
     measuring_seconds,

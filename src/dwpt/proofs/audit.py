@@ -42,6 +42,8 @@ def is_certifiable(task: Task) -> bool:
         unsupported = point.settings.beyond_the_paper()
         if point.assumed:
             unsupported.append("assume")
+        if point.signal_model:
+            unsupported.append("signal_model")
         if point.settings.has_users_rule:
             unsupported.append("selection")
         if unsupported:

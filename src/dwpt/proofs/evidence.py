@@ -11,14 +11,15 @@ import numpy as np
 
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.columns import Columns
+from dwpt.model.design import factored
 from dwpt.model.factored import Factored
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import worst_case
 from dwpt.proofs.summary import GAP
 from dwpt.proofs.upper_bound.bound import certify, upper_bounds
-from dwpt.schemes.scoring import CONSTRAINT_TOLERANCE
 from dwpt.schemes.solve import solve
+from dwpt.schemes.tolerances import CONSTRAINT_TOLERANCE
 from dwpt.schemes.worst_case.finder import ENERGY_GAP, NOTHING, PU_GAP, SU_GAP
 
 
@@ -99,4 +100,4 @@ def evidence_on(channels: Channels, system: System, sample: int) -> Evidence:
         more_demanding = replace(system, min_pu_rate=system.min_pu_rate + GAP)
         is_outage[is_marginal] = certify(channels[is_marginal], more_demanding).outage
 
-    return Evidence(*_scored(channels, system, ours.design), bound, is_outage)
+    return Evidence(*_scored(channels, system, factored(ours.design)), bound, is_outage)

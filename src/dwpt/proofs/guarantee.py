@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.evaluator import evaluate, shaped_like
-from dwpt.model.factored import Factored, as_factored, narrowed
+from dwpt.model.factored import Factored, narrowed
+from dwpt.model.given_design import GivenDesign, as_factored
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs import checker
 from dwpt.schemes.worst_case.finder import Proof, WorstCase, prove
@@ -41,7 +42,7 @@ def _of_one_draw(channels: Channels, system: System, design: Factored) -> WorstC
 def worst_case(
     channels: Channels,
     system: System,
-    F: ArrayLike | Factored,
+    F: GivenDesign,
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
 ) -> WorstCase:

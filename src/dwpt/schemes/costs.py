@@ -20,7 +20,8 @@ BATCH_SECONDS = 2e-4
 ANTENNA_SECONDS = 3e-7  # to draw the channels of one antenna
 ENTRY_SECONDS = 1e-7  # to draw one entry of a user's link
 WORST_CASE_SECONDS = 2e-4  # to prove a design's worst case
-MEASURE_SECONDS = 5e-6
+MEASURE_SECONDS = 5e-6  # also of one call of a signal model
+FITTING_CALLS = 15  # of a signal model, to fit powers
 
 JOB_SECONDS = 30  # a job's start-up is then a few per cent of it
 SHARED_JOB_SECONDS = 4  # series of one scheme share a job while together they cost less
@@ -28,6 +29,7 @@ PIECE_SECONDS = 0.2  # the usual work between two looks at Ctrl-C and at the pro
 CALL_SECONDS = 0.02  # the least work in a call of a scheme, which itself costs about a millisecond
 PIECE_SOLVES = 2**19  # the most scores that a piece holds, over all its points
 BATCH_ENTRIES = 2**20  # of F, in one call of a batch scheme: 16 MB
+OWN_DESIGN_ENTRIES = 2**9  # the room that a piece keeps for variables of the user's, in each draw
 THREADS = Parameter(Count(1, 4096), "")
 
 

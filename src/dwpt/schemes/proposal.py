@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.errors import UnlistedError, log
+from dwpt.errors import StoppingError, log
 from dwpt.model.channels import Array, Channels
+from dwpt.model.design import Design, design_of
 from dwpt.model.factored import Factored, span
 from dwpt.schemes.user.tracebacks import described
 
@@ -19,12 +20,12 @@ OneDesign = tuple[Array, Array, float] | None
 
 
 class Proposal(NamedTuple):
-    """What a scheme gives for a batch of draws, before the evaluator has scored it.
+    """What a scheme gives for a batch of draws, before a signal model has scored it.
 
-    Where the `design` is NaN, `failed` (draws,) tells a failure from an outage.
+    Where a draw has no `design`, `failed` (draws,) tells a failure from an outage.
     """
 
-    design: Factored
+    design: Design
     failed: Array
     promised: bool = False  # a design of ours that breaks a constraint is then a failure
     reported: Mapping[str, Array] = MappingProxyType({})  # the scheme's own numbers, each (draws,)
@@ -49,11 +50,11 @@ def blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
 def failing(failed: Array, draws: int | slice) -> Iterator[None]:
     """Turn an exception into failed draws, unless it says nothing about those draws.
 
-    A fault of the machine, or something that the user has not listed, stops the work instead.
+    A fault of the machine, or a slip that every draw would repeat, stops the work instead.
     """
     try:
         yield
-    except (MemoryError, UnlistedError):
+    except (MemoryError, StoppingError):
         raise
     except (Exception, SystemExit) as error:
         if getattr(error, "errno", None) in MACHINE_FAULTS:
@@ -69,21 +70,16 @@ def failing(failed: Array, draws: int | slice) -> Iterator[None]:
         )
 
 
-def draw_by_draw(solve: Callable[[int], OneDesign], draws: int, size: int) -> Proposal:
-    """Call `solve(draw)` for (F, w, rho), or None for outage. An exception fails that draw."""
-    F, w, rho, failed = blank(draws, size)
-    for draw in range(draws):
-        with failing(failed, draw):
-            if (design := solve(draw)) is not None:
-                F[draw], w[draw], rho[draw] = design
-    return Proposal(Factored(None, F, w, rho), failed)
-
-
 def in_span(solve: Callable[[Channels], OneDesign], channels: Channels) -> Proposal:
-    """Like `draw_by_draw`, on each draw's channels in the basis of Proposition 1."""
+    """Call `solve` on each draw's channels in the basis of Proposition 1.
+
+    It returns (F, w, rho) in that basis, or None for an outage. An exception fails that draw.
+    """
     U, coordinates = span(channels)
     size = U.shape[2]
-    design, failed, *_ = draw_by_draw(
-        lambda draw: solve(Channels(*coordinates[draw, ::-1, :size])), channels.draws, size
-    )
-    return Proposal(Factored(U, design.A, design.b, design.rho), failed)
+    A, b, rho, failed = blank(channels.draws, size)
+    for draw in range(channels.draws):
+        with failing(failed, draw):
+            if (design := solve(Channels(*coordinates[draw, ::-1, :size]))) is not None:
+                A[draw], b[draw], rho[draw] = design
+    return Proposal(design_of(Factored(U, A, b, rho)), failed)

@@ -132,8 +132,15 @@ def scheme_for(
         refuse(interpreter=interpreter)
         return Scheme(str(python), dict(options), python=python, batch=batch, fit_powers=fit_powers)
     traits, options = lookup(given), checked_options(given, options)
-    refuse(batch=batch, fit_powers=fit_powers, interpreter=interpreter)
-    return Scheme(given, options, traits.module, robust=traits.robust, compiled=traits.compiled)
+    refuse(batch=batch, interpreter=interpreter)
+    return Scheme(
+        given,
+        options,
+        traits.module,
+        robust=traits.robust,
+        compiled=traits.compiled,
+        fit_powers=fit_powers,
+    )
 
 
 def check_compatible(scheme: Scheme, antennas: int, system: System) -> None:

@@ -2,23 +2,16 @@
 
 import functools
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from dwpt.model.channels import Array, Channels
-from dwpt.model.columns import QUANTITIES, Columns, status_names
-from dwpt.model.factored import Factored, joined
-
-
-class Scored(NamedTuple):
-    """Some draws' designs, with their `scores_of`, and the numbers that the scheme reported."""
-
-    design: Factored
-    scores: Columns
-    reported: Mapping[str, Array]
+from dwpt.model.columns import QUANTITIES, status_names
+from dwpt.model.design import Design, joined
+from dwpt.schemes.scoring import Scored
 
 
 class Reported(dict[str, Any]):
@@ -38,7 +31,8 @@ class Result:
     `status` is "ok", "outage" (no design exists), "violated" (the design breaks a constraint) or
     "failed" (the solver did). `su_rate` is 0 for the middle two and NaN for the last. With an error
     radius above 0, status and rates are those of the worst case; powers (mW) are at the estimate.
-    `reported` has the numbers that the scheme itself gave, by name. Indexing selects draws.
+    `design` has the design's variables as attributes, and `reported` has the further numbers that
+    the scheme or the signal model gave. Indexing selects draws.
     """
 
     status: Any
@@ -48,27 +42,25 @@ class Result:
     relay_power: Any
     spent_power: Any
     harvested_power: Any
-    design: Factored = field(repr=False)
+    design: Design = field(repr=False)
     reported: Reported = field(repr=False)
 
     @functools.cached_property
     def F(self) -> Array:
         """The relay matrix, (M, M) or (draws, M, M). It is built on first use."""
-        F = self.design.full_matrix()
-        return F if np.ndim(self.rho) else F[0]
+        return self.design.F
 
     @functools.cached_property
     def w(self) -> Array:
         """The SU's beamformer, (M,) or (draws, M)."""
-        w = self.design.expand(self.design.b)
-        return w if np.ndim(self.rho) else w[0]
+        return self.design.w
 
     def table(self) -> dict[str, Array]:
         """The status and each quantity as a column, with a row for each draw."""
         return {name: np.atleast_1d(getattr(self, name)) for name in ("status", *QUANTITIES)}
 
     def __len__(self) -> int:
-        return len(self.design.rho)
+        return len(self.design)
 
     def __getitem__(self, draws: Any) -> "Result":
         chosen = np.arange(len(self))[draws]
@@ -78,7 +70,7 @@ class Result:
         reported = Reported(np.shape(chosen))
         for name, values in self.reported.items():
             reported[name] = np.atleast_1d(values)[chosen]
-        return Result(**columns, design=self.design[np.atleast_1d(chosen)], reported=reported)
+        return Result(**columns, design=self.design[chosen], reported=reported)
 
     def __repr__(self) -> str:
         if np.ndim(self.rho) == 0:
@@ -90,15 +82,20 @@ class Result:
         return f"Result({len(self):,} draws: {counts}{mean})"
 
 
+def joined_reports(pieces: Sequence[Scored]) -> Reported:
+    """The reported numbers of consecutive pieces, with NaN where a piece lacks one."""
+    reported = Reported(sum(len(piece.design) for piece in pieces))
+    for name in dict.fromkeys(name for piece in pieces for name in piece.reported):
+        reported[name] = np.concatenate(
+            [piece.reported.get(name, np.full(len(piece.design), np.nan)) for piece in pieces]
+        )
+    return reported
+
+
 def as_result(channels: Channels, pieces: Sequence[Scored]) -> Result:
     """Join the pieces of a batch into the result that a user gets for these channels."""
     scores = {name: np.concatenate([piece.scores[name] for piece in pieces]) for name in QUANTITIES}
     status = status_names(np.concatenate([piece.scores["status"] for piece in pieces]))
-    reported = Reported(len(status))
-    for name in dict.fromkeys(name for piece in pieces for name in piece.reported):
-        reported[name] = np.concatenate(
-            [piece.reported.get(name, np.full(len(piece.design.rho), np.nan)) for piece in pieces]
-        )
     design = joined([piece.design for piece in pieces])
-    result = Result(status, **scores, design=design, reported=reported)
+    result = Result(status, **scores, design=design, reported=joined_reports(pieces))
     return result if channels.g.ndim == 2 else result[0]

@@ -20,6 +20,7 @@ import numpy as np
 
 from dwpt.cache.jit import entry_point, kernel
 from dwpt.model.channels import Array, Channels
+from dwpt.model.design import design_of
 from dwpt.model.factored import Factored, span
 from dwpt.model.harvester import harvest
 from dwpt.model.protocol import Split, split_of
@@ -146,4 +147,4 @@ def design(channels: Channels, system: System) -> Proposal:
         starts = verifying_starts(channels.antennas)
         _exchange(coordinates, c, peaks, counts, directions, starts, new_pool(), A, b, rho, failed)
     size = U.shape[2]
-    return Proposal(Factored(U, A[:, :size, :size], b[:, :size], rho), failed)
+    return Proposal(design_of(Factored(U, A[:, :size, :size], b[:, :size], rho)), failed)

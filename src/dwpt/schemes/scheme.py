@@ -7,7 +7,6 @@ import numpy as np
 
 from dwpt.cache import clock
 from dwpt.model.channels import Array, Channels
-from dwpt.model.fitting import fitted
 from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.proposal import Proposal
 from dwpt.schemes.user import python_scheme
@@ -27,7 +26,8 @@ class Scheme:
     robust: bool = False  # it is ours, and designs for the worst case
     compiled: bool = False  # it is ours, and can run on several threads
     batch: bool = False  # the user's function takes many draws at once
-    fit_powers: bool = False  # we scale the user's F and w to their best powers
+    fit_powers: bool = False  # F and w are scaled to their best powers before they are scored
+    any_variables: bool = False  # a signal model of the user's scores it
 
     @property
     def built_in(self) -> bool:
@@ -50,22 +50,16 @@ class Scheme:
         elif self.python:
             python_scheme.check_signature(self.python, self.options)
 
-    def _propose(self, channels: Channels, system: System, seeds: Array | None) -> Proposal:
+    def __call__(self, channels: Channels, system: System, seeds: Array | None = None) -> Proposal:
+        """Design for a batch of draws. `seeds` (draws,) are for a user's random numbers."""
         if self.matlab:
-            return self.matlab.design(channels, system, self.options, seeds)
+            return self.matlab.design(channels, system, self.options, seeds, self.any_variables)
         if self.python:
             design = python_scheme.design_batch if self.batch else python_scheme.design_each
-            return design(self.python, channels, system, self.options, seeds)
+            return design(self.python, channels, system, self.options, seeds, self.any_variables)
         module, began = clock.imported(str(self.module)), clock.wall()
         proposal = module.design(channels, system, **self.options)
         return proposal._replace(
             promised=self.robust or not has_error_radius(system),
             seconds=np.full(channels.draws, (clock.wall() - began) / channels.draws),
         )
-
-    def __call__(self, channels: Channels, system: System, seeds: Array | None = None) -> Proposal:
-        """Design for a batch of draws. `seeds` (draws,) are for a user's random numbers."""
-        proposal = self._propose(channels, system, seeds)
-        if self.fit_powers:
-            return proposal._replace(design=fitted(channels, system, proposal.design))
-        return proposal

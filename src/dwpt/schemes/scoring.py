@@ -1,62 +1,96 @@
-"""From a scheme's designs to a status and rates for each draw, through the one evaluator."""
+"""From a signal model's rates and powers to the status of each draw."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.errors import log
+from dwpt.errors import InputError, log
 from dwpt.model.channels import Array, Channels
 from dwpt.model.columns import FAILED, OK, OUTAGE, VIOLATED, Columns
-from dwpt.model.evaluator import evaluation, powers
-from dwpt.model.system import System, has_error_radius
+from dwpt.model.design import Design, arrays_of, clipped, exists, filled
+from dwpt.model.signal_model import Rates, SignalModel
+from dwpt.model.system import System
 from dwpt.schemes.proposal import Proposal
-from dwpt.schemes.worst_case.finder import NOTHING, prove
-
-CONSTRAINT_TOLERANCE = 1e-6  # a design may miss a constraint by this share, and still be `ok`
+from dwpt.schemes.tolerances import CONSTRAINT_TOLERANCE, least_margin, least_pu_rate
 
 
-def scores_of(channels: Channels, system: System, proposal: Proposal, *errors: Array) -> Columns:
-    """The status code and the `QUANTITIES` of each draw of a batch, each as (draws,).
+class Scored(NamedTuple):
+    """Some draws' designs, with their scores and their further numbers. Each array is (draws,)."""
 
-    `errors` are Δh_p and Δh_s, if the true channels differ from these. With an error radius in the
-    system, the status and the rates are instead those of the worst case.
-    """
-    rho = proposal.design.rho
-    design = replace(proposal.design, rho=np.clip(rho, 0, 1))
-    allowed_rho = design.rho if system.fixed_rho is None else system.fixed_rho
-    has_allowed_rho = abs(rho - allowed_rho) <= CONSTRAINT_TOLERANCE
-    with np.errstate(all="ignore"):  # a draw with no design is NaN throughout
-        terms = powers(channels, system, design, *errors)
-        nominal = evaluation(terms, system)
-        worst: Any = nominal
-        margin = nominal.harvested_power - nominal.spent_power
-        least_sinr = terms.split.target * (1 - CONSTRAINT_TOLERANCE)
-        least_margin = -CONSTRAINT_TOLERANCE * nominal.harvested_power - NOTHING
-        proved = True
-        if has_error_radius(system):
-            required = system.min_pu_sinr * (1 - CONSTRAINT_TOLERANCE)
-            worst, (pu_bound, _, margin_bound), _ = prove(channels, system, design, required)
-            margin = worst.energy_margin
-            proved = worst.proved & (pu_bound >= least_sinr) & (margin_bound >= least_margin)
-        meets = has_allowed_rho & (worst.pu_sinr >= least_sinr) & (margin >= least_margin)
-        finite = np.isfinite(worst.pu_sinr + worst.su_sinr + margin)
+    design: Design
+    scores: Columns  # the status code, and the `QUANTITIES`
+    reported: Mapping[str, Array]  # by the scheme and by the model
+
+
+def status_of(rates: Rates, system: System, rho: Array | None) -> Array:
+    """OK where the rates and powers meet every constraint, VIOLATED where not, or FAILED if NaN."""
+    with np.errstate(all="ignore"):
+        margin = rates.harvested_power - rates.spent_power
+        meets = rates.pu_rate >= least_pu_rate(system, rho)
+        meets &= (margin >= least_margin(rates.harvested_power)) & rates.feasible
+        is_finite = np.isfinite(rates.pu_rate + rates.su_rate + margin)
     status = np.where(meets, OK, VIOLATED).astype(np.uint8)
-    if (unproved := finite & meets & ~np.asarray(proved)).any():
+    if (unproved := is_finite & meets & np.logical_not(rates.proved)).any():
         log.warning(
             "the worst case of %d designs could not be proved, so they failed", unproved.sum()
         )
-    status[~finite | unproved | (proposal.promised & ~meets)] = FAILED
-    status[np.isnan(rho)] = OUTAGE
-    status[proposal.failed] = FAILED
+    status[~is_finite | unproved] = FAILED
+    return status
+
+
+def _columns(status: Array, rates: Rates, rho: Array | float) -> Columns:
     # Adding this leaves a value as it is where there is a design, and makes it NaN elsewhere.
     blank = np.where((status == OK) | (status == VIOLATED), 0.0, np.nan)
     return {
         "status": status,
-        "su_rate": np.where(status == OK, worst.su_rate, np.where(status == FAILED, np.nan, 0.0)),
-        "pu_rate": worst.pu_rate + blank,
+        "su_rate": np.where(status == OK, rates.su_rate, np.where(status == FAILED, np.nan, 0.0)),
+        "pu_rate": rates.pu_rate + blank,
         "rho": rho + blank,
-        "relay_power": nominal.relay_power + blank,
-        "spent_power": nominal.spent_power + blank,
-        "harvested_power": nominal.harvested_power + blank,
+        "relay_power": rates.relay_power + blank,
+        "spent_power": rates.spent_power + blank,
+        "harvested_power": rates.harvested_power + blank,
     }
+
+
+def _with_silent_draws(scored: Scored, is_silent: Array, silent: Rates, system: System) -> Scored:
+    """The scores where some draws have no design. One in which the PU is served anyway is `ok`."""
+    is_served = (status_of(silent, system, None) == OK) & (silent.pu_rate > 0)
+    status = np.where(is_served, OK, OUTAGE).astype(np.uint8)
+    for name, values in _columns(status, silent, rho=1.0).items():
+        scored.scores[name][is_silent] = values
+    shown = {name: np.full(len(is_silent), np.nan) for name in silent.shown} | dict(scored.reported)
+    for name, values in silent.shown.items():
+        shown[name][is_silent] = np.where(np.isinf(values), np.nan, values)
+    design = filled(scored.design, is_silent & (scored.scores["status"] == OK), F=0, w=0, rho=1)
+    return Scored(design, scored.scores, shown)
+
+
+def scored(model: SignalModel, channels: Channels, system: System, proposal: Proposal) -> Scored:
+    """The status and the quantities of a batch of designs, under a signal model."""
+    design = clipped(proposal.design)
+    rates = model.rates(channels, system, design)
+    rho, allowed_rho = arrays_of(proposal.design).get("rho"), arrays_of(design).get("rho")
+    if rho is not None:
+        wanted = allowed_rho if system.fixed_rho is None else system.fixed_rho
+        rates = rates._replace(
+            feasible=(abs(rho - wanted) <= CONSTRAINT_TOLERANCE) & rates.feasible
+        )
+    status = status_of(rates, system, allowed_rho)
+    if proposal.promised:
+        status[status == VIOLATED] = FAILED
+    status[~exists(design)] = OUTAGE
+    status[proposal.failed] = FAILED
+    found = Scored(
+        proposal.design, _columns(status, rates, np.nan if rho is None else rho), rates.shown
+    )
+
+    is_silent = status == OUTAGE
+    if is_silent.any() and (silent := model.rates_in_silence(channels, system, is_silent)):
+        found = _with_silent_draws(found, is_silent, silent, system)
+    for name, values in found.reported.items():
+        if name in proposal.reported:
+            raise InputError(f"both the scheme and the signal model give {name}; rename one")
+        if np.isinf(values).any():
+            raise InputError(f"signal_model: {name} is infinite; give a number, or NaN for none")
+    return found._replace(reported={**proposal.reported, **found.reported})

@@ -1,25 +1,39 @@
 """The public functions on designs: `solve`, `score` and `fit_powers`."""
 
+import contextlib
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dwpt.errors import InputError, logging_each_cause_once
-from dwpt.model.channels import Array, Channels, batched
-from dwpt.model.evaluator import known_and_errors, received_power
-from dwpt.model.factored import Factored, as_factored
-from dwpt.model.fitting import fitted
-from dwpt.model.system import System, constants
+from dwpt.errors import InputError, at, logging_each_cause_once
+from dwpt.model.channels import Array, Channels, batched, chunks, number_array
+from dwpt.model.columns import FAILED
+from dwpt.model.design import PAPER_VARIABLES, Design, joined, variables
+from dwpt.model.fitting import check_fittable
+from dwpt.model.given_design import GivenDesign, as_design
+from dwpt.model.parameters import declared
+from dwpt.model.signal_model import SignalModel
+from dwpt.model.system import DemandingSystem, System, constants, has_error_radius
+from dwpt.model.transmission import received_power
 from dwpt.schemes import costs
+from dwpt.schemes.paper_model import PAPER
+from dwpt.schemes.proposal import Proposal
 from dwpt.schemes.registry import check_compatible, scheme_for
-from dwpt.schemes.result import Result, Scored, as_result
+from dwpt.schemes.result import Result, as_result, joined_reports
 from dwpt.schemes.scheme import Scheme
-from dwpt.schemes.scoring import scores_of
+from dwpt.schemes.scoring import Scored, scored
 from dwpt.schemes.threads import in_order
+from dwpt.schemes.user.python_file import UserFunction
+from dwpt.schemes.user.random_numbers import borrowed_generators
 from dwpt.schemes.user.returned import proposal_of
+from dwpt.schemes.user.users_model import UsersModel, check_no_radius
+
+# A signal model as a user gives it: a function, "FILE.py:FUNCTION", or None for the paper's.
+GivenModel = Callable[..., Any] | str | None
 
 
 def beyond_the_table(channels: Channels, system: System) -> tuple[float, str] | None:
@@ -49,10 +63,36 @@ def checked_system(system: System | None) -> System:
     return system or System()
 
 
+def _checked_demands(given: ArrayLike, channels: Channels, system: System, scheme: Scheme) -> Array:
+    """A demand for each draw, as (draws,) in bit/s/Hz."""
+    if not scheme.compiled or scheme.robust or has_error_radius(system):
+        other = "eps" if has_error_radius(system) else f"the scheme {scheme.name}"
+        raise InputError(
+            f"a min_pu_rate for each draw is not supported with {other}; 'optimal', 'zf' and 'mrt' "
+            "take one for perfect CSI"
+        )
+    demands = number_array("min_pu_rate", given)
+    if demands.shape != (channels.draws,) or demands.dtype.kind not in "if":
+        raise InputError(
+            f"min_pu_rate must be one real number, or one for each of the {channels.draws:,} "
+            f"draws, not {demands.dtype} of shape {demands.shape}"
+        )
+    for extreme in (demands.min(), demands.max()):
+        declared(System)["min_pu_rate"].checked("min_pu_rate", extreme.item())
+    return demands.astype(float)
+
+
 def solved_pieces(
-    scheme: Scheme, channels: Channels, system: System, threads: int | None
+    scheme: Scheme,
+    channels: Channels,
+    system: System,
+    threads: int | None,
+    demands: Array | None = None,
 ) -> Iterator[Scored]:
-    """The designs and scores of all draws, a short piece at a time."""
+    """The designs of all draws, a short piece at a time, with their scores in the paper's model.
+
+    If a model of the user's will score them, they have only a status, which says if they failed.
+    """
     draws, antennas = batched(channels)[0].shape
     check_compatible(scheme, antennas, system)
     scheme.load()
@@ -63,12 +103,52 @@ def solved_pieces(
 
     def solved(piece: slice) -> Scored:
         part = channels[piece]
-        proposal = scheme(part, system)
-        return Scored(proposal.design, scores_of(part, system, proposal), proposal.reported)
+        here = system if demands is None else DemandingSystem(system, demands[piece])
+        proposal = scheme(part, here)
+        if scheme.any_variables and not proposal.promised:
+            return Scored(proposal.design, {"status": FAILED * proposal.failed}, proposal.reported)
+        if scheme.fit_powers:
+            proposal = proposal._replace(design=PAPER.fitted(part, here, proposal.design))
+        return scored(PAPER, part, here, proposal)
 
     with logging_each_cause_once():
         pieces = costs.pieces(scheme, range(draws), antennas, size, threads)
         yield from in_order(solved, pieces, threads)
+
+
+def _users_model(given: GivenModel, system: System) -> UserFunction | None:
+    """The user's signal model, imported, so that a bad one stops the work before it starts."""
+    if given is None:
+        return None
+    check_no_radius(system)
+    with at("signal_model"), borrowed_generators():
+        user = UserFunction.named(given)
+        user.load()
+    return user
+
+
+def _in_pieces(
+    user: UserFunction | None, channels: Channels
+) -> Iterator[tuple[SignalModel, slice]]:
+    """The draws in pieces, each with its signal model. The paper's takes them all at once."""
+    if user is None:
+        yield PAPER, slice(None)
+        return
+    for piece in chunks(range(channels.draws), channels.antennas**2):
+        yield UsersModel(user, seed=piece.start, is_tested=piece.start == 0), piece
+
+
+def _scored(
+    user: UserFunction | None, channels: Channels, system: System, proposal: Proposal
+) -> Result:
+    """The result of any designs, under the user's signal model or else the paper's."""
+    pieces = []
+    with borrowed_generators() if user else contextlib.nullcontext():
+        for model, piece in _in_pieces(user, channels):
+            reported = {name: values[piece] for name, values in proposal.reported.items()}
+            part = Proposal(proposal.design[piece], proposal.failed[piece], reported=reported)
+            pieces.append(scored(model, channels[piece], system, part))
+    return as_result(channels, pieces)
 
 
 def solve(
@@ -78,50 +158,85 @@ def solve(
     options: Mapping[str, Any] | None = None,
     *,
     threads: int | None = None,
+    min_pu_rate: ArrayLike | None = None,
+    signal_model: GivenModel = None,
 ) -> Result:
-    """Design F, w and ρ for each draw, and score the designs.
+    """Design for each draw, and score the designs.
 
     `scheme` is the name of a built-in scheme, or your own function from one draw's channels and
-    the system to (F, w, rho), or to None for outage. `options` go to the scheme as keyword
-    arguments. An exception fails its draw, and is logged to the "dwpt" logger. The compiled schemes
-    run on `threads` cores, by default all, with the same results for any number.
+    the system to (F, w, rho), to a dict of variables, or to None for outage. `options` go to the
+    scheme as keyword arguments. An exception fails its draw, and is logged to the "dwpt" logger.
+    The compiled schemes run on `threads` cores, by default all, with the same results for any
+    number. `min_pu_rate` replaces the system's demand, and may have one for each draw.
+    `signal_model` scores the designs in place of the paper's.
     """
-    pieces = solved_pieces(
-        scheme_for(scheme, options or {}), channels, checked_system(system), threads
-    )
-    return as_result(channels, list(pieces))
+    system, ready, demands = checked_system(system), scheme_for(scheme, options or {}), None
+    if min_pu_rate is not None and signal_model is not None:
+        raise InputError(
+            "min_pu_rate is not supported with signal_model, since it could be the demand to "
+            "design for or to score by; solve first, and then call dwpt.score with the model"
+        )
+    if min_pu_rate is not None and np.ndim(min_pu_rate) == 0:
+        system = replace(system, min_pu_rate=min_pu_rate)  # type: ignore[arg-type]
+    elif min_pu_rate is not None:
+        demands = _checked_demands(min_pu_rate, channels, system, ready)
+    user = _users_model(signal_model, system)
+    ready = replace(ready, any_variables=user is not None)
+    batched(channels)  # it raises unless they are channels
+    channels = channels.extended(estimate=None)  # the scheme knows the very channels that it gets
+    pieces = list(solved_pieces(ready, channels, system, threads, demands))
+    if user is None:
+        return as_result(channels, pieces)
+    failed = np.concatenate([piece.scores["status"] == FAILED for piece in pieces])
+    proposal = Proposal(joined([piece.design for piece in pieces]), failed)
+    return _scored(user, channels, system, proposal._replace(reported=joined_reports(pieces)))
 
 
 def score(
     channels: Channels,
     system: System,
-    F: ArrayLike | Factored,
+    F: GivenDesign,
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
+    *,
+    signal_model: GivenModel = None,
 ) -> Result:
     """Give any designs the statuses and rates of `solve`. They are shaped as for `evaluate`.
 
-    A draw whose rho is NaN, or all of whose F is, is an outage. If the channels carry an
+    A draw whose rho is NaN, or all of whose F is, has no design. If the channels carry an
     `estimate`, a receiver cancels only that part of its own energy signal.
     """
-    known, errors = known_and_errors(channels)
-    known = Channels(*batched(known))
-    proposal = proposal_of(known, F, w, rho)
-    scores = scores_of(known, checked_system(system), proposal, *errors)
-    return as_result(channels, [Scored(proposal.design, scores, {})])
+    system = checked_system(system)
+    batch = Channels(*batched(channels))
+    # One draw's dict has no axis of draws. Its triple may have one, and is NaN as a batch's is.
+    proposal = proposal_of(channels if isinstance(F, Mapping) else batch, F, w, rho)
+    return _scored(_users_model(signal_model, system), channels, system, proposal)
 
 
 def fit_powers(
     channels: Channels,
     system: System,
-    F: ArrayLike | Factored,
+    F: GivenDesign,
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
-) -> tuple[Array, Array, Any]:
+    *,
+    signal_model: GivenModel = None,
+) -> Any:
     """(F, w, rho) with the same directions and split, at the powers that give the best SU rate.
 
-    All three are NaN for a draw where no powers serve the PU. CSI errors are not supported.
+    F gets the least power that serves the PU, and w the rest. All are NaN for a draw where no
+    powers serve the PU. A dict, or a design with other variables, comes back as a dict.
     """
-    best = fitted(channels, checked_system(system), as_factored(channels, F, w, rho))
-    parts = best.full_matrix(), best.expand(best.b), best.rho
-    return parts if channels.g.ndim == 2 else (parts[0][0], parts[1][0], parts[2][0])
+    system, design = checked_system(system), as_design(channels, F, w, rho)
+    user = _users_model(signal_model, system)
+    check_fittable(system)
+    if user is None:
+        best: Design = PAPER.fitted(channels, system, design)
+    else:
+        with borrowed_generators():
+            pieces = _in_pieces(user, channels)
+            best = joined([each.fitted(channels[i], system, design[i]) for each, i in pieces])
+    shown = best if channels.g.ndim == 2 else best[0]
+    if isinstance(F, Mapping) or set(variables(best)) != set(PAPER_VARIABLES):
+        return {name: shown[name] for name in variables(best)}
+    return shown.F, shown.w, shown.rho

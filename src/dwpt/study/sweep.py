@@ -10,6 +10,7 @@ import numpy as np
 
 from dwpt.cache.sources import WORKFLOW
 from dwpt.errors import InputError
+from dwpt.model.channels import cut
 from dwpt.model.columns import FAILED, Columns
 from dwpt.schemes import costs
 from dwpt.schemes.progress import progress_bar
@@ -23,16 +24,18 @@ from dwpt.study.plotting.assembly import with_curves
 from dwpt.study.results.columns import fill, results_columns
 from dwpt.study.results.files import Results, versions
 from dwpt.study.results.per_draw import SeriesResults, axes_of
-from dwpt.study.simulation.designing import solve_point
-from dwpt.study.simulation.measuring import load_measures, measure_points
+from dwpt.study.simulation.designing import design_point
 from dwpt.study.simulation.piece import Given, Piece
 from dwpt.study.simulation.simulate import (
     load_schemes,
+    load_scoring,
     pieces_of,
     region_demands,
+    scored_and_measured,
     sharing_a_design,
     simulating,
 )
+from dwpt.study.simulation.solution import joined_solutions
 
 # The keys of a figure that `sweep` takes.
 FIGURE_KEYS = ("y", "y_label", "y_scale", "compare_to", "against", "against_label", "against_scale")
@@ -91,32 +94,37 @@ def _simulated(
     if task.points[0].demand_step:
         task = task.at_demands(region_demands(task.points[0], given))
     points, groups = task.points, sharing_a_design(task.points)
-    has_measures = bool(points[0].measures)
+    scores_by_user = bool(points[0].measures or points[0].signal_model)
+    is_thread_safe = task.scheme.compiled and not any(point.functions for point in points)
+    calls = sum(points[first].settings.candidates for first, *_ in groups)
+    step, threads = costs.piece_size_and_threads(
+        is_thread_safe, task.draws, seconds_of(task), threads, calls
+    )
+    # A slow scheme designs a few draws at a time, which moves the progress bar. The user's model
+    # and measures then get many at once, as they do in a job.
+    most = costs.PIECE_SOLVES // len(points)
+    size = most if scores_by_user else min(step, most)
+    is_slow = not task.scheme.batch and points[0].keeps_designs
 
     def simulate(piece: Piece) -> tuple[slice, list[Columns], float]:
+        runs = [piece]
+        if is_slow and piece.count > step:
+            draws = range(piece.draws.start, piece.draws.stop)
+            runs = [Piece(run, points, given, is_first=False) for run in cut(draws, step)]
         rows: list[Columns] = [{} for _ in points]
         seconds = 0.0
         for group in groups:
-            alike = [points[index] for index in group]
-            solution = solve_point(alike[0], piece)
-            seconds += float(solution.columns["processor_seconds"].sum())
-            for index in group:
-                rows[index] = results_columns(points[index], solution.columns, task.reported)
-            if has_measures:
-                measured = measure_points(alike, piece, solution)
-                for index, columns in zip(group, measured, strict=True):
-                    rows[index] |= columns
-            progress(piece.count * len(group))
+            alike, parts = [points[index] for index in group], []
+            for run in runs:
+                parts.append(design_point(alike[0], run))
+                progress(run.count * len(group))
+            designed = joined_solutions(parts)
+            seconds += float(designed.columns["processor_seconds"].sum())
+            for place, scores, measures in scored_and_measured(alike, piece, designed):
+                rows[group[place]] = results_columns(alike[place], scores) | measures
         return piece.draws, rows, seconds
 
-    is_thread_safe = task.scheme.compiled and not (points[0].design_functions or has_measures)
-    calls = sum(points[first].settings.candidates for first, *_ in groups)
-    size, threads = costs.piece_size_and_threads(
-        is_thread_safe, task.draws, seconds_of(task), threads, calls
-    )
-    size = min(size, costs.PIECE_SOLVES // len(points))
-    pieces = pieces_of(points, range(task.draws), given, size, threads, has_measures)
-
+    pieces = pieces_of(points, range(task.draws), given, size, threads, scores_by_user)
     arrays: Columns = {}
     shape, total_seconds = (len(points), task.draws), 0.0
     for draws, rows, seconds in in_order(simulate, pieces, threads):
@@ -143,7 +151,7 @@ def solve_plan(plan: Plan, threads: int | None = None) -> Results:
             for task in plan.tasks
         ]
         for task in tasks:
-            load_measures(task.points)
+            load_scoring(task.points)
         with progress_bar(plan.solves) as bar:
             for shown, task in zip(look.series, tasks, strict=True):
                 channels = given.get(task.channels_copy)

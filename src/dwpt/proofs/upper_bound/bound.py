@@ -7,6 +7,7 @@ import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched
+from dwpt.model.design import factored
 from dwpt.model.evaluator import shaped_like
 from dwpt.model.factored import Factored, span
 from dwpt.model.system import System, has_error_radius
@@ -104,7 +105,7 @@ def upper_bounds(channels: Channels, system: System, ours: Result) -> Array:
     perfect = solve(channels, exact)
     bounds = _perfect_bounds(channels, exact, perfect)
     for draw in np.flatnonzero((bounds > 0) & (perfect.status == "ok")):
-        start = ours[draw].design if ours.status[draw] == "ok" else perfect[draw].design
+        start = factored((ours if ours.status[draw] == "ok" else perfect)[draw].design)
         bounds[draw] = _robust_bound(channels[draw], system, ours[draw], start, bounds[draw])
     return bounds
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import optimize
 
 from dwpt.model.channels import Array, Channels
-from dwpt.model.evaluator import received_power
 from dwpt.model.factored import Factored
 from dwpt.model.harvester import harvest
 from dwpt.model.system import System, constants
+from dwpt.model.transmission import received_power
 from dwpt.proofs.upper_bound.multipliers import best_multipliers
 from dwpt.schemes.worst_case.finder import prove
 

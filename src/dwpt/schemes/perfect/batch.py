@@ -8,6 +8,7 @@ import numpy as np
 
 from dwpt.cache.jit import abs2, bound, entry_point, hot, kernel
 from dwpt.model.channels import Array, Channels, batched
+from dwpt.model.design import design_of
 from dwpt.model.factored import Factored
 from dwpt.model.protocol import Split, split_of, while_informing
 from dwpt.model.system import Constants, System, constants
@@ -139,6 +140,6 @@ def perfect_scheme(
         compiled(links, demands, c, while_informing(c), A, b, rho, failed, nodes, found)
         size = min(channels.antennas, 3)
         U = links[:, :size].swapaxes(1, 2)
-        return Proposal(Factored(U, A[:, :size, :size], b[:, :size], rho), failed)
+        return Proposal(design_of(Factored(U, A[:, :size, :size], b[:, :size], rho)), failed)
 
     return design

@@ -1,4 +1,4 @@
-"""Call a user's measure, rule, curve or fading law. Unlike a scheme's, any fault stops the work."""
+"""Call a user's measure, model, rule, curve or law. Unlike a scheme's, any fault stops the work."""
 
 import copy
 from collections.abc import Callable, Sequence
@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError, UnlistedError, log
+from dwpt.errors import InputError, LackingError, UnlistedError, log
 from dwpt.model.channels import Array, complex_array
-from dwpt.model.factored import ROUNDING
+from dwpt.model.given_design import ROUNDING
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.schemes.user.random_numbers import seed_generators
 from dwpt.schemes.user.tracebacks import described
@@ -25,10 +25,11 @@ def call(
         raise
     except (Exception, SystemExit) as error:
         log.info("%s raised:", user, exc_info=True)
-        raise InputError(f"{user} raised {described(error)}") from None
+        kind = LackingError if isinstance(error, LackingError) else InputError
+        raise kind(f"{user} raised {described(error)}") from None
 
 
-def real_numbers(user: UserFunction, returned: Any, shape: tuple[int, ...]) -> Array:
+def real_numbers(user: object, returned: Any, shape: tuple[int, ...]) -> Array:
     """What a function returned, as real numbers of this shape.
 
     Booleans and an array of integers keep their type, since that tells whether they are a share.

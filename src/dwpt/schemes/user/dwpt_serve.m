@@ -4,7 +4,9 @@ function dwpt_serve()
 exchange = getenv('DWPT_EXCHANGE');
 request = fullfile(exchange, 'request.mat');
 outputs = strsplit(getenv('DWPT_OUTPUTS'));
-asks_again = stand_in(exchange, outputs);
+parts = 3;  % the outputs that hold the design: F, w and rho, or one struct
+if numel(outputs) < 3 && ~any(ismember(outputs, {'varargout', ''})), parts = 1; end
+asks_again = stand_in(exchange, outputs, parts);
 cd(getenv('DWPT_FOLDER'));  % a start-up file may have left it; here the named file comes first
 scheme = str2func(getenv('DWPT_FUNCTION'));
 first_path = strsplit(path, pathsep);
@@ -22,7 +24,7 @@ while toc(idle) < 60
     system = decoded(given.system);
     options = {decoded(given.options)};
     link_names = regexp(decoded(given.link_names), '\w+', 'match');
-    designs = cell(size(given.g, 1), 6);  % F, w, rho, the report, the seconds, and any error
+    designs = cell(size(given.g, 1), 4);  % the design, the report, the seconds, and any error
     for draw = 1:size(given.g, 1)
         for link = 1:numel(link_names)
             values = given.links{link};  % a draw is a number, a column or a matrix
@@ -33,11 +35,12 @@ while toc(idle) < 60
         if ~isempty(given.seeds), seed_generators(given.seeds(draw)); end
         try
             began = tic;
-            designs(draw, 1:4) = called(scheme, inputs, min(max(numel(outputs), 3), 4), asks_again);
-            designs{draw, 5} = toc(began);
+            answers = called(scheme, inputs, min(max(numel(outputs), parts), parts + 1), parts, asks_again);
+            designs(draw, 1:2) = {design_of(answers(1:parts)), savable(answers{end})};
+            designs{draw, 3} = toc(began);
         catch problem
             place = sprintf(' (in %s, line %d)', problem.stack(1).name, problem.stack(1).line);
-            designs{draw, 6} = unicode2native([problem.message, place], 'UTF-8');
+            designs{draw, 4} = unicode2native([problem.message, place], 'UTF-8');
         end
     end
     added = setdiff(strsplit(path, pathsep), first_path);  % by the user's function
@@ -61,29 +64,41 @@ else
 end
 end
 
-function design = called(scheme, inputs, count, asks_again)
-% The first `count` outputs of the scheme, as {F, w, rho, report}. An outage need not set w and rho,
-% and no draw need set the report. Without stand-ins for them that is an error, so fewer outputs
-% are asked for, with the same random numbers.
+function answers = called(scheme, inputs, count, parts, asks_again)
+% The first `count` outputs of the scheme: the `parts` of its design, and its report. An outage need
+% not set w and rho, and no draw need set the report. Without stand-ins for them that is an error,
+% so fewer outputs are asked for, with the same random numbers.
 if asks_again, generator = rng; end
-design = cell(1, 4);
+answers = cell(1, parts + 1);
 try
-    [design{1:count}] = scheme(inputs{:});
+    [answers{1:count}] = scheme(inputs{:});
 catch problem
     if ~asks_again, rethrow(problem); end
     rng(generator);
-    if count == 4
-        design = called(scheme, inputs, 3, asks_again);
-    elseif ~isempty(scheme(inputs{:}))
+    if count > parts
+        answers = called(scheme, inputs, parts, parts, asks_again);
+    elseif parts == 1 || ~isempty(scheme(inputs{:}))
         rethrow(problem);
     end
 end
-design(1:3) = cellfun(@(part) full(double(part)), design(1:3), 'UniformOutput', false);
-design{4} = savable(design{4});
+end
+
+function design = design_of(parts)
+% A struct of variables, from {F, w, rho} or from {such a struct}. It is empty in an outage.
+design = parts{1};
+if isempty(design)
+    design = [];
+elseif numel(parts) == 3
+    design = cell2struct(cellfun(@(part) full(double(part)), parts, 'UniformOutput', false), {'F', 'w', 'rho'}, 2);
+elseif isstruct(design) && isscalar(design)
+    design = savable(design);
+else
+    error('dwpt:design', 'a scheme returns [F, w, rho], or a struct of variables, or [] for an outage');
+end
 end
 
 function value = savable(value)
-% A report, with text in place of whatever a MAT file may not hold, such as a function handle.
+% A struct, with text in place of whatever a MAT file may not hold, such as a function handle.
 if isstruct(value) && isscalar(value)
     value = structfun(@savable, value, 'UniformOutput', false);
 elseif isnumeric(value) || islogical(value)
@@ -93,7 +108,7 @@ else
 end
 end
 
-function lacks_one = stand_in(folder, outputs)
+function lacks_one = stand_in(folder, outputs, parts)
 % Write functions in place of those that wait for a terminal. Octave takes an output that is not
 % set for a function, so each gets one. That of w or rho is empty if F is, and that of the report
 % is always empty. Returns whether any output is left without.
@@ -103,7 +118,7 @@ for place = 2:numel(outputs)
     if exist('OCTAVE_VERSION', 'builtin') && ~exist(name)
         test = sprintf('evalin("caller", "exist(''%s'', ''var'') && isempty(%s)")', outputs{[1, 1]});
         bodies.(name) = sprintf('if ~%s, error("%s is not set"); end', test, name);
-        if place > 3, bodies.(name) = ''; end
+        if place > parts, bodies.(name) = ''; end
     end
 end
 lacks_one = ~all(isfield(bodies, outputs(2:end)));

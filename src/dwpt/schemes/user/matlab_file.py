@@ -27,8 +27,8 @@ from dwpt.model.channels import Array, Channels
 from dwpt.model.own_model import refusals_stop, refuse_unlisted
 from dwpt.model.parameters import declared
 from dwpt.model.system import ExtendedSystem, System, constants
-from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, draw_by_draw
-from dwpt.schemes.user.returned import Reports, checked_draw
+from dwpt.schemes.proposal import Proposal, SolverError
+from dwpt.schemes.user.returned import Reports, Variables, draw_by_draw
 
 COMMAND = "addpath(getenv('DWPT_SERVER')); dwpt_serve"
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,62}"
@@ -71,24 +71,22 @@ def _text(encoded: Array) -> str:
     return encoded.tobytes().decode(errors="replace")
 
 
-def _report(struct: Array) -> dict[str, Array]:
-    """The fields of a scheme's fourth output that are single real numbers, if it is a struct."""
-    if struct.size == 0:
-        return {}
-    fields = {name: struct.flat[0][name] for name in struct.dtype.names or ()}
-    numbers = {
-        name: value
-        for name, value in fields.items()
-        if value.size == 1 and value.dtype.kind in "biuf"
-    }
-    if len(numbers) < len(fields) or not fields:
-        left_out = ", ".join(sorted(fields.keys() - numbers.keys())) or "the fourth output"
-        log.warning(
-            "%s is not reported, since only a struct's single real numbers are",
-            left_out,
-            extra={"cause": left_out},
-        )
-    return numbers
+def _fields(struct: Array) -> dict[str, Any]:
+    """The fields of a struct. A vector or a number loses its axes of length 1, and [] is None."""
+    fields = {}
+    for name in struct.dtype.names or ():
+        value = struct.flat[0][name]
+        is_vector = value.ndim == 2 and 1 in value.shape and name != "F"
+        fields[name] = None if value.size == 0 else value.squeeze() if is_vector else value
+    return fields
+
+
+def _report(output: Array) -> dict[str, Any]:
+    """The numbers that a scheme reports in its last output, if that is a struct."""
+    if output.size and not output.dtype.names:
+        cause = "the last output is not reported, since it is no struct"
+        log.warning(cause, extra={"cause": cause})
+    return _fields(output) if output.size else {}
 
 
 def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:
@@ -103,7 +101,8 @@ def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:
 class MatlabFile:
     """`[F, w, rho] = NAME(g, h_p, h_s, system)`, with any options as a fifth argument.
 
-    A fourth output is a struct of numbers to report. It has `sources` where its results are
+    One struct of variables can stand for those three outputs. A further output is a struct of
+    numbers to report. It has `sources` where its results are
     stored, which is in the workflow.
     """
 
@@ -137,10 +136,13 @@ class MatlabFile:
             "give its place as the series' `interpreter`"
         )
 
+    def _code(self) -> str:
+        """Its text without comments."""
+        return re.sub(r"(%|\.\.\.).*", "", Path(self.file).read_text("latin-1"))
+
     def signature(self) -> tuple[list[str], list[str]]:
         """The names of its outputs and of its inputs."""
-        text = re.sub(r"(%|\.\.\.).*", "", Path(self.file).read_text("latin-1"))
-        found = re.search(r"\bfunction\b([^=]*)=[^(]*\(([^)]*)", text)
+        found = re.search(r"\bfunction\b([^=]*)=[^(]*\(([^)]*)", self._code())
         outputs, inputs = (re.findall(r"\w+|~", found[n]) if found else [] for n in (1, 2))
         return outputs, inputs
 
@@ -221,11 +223,26 @@ class MatlabFile:
             with refusals_stop(self.file):
                 refuse_unlisted(missing[1])
 
+    def _refuse_tests_for_unlisted(self, channels: Channels) -> None:
+        """Stop the work if the file asks whether `system` has a field that `uses` does not list."""
+        _, inputs = self.signature()
+        for system in inputs[3:4]:
+            test = rf"""isfield\s*\(\s*{re.escape(system)}\s*,\s*['"](\w+)"""
+            for name in channels.own_links.hidden.intersection(re.findall(test, self._code())):
+                with refusals_stop(self.file):
+                    refuse_unlisted(name)
+
     def design(
-        self, channels: Channels, system: System, options: dict[str, Any], seeds: Array | None
+        self,
+        channels: Channels,
+        system: System,
+        options: dict[str, Any],
+        seeds: Array | None,
+        any_variables: bool,
     ) -> Proposal:
         """Have the interpreter call the function on each draw. An error fails that draw."""
         batch = channels[:]
+        self._refuse_tests_for_unlisted(batch)
         links = {name: x[:, None] if x.ndim == 1 else x for name, x in batch.own_links.items()}
         answers = self._ask(
             {
@@ -240,14 +257,14 @@ class MatlabFile:
         )
         reports, seconds = Reports(batch.draws), np.full(batch.draws, np.nan)
 
-        def solve(draw: int) -> OneDesign:
-            F, w, rho, report, time_taken, error = answers[draw]
+        def solve(draw: int, _: Channels) -> Variables | None:
+            design, report, time_taken, error = answers[draw]
             if error.size:
                 self._refuse_unlisted(_text(error), batch)
                 raise SolverError(f"{self.file}: {_text(error)}")
             reports.add(_report(report), slice(draw, draw + 1))
             seconds[draw] = time_taken.item()
-            return checked_draw(batch[draw], F, w, rho) if F.size else None
+            return _fields(design) if design.size else None
 
-        proposal = draw_by_draw(solve, batch.draws, batch.antennas)
+        proposal = draw_by_draw(solve, batch, any_variables)
         return proposal._replace(reported=reports.columns, seconds=seconds)

@@ -97,10 +97,12 @@ class PythonFile:
         first_on_path = [str(STDLIB), str(STDLIB / "lib-dynload"), *self.path]
         sys.path[:0] = first_on_path
         sys.meta_path.insert(sys.meta_path.index(PathFinder), _FromSource)
+        other_arguments, sys.argv = sys.argv, [self.module.__file__ or ""]  # ours are not its own
         with contextlib.chdir(self.directory):
             try:
                 yield
             finally:
+                sys.argv = other_arguments
                 sys.meta_path.remove(_FromSource)
                 added = [each for each in sys.path if each not in (*other_path, *first_on_path)]
                 self.path, self.directory = [*added, *self.path], Path.cwd()

@@ -9,13 +9,14 @@ import numpy as np
 
 from dwpt.cache import clock, guard
 from dwpt.errors import InputError
-from dwpt.model.channels import Array, Channels
-from dwpt.model.factored import Factored
+from dwpt.model.channels import Array, Channels, complex_array
+from dwpt.model.design import PAPER_VARIABLES, no_design, variables
 from dwpt.model.system import System
-from dwpt.schemes.proposal import OneDesign, Proposal, blank, draw_by_draw, failing
+from dwpt.schemes.paper_model import is_papers, refuse_variables
+from dwpt.schemes.proposal import Proposal, failing
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.schemes.user.random_numbers import seed_generators
-from dwpt.schemes.user.returned import PARTS, Reports, checked_draw, proposal_of, split_returned
+from dwpt.schemes.user.returned import Reports, Variables, draw_by_draw, proposal_of, split_returned
 
 
 def check_signature(user: UserFunction, options: Mapping[str, Any]) -> None:
@@ -56,22 +57,35 @@ def design_each(
     system: System,
     options: Mapping[str, Any],
     seeds: Array | None,
+    any_variables: bool,
 ) -> Proposal:
     """Call the function once for each draw. An exception fails that draw."""
     reports, seconds = Reports(channels.draws), np.full(channels.draws, np.nan)
 
-    def solve(draw: int) -> OneDesign:
-        one, seed = channels[draw], None if seeds is None else int(seeds[draw])
+    def solve(draw: int, one: Channels) -> Variables | None:
+        seed = None if seeds is None else int(seeds[draw])
         arguments = copy.copy(one), system, _fresh(user, options)
         with guard.listening(user.sources):  # so that an unlisted file stops the very first call
             returned = _timed_call(function, *arguments, seed, seconds[draw : draw + 1])
-        parts, report = split_returned(returned)
+        design, report = split_returned(returned)
         reports.add(report, slice(draw, draw + 1))
-        return checked_draw(one, *parts) if parts else None
+        return design
 
     with user.loaded() as function:
-        proposal = draw_by_draw(solve, channels.draws, channels.antennas)
+        proposal = draw_by_draw(solve, channels, any_variables)
     return proposal._replace(reported=reports.columns, seconds=seconds)
+
+
+def _with_draws_first(given: Variables, draws: int, M: int) -> Variables:
+    """A batch's variables. F, w and ρ must each serve all draws, or have those as first axis."""
+    checked = dict(given)
+    for name, shape in zip(PAPER_VARIABLES, ((M, M), (M,), ()), strict=True):
+        if name in given:
+            part = checked[name] = complex_array(name, given[name])
+            is_shared = part.shape == shape or (name == "rho" and part.size == 1)
+            if not is_shared and part.shape[:1] != (draws,):
+                raise InputError(f"{name} must have shape {(draws, *shape)}, not {part.shape}")
+    return checked
 
 
 def design_batch(
@@ -80,6 +94,7 @@ def design_batch(
     system: System,
     options: Mapping[str, Any],
     seeds: Array | None,
+    any_variables: bool,
 ) -> Proposal:
     """Call the function once for all draws, seeded by the first. An exception fails them all."""
     draws, M = channels.draws, channels.antennas
@@ -87,14 +102,13 @@ def design_batch(
     seed = None if seeds is None else int(seeds[0])
     with user.loaded() as function, failing(failed, slice(None)):
         returned = _timed_call(function, channels[:], system, _fresh(user, options), seed, seconds)
-        parts, report = split_returned(returned)
-        del returned  # F may be large, and `parts` has a copy
+        given, report = split_returned(returned)
+        del returned  # F may be large, and the design will have a copy
         reports.add(report, slice(0, draws))
-        for name, part, shape in zip(PARTS, parts, ((M, M), (M,), ()), strict=False):
-            is_shared = part.shape == shape or (name == "rho" and part.size == 1)
-            if not is_shared and part.shape[:1] != (draws,):
-                raise InputError(f"{name} must have shape {(draws, *shape)}, not {part.shape}")
-        if parts:
-            return proposal_of(channels, *parts)._replace(reported=reports.columns, seconds=seconds)
-    F, w, rho, _ = blank(draws, M)
-    return Proposal(Factored(None, F, w, rho), failed, reported=reports.columns, seconds=seconds)
+        if given is not None:
+            given = _with_draws_first(given, draws, M)
+            proposal = proposal_of(channels, given)
+            if not (any_variables or is_papers(proposal.design)):
+                refuse_variables(variables(proposal.design))
+            return proposal._replace(reported=reports.columns, seconds=seconds)
+    return Proposal(no_design(draws, M), failed, reported=reports.columns, seconds=seconds)

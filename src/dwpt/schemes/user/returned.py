@@ -1,39 +1,53 @@
 """What a user's scheme returns, in either language, as checked arrays: a design, and a report."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dwpt.errors import InputError, log
-from dwpt.model.channels import Array, Channels, complex_array
+from dwpt.errors import InputError, StoppingError, log
+from dwpt.model.channels import Channels, complex_array
 from dwpt.model.columns import Columns
-from dwpt.model.factored import Factored, as_factored
-from dwpt.schemes.proposal import OneDesign, Proposal, SolverError
+from dwpt.model.design import (
+    PAPER_VARIABLES,
+    Design,
+    arrays_of,
+    check_alike,
+    dropped,
+    exists,
+    is_finite,
+    joined,
+    no_design,
+    variables,
+)
+from dwpt.model.given_design import GivenDesign, as_design
+from dwpt.schemes.paper_model import is_papers, refuse_variables
+from dwpt.schemes.proposal import Proposal, SolverError, failing
 
-PARTS = ("F", "w", "rho")
 MAX_REPORTED = 100  # names in one scheme's reports
 
+Variables = Mapping[str, Any]  # of a design, as the user gave them
 
-def split_returned(returned: object) -> tuple[list[Array], Mapping[str, ArrayLike]]:
-    """A Python scheme's [F, w, rho], which is [] for an outage, and the numbers that it reports."""
-    if returned is None:
-        return [], {}
+
+def split_returned(returned: object) -> tuple[Variables | None, Mapping[str, ArrayLike]]:
+    """A Python scheme's design, which is None for an outage, and the numbers that it reports."""
     values: list[Any] = list(returned) if isinstance(returned, tuple | list) else [returned]
-    if len(values) == 2 and values[0] is None and isinstance(values[1], Mapping):
-        return [], values[1]
-    parts, report = values[:3], values[3] if len(values) == 4 else {}
-    if len(values) in (3, 4) and isinstance(report, Mapping):
-        if all(part is not None for part in parts):
-            return list(map(complex_array, PARTS, parts)), report
-        if len(values) == 4 and parts[0] is None:
-            return [], report
-    kinds = ", ".join(type(each).__name__ for each in values)
-    raise SolverError(
-        f"a scheme returns (F, w, rho) or None, or adds a dict of numbers; not ({kinds:.100})"
-    )
+    has_report = len(values) in (2, 4) and isinstance(values[-1], Mapping)
+    report = values.pop() if has_report else {}
+    if len(values) == 3 and all(part is not None for part in values):
+        return dict(zip(PAPER_VARIABLES, values, strict=True)), report
+    if len(values) == 3 and has_report and values[0] is None:
+        return None, report
+    if len(values) != 1 or not isinstance(design := values[0], Mapping | Design | None):
+        kinds = ", ".join(type(each).__name__ for each in values)
+        raise SolverError(
+            "a scheme returns (F, w, rho), a dict of variables or None, and may add a dict of "
+            f"numbers; not ({kinds:.100})"
+        )
+    if isinstance(design, Design):
+        design = {name: design[name] for name in variables(design)}
+    return design, report
 
 
 class Reports:
@@ -43,40 +57,69 @@ class Reports:
         self.draws = draws
         self.columns: Columns = {}
 
-    def add(self, report: Mapping[str, ArrayLike], draws: slice) -> None:
-        """Take in what one call reported for its draws: a number, or one for each of them."""
+    def add(self, report: Mapping[str, ArrayLike | None], draws: slice) -> None:
+        """Take in what one call reported for its draws: a number, or one for each of them.
+
+        A bad report stops the work. To fail its draw would change the scheme's mean rate.
+        """
         for name, value in report.items():
             if not (isinstance(name, str) and name and name.isprintable()):
-                raise SolverError(f"a reported number needs a name in plain text, not {name!r}")
-            values = complex_array(f"the reported {name}", value)
+                raise StoppingError(f"a reported number needs a name in plain text, not {name!r}")
+            complaint = f"the reported {name} must be one finite real number for each draw, or None"
+            try:
+                values = complex_array(name, np.nan if value is None else value)
+            except InputError:
+                raise StoppingError(f"{complaint}, not {value!r:.50}") from None
             fits = values.size == 1 or values.shape == (draws.stop - draws.start,)
-            if not fits or values.imag.any():
-                raise SolverError(f"the reported {name} must be one real number for each draw")
+            if not fits or np.nan_to_num(values.imag).any() or np.isinf(values).any():
+                raise StoppingError(f"{complaint}, not {value!r:.50}")
             if name not in self.columns:
                 if len(self.columns) == MAX_REPORTED:
-                    raise SolverError(f"a scheme may report at most {MAX_REPORTED} names")
+                    raise StoppingError(f"a scheme may report at most {MAX_REPORTED} names")
                 self.columns[name] = np.full(self.draws, np.nan)
             self.columns[name][draws] = values.real.ravel()
 
 
-def checked_draw(one: Channels, F: ArrayLike, w: ArrayLike, rho: ArrayLike) -> OneDesign:
-    """One draw's design, or None if all three parts are NaN, as `fit_powers` gives an outage."""
-    checked = as_factored(one, F, w, rho, any_real_rho=True)
-    if np.isnan(checked.rho[0]):
-        if np.isnan(w).all() and np.isnan(rho).all():
-            return None
-        raise InputError("F must be finite; an outage is None, or in MATLAB an empty F")
-    return checked.A[0], checked.b[0], checked.rho[0]
+def _checked_draw(one: Channels, given: Variables) -> Design | None:
+    """One draw's design, or None if it is NaN in the way that `solve` gives an outage."""
+    design = as_design(one, given, any_real_rho=True)
+    if exists(design)[0]:
+        return design
+    names = [name for name in given if name in PAPER_VARIABLES] or list(given)
+    if all(np.isnan(complex_array(name, given[name])).all() for name in names):
+        return None
+    name = next(n for n, x in arrays_of(design).items() if np.isnan(x).all())
+    raise InputError(f"{name} must be finite; an outage is None, or in MATLAB an empty design")
+
+
+def draw_by_draw(
+    solve: Callable[[int, Channels], Variables | None], channels: Channels, any_variables: bool
+) -> Proposal:
+    """Call `solve(draw, its channels)` for each draw's design. An exception fails that draw.
+
+    Unless it may have `any_variables`, the first design that is not the paper's stops the work.
+    """
+    nothing, first = no_design(1, channels.antennas), None
+    designs, failed = [nothing] * channels.draws, np.zeros(channels.draws, bool)
+    for draw, one in enumerate(channels):
+        with failing(failed, draw):
+            given = solve(draw, one)
+            if given is not None and (design := _checked_draw(one, given)) is not None:
+                if not (any_variables or is_papers(design)):
+                    refuse_variables(variables(design))
+                first = first or design
+                check_alike(first, design)
+                designs[draw] = design
+    return Proposal(joined(designs), failed)
 
 
 def proposal_of(
-    channels: Channels, F: ArrayLike | Factored, w: ArrayLike | None, rho: ArrayLike | None
+    channels: Channels, F: GivenDesign, w: ArrayLike | None = None, rho: ArrayLike | None = None
 ) -> Proposal:
     """Any batch of designs. NaN marks an outage, and a draw that is only partly finite fails."""
-    design = as_factored(channels, F, w, rho, any_real_rho=True, finite=False)
-    is_whole = np.isfinite(design.A).all(axis=(1, 2)) & np.isfinite(design.b).all(axis=1)
-    is_broken = ~np.isnan(design.rho) & ~(is_whole & np.isfinite(design.rho))
+    design = as_design(channels, F, w, rho, any_real_rho=True, finite=False)
+    is_broken = exists(design) & ~is_finite(design)
     if is_broken.any():
         count, first = is_broken.sum(), is_broken.argmax()
         log.warning("%d designs are not finite, and failed; the first is draw %d", count, first)
-    return Proposal(replace(design, rho=np.where(is_broken, np.nan, design.rho)), is_broken)
+    return Proposal(dropped(design, is_broken | ~exists(design)), is_broken)

@@ -8,7 +8,8 @@ from dwpt.cache.installed import is_installed
 
 def described(error: BaseException) -> str:
     """An exception in one line, with the place in the user's code that raised it."""
-    words = " ".join(f"{type(error).__name__}: {error}".split())
+    kind = "AttributeError" if isinstance(error, AttributeError) else type(error).__name__
+    words = " ".join(f"{kind}: {error}".split())
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
         file = Path(frame.f_code.co_filename)
         if file.suffix == ".py" and file.is_absolute() and not is_installed(file):

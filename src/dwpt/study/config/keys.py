@@ -9,7 +9,7 @@ from dwpt.io.channel_files import AXES
 from dwpt.io.numbers import parse_complex
 from dwpt.model import system
 from dwpt.model.channels import LINKS, Channels
-from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.draw_settings import DrawSettings, NameOrFunction
 from dwpt.model.harvester_rows import as_rows
 from dwpt.model.parameters import MAX_DRAWS, Choice, Count, OrNull, Parameter, declared
 from dwpt.model.propagation import DRAWS, PLACEMENTS, Propagation
@@ -104,6 +104,10 @@ STUDY = {
     ),
     "channel_axes": Parameter(
         OrNull(AXES), "Axis order of the channel file; draws first if unset."
+    ),
+    "signal_model": Parameter(
+        OrNull(NameOrFunction()),
+        "A [signal model](guide/signal_model.md) of your own. Unset, it is the paper's.",
     ),
     "uses": Parameter(
         OrNull(NameList()),

@@ -65,7 +65,8 @@ def requests_for_files(plan: Plan) -> list[str]:
     functions: dict[str, list[UserFunction | MatlabFile]] = {}
     for series, task in zip(plan.look.series, plan.tasks, strict=True):
         first = task.points[0]
-        functions[f"series {series['label']!r}"] = first.design_functions
+        model = [first.signal_model] if first.signal_model else []
+        functions[f"series {series['label']!r}"] = [*first.design_functions, *model]
         functions |= {f"measure {name!r}": [each] for name, each in first.measures.items()}
     functions |= {f"series {label!r}": [curve.function] for label, curve in plan.curves.items()}
     return [

@@ -65,7 +65,7 @@ def _top_level_note(study: Study, figure: Plot, tasks: list[Task], key: str) -> 
     labels_by_cause = defaultdict(list)
     for series, task in zip(figure.solved, tasks, strict=True):
         first = task.points[0]
-        seeds_users_code = key == "seed" and (first.design_functions or first.measures)
+        seeds_users_code = key == "seed" and first.functions
         if first.channels and key in of_draws and not seeds_users_code:
             labels_by_cause["has no effect on fixed `channels`"].append(series.name)
         elif _overrides(figure, series, key) and not _is_deliberate(study, figure, key):
@@ -90,7 +90,7 @@ def _series_notes(figure: Plot, series: Series, task: Task) -> Iterator[str]:
 
 def _has_signal_model(tasks: list[Task]) -> bool:
     """Whether any of these series has a signal model, which sees every link and parameter."""
-    return any(task.points[0].parameters().get("signal_model") for task in tasks)
+    return any(task.points[0].signal_model for task in tasks)
 
 
 def _constant_axes(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str]:

@@ -21,7 +21,6 @@ class Task:
     draws: int
     draws_per_job: int | None = None
     axis_options: tuple[str, ...] = ()  # the scheme's options that an axis sets
-    reported: list[str] = field(default_factory=list)  # the measures that a scheme reports
 
     @property
     def channels_copy(self) -> str | None:

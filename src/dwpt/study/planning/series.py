@@ -22,6 +22,7 @@ from dwpt.schemes.registry import (
 )
 from dwpt.schemes.scheme import Scheme
 from dwpt.schemes.user.python_file import UserFunction
+from dwpt.schemes.user.users_model import check_no_radius
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
@@ -49,6 +50,7 @@ def _scheme(study: Study, series: Series, values: Values) -> Scheme:
     scheme = scheme_for(
         given, options, study.locate, series.interpreter, series.batch, series.fit_powers
     )
+    scheme = replace(scheme, any_variables=values.get("signal_model") is not None)
     if scheme.python:
         return replace(scheme, python=with_sources(study, scheme.python, values.get("files")))
     if scheme.matlab:
@@ -57,12 +59,12 @@ def _scheme(study: Study, series: Series, values: Values) -> Scheme:
 
 
 def _resolved(study: Study, values: Values) -> Values:
-    """The values with a harvester's table read, and the user's rule and fading law found."""
+    """The values with a harvester's table read, and the user's rule, law and model found."""
     values = dict(values)
     if isinstance(table := values.get("harvester_table"), str):
         with at("harvester_table"):
             values["harvester_table"] = read_harvester_table(study.locate(table))
-    for key in ("selection", "fading"):
+    for key in ("selection", "fading", "signal_model"):
         if values.get(key) not in (None, *RULES):
             with at(key):
                 function = UserFunction.named(values[key], study.locate)
@@ -133,6 +135,13 @@ def _check_point(figure: Plot, point: SweepPoint, assume: Values) -> None:
     if settings.eps_coverage is not None:
         known = replace(known, eps_p=1.0)  # it will have some radius
     check_compatible(point.scheme, point.antennas, known)
+    if point.signal_model:
+        check_no_radius(point.system)
+        if point.selects_by_scores and has_error_radius(known):
+            raise InputError(
+                "selection: best is not supported with both signal_model and a radius to design "
+                "for, since it would need the worst case of your model; choose another selection"
+            )
 
 
 def _check_given(figure: Plot, study: Study, local: Values, values: Values) -> None:
@@ -162,7 +171,12 @@ def _without_links(figure: Plot, study: Study, local: Values, point: SweepPoint)
     """
     is_printed = figure.exact and "channels" in local
     scheme_uses_one = point.scheme.users_code and point.uses & study.declared.links.keys()
-    if not is_printed or scheme_uses_one or figure.shows & point.measures.keys():
+    if (
+        not is_printed
+        or scheme_uses_one
+        or point.signal_model
+        or figure.shows & point.measures.keys()
+    ):
         link = next(iter(study.declared.links))
         raise InputError(
             f"these channels have no link {link}; give `channels` as a file that holds it"
@@ -225,6 +239,8 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
         seed=Propagation.seed,
         uses=uses,
         measures=_measures(study),
+        signal_model=values.get("signal_model"),
+        reported=tuple(name for name, each in study.config.measures.items() if not each.function),
         demand_step=figure.demand_step,
     )
 
@@ -255,12 +271,11 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
             points[coordinates] = point
     if not points:
         raise InputError("two linked nodes stand in one place at every point")
-    has_reader = series.curve or next(iter(points.values())).design_functions
+    has_reader = series.curve or base.signal_model or next(iter(points.values())).design_functions
     if series.given_parameters().get("files") and not has_reader:
         raise InputError(f"files: the scheme {scheme.name} reads none")
 
-    reported = [name for name, entry in study.config.measures.items() if not entry.function]
     per_job = values.get("draws_per_job")
-    task = Task(scheme, list(points.values()), list(points), draws, per_job, axis_options, reported)
+    task = Task(scheme, list(points.values()), list(points), draws, per_job, axis_options)
     note_scales(task, sample.first if sample else None)
     return task

@@ -12,8 +12,8 @@ from dwpt.study.simulation.point import SweepPoint
 KEPT = ("status", *QUANTITIES, "wall_seconds", "relay", "relay_x", "relay_y", "weight")
 
 
-def results_columns(point: SweepPoint, solved: Columns, reported: list[str]) -> Columns:
-    """What results keep of a point's solved draws. `reported` lists the reports to keep."""
+def results_columns(point: SweepPoint, solved: Columns) -> Columns:
+    """What results keep of a point's scored draws. Of the reports, they keep the listed ones."""
     columns = {name: solved[name] for name in KEPT if name in solved}
     draws = len(columns["status"])
     if point.settings.relays and point.propagation and "relay" not in columns:
@@ -22,8 +22,8 @@ def results_columns(point: SweepPoint, solved: Columns, reported: list[str]) -> 
         columns["relay"] = np.zeros(draws, np.int16)
         columns["relay_x"], columns["relay_y"] = np.full(draws, x), np.full(draws, y)
     reports = reports_in(solved)
-    undeclared = [name for name in reports if name not in reported]
-    for name in reported:
+    undeclared = [name for name in reports if name not in point.reported]
+    for name in point.reported:
         if name not in reports and undeclared:
             warnings.warn(
                 f"{point.scheme.name} reports no {name}, but it does report "

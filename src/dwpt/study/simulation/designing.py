@@ -1,8 +1,7 @@
-"""The solving stage, at one point: select a relay, have the scheme design, and score that."""
+"""The designing stage, at one point: select a relay, and have the scheme design for it."""
 
 import itertools
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,42 +9,22 @@ from dwpt.cache import clock
 from dwpt.errors import InputError, at
 from dwpt.model.candidates import Candidate, RelayNumber, covering_radii
 from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, REPORTED, VIOLATED, Columns
-from dwpt.model.evaluator import evaluate
-from dwpt.model.factored import Factored, joined
-from dwpt.model.fitting import affordable
-from dwpt.model.system import System, has_error_radius
+from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, REPORTED, VIOLATED
+from dwpt.model.design import clipped, dropped
+from dwpt.model.system import System
+from dwpt.schemes.paper_model import PAPER
 from dwpt.schemes.proposal import Proposal
-from dwpt.schemes.scoring import scores_of
+from dwpt.schemes.scoring import scored
 from dwpt.schemes.user.calls import call, real_numbers
 from dwpt.study.simulation.piece import FOR_RULE, FOR_SCHEME, Piece, with_own_parameters
 from dwpt.study.simulation.point import SweepPoint
+from dwpt.study.simulation.scoring import as_known, model_of, with_fitted_powers
+from dwpt.study.simulation.solution import Solution, either_solution, joined_solutions
 
 NO_RELAY = -1  # in the column `relay`, where a user's rule has ruled out every candidate
-
-
-class Solution(NamedTuple):
-    """The chosen design of each draw of a piece, and its columns, each (draws,).
-
-    The columns are the status, the `QUANTITIES`, the times, and whichever apply of `relay`,
-    `relay_x`, `relay_y`, `weight` and the numbers that the scheme reported.
-    """
-
-    columns: Columns
-    design: Factored
-
-
-def joined_columns(parts: list[Columns]) -> Columns:
-    """The columns of consecutive runs of draws, with NaN where a run lacks one."""
-    if len(parts) == 1:
-        return parts[0]
-    sizes = [len(next(iter(part.values()))) for part in parts]
-    return {
-        name: np.concatenate(
-            [part.get(name, np.full(size, np.nan)) for part, size in zip(parts, sizes, strict=True)]
-        )
-        for name in dict.fromkeys(name for part in parts for name in part)
-    }
+# Under `best`, the statuses from the least to the most preferred. A failure comes last, so that the
+# draw fails: the best candidate is then unknown.
+RANKED = (OUTAGE, VIOLATED, OK, FAILED)
 
 
 def _systems(point: SweepPoint, relay: Candidate) -> list[tuple[slice, System]]:
@@ -65,9 +44,10 @@ def _systems(point: SweepPoint, relay: Candidate) -> list[tuple[slice, System]]:
 
 
 def _design(point: SweepPoint, piece: Piece, number: RelayNumber) -> Solution:
-    """The scheme's designs for a candidate, scored as if ST's knowledge were exact.
+    """The scheme's designs for a candidate. `number` is the candidate's, or one for each draw.
 
-    Those scores are what the designs promise. `number` is the candidate's, or one for each draw.
+    Our own schemes promise to meet the paper's constraints. So their designs are scored at once,
+    as if ST's knowledge were exact, and one that breaks the promise has failed.
     """
     relay = piece.candidate(point, number)
     known, seeds, listed = relay.known, None, point.listed
@@ -75,96 +55,66 @@ def _design(point: SweepPoint, piece: Piece, number: RelayNumber) -> Solution:
         known = piece.with_own_links(known, point, listed, number)
         seeds = piece.seeds(point, FOR_SCHEME, number)
 
-    designs, parts = [], []
+    parts = []
     for run, system in _systems(point, relay):
         channels = known if run == slice(None) else known[run]
         if seeds is None:
             proposal = point.scheme(channels, system)
+            columns = scored(PAPER, channels, system, proposal).scores
+            columns["failed"] = columns["status"] == FAILED
         else:
-            proposal = point.scheme(
-                channels, with_own_parameters(system, point, listed), seeds[run]
-            )
-        columns = scores_of(channels, system, proposal)
+            visible = with_own_parameters(system, point, listed)
+            proposal = point.scheme(channels, visible, seeds[run])
+            columns = {"failed": proposal.failed}
         columns["wall_seconds"] = np.asarray(proposal.seconds, np.float32)
         columns |= {REPORTED + name: values for name, values in proposal.reported.items()}
-        designs.append(proposal.design)
-        parts.append(columns)
-    return Solution(joined_columns(parts), joined(designs))
+        parts.append(Solution(columns, proposal.design))
 
-
-def _in_truth(point: SweepPoint, piece: Piece, number: RelayNumber, promised: Solution) -> Solution:
-    """A candidate's designs, scored on the true channels and the real system, with its columns.
-
-    The evaluator takes the true channels as ST's estimates plus their errors.
-    """
-    relay, settings = piece.candidate(point, number), point.settings
-    columns, design = dict(promised.columns), promised.design
-    if point.assumed or settings.csi_error:
-        errors = []
-        # With a radius `eps` the worst error is scored. Without, it is the error of this draw, and
-        # a design that would spend more than ST truly harvests is scaled down.
-        if not has_error_radius(point.system):
-            errors = [relay.true.h_p - relay.known.h_p, relay.true.h_s - relay.known.h_s]
-            design = affordable(relay.known, point.system, design, *errors)
-        proposal = Proposal(design, failed=columns["status"] == FAILED)
-        columns |= scores_of(relay.known, point.system, proposal, *errors)
+    solution, settings = joined_solutions(parts), point.settings
     if settings.candidates > 1 or settings.places_relays or settings.has_users_rule:
-        columns["relay"] = np.broadcast_to(number, piece.count).astype(np.int16)
-        columns["relay_x"], columns["relay_y"] = relay.position.T
+        solution.columns["relay"] = np.broadcast_to(number, piece.count).astype(np.int16)
+        solution.columns["relay_x"], solution.columns["relay_y"] = relay.position.T
     if relay.weight is not None:
-        columns["weight"] = relay.weight
-    return Solution(columns, design)
+        solution.columns["weight"] = relay.weight
+    return solution
 
 
-def _promised_merit(point: SweepPoint, relay: Candidate, promised: Solution) -> Array:
-    """A candidate's merit under `best`, in four ranks that do not overlap.
+def _merit(point: SweepPoint, piece: Piece, number: int, designed: Solution) -> tuple[Array, Array]:
+    """What ST expects of a candidate's designs: the rank of their status, and then the SU's rate.
 
-    A failed solve is highest, so that the draw fails: the best candidate is then unknown. Designs
-    that meet the constraints come next, by their rate. Those that may break one follow, by the
-    rate that they would have with no error. An outage is lowest.
+    A design that may break a constraint has the rate that it would have with no error.
     """
-    status = promised.columns["status"]
-    merit = np.where(status == OK, promised.columns["su_rate"], -2.0)  # 0 or more, or else -2
+    model, (known, system) = model_of(point, piece, number), as_known(point, piece, number)
+    design = with_fitted_powers(point, piece, number, designed.design)
+    if point.scheme.built_in and not (point.signal_model or point.scheme.fit_powers):
+        status, rate = designed.columns["status"], designed.columns["su_rate"]
+    else:
+        expected = []
+        for run, radii in _systems(point, piece.candidate(point, number)):
+            proposal = Proposal(design[run], designed.columns["failed"][run])
+            here = replace(system, eps_p=radii.eps_p, eps_s=radii.eps_s)
+            expected.append(scored(model, known[run], here, proposal).scores)
+        status, rate = (
+            np.concatenate([x[name] for x in expected]) for name in ("status", "su_rate")
+        )
     if (is_violated := status == VIOLATED).any():
-        with np.errstate(all="ignore"):  # a draw with no design is NaN throughout
-            nominal = evaluate(relay.known, point.assumed or point.system, promised.design)
-        merit[is_violated] = -1 / (1 + np.nan_to_num(nominal.su_rate[is_violated]))  # -1 to 0
-    merit[status == FAILED] = np.inf
-    return merit
-
-
-def _where(is_taken: Array, new: Solution, old: Solution) -> Solution:
-    """The `new` solution in the draws where it `is_taken`, and the `old` one in the others."""
-
-    def pick(ours: Array, theirs: Array) -> Array:
-        return np.where(is_taken.reshape(-1, *(1,) * (ours.ndim - 1)), ours, theirs)
-
-    unreported = np.full(len(is_taken), np.nan)
-    columns = {
-        name: pick(new.columns.get(name, unreported), old.columns.get(name, unreported))
-        for name in old.columns | new.columns
-    }
-    ours, theirs = new.design, old.design
-    U = None if ours.U is None or theirs.U is None else pick(ours.U, theirs.U)
-    design = Factored(U, pick(ours.A, theirs.A), pick(ours.b, theirs.b), pick(ours.rho, theirs.rho))
-    return Solution(columns, design)
+        nominal = model.rates(known, replace(system, eps_p=0, eps_s=0), clipped(design))
+        rate = np.where(is_violated, nominal.su_rate, rate)
+    return np.argsort(RANKED)[status], np.nan_to_num(rate)
 
 
 def _best_of_all(point: SweepPoint, piece: Piece) -> Solution:
-    """Solve every candidate, and keep in each draw the one that promises most."""
-
-    def solved(number: int) -> tuple[Array, Solution]:
-        promised = _design(point, piece, number)
-        merit = _promised_merit(point, piece.candidate(point, number), promised)
-        return merit, _in_truth(point, piece, number, promised)
-
-    best_merit, best = solved(0)
+    """Design for every candidate, and keep in each draw the one of which ST expects most."""
+    best = _design(point, piece, 0)
+    best_rank, best_rate = _merit(point, piece, 0, best)
     seconds = best.columns["wall_seconds"]
     for number in range(1, point.settings.candidates):
-        merit, solution = solved(number)
-        best = _where(merit > best_merit, solution, best)
-        best_merit = np.maximum(merit, best_merit)
-        seconds = seconds + solution.columns["wall_seconds"]
+        designed = _design(point, piece, number)
+        rank, rate = _merit(point, piece, number, designed)
+        is_better = (rank > best_rank) | ((rank == best_rank) & (rate > best_rate))
+        best = either_solution(is_better, designed, best)
+        best_rank, best_rate = np.maximum(rank, best_rank), np.where(is_better, rate, best_rate)
+        seconds = seconds + designed.columns["wall_seconds"]
     return Solution(best.columns | {"wall_seconds": seconds}, best.design)
 
 
@@ -185,41 +135,35 @@ def _users_merits(point: SweepPoint, piece: Piece) -> Array:
     return np.array(merits, float)
 
 
-def _outages_like(solution: Solution) -> Solution:
-    """A solution of the same draws in which no relay is chosen, so that each is an outage."""
-    columns, design = dict(solution.columns), solution.design
-    nothing = np.full(len(design.rho), np.nan)
-    blank = [*QUANTITIES, "relay_x", "relay_y", *(n for n in columns if n.startswith(REPORTED))]
-    columns |= dict.fromkeys(blank, nothing)
-    columns["status"] = np.full_like(columns["status"], OUTAGE)
-    columns["su_rate"] = np.zeros_like(nothing)
-    columns["relay"] = np.full_like(columns["relay"], NO_RELAY)
-    return Solution(columns, Factored(design.U, design.A * np.nan, design.b * np.nan, nothing))
+def _without_relay(solution: Solution, draws: Array) -> Solution:
+    """The same solution, but with no relay and no design in the marked `draws`."""
+    reported = [name for name in solution.columns if name.startswith(REPORTED)]
+    blanks = dict.fromkeys([*QUANTITIES, "relay_x", "relay_y", *reported], np.nan)
+    blanks |= {"status": OUTAGE, "su_rate": 0, "relay": NO_RELAY, "failed": False}
+    columns = {
+        name: np.where(draws, blanks[name], values) if name in blanks else values
+        for name, values in solution.columns.items()
+    }
+    return Solution(columns, dropped(solution.design, draws))
 
 
 def _chosen(point: SweepPoint, piece: Piece) -> Solution:
     """The solution for the candidate that the point's rule chooses. A tie goes to the first."""
     settings = point.settings
-
-    def solved(number: RelayNumber) -> Solution:
-        return _in_truth(point, piece, number, _design(point, piece, number))
-
     if settings.has_users_rule:
         merits = _users_merits(point, piece)
-        solution = solved(merits.argmax(axis=0))
-        is_ruled_out = merits.max(axis=0) == -np.inf
-        if is_ruled_out.any():
-            return _where(is_ruled_out, _outages_like(solution), solution)
-        return solution
+        solution = _design(point, piece, merits.argmax(axis=0))
+        return _without_relay(solution, merits.max(axis=0) == -np.inf)
     if settings.candidates == 1:
-        return solved(0)
+        return _design(point, piece, 0)
     if settings.selection == "best":
         return _best_of_all(point, piece)
-    return solved(np.argmax([piece.merit(point, k) for k in range(settings.candidates)], axis=0))
+    merits = np.array([piece.merit(point, k) for k in range(settings.candidates)])
+    return _design(point, piece, merits.argmax(axis=0))
 
 
-def solve_point(point: SweepPoint, piece: Piece) -> Solution:
-    """The chosen relay's design and scores in each draw of a piece."""
+def design_point(point: SweepPoint, piece: Piece) -> Solution:
+    """The chosen relay's design in each draw of a piece, as the scheme gave it."""
     began = clock.processor()
     solution = _chosen(point, piece)
     seconds = (clock.processor() - began) / piece.count

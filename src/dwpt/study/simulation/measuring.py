@@ -4,52 +4,70 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dwpt.errors import InputError, at
+from dwpt.errors import InputError, LackingError, at
+from dwpt.model.channels import Array, Channels
 from dwpt.model.columns import Columns, reports_in
-from dwpt.schemes.result import Scored, as_result
+from dwpt.model.design import exists, has
+from dwpt.model.system import System
+from dwpt.schemes.result import Result, as_result
+from dwpt.schemes.scoring import Scored
 from dwpt.schemes.user.calls import call, real_numbers
-from dwpt.study.simulation.designing import Solution
-from dwpt.study.simulation.piece import FOR_MEASURE, Piece, with_own_parameters
+from dwpt.schemes.user.independence import refuse_mixed_draws
+from dwpt.schemes.user.python_file import UserFunction
+from dwpt.study.simulation.piece import FOR_MEASURE, Piece
 from dwpt.study.simulation.point import SweepPoint
+from dwpt.study.simulation.scoring import as_they_are, chosen_relay
+from dwpt.study.simulation.solution import Solution
 
 
-def load_measures(points: Sequence[SweepPoint]) -> None:
-    """Import the points' measures, so that a bad one stops the work before it starts."""
-    for point in points:
-        for name, measure in point.measures.items():
-            with at(f"measures.{name}"):
-                measure.load()
+def _measured(
+    measure: UserFunction,
+    channels: Channels,
+    system: System,
+    result: Result,
+    seed: int,
+    is_tested: bool,
+) -> Array:
+    """A measure's value in each draw. If it `is_tested`, it must treat each draw alone."""
+    with measure.loaded() as function:
+
+        def values_of(channels: Channels, result: Result) -> Array:
+            returned = call(measure, function, (channels, system, result), seed)
+            return real_numbers(measure, returned, (len(result),))
+
+        try:
+            values = values_of(channels, result)
+        except LackingError:
+            if exists(result.design).any():
+                raise
+            return np.full(len(result), np.nan)  # no design shows which variables there would be
+        if np.isinf(values).any():
+            raise InputError(f"{measure} gives infinity; return a number there, or NaN for none")
+        if is_tested:
+            refuse_mixed_draws(
+                measure, {"value": values}, lambda i: {"value": values_of(channels[i], result[i])}
+            )
+    return values
 
 
 def measure_points(
     points: Sequence[SweepPoint], piece: Piece, solution: Solution
 ) -> Iterator[Columns]:
-    """For each of some points that share a solution, a column (draws,) for each of its measures.
+    """For each of some points that share their scores, a column (draws,) for each of its measures.
 
     A measure sees everything: the chosen relay's true channels, and all of the user's model.
     """
-    columns = solution.columns
-    # Where no relay was chosen, a measure sees the first.
-    number = np.maximum(columns["relay"], 0) if "relay" in columns else 0
-    relay = piece.candidate(points[0], number)
-    result = as_result(relay.true, [Scored(solution.design, columns, reports_in(columns))])
-    if len(points) > 1:
+    columns, number = solution.columns, chosen_relay(points[0], solution)
+    scored = Scored(solution.design, columns, reports_in(columns))
+    result = as_result(piece.candidate(points[0], number).true, [scored])
+    if len(points) > 1 and has(solution.design, "F", "w"):
         _ = result.F, result.w  # built once here, and not again in each point's copy
     seed = int(piece.seeds(points[0], FOR_MEASURE, number)[0])
 
     for point in points:
-        channels = piece.with_own_links(relay.true, point, point.own, number)
-        if point.settings.csi_error:
-            estimate = piece.with_own_links(relay.known, point, point.own, number)
-            channels = channels.extended(estimate=estimate)
-        arguments = channels, with_own_parameters(point.system, point, point.own), result
+        channels, system = as_they_are(point, piece, number)
         measured = {}
         for name, measure in point.measures.items():
-            with at(f"measures.{name}"), measure.loaded() as function:
-                returned = call(measure, function, arguments, seed)
-                measured[name] = real_numbers(measure, returned, (piece.count,))
-                if np.isinf(measured[name]).any():
-                    raise InputError(
-                        f"{measure} gives infinity; return a number there, or NaN for none"
-                    )
+            with at(f"measures.{name}"):
+                measured[name] = _measured(measure, channels, system, result, seed, piece.is_first)
         yield measured

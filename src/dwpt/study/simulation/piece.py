@@ -17,7 +17,7 @@ from dwpt.study.simulation.users_law import UsersLaw
 Given = Mapping[str, Any]
 
 # What a seed is for. Each kind of function has its own, so their random numbers are independent.
-FOR_SCHEME, FOR_RULE, FOR_MEASURE, FOR_FADING = range(4)
+FOR_SCHEME, FOR_RULE, FOR_MEASURE, FOR_FADING, FOR_MODEL = range(5)
 
 
 def _law(point: SweepPoint) -> UsersLaw | None:
@@ -41,10 +41,13 @@ class Piece:
     The points share its random numbers, or else the user's `given` channels.
     """
 
-    def __init__(self, draws: slice, points: Sequence[SweepPoint], given: Given | None) -> None:
+    def __init__(
+        self, draws: slice, points: Sequence[SweepPoint], given: Given | None, is_first: bool = True
+    ) -> None:
         self.draws = draws
         self.count = draws.stop - draws.start
         self.given = given
+        self.is_first = is_first  # of its job or sweep: the user's functions are tested on it
         antennas = max(point.antennas for point in points)
         self.random = Draws(draws, antennas, max(point.settings.candidates for point in points))
 

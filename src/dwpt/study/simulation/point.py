@@ -10,7 +10,7 @@ from dwpt.cache.user_sources import Sources
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.own_model import Link, OwnModel, Visible, VisibleParameters
 from dwpt.model.propagation import Propagation
-from dwpt.model.system import STANDS_FOR, System
+from dwpt.model.system import STANDS_FOR, System, has_error_radius
 from dwpt.schemes.scheme import Scheme
 from dwpt.schemes.user.matlab_file import MatlabFile
 from dwpt.schemes.user.python_file import UserFunction
@@ -58,20 +58,31 @@ class SweepPoint:
     own: OwnModel = field(default_factory=OwnModel)
     uses: frozenset[str] = frozenset()  # the names in `own` that may decide a design
     measures: dict[str, UserFunction] = field(default_factory=dict)
+    signal_model: UserFunction | None = None  # None is the paper's
+    reported: tuple[str, ...] = ()  # the measures that a scheme or a signal model reports
     channels: str | None = None
     channels_copy: str | None = None
     demand_step: float | None = None  # if set, it stands for each R_p from 0 to its limit
 
     @property
+    def selects_by_scores(self) -> bool:
+        """Whether scores decide what is designed, as for the best relay or a region's limit."""
+        settings = self.settings
+        return bool(self.demand_step or (settings.selection == "best" and settings.candidates > 1))
+
+    @property
     def design_functions(self) -> list[UserFunction | MatlabFile]:
-        """The user's code that takes part in a design: a scheme, a rule, and a fading law."""
+        """The user's code that decides a design: a scheme, a rule, a law, and at times a model."""
         rule = self.settings.selection if self.settings.has_users_rule else None
-        return [each for each in (self.scheme.users_code, rule, self.settings.fading) if each]
+        model = self.signal_model if self.selects_by_scores else None
+        functions = self.scheme.users_code, rule, self.settings.fading, model
+        return [each for each in functions if each]
 
     @property
     def functions(self) -> list[UserFunction | MatlabFile]:
         """All the user's code that takes part in its numbers."""
-        return [*self.design_functions, *self.measures.values()]
+        model = [self.signal_model] if self.signal_model and not self.selects_by_scores else []
+        return [*self.design_functions, *model, *self.measures.values()]
 
     @property
     def listed(self) -> OwnModel:
@@ -96,6 +107,22 @@ class SweepPoint:
         is_slow = self.scheme.robust or not self.scheme.compiled or has_radius
         return bool(is_slow or self.design_functions or self.demand_step)
 
+    @property
+    def stored_fittings(self) -> tuple[bool, ...]:
+        """The values of `fit_powers` under which its blocks hold the scores of the paper's model.
+
+        A slow scheme's hold both, so that a series can gain or lose that key and solve nothing.
+        """
+        systems = filter(None, (self.system, self.assumed))
+        has_radius = self.settings.eps_coverage is not None or any(map(has_error_radius, systems))
+        if self.keeps_designs and not (has_radius or self.selects_by_scores):
+            return False, True
+        return (self.scheme.fit_powers,)
+
+    def under_the_paper(self, fit_powers: bool) -> Self:
+        """The same point, scored by the paper's model."""
+        return replace(self, signal_model=None, scheme=replace(self.scheme, fit_powers=fit_powers))
+
     def parameters(self, own: OwnModel | None = None) -> dict[str, Any]:
         """Every resolved parameter by name. With `own`, only that part of the user's is given."""
         own, real, settings = own or self.own, vars(self.system), self.settings
@@ -112,6 +139,8 @@ class SweepPoint:
         }
         if own.nodes:
             parameters["nodes"] = own.nodes
+        if self.signal_model:
+            parameters["signal_model"] = str(self.signal_model)
         return parameters | own.parameters
 
     def parameters_for_users(self, own: OwnModel | None = None) -> Visible[Any]:
@@ -130,7 +159,10 @@ class SweepPoint:
         """A hash of what decides its designs. No measure, label, axis or job size is part of it."""
         scheme, functions = self.scheme, self.design_functions
         listed = self.listed if functions else OwnModel()
+        if self.signal_model in functions:  # it sees all that the user has added
+            listed = self.own
         parameters = self.parameters(listed)
+        parameters.pop("signal_model", None)
         is_silent = not any(each.destination_aided for each in (self.system, self.assumed) if each)
         if is_silent and not functions:  # to our own code, a baseline is one problem at any power
             parameters |= {"p_pr_dbm": None, "p_sr_dbm": None}
@@ -145,9 +177,10 @@ class SweepPoint:
         }
         problem = _digest(
             parameters,
-            [scheme.name, options, scheme.batch, scheme.fit_powers],
+            [scheme.name, options, scheme.batch, self.stored_fittings],
             [function.identity for function in functions],
             links,
+            sorted(self.uses) if self.signal_model in functions else None,
             self.seed if functions else None,
             self.demand_step,
         )
@@ -155,10 +188,11 @@ class SweepPoint:
 
     @functools.cached_property
     def key(self) -> str:
-        """A hash of what decides all its numbers, those of the user's measures included."""
+        """A hash of what decides all its numbers, those of a signal model and of measures too."""
         measures = {name: function.identity for name, function in self.measures.items()}
+        scoring = [self.signal_model and self.signal_model.identity, self.scheme.fit_powers]
         design = problem_of(self.design_key)
-        problem = _digest(self.parameters(), design, self.own.links, measures, self.seed)
+        problem = _digest(self.parameters(), design, self.own.links, scoring, measures, self.seed)
         return _with_sources(problem, self.functions)
 
     def at_demand(self, min_pu_rate: float) -> Self:

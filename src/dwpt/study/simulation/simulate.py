@@ -1,4 +1,4 @@
-"""What a job and `dwpt.sweep` both do before they solve: load, group the points, cut the draws."""
+"""What a job and `dwpt.sweep` both do around the stages: load, group points, and cut draws."""
 
 import contextlib
 import math
@@ -8,17 +8,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from dwpt.errors import console, logging_each_cause_once
-from dwpt.model.columns import FAILED, OK
+from dwpt.errors import at, console, logging_each_cause_once
+from dwpt.model.columns import FAILED, OK, Columns
 from dwpt.schemes import costs
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.schemes.user.random_numbers import borrowed_generators
-from dwpt.study.simulation.designing import solve_point
+from dwpt.study.simulation.designing import design_point
+from dwpt.study.simulation.measuring import measure_points
 from dwpt.study.simulation.piece import Given, Piece
 from dwpt.study.simulation.point import SweepPoint
+from dwpt.study.simulation.scoring import score_point
+from dwpt.study.simulation.solution import Solution
 
 LIMIT_TOLERANCE = 1e-10  # bit/s/Hz
 MAX_DEMANDS = 1000
+MAX_DEMAND = 1000  # bit/s/Hz, the most that `min_pu_rate` takes
 
 
 @contextlib.contextmanager
@@ -51,12 +55,40 @@ def load_schemes(
     return list(points)
 
 
+def load_scoring(points: Sequence[SweepPoint]) -> None:
+    """Import the points' signal models and measures, so that a bad one stops the work early."""
+    for point in points:
+        if point.signal_model:
+            with at("signal_model"):
+                point.signal_model.load()
+        for name, measure in point.measures.items():
+            with at(f"measures.{name}"):
+                measure.load()
+
+
 def sharing_a_design(points: Sequence[SweepPoint]) -> list[list[int]]:
     """The points' places in their list, in groups that one solve serves."""
     groups = defaultdict(list)
     for index, point in enumerate(points):
         groups[point.design_key].append(index)
     return list(groups.values())
+
+
+def scored_and_measured(
+    points: Sequence[SweepPoint], piece: Piece, designed: Solution
+) -> Iterator[tuple[int, Columns, Columns]]:
+    """For each of some points that share a design: its place, its scores, and its measures."""
+    groups = defaultdict(list)
+    for place, point in enumerate(points):
+        groups[point.key if point.signal_model else point.scheme.fit_powers].append(place)
+    for places in groups.values():
+        alike = [points[place] for place in places]
+        solution = score_point(alike[0], piece, designed)
+        measured = (
+            measure_points(alike, piece, solution) if alike[0].measures else [{}] * len(alike)
+        )
+        for place, measures in zip(places, measured, strict=True):
+            yield place, solution.columns, measures
 
 
 def pieces_of(
@@ -72,8 +104,10 @@ def pieces_of(
     relays = max(point.settings.candidates for point in points)
     copies = costs.copies_of_a_design(scheme, antennas, relays, measuring)
     link_entries = max(point.own.entries(point.antennas) for point in points)
+    if not scheme.built_in and any(point.signal_model for point in points):
+        link_entries = max(link_entries, costs.OWN_DESIGN_ENTRIES)
     for part in costs.pieces(scheme, draws, antennas, most, threads, copies, link_entries):
-        yield Piece(part, points, given)
+        yield Piece(part, points, given, is_first=part.start == draws.start)
 
 
 def region_demands(point: SweepPoint, given: Given | None) -> list[float]:
@@ -84,12 +118,20 @@ def region_demands(point: SweepPoint, given: Given | None) -> list[float]:
     """
     assert point.demand_step, "only the point of a region has a limit"
     first = Piece(slice(0, 1), [point], given)
+
+    def is_met(demand: float) -> bool:
+        there = point.at_demand(demand)
+        (status,) = score_point(there, first, design_point(there, first)).columns["status"]
+        return status in (OK, FAILED)  # a solver's failure is never an outage
+
+    # No relay can forward more than it hears. A signal model may bring the PU more by other ways.
     heard = point.system.p_pt_mw * np.linalg.norm(first.candidate(point).true.g) ** 2
     low, high = 0.0, math.log2(1 + heard / point.system.noise_antenna_mw)
+    while point.signal_model and high < MAX_DEMAND and is_met(high):
+        low, high = high, min(2 * high + 1, MAX_DEMAND)
     while high - low > LIMIT_TOLERANCE:
         middle = (low + high) / 2
-        (status,) = solve_point(point.at_demand(middle), first).columns["status"]
-        if status in (OK, FAILED):  # a solver's failure is never an outage
+        if is_met(middle):
             low = middle
         else:
             high = middle

@@ -10,7 +10,7 @@ import numpy as np
 from dwpt.model.channels import Array
 from dwpt.model.columns import OK, VIOLATED
 from dwpt.schemes.registry import SCHEMES
-from dwpt.schemes.scoring import CONSTRAINT_TOLERANCE
+from dwpt.schemes.tolerances import CONSTRAINT_TOLERANCE
 from dwpt.study.results.per_draw import SeriesResults
 from dwpt.study.tables.samples import PointDraws
 

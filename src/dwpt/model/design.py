@@ -1,0 +1,222 @@
+"""A batch of designs: named arrays, each with a first axis of draws.
+
+The paper's design has the variables F, w and ρ, and a user's may have any others. The functions
+here work on either. They are no methods, since each attribute of a design is a variable.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from dwpt.errors import LackingError, StoppingError
+from dwpt.model.channels import Array
+from dwpt.model.factored import Factored
+
+PAPER_VARIABLES = ("F", "w", "rho")
+# Beside its variables, a design holds these arrays. No variable's name starts with _.
+EXISTS = "_exists"  # (draws,): whether the scheme has a design in that draw
+BASIS = "_basis"  # (draws, M, k): if it is there, "F" and "w" hold the A and b of `Factored`
+
+
+class Design:
+    """The designs of some draws. Each variable is an attribute, such as `design.w`.
+
+    In a draw with no design, a variable is NaN, or 0 if it holds whole numbers. Indexing selects
+    draws.
+    """
+
+    def __init__(self, arrays: Mapping[str, Array], is_single: bool = False) -> None:
+        self._arrays = dict(arrays)
+        self._is_single = is_single  # it is one draw, whose variables show no axis of draws
+        self._asked: set[str] = set()  # the variables that have been read from it, or from a copy
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._arrays:
+            raise LackingError(f"the design has no {name}, but only {', '.join(variables(self))}")
+        self._asked.add(name)
+        values = self._arrays[name]
+        if BASIS in self._arrays and name in ("F", "w"):
+            paper = factored(self)
+            values = paper.full_matrix() if name == "F" else paper.expand(paper.b)
+        return values[0] if self._is_single else values
+
+    def __getitem__(self, draws: Any) -> Any:
+        if isinstance(draws, str):
+            return getattr(self, draws)
+        is_single = isinstance(draws, int | np.integer)
+        rows = [draws] if is_single else draws
+        return Design({name: values[rows] for name, values in self._arrays.items()}, is_single)
+
+    def __len__(self) -> int:
+        return len(self._arrays[EXISTS])
+
+    def __dir__(self) -> list[str]:
+        return variables(self)
+
+    def __deepcopy__(self, _: object) -> "Design":
+        arrays = {name: values.copy() for name, values in self._arrays.items()}
+        copy = Design(arrays, self._is_single)
+        copy._asked = self._asked
+        return copy
+
+    def __repr__(self) -> str:
+        return f"Design({len(self):,} draws of {', '.join(variables(self))})"
+
+
+def arrays_of(design: Design) -> dict[str, Array]:
+    """All that a design holds, from which `Design` makes it again."""
+    return design._arrays
+
+
+def variables(design: Design) -> list[str]:
+    """The names of a design's variables."""
+    return [name for name in design._arrays if not name.startswith("_")]
+
+
+def own_variables(design: Design) -> list[str]:
+    """The names of a design's variables other than F, w and ρ."""
+    return [name for name in variables(design) if name not in PAPER_VARIABLES]
+
+
+def unread_variables(design: Design) -> list[str]:
+    """Those of a design's own variables that nothing has read."""
+    return [name for name in own_variables(design) if name not in design._asked]
+
+
+def has(design: Design, *names: str) -> bool:
+    """Whether a design has all these variables."""
+    return all(name in design._arrays for name in names)
+
+
+def exists(design: Design) -> Array:
+    """Whether each draw has a design: (draws,)."""
+    return design._arrays[EXISTS]
+
+
+def is_finite(design: Design) -> Array:
+    """Whether all of a draw's variables are finite: (draws,)."""
+    finite = (np.isfinite(design._arrays[name]) for name in variables(design))
+    return np.all([each.reshape(len(design), -1).all(axis=1) for each in finite], axis=0)
+
+
+def factored(design: Design) -> Factored:
+    """A design's F, w and ρ."""
+    for name in PAPER_VARIABLES:
+        if not has(design, name):
+            raise LackingError(
+                f"the paper's formulas need F, w and rho, but the design has no {name}"
+            )
+    arrays = design._arrays
+    return Factored(arrays.get(BASIS), arrays["F"], arrays["w"], arrays["rho"])
+
+
+def design_of(paper: Factored) -> Design:
+    """The design that has just F, w and ρ. A draw has none where ρ is NaN."""
+    arrays = {"F": paper.A, "w": paper.b, "rho": paper.rho, EXISTS: ~np.isnan(paper.rho)}
+    return Design(arrays if paper.U is None else arrays | {BASIS: paper.U})
+
+
+def no_design(draws: int, antennas: int) -> Design:
+    """So many draws that have no design."""
+    F, w = (np.full((draws, *shape), np.nan, complex) for shape in ((antennas,) * 2, (antennas,)))
+    return design_of(Factored(None, F, w, np.full(draws, np.nan)))
+
+
+def silence(draws: int, antennas: int) -> Design:
+    """The design of an ST that sends nothing: F = 0, w = 0 and ρ = 1."""
+    U = np.broadcast_to(np.eye(antennas, 1, dtype=complex), (draws, antennas, 1))
+    A, b = np.zeros((draws, 1, 1), complex), np.zeros((draws, 1), complex)
+    return design_of(Factored(U, A, b, np.ones(draws)))
+
+
+def changed(design: Design, **arrays: Array) -> Design:
+    """A design with some of its arrays replaced."""
+    return Design(design._arrays | arrays)
+
+
+def by_draw(values: Array, like: Array) -> Array:
+    """Values (draws,), shaped to broadcast against an array (draws, ...)."""
+    return values.reshape(-1, *(1,) * (like.ndim - 1))
+
+
+def scaled(design: Design, **amplitudes: Array) -> Design:
+    """A design in which each named variable that it has is multiplied by a factor (draws,)."""
+    arrays = {name: design._arrays[name] for name in amplitudes if has(design, name)}
+    return changed(design, **{n: x * by_draw(amplitudes[n], x) for n, x in arrays.items()})
+
+
+def clipped(design: Design) -> Design:
+    """A design whose ρ, if it has one, is moved into the range from 0 to 1."""
+    return changed(design, rho=design._arrays["rho"].clip(0, 1)) if has(design, "rho") else design
+
+
+def _blank(like: Array, draws: int) -> Array:
+    """The values of a variable in so many draws that have no design."""
+    return np.full((draws, *like.shape[1:]), np.nan if like.dtype.kind in "fc" else 0, like.dtype)
+
+
+def filled(design: Design, draws: Array, **values: float) -> Design:
+    """A design in which each named variable that it has takes one value, in the marked `draws`."""
+    arrays = {name: design._arrays[name] for name in values if has(design, name)}
+    return changed(
+        design, **{n: np.where(by_draw(draws, x), values[n], x) for n, x in arrays.items()}
+    )
+
+
+def dropped(design: Design, draws: Array) -> Design:
+    """The same designs, but with none in the marked `draws`."""
+    if not draws.any():
+        return design
+    names = [*variables(design), EXISTS]
+    return filled(design, draws, **{n: _blank(design._arrays[n], 1).flat[0] for n in names})
+
+
+def _layout(design: Design) -> dict[str, tuple[int, ...]]:
+    return {name: values.shape[1:] for name, values in design._arrays.items()}
+
+
+def check_alike(first: Design, other: Design) -> None:
+    """Raise unless two designs have the same variables, in the same shapes."""
+    ours, theirs = _layout(first), _layout(other)
+    for name in ours | theirs:
+        if ours.get(name) != theirs.get(name):
+            shapes = (
+                f"has shape {each[name]}" if name in each else "is missing"
+                for each in (ours, theirs)
+            )
+            raise StoppingError(
+                "a design needs the same variables and shapes in all draws of a point, but "
+                f"{name} {next(shapes)} in one draw, and {next(shapes)} in another"
+            )
+
+
+def _aligned(designs: Sequence[Design]) -> list[dict[str, Array]]:
+    """The arrays of several batches, under the same names. A batch with no design gets blanks."""
+    real = [design for design in designs if exists(design).any()]
+    for design in real[1:]:
+        check_alike(real[0], design)
+    model = (real or designs)[0]._arrays
+    return [
+        {
+            n: each._arrays[n] if n in each._arrays else _blank(x, len(each))
+            for n, x in model.items()
+        }
+        for each in designs
+    ]
+
+
+def joined(designs: Sequence[Design]) -> Design:
+    """The draws of several batches, in order."""
+    if len(designs) == 1:
+        return designs[0]
+    parts = _aligned(designs)
+    return Design({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+
+
+def either(is_first: Array, first: Design, second: Design) -> Design:
+    """The `first` design in the draws where `is_first`, and the `second` in the others."""
+    ours, theirs = _aligned([first, second])
+    return Design({n: np.where(by_draw(is_first, x), x, theirs[n]) for n, x in ours.items()})

@@ -1,0 +1,132 @@
+"""From a design as a user gives it, which is a triple or a dict, to a checked `Design`."""
+
+import keyword
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dwpt.errors import InputError, StoppingError
+from dwpt.model.channels import Array, Channels, batched, complex_array, number_array
+from dwpt.model.design import (
+    BASIS,
+    EXISTS,
+    PAPER_VARIABLES,
+    Design,
+    arrays_of,
+    design_of,
+    factored,
+)
+from dwpt.model.factored import Factored
+
+ROUNDING = 1e-6  # by which ρ may be complex or out of range, as single precision leaves it
+MAX_ENTRIES = 2**16  # of all of a design's own variables, in one draw
+
+# The matrix F, to which w and rho belong; or else a whole design.
+GivenDesign = ArrayLike | Design | Factored | Mapping[str, ArrayLike]
+
+
+def _paper_variable(name: str, values: ArrayLike | None, draws: int, M: int) -> Array:
+    """F, w or ρ, with a first axis of draws. One without that axis serves every draw."""
+    if values is None:
+        raise InputError(f"{name} is missing: a design is F, w and rho, or a dict of variables")
+    one = {"F": (M, M), "w": (M,), "rho": ()}[name]
+    array, shapes = complex_array(name, values), (one, (draws, *one))
+    if name != "F" and array.shape not in shapes:  # MATLAB's columns and rows
+        fits = [s for s in shapes if array.squeeze().shape == np.empty(s).squeeze().shape]
+        array = array.reshape(fits[0]) if fits else array
+    if array.shape not in shapes:
+        raise InputError(f"{name} must have shape {shapes[0]} or {shapes[1]}, not {array.shape}")
+    return np.broadcast_to(array, shapes[1])
+
+
+def _own_variable(name: str, values: Any, channels: Channels) -> Array:
+    """A variable of the user's, with a first axis of draws. A single number serves every draw."""
+    if (
+        not (isinstance(name, str) and name.isidentifier())
+        or keyword.iskeyword(name)
+        or name[0] == "_"
+    ):
+        raise StoppingError(f"{name!r} cannot name a variable; start with a letter, as in Python")
+    array = number_array(f"the variable {name}", values)
+    if channels.g.ndim == 1 or array.ndim == 0:
+        array = np.broadcast_to(array, (channels.draws, *array.shape))
+    if len(array) != channels.draws or array.size == 0:
+        raise InputError(
+            f"{name} must have a first axis of {channels.draws} draws, and be not empty, but it "
+            f"has shape {array.shape}"
+        )
+    return array
+
+
+def _real_split(rho: Array, any_real: bool) -> Array:
+    """The split ρ as real numbers. Unless `any_real` will do, they must lie from 0 to 1."""
+    lowest, highest = (-np.inf, np.inf) if any_real else (0, 1)
+    finite = rho[np.isfinite(rho)]
+    bad = finite[abs(finite - finite.real.clip(lowest, highest)) > ROUNDING]
+    if len(bad):
+        raise InputError(f"rho must be a real number from 0 to 1, not {np.real_if_close(bad[0])}")
+    return rho.real.clip(lowest, highest)
+
+
+def _from_variables(
+    channels: Channels, given: Mapping[str, Any], any_real_rho: bool, finite: bool
+) -> Design:
+    draws, M = batched(channels)[0].shape
+    paper = {n: _paper_variable(n, given[n], draws, M) for n in PAPER_VARIABLES if n in given}
+    own = {n: _own_variable(n, x, channels) for n, x in given.items() if n not in paper}
+    if not given:
+        raise InputError("a design needs at least one variable")
+    if (entries := sum(values[0].size for values in own.values())) > MAX_ENTRIES:
+        raise StoppingError(
+            f"a design's variables beside F, w and rho have {entries:,} entries in a draw, and the "
+            f"limit is {MAX_ENTRIES:,}"
+        )
+    arrays = paper | own
+
+    # A draw has no design where a variable is NaN throughout. In the paper's design that is said
+    # by F, as after an outage, and in a batch also by ρ.
+    marks = list(arrays)
+    if paper.keys() == set(PAPER_VARIABLES) and not own:
+        marks = ["F", "rho"] if channels.g.ndim == 2 else ["F"]
+    is_blank = [np.isnan(arrays[name]).reshape(draws, -1).all(axis=1) for name in marks]
+    present = ~np.any(is_blank, axis=0)
+    for name, array in arrays.items():
+        if finite and not np.isfinite(array[present]).all():
+            raise InputError(f"{name} must be finite, but holds NaN or infinity")
+    if "rho" in arrays:
+        arrays["rho"] = _real_split(np.where(present, arrays["rho"], np.nan), any_real_rho)
+    return Design(arrays | {EXISTS: present})
+
+
+def as_design(
+    channels: Channels,
+    F: GivenDesign,
+    w: ArrayLike | None = None,
+    rho: ArrayLike | None = None,
+    any_real_rho: bool = False,
+    finite: bool = True,
+) -> Design:
+    """Check a design against its channels."""
+    if not isinstance(F, Design | Factored | Mapping):
+        if hasattr(F, "design"):
+            raise InputError("F is a whole result; give its `design`, or its F, w and rho")
+        return _from_variables(channels, {"F": F, "w": w, "rho": rho}, any_real_rho, finite)
+    if w is not None or rho is not None:
+        raise InputError("a whole design takes no w or rho beside it")
+    if isinstance(F, Mapping):
+        return _from_variables(channels, F, any_real_rho, finite)
+    arrays = arrays_of(design_of(F) if isinstance(F, Factored) else F)
+    wanted = batched(channels)[0].shape
+    at_st = [arrays[name].shape[1] for name in (BASIS, "F", "w") if name in arrays]
+    if (size := (len(arrays[EXISTS]), at_st[0] if at_st else wanted[1])) != wanted:
+        raise InputError(f"the design is for (draws, M) = {size}, the channels {wanted}")
+    return Design(arrays)
+
+
+def as_factored(
+    channels: Channels, F: GivenDesign, w: ArrayLike | None = None, rho: ArrayLike | None = None
+) -> Factored:
+    """Check a design against its channels, and take its F, w and ρ."""
+    return factored(as_design(channels, F, w, rho))

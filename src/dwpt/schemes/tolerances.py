@@ -1,0 +1,33 @@
+"""By how little a design may miss a constraint, and still be `ok`."""
+
+from typing import Any
+
+import numpy as np
+
+from dwpt.model.channels import Array
+from dwpt.model.evaluator import rate
+from dwpt.model.system import System
+from dwpt.schemes.worst_case.finder import NOTHING
+
+CONSTRAINT_TOLERANCE = 1e-6  # as a share of the PU's SINR, or of the budget
+
+
+def least_sinr(target: Any) -> Any:
+    """The least SINR that counts as reaching a target."""
+    return target * (1 - CONSTRAINT_TOLERANCE)
+
+
+def least_pu_rate(system: System, rho: Array | None) -> Array:
+    """The least rate that counts as meeting the PU's demand, in bit/s/Hz.
+
+    Under time switching, the SINR that the demand takes depends on the design's ρ, if it has one.
+    """
+    if system.protocol == "power_splitting" or rho is None:
+        return rate(least_sinr(system.min_pu_sinr))
+    time = rho + 1e-100  # as in `split_of`
+    return time * rate(least_sinr(np.expm1(np.log1p(system.min_pu_sinr) / time)))
+
+
+def least_margin(harvested: Array) -> Array:
+    """The least value of harvested less spent power that counts as keeping the budget, in mW."""
+    return -CONSTRAINT_TOLERANCE * harvested - NOTHING
