@@ -9,17 +9,9 @@ AREA = [[-4, -2], [4, 2]]
 
 
 def secrecy(channels, system, result):
-    heard = np.einsum("dm,dmn->dn", channels.h_e.conj(), result.F)
-
-    def power(h):
-        return abs(np.sum(heard * h, axis=1)) ** 2
-
-    relayed = system.p_pt_mw * power(channels.g) + system.p_pr_mw * power(channels.h_p)
-    relayed += system.p_sr_mw * power(channels.h_s)
-    noise = result.rho * system.noise_antenna_mw + system.noise_circuit_mw
-    noise = noise * np.sum(abs(heard) ** 2, axis=1) + system.noise_sr_mw
-    signal = abs(np.sum(channels.h_e.conj() * result.w, axis=1)) ** 2
-    rate = result.su_rate - np.log2(1 + signal / (result.rho * relayed + noise))
+    eve = dwpt.heard(channels, system, result.design, channels.h_e)
+    noise = eve.pu_signal + eve.pr_energy + eve.sr_energy + eve.relay_noise + system.noise_sr_mw
+    rate = result.su_rate - eve.time * np.log2(1 + eve.su_signal / noise)
     return np.where(result.status == "ok", rate.clip(0), 0)
 
 
@@ -36,8 +28,8 @@ def seen(draws=2000, **keys):
         return result.su_rate
 
     (series,) = dwpt.sweep("seed", [1], draws=draws, measures={"m": look}, **keys).values()
-    (channels,) = found
-    return channels, series
+    # Later calls test that the measure treats each draw alone.
+    return found[0], series
 
 
 def one_point(draws, measures=None, **keys):

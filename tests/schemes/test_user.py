@@ -49,7 +49,7 @@ def test_an_exception_fails_one_draw_and_logs_its_traceback(caplog):
         ((np.eye(3), np.ones(4), 0.5), "F must have shape"),
         ((np.eye(4), np.ones(4), 0.5j), "rho must be"),
         ((np.eye(4) * np.nan, np.ones(4), 0.5), "F must be finite"),
-        (4.2, "returns (F, w, rho) or None"),
+        (4.2, "returns (F, w, rho), a dict of variables or None"),
     ],
 )
 def test_a_malformed_design_fails(returned, message, caplog):

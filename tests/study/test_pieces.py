@@ -37,13 +37,13 @@ def test_numbers_depend_on_neither_the_pieces_nor_the_threads(keys, monkeypatch)
 
 def test_many_relays_and_points_do_not_cut_a_sweep_into_tiny_calls(monkeypatch):
     """A call has a fixed cost, which must not be paid for every few draws."""
-    sizes, solve_point = [], sweep.solve_point
+    sizes, design_point = [], sweep.design_point
 
     def counted(point, piece):
         sizes.append(piece.count)
-        return solve_point(point, piece)
+        return design_point(point, piece)
 
-    monkeypatch.setattr(sweep, "solve_point", counted)
+    monkeypatch.setattr(sweep, "design_point", counted)
     keys = {"scheme": "zf", "relays": 64, "relay_area": AREA}
     dwpt.sweep("p_dest_dbm", [20, 30, 40], keys, draws=1000, threads=1)
     assert [size for size in sizes if size > 1] == [1000] * 3

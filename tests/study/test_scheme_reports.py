@@ -58,3 +58,21 @@ def test_an_outage_can_report_and_a_misnamed_report_is_named():
     assert series.status.tolist() == [["outage"] * 2] and series.iterations.tolist() == [[3, 3]]
     with pytest.warns(UserWarning, match="reports no iters, but it does report iterations"):
         dwpt.sweep("seed", [1], gives_up, measures={"iters": {}}, draws=2)
+
+
+def test_a_report_of_none_is_nan_and_moves_no_rate():
+    def reporting(channels, system):
+        return *matched(channels, system), {"gap": None if channels.g[0].real > 0 else 1}
+
+    series = [{"scheme": each, "fit_powers": True} for each in (reporting, matched)]
+    ours, plain = dwpt.sweep("min_pu_rate", [1], series, draws=20, measures={"gap": {}}).values()
+    np.testing.assert_array_equal(ours.su_rate, plain.su_rate)
+    np.testing.assert_array_equal(np.isnan(ours.gap[0]), dwpt.draw_channels(20).g[:, 0].real > 0)
+
+
+@pytest.mark.parametrize("batch", [False, True])
+@pytest.mark.parametrize("value", ["optimal", np.inf, [1, 2, 3], 1j, {"a": 1}])
+def test_a_report_that_is_no_finite_number_stops_the_work(value, batch):
+    series = {"scheme": lambda c, s: (None, {"gap": value}), "batch": batch}
+    with pytest.raises(dwpt.InputError, match="the reported gap must be one finite real number"):
+        dwpt.sweep("seed", [1], series, draws=2)

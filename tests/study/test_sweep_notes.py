@@ -8,7 +8,6 @@ from support import planner, snakemake, write
 from sweeps import AREA, EVE, one_point, secrecy
 
 import dwpt
-from dwpt.study.simulation.point import SweepPoint
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -53,11 +52,10 @@ def test_a_link_that_nothing_in_the_study_could_read_is_named():
     assert not notes_of(EVE | {"measures": {"m": "s.py:f"}})
 
 
-def test_a_signal_model_could_read_every_link_and_parameter(monkeypatch):
+def test_a_signal_model_could_read_every_link_and_parameter():
+    write("m.py", "def f(*arguments): pass")
     assert len(notes_of(EVE, axis="eve_x")) == 3
-    plain = SweepPoint.parameters
-    monkeypatch.setattr(SweepPoint, "parameters", lambda *a: plain(*a) | {"signal_model": "m.py:f"})
-    assert not notes_of(EVE, axis="eve_x")
+    assert not notes_of(EVE | {"signal_model": "m.py:f"}, axis="eve_x")
 
 
 IN_KM = {"pt_position": [-0.005, 0], "pr_position": [0.005, -0.001], "sr_position": [0.005, 0.001]}

@@ -116,3 +116,10 @@ def test_matlab_gets_what_it_uses_reports_numbers_and_repeats_its_random_ones(mo
     assert len(set(series.rho[0])) == 8
     with pytest.raises(dwpt.InputError, match=r"s\.m: it asks for f_e, which `uses`"):
         dwpt.sweep("seed", [1], {"scheme": "s.m", "uses": ["h_e", "n"]}, **keys)
+
+
+@needs_octave
+def test_matlab_may_not_ask_whether_an_unlisted_parameter_is_there():
+    write("s.m", "function [F, w, rho] = s(g, h_p, h_s, sys)\nF = []; isfield(sys, 'n');")
+    with pytest.raises(dwpt.InputError, match=r"s\.m: it asks for n, which `uses`"):
+        dwpt.sweep("seed", [1], "s.m", parameters={"n": 7}, draws=2)

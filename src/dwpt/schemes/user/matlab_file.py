@@ -82,11 +82,24 @@ def _fields(struct: Array) -> dict[str, Any]:
 
 
 def _report(output: Array) -> dict[str, Any]:
-    """The numbers that a scheme reports in its last output, if that is a struct."""
-    if output.size and not output.dtype.names:
-        cause = "the last output is not reported, since it is no struct"
-        log.warning(cause, extra={"cause": cause})
-    return _fields(output) if output.size else {}
+    """The single numbers in a scheme's last output, if that is a struct.
+
+    MATLAB's solvers fill such a struct with text and histories too, so those are only named.
+    """
+    fields = _fields(output) if output.size else {}
+    numbers = {
+        name: value
+        for name, value in fields.items()
+        if value is None or (value.size == 1 and value.dtype.kind in "biufc")
+    }
+    if len(numbers) < len(fields) or (output.size and not fields):
+        left_out = ", ".join(sorted(fields.keys() - numbers.keys())) or "the last output"
+        log.warning(
+            "%s is not reported, since only a struct's single numbers are",
+            left_out,
+            extra={"cause": left_out},
+        )
+    return numbers
 
 
 def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:

@@ -52,6 +52,8 @@ def _is_deliberate(study: Study, figure: Plot, key: str) -> bool:
     setting_it = [values for _, values in study.layers[1:] if key in values]
     if not setting_it:
         return False
+    if key == "files" and not setting_it[-1][key]:  # it is there for the other series
+        return True
     figures = [study.figures.get(str(name)) for name in setting_it[-1].get("figures") or {}]
     if not any(each is figure for each in figures):
         return False
