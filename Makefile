@@ -1,6 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
-RELEASE ?= a9a2d1d
+RELEASE ?= 8aea195
 RUN := .venv/bin/python -m
 READY := .venv/.installed
 

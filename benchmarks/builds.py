@@ -14,6 +14,12 @@ ROOT = Path(__file__).resolve().parent.parent
 FIG4 = ("figures/fig4.pdf", "--cores", "8")
 STUDY = ("--configfile", "study.yaml")
 STAGES = ROOT / "benchmarks/stages"
+# The rows that must not grow slower, each with its title in the table of ratios.
+AGAINST_RELEASE = {
+    "Fig. 4, warm": "Fig. 4, warm",
+    "The same, warm": "All nine and the claims, warm",
+    "The same, with nothing to do": "All nine, with nothing to do",
+}
 # It prints its seconds, and every release can run it.
 SWEEP = """
 import dwpt, timeit
@@ -42,14 +48,6 @@ def build(project: Path, folder: Path, cache: Path, *arguments: object) -> tuple
     return run(project, folder, cache, *snakemake, *arguments)[:2]
 
 
-def folder_with_data(folder: Path) -> Path:
-    """A study's folder with a scheme of its own, and 1 GB of data in 1,000 files."""
-    shutil.copytree(STAGES, folder)
-    for number in range(1000):
-        (folder / f"{number}.dat").write_bytes(os.urandom(10**6))
-    return folder
-
-
 def measures(project: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
     """Titles, with seconds and MB. A short job comes several times, and its best run counts."""
     a, b, c, d = (scratch / name for name in "abcd")
@@ -60,14 +58,9 @@ def measures(project: Path, scratch: Path) -> Iterator[tuple[str, float, float]]
     yield "All nine and the claims, cold", *build(project, c, c / "cache", "-c2")
     for folder in (scratch / "first", scratch / "second", d):
         yield "The same, warm", *build(project, folder, c / "cache", "-c2")
-    yield "The same, with nothing to do", *build(project, d, c / "cache", "-c2")
-    yield "`snakemake certify`, after those", *build(project, d, c / "cache", "certify", "-c2")
-    with_data = folder_with_data(scratch / "data")
-    own = "figures/batch.pdf", "-c2", *STUDY, "--config", "draws=100"
-    build(project, with_data, c / "cache", *own)
     for _ in range(9):
-        title = "Nothing to do, beside 1 GB of data in 1,000 files"
-        yield title, *build(project, with_data, c / "cache", *own)
+        yield "The same, with nothing to do", *build(project, d, c / "cache", "-c2")
+    yield "`snakemake certify`, after those", *build(project, d, c / "cache", "certify", "-c2")
     paper = shutil.copytree(project / "examples/next_paper", scratch / "paper")
     yield "The next paper, cold", *build(project, paper, scratch / "cold", "-c2", *STUDY)
     for _ in range(9):
@@ -100,9 +93,33 @@ def stages(scratch: Path, cache: Path) -> Iterator[tuple[str, float, float]]:
         yield "A measure added to that", *build(ROOT, folder, cache, *target, "measure.yaml", *size)
 
 
+def clutter(scratch: Path, cache: Path) -> Iterator[tuple[str, str, float]]:
+    """Builds with nothing to do in untidy folders, each as a ratio to that in a tidy one."""
+    target = "figures/batch.pdf", "-c2", *STUDY, "--config", "draws=10"
+    tidy, blocks, files = (shutil.copytree(STAGES, scratch / name) for name in ("t", "b", "f"))
+
+    # Each superseded block has a folder of its own, as 2,000 edits of the scheme would leave them.
+    (blocks / "mine.py").write_text((STAGES / "mine.py").read_text().replace("0.3", "0.4"))
+    build(ROOT, blocks, cache, *target)
+    (superseded,) = blocks.glob("results/blocks/*")
+    for number in range(1999):
+        shutil.copytree(superseded, superseded.with_suffix(f".{number:016x}"))
+    shutil.copy(STAGES / "mine.py", blocks)
+    for number in range(20_000):
+        (files / f"{number}.dat").write_bytes(os.urandom(1000))
+
+    seconds: dict[Path, list[float]] = {tidy: [], blocks: [], files: []}
+    for _ in range(10):  # the first round builds the figure
+        for folder, times in seconds.items():
+            times.append(build(ROOT, folder, cache, *target)[0])
+    for folder, what in ((blocks, "2,000 superseded blocks"), (files, "20,000 unrelated files")):
+        ratio = min(seconds[folder][1:]) / min(seconds[tidy][1:])
+        yield f"Nothing to do, beside {what}", "the same without them", ratio
+
+
 def report(release: str) -> str:
-    """The table of builds. Their ratios to the release go to standard error."""
-    rows = []
+    """The table of builds, and one of ratios. All ratios to the release go to standard error."""
+    rows, ratios = [], []
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         (earlier := scratch / "release").mkdir()
@@ -115,7 +132,12 @@ def report(release: str) -> str:
             ratio = f"{row[1] / then:.2f} of {release}'s {then:.3g} s ({size:.0f} MB)"
             print(f"{title}: {ratio}", file=sys.stderr)
             rows.append(row)
+            if title in AGAINST_RELEASE:
+                ratios.append((AGAINST_RELEASE[title], f"release {release}", row[1] / then))
+        ratios += clutter(scratch / "clutter", scratch / "now/c/cache")
         rows += large_runs(scratch, scratch / "now/c/cache")
         rows += stages(scratch, scratch / "now/c/cache")
     lines = (f"| {title} | {seconds:.3g} s | {size:.0f} MB |" for title, seconds, size in rows)
-    return "\n".join(["| Job | Time | Largest process |", "|---|---|---|", *lines])
+    times = ["| Job | Time | Largest process |", "|---|---|---|", *lines]
+    lines = (f"| {title} | {against} | {ratio:.2f} |" for title, against, ratio in ratios)
+    return "\n".join([*times, "", "| Build | Against | Ratio of times |", "|---|---|---|", *lines])
