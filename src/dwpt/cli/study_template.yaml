@@ -39,3 +39,6 @@ figures:
       - {label: Baseline, scheme: optimal, destination_aided: false}
       # A function from (channels, system) to (F, w, rho), or to None for outage:
       # - {label: Mine, scheme: "my_scheme.py:design"}
+      # A result follows your code, and the files that you list for it. MATLAB must state them:
+      # - {label: Trained, scheme: "network.py:design", files: [weights.pt]}
+      # - {label: Mine in MATLAB, scheme: my_scheme.m, files: []}
