@@ -5,6 +5,7 @@ A job runs inside `guarding`, and calls the user's Python inside `listening`. Ou
 """
 
 import contextlib
+import functools
 import glob
 import json
 import os
@@ -34,10 +35,13 @@ def line_to_add(sources: Sources, entries: Sequence[str]) -> str:
 class _Guard:
     """It holds the files that a job's functions have read against those that they may read."""
 
-    def __init__(self, functions: Sequence[Sources], heard: Listener) -> None:
+    def __init__(self, heard: Listener) -> None:
         self.home = Path.cwd()  # which the user's code may leave
         self.heard = heard
-        self.in_key = {each: {Path(path).resolve() for path in each.paths} for each in functions}
+        self.files_in_key = functools.cache(self._files_in_key)
+
+    def _files_in_key(self, sources: Sources) -> set[Path]:
+        return {(self.home / path).resolve() for path in sources.paths}
 
     def _is_in_hidden_folder(self, file: Path) -> bool:
         """Whether a file lies in a hidden folder, other than one that holds the whole study."""
@@ -48,7 +52,7 @@ class _Guard:
 
     def _may_read(self, sources: Sources, file: Path) -> bool:
         """Whether a function's key covers a file, or the file is none of the user's."""
-        if file.resolve() in self.in_key[sources]:
+        if file.resolve() in self.files_in_key(sources):
             return True
         if would_match(sources.patterns, file, self.home):  # if it appears, the key changes
             return True
@@ -118,7 +122,7 @@ def guarding(functions: Sequence[Sources]) -> Iterator[None]:
     if changed := _changed_files(functions):
         raise InputError(f"{changed[0]} changed during this build; run again")
     with listener() as heard:
-        _guards.append(_Guard(functions, heard))
+        _guards.append(_Guard(heard))
         try:
             yield
         finally:
