@@ -1,5 +1,7 @@
 """What each rule takes in and gives out, as a Snakemake user sees it."""
 
+import os
+import time
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,9 @@ def test_the_users_code_files_and_channels_are_among_the_inputs(here):
     write("theory.py", "def line(parameters): return 1")
     for name in ("w.txt", "scale.txt", "ckpt/1"):
         write(name, "")
+    for odd in ("ckpt/{2}", "ckpt/future"):  # these two would stop Snakemake
+        write(odd, "")
+    os.utime("ckpt/future", (time.time() + 3600,) * 2)
     np.savez("c.npz", **vars(dwpt.draw_channels(3)))
     measures = {"m": {"function": "m.py:m", "files": ["scale.txt"]}}
     series = mine(files=["w.txt", "ckpt"]), {"curve": "theory.py:line"}

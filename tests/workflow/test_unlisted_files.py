@@ -16,8 +16,9 @@ from scipy.io import savemat
 from support import DATA, ROOT, edit, planner, snakemake, write
 
 import dwpt
-from dwpt.cache.guard import guarding
+from dwpt.cache.guard import guarding, listening
 from dwpt.cache.patterns import matching, would_match
+from dwpt.cache.user_sources import find_sources
 from dwpt.study.simulation.point import sources_of
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -185,6 +186,15 @@ def job_of_mine():
     write("ckpt/1.txt", "a")
     (point,) = planner(study(mine(files=["w.txt", "ckpt"]))).plan("a").tasks[0].points
     return guarding(sources_of(point.functions))
+
+
+def test_a_job_may_have_points_of_another_series_that_lists_its_files_in_other_words():
+    with job_of_mine():
+        other = find_sources("s.py", "design", ["w.t*", "ckpt/*"])
+        with listening(other):
+            Path("w.txt").read_text()
+        with pytest.raises(dwpt.InputError, match="design looks for w,"), listening(other):
+            Path("w").read_text()
 
 
 def change_and_restore():

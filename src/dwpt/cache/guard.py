@@ -78,8 +78,9 @@ class _Guard:
         names = sorted(self._name(file) for file in read if not self._may_read(sources, file))
         if names:
             more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+            does = "reads" if (self.home / names[0]).exists() else "looks for"
             raise UnlistedError(
-                f"{Path(sources.file).name}:{sources.function} reads "
+                f"{Path(sources.file).name}:{sources.function} {does} "
                 f"{', '.join(map(str, names[:3]))}{more}, which `files` does not list; "
                 f"give its series or measure {line_to_add(sources, self._entries(names))}"
             )

@@ -5,6 +5,7 @@ attributes are the rule's inputs and params. Their paths are relative to the bui
 """
 
 import math
+import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -28,9 +29,16 @@ SHEET = PACKAGE / "plots/dwpt.mplstyle"
 
 
 def _as_inputs(paths: Iterable[str]) -> list[str]:
-    """The user's files, spelt so that Snakemake takes none for a pattern, or for our output."""
-    plain = (Path(path) for path in dict.fromkeys(paths) if "{" not in path)
-    return [str(p.absolute() if {"results", "figures"} & set(p.parts) else p) for p in plain]
+    """The user's files, as inputs of a rule. They only show, so one that would do harm is left out.
+
+    Snakemake takes a name with braces for a pattern, and fails a job whose input is dated in the
+    future. A file under results/ or figures/ gets its absolute path, which no rule of ours makes.
+    """
+    inputs = []
+    for path in map(Path, dict.fromkeys(paths)):
+        if "{" not in str(path) and path.stat().st_mtime <= time.time():
+            inputs.append(path.absolute() if {"results", "figures"} & set(path.parts) else path)
+    return list(map(str, inputs))
 
 
 def _users_files(functions: Iterable[Sources]) -> list[str]:
