@@ -104,7 +104,8 @@ def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide
     def built():
         return {path.name: path.read_bytes() for path in guide.glob("figures/*")}
 
-    drawn("noise", guide / "first.yaml", ["png", "svg", "pdf", "csv", "wide.csv", "tex"])
+    endings = ["png", "svg", "pdf", "csv", "wide.csv", "tex", "numbers.tex"]
+    drawn("noise", guide / "first.yaml", endings)
     in_memory = built()
     shutil.rmtree("figures")
     snakemake(guide, "--configfile", "first.yaml")

@@ -21,6 +21,7 @@ STARTS_A_PROGRAM = {"subprocess.Popen", "os.system", "os.fork", "os.posix_spawn"
 NAMES_A_FILE = {"open", "import", "ctypes.dlopen", "os.rename", "os.remove", "tempfile.mkdtemp"}
 EVENTS = STARTS_A_PROGRAM | NAMES_A_FILE
 STARTS_EMPTY = os.O_TRUNC | os.O_EXCL  # the flags of an `open` that keeps no earlier content
+FILE_CLOCK_LAG_NS = 20 * 10**6  # a file's times move in steps, and so lag behind the clock
 
 
 def _absolute(directory: str, name: Any) -> Path:
@@ -38,7 +39,7 @@ class Listener:
     """It tells the files that a job has read from those that the job has made itself."""
 
     def __init__(self) -> None:
-        self.began_ns = time.time_ns()
+        self.began_ns = time.time_ns() - FILE_CLOCK_LAG_NS
         # Each event with its arguments, and with the working directory at that time.
         self.events: deque[tuple[str, tuple[Any, ...], str]] = deque()
         self.made: set[Path] = set()  # files that Python has written anew, and temporary folders
