@@ -98,8 +98,11 @@ def exists(design: Design) -> Array:
 
 def is_finite(design: Design) -> Array:
     """Whether all of a draw's variables are finite: (draws,)."""
-    finite = (np.isfinite(design._arrays[name]) for name in variables(design))
-    return np.all([each.reshape(len(design), -1).all(axis=1) for each in finite], axis=0)
+    found = np.ones(len(design), bool)
+    for name in variables(design):
+        if not (entries := np.isfinite(design._arrays[name])).all():
+            found &= entries.reshape(len(design), -1).all(axis=1)
+    return found
 
 
 def factored(design: Design) -> Factored:
@@ -181,6 +184,8 @@ def _layout(design: Design) -> dict[str, tuple[int, ...]]:
 def check_alike(first: Design, other: Design) -> None:
     """Raise unless two designs have the same variables, in the same shapes."""
     ours, theirs = _layout(first), _layout(other)
+    if ours == theirs:
+        return
     for name in ours | theirs:
         if ours.get(name) != theirs.get(name):
             shapes = (

@@ -38,6 +38,8 @@ def _paper_variable(name: str, values: ArrayLike | None, draws: int, M: int) -> 
         array = array.reshape(fits[0]) if fits else array
     if array.shape not in shapes:
         raise InputError(f"{name} must have shape {shapes[0]} or {shapes[1]}, not {array.shape}")
+    if draws == 1 or array.shape == shapes[1]:
+        return array.reshape(shapes[1])
     return np.broadcast_to(array, shapes[1])
 
 
@@ -62,12 +64,25 @@ def _own_variable(name: str, values: Any, channels: Channels) -> Array:
 
 def _real_split(rho: Array, any_real: bool) -> Array:
     """The split ρ as real numbers. Unless `any_real` will do, they must lie from 0 to 1."""
-    lowest, highest = (-np.inf, np.inf) if any_real else (0, 1)
-    finite = rho[np.isfinite(rho)]
-    bad = finite[abs(finite - finite.real.clip(lowest, highest)) > ROUNDING]
-    if len(bad):
-        raise InputError(f"rho must be a real number from 0 to 1, not {np.real_if_close(bad[0])}")
-    return rho.real.clip(lowest, highest)
+    real = rho.real if any_real else rho.real.clip(0, 1)
+    with np.errstate(invalid="ignore"):
+        is_bad = np.isfinite(rho) & (abs(rho - real) > ROUNDING)
+    if is_bad.any():
+        bad = np.real_if_close(rho[is_bad][0])
+        raise InputError(f"rho must be a real number from 0 to 1, not {bad}")
+    return real.copy()
+
+
+def _present(arrays: Mapping[str, Array], is_batch: bool) -> Array:
+    """Whether each draw has a design. It has none where a variable is NaN throughout.
+
+    In the paper's design that is said by F, as after an outage, and in a batch also by ρ.
+    """
+    marks = list(arrays)
+    if arrays.keys() == set(PAPER_VARIABLES):
+        marks = ["F", "rho"] if is_batch else ["F"]
+    blanks = [np.isnan(arrays[name]).reshape(len(arrays[name]), -1).all(axis=1) for name in marks]
+    return ~np.any(blanks, axis=0)
 
 
 def _from_variables(
@@ -83,20 +98,16 @@ def _from_variables(
             f"a design's variables beside F, w and rho have {entries:,} entries in a draw, and the "
             f"limit is {MAX_ENTRIES:,}"
         )
-    arrays = paper | own
-
-    # A draw has no design where a variable is NaN throughout. In the paper's design that is said
-    # by F, as after an outage, and in a batch also by ρ.
-    marks = list(arrays)
-    if paper.keys() == set(PAPER_VARIABLES) and not own:
-        marks = ["F", "rho"] if channels.g.ndim == 2 else ["F"]
-    is_blank = [np.isnan(arrays[name]).reshape(draws, -1).all(axis=1) for name in marks]
-    present = ~np.any(is_blank, axis=0)
-    for name, array in arrays.items():
-        if finite and not np.isfinite(array[present]).all():
-            raise InputError(f"{name} must be finite, but holds NaN or infinity")
+    arrays, present = paper | own, np.ones(draws, bool)
+    if not all(np.isfinite(array).all() for array in arrays.values()):
+        present = _present(arrays, channels.g.ndim == 2)
+        for name, array in arrays.items():
+            if finite and not np.isfinite(array[present]).all():
+                raise InputError(f"{name} must be finite, but holds NaN or infinity")
+        if "rho" in arrays:
+            arrays["rho"] = np.where(present, arrays["rho"], np.nan)
     if "rho" in arrays:
-        arrays["rho"] = _real_split(np.where(present, arrays["rho"], np.nan), any_real_rho)
+        arrays["rho"] = _real_split(arrays["rho"], any_real_rho)
     return Design(arrays | {EXISTS: present})
 
 

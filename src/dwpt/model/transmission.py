@@ -77,12 +77,17 @@ class Transmission:
 
     def heard_by(self, h: Array) -> Heard:
         """The terms of (9) and (10) at a node, whose link h is in the design's coordinates."""
+        h_conjugate = h.conj()
+
+        def gain(x: Array) -> Array:
+            return np.abs(np.einsum("dk,dk->d", h_conjugate, x)) ** 2  # |hᴴx|²
+
         return Heard(
-            pu_signal=self.p_pt * np.abs(_inner(h, self.F_g)) ** 2,
-            su_signal=np.abs(_inner(h, self.design.b)) ** 2,
-            pr_energy=self.p_pr * np.abs(_inner(h, self.F_h_p)) ** 2,
-            sr_energy=self.p_sr * np.abs(_inner(h, self.F_h_s)) ** 2,
-            relay_noise=self.noise * energy(np.einsum("dj,djk->dk", h.conj(), self.design.A)),
+            pu_signal=self.p_pt * gain(self.F_g),
+            su_signal=gain(self.design.b),
+            pr_energy=self.p_pr * gain(self.F_h_p),
+            sr_energy=self.p_sr * gain(self.F_h_s),
+            relay_noise=self.noise * energy(np.einsum("dj,djk->dk", h_conjugate, self.design.A)),
             time=self.split.time,
         )
 

@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -76,16 +77,19 @@ def design_each(
     return proposal._replace(reported=reports.columns, seconds=seconds)
 
 
-def _with_draws_first(given: Variables, draws: int, M: int) -> Variables:
-    """A batch's variables. F, w and ρ must each serve all draws, or have those as first axis."""
-    checked = dict(given)
-    for name, shape in zip(PAPER_VARIABLES, ((M, M), (M,), ()), strict=True):
-        if name in given:
-            part = checked[name] = complex_array(name, given[name])
-            is_shared = part.shape == shape or (name == "rho" and part.size == 1)
-            if not is_shared and part.shape[:1] != (draws,):
-                raise InputError(f"{name} must have shape {(draws, *shape)}, not {part.shape}")
-    return checked
+def _check_draws_first(given: Variables, draws: int, M: int) -> None:
+    """Raise unless a batch's F, w and ρ each serve all draws, or have those as their first axis."""
+    for name, one in zip(PAPER_VARIABLES, ((M, M), (M,), ()), strict=True):
+        values = given.get(name)
+        if values is not None:
+            shape = (
+                tuple(values.shape)
+                if hasattr(values, "shape")
+                else complex_array(name, values).shape
+            )
+            is_shared = shape == one or (name == "rho" and math.prod(shape) == 1)
+            if not is_shared and shape[:1] != (draws,):
+                raise InputError(f"{name} must have shape {(draws, *one)}, not {shape}")
 
 
 def design_batch(
@@ -106,7 +110,7 @@ def design_batch(
         del returned  # F may be large, and the design will have a copy
         reports.add(report, slice(0, draws))
         if given is not None:
-            given = _with_draws_first(given, draws, M)
+            _check_draws_first(given, draws, M)
             proposal = proposal_of(channels, given)
             if not (any_variables or is_papers(proposal.design)):
                 refuse_variables(variables(proposal.design))
