@@ -14,11 +14,13 @@ ROOT = Path(__file__).resolve().parent.parent
 FIG4 = ("figures/fig4.pdf", "--cores", "8")
 STUDY = ("--configfile", "study.yaml")
 STAGES = ROOT / "benchmarks/stages"
+MODELS = ROOT / "tests/signal_models"
 # The rows that must not grow slower, each with its title in the table of ratios.
 AGAINST_RELEASE = {
     "Fig. 4, warm": "Fig. 4, warm",
     "The same, warm": "All nine and the claims, warm",
     "The same, with nothing to do": "All nine, with nothing to do",
+    "A `sweep` of 900,000 solves, on one core": "A `sweep` with no signal model",
 }
 # It prints its seconds, and every release can run it.
 SWEEP = """
@@ -69,11 +71,12 @@ def measures(project: Path, scratch: Path) -> Iterator[tuple[str, float, float]]
 
 
 def large_runs(scratch: Path, cache: Path) -> Iterator[tuple[str, float, float]]:
-    study = "--configfile", ROOT / "benchmarks/many_draws.yaml"
-    for name, title, sizes in (
-        ("antennas", "Outage at 24 points", (100_000, 1_000_000)),
-        ("relays", "The best of 64 relays", (10_000, 100_000)),
+    for file, name, title, sizes in (
+        ("many_draws", "antennas", "Outage at 24 points", (100_000, 1_000_000)),
+        ("many_draws", "relays", "The best of 64 relays", (10_000, 100_000)),
+        ("surface", "surface", "A surface of 256 elements", (10_000, 100_000)),
     ):
+        study = "--configfile", ROOT / f"benchmarks/{file}.yaml"
         for draws in sizes:
             arguments = f"figures/{name}.pdf", "-c2", *study, "--config", f"draws={draws}"
             folder = scratch / f"{name}{draws}"

@@ -31,9 +31,10 @@ def machine() -> str:
 def main() -> None:
     # Builds go first: a child process starts with its parent's peak memory.
     whole_builds = builds.report(release=sys.argv[1])
+    import models
     import solvers
 
-    print(machine(), solvers.report(), whole_builds, sep="\n\n")
+    print(machine(), solvers.report(), models.report(), whole_builds, sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,50 @@
+"""What a signal model of the user's costs, as ratios of times on one core."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+from unittest import mock
+
+import numpy as np
+from builds import MODELS
+from points import best_in_turn
+
+import dwpt
+from dwpt.study.simulation import measuring
+
+DIRECT = {"signal_model": f"{MODELS}/direct.py:rates", "links": {"f": ["pt", "pr"]}}
+
+
+def sweep(series: Any = "optimal", **keys: Any) -> Callable[[], Any]:
+    """The work of a sweep of 10,000 draws at five points."""
+    return functools.partial(
+        dwpt.sweep, "p_dest_dbm", range(20, 45, 5), series, draws=10_000, **keys
+    )
+
+
+def report() -> str:
+    channels = dwpt.draw_channels(100_000)
+    demands = np.random.default_rng(1).uniform(2, 3, channels.draws)
+    measured = sweep(measures={"bits": lambda channels, system, result: result.su_rate})
+
+    def untested() -> None:
+        with mock.patch.object(measuring, "refuse_mixed_draws", lambda *_: None):
+            measured()
+
+    pairs = {
+        ("`optimal` with a demand for each draw", "one demand"): (
+            functools.partial(dwpt.solve, channels, min_pu_rate=demands),
+            functools.partial(dwpt.solve, channels),
+        ),
+        ("A sweep under the direct-link model", "a plain sweep"): (sweep(**DIRECT), sweep()),
+        ("The same with `fit_powers`", "a plain sweep"): (
+            sweep({"fit_powers": True}, **DIRECT),
+            sweep(),
+        ),
+        ("A sweep whose measure is tested for mixing draws", "no such test"): (measured, untested),
+    }
+    lines = ["| Work | Against | Ratio of times |", "|---|---|---|"]
+    for (title, against), works in pairs.items():
+        first, second = best_in_turn(works, 15)
+        lines.append(f"| {title} | {against} | {first / second:.2f} |")
+    return "\n".join(lines)
