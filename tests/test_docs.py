@@ -116,6 +116,7 @@ def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide
         [sys.executable, "read_draws.py"],
     ):
         assert f"{first:.3f}" in Run(command, guide, MPLBACKEND="agg").output
+    assert 0 < float(Run([sys.executable, "battery.py"], guide).output) <= 1000
 
 
 @pytest.mark.parametrize(
@@ -125,6 +126,14 @@ def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide
 def test_the_guides_notebooks_give_the_numbers_of_its_studies(guide, script, study, figure):
     first = drawn(figure, guide / study).table()["y"][0]
     assert str(first.round(3)) in Run([sys.executable, script], guide, MPLBACKEND="agg").output
+
+
+def test_the_guides_secrecy_rate_is_right_under_time_switching(guide):
+    keys = {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}, "protocol": "time_switching"}
+    (found,) = dwpt.sweep(
+        "p_dest_dbm", [40], measures={"s": "eve.py:secrecy"}, draws=20_000, **keys
+    ).values()
+    assert found.s.mean() == pytest.approx(2.73, abs=0.005 + 4 * found.s.std() / 20_000**0.5)
 
 
 def test_the_readmes_python_runs(tmp_path):
