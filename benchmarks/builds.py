@@ -46,7 +46,8 @@ def run(project: Path, folder: Path, cache: Path, *command: object) -> tuple[flo
 
 
 def build(project: Path, folder: Path, cache: Path, *arguments: object) -> tuple[float, float]:
-    snakemake = "-m", "snakemake", "-s", project / "Snakefile"
+    # With -P, as in `dwpt run`, Snakemake does not search the study's folder for its plugins.
+    snakemake = "-Pm", "snakemake", "-s", project / "Snakefile"
     return run(project, folder, cache, *snakemake, *arguments)[:2]
 
 
