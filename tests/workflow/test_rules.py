@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from own_code import DESIGN, mine, study
-from support import snakemake, write
+from support import planner, snakemake, write
 
 import dwpt
+from dwpt.pipeline.rule_inputs import solve_job
+from dwpt.pipeline.stages import SOLVING
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -47,6 +49,17 @@ def test_the_users_code_files_and_channels_are_among_the_inputs(here):
     for name in (*of_scheme, "m.py", "scale.txt", "theory.py", "c.npz"):
         Path(name).touch()  # their content decides, and not their dates
     assert "Nothing to be done" in snakemake(here, *build).output
+
+
+def test_a_large_data_set_does_not_swell_each_jobs_inputs():
+    write("s.py", DESIGN)
+    for number in range(500):
+        write(f"data/{number}", "")
+    build = planner(study(mine(files=["data"])))
+    (block,) = build.blocks(SOLVING, "a").paths()
+    job = solve_job(build, block.parent.name, block.stem)
+    assert (job.users_files[0], len(job.users_files)) == ("s.py", 100)
+    assert len(job.plan.code.functions[0].listed) == 500
 
 
 def test_no_format_of_a_figure_keeps_old_numbers_beside_a_new_one(here):

@@ -26,6 +26,7 @@ from dwpt.study.planning.plan import Plan
 from dwpt.study.simulation.point import SweepPoint, sources_of
 
 SHEET = PACKAGE / "plots/dwpt.mplstyle"
+MAX_INPUTS = 100  # of one function. Snakemake goes through them anew for each block.
 
 
 def _as_inputs(paths: Iterable[str]) -> list[str]:
@@ -42,7 +43,7 @@ def _as_inputs(paths: Iterable[str]) -> list[str]:
 
 
 def _users_files(functions: Iterable[Sources]) -> list[str]:
-    return _as_inputs(path for function in functions for path in function.paths)
+    return _as_inputs(path for function in functions for path in function.paths[:MAX_INPUTS])
 
 
 def _block_files(build: Build, index: BlockIndex) -> list[str]:

@@ -48,7 +48,8 @@ def telling(logger: logging.Logger) -> Callable[[str], None]:
 class Progress(logging.Filter):
     """A filter on Snakemake's console, for warnings, errors, and the progress now and then.
 
-    Snakemake's log file and logger plugins hear of every job, and so do dry and verbose runs.
+    Snakemake's log file and logger plugins hear of every job, and so do dry and verbose runs. Only
+    a verbose run shows Snakemake's preamble.
     """
 
     def __init__(self, logger: logging.Logger, is_dry: bool) -> None:
