@@ -31,7 +31,7 @@ def report() -> str:
         with mock.patch.object(measuring, "refuse_mixed_draws", lambda *_: None):
             measured()
 
-    pairs = {
+    pairs: dict[tuple[str, str], tuple[Callable[[], Any], ...]] = {
         ("`optimal` with a demand for each draw", "one demand"): (
             functools.partial(dwpt.solve, channels, min_pu_rate=demands),
             functools.partial(dwpt.solve, channels),
