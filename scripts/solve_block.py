@@ -72,7 +72,8 @@ with (
                 for fit_powers in planned.stored_fittings:
                     scores = paper_scores(point, piece, designed, fit_powers)
                     block.write(key, number, scores_table(fit_powers), piece.draws, scores)
-                failures += int((scores["failed"] | (scores.get("status") == FAILED)).sum())
+                    if fit_powers == planned.scheme.fit_powers:
+                        failures += int((scores["failed"] | (scores.get("status") == FAILED)).sum())
             job.progress(piece.count * len(group))
 
     file.attrs["failed_throughout"] = failures == len(points) * len(plan.draws)

@@ -106,3 +106,29 @@ def test_nan_from_the_model_fails_the_draw_and_is_no_outage():
 def test_a_model_that_cannot_be_fitted_is_refused(model, message):
     with pytest.raises(dwpt.InputError, match=message):
         dwpt.fit_powers(CHANNELS, SYSTEM, OPTIMUM.design, signal_model=model)
+
+
+def test_a_model_that_mixes_draws_is_refused_before_the_search():
+    def model(channels, system, design):
+        sinr = dwpt.evaluate(channels, system, design).pu_sinr
+        return {"pu_rate": np.log2(1 + sinr / (1 + np.linalg.norm(channels.h_p) ** 2))}
+
+    with pytest.raises(dwpt.InputError, match="must treat each draw alone"):
+        dwpt.fit_powers(CHANNELS, SYSTEM, OPTIMUM.design, signal_model=model)
+
+
+def test_a_model_may_be_nan_where_f_is_0():
+    def model(channels, system, design):
+        e = dwpt.evaluate(channels, system, design)
+        return {"pu_rate": e.pu_rate * e.relay_power / e.relay_power}
+
+    fitted = dwpt.fit_powers(CHANNELS, SYSTEM, OPTIMUM.design, signal_model=model)
+    assert dwpt.score(CHANNELS, SYSTEM, fitted).su_rate == pytest.approx(OPTIMUM.su_rate, abs=1e-6)
+
+
+def test_a_model_with_random_numbers_is_refused_where_designs_are_scaled_down():
+    def model(channels, system, design):
+        return {"su_rate": np.random.default_rng().random(len(design))}
+
+    with pytest.raises(dwpt.InputError, match="csi_error or assume is not supported with a signal"):
+        dwpt.sweep("csi_error", [0.01], signal_model=model, draws=5)

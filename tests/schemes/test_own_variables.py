@@ -79,8 +79,9 @@ def test_the_model_and_the_measures_get_the_variables(here, series):
 
 def test_solve_keeps_each_variables_type_and_score_takes_the_design_again():
     result = dwpt.solve(CHANNELS, scheme=each, signal_model=model)
-    assert result.design.k.dtype.kind == "i"
-    np.testing.assert_array_equal(result.design.k, STRONGEST * HAS_DESIGN)
+    assert "k" in result.design and "F" not in result.design
+    assert result[HAS_DESIGN].design.k.dtype.kind == "i"
+    np.testing.assert_array_equal(result.design.k, np.where(HAS_DESIGN, STRONGEST, np.nan))
     draw = HAS_DESIGN.argmax()
     np.testing.assert_array_equal(result[draw].design.v, CHANNELS.h_p[draw])
     again = dwpt.score(CHANNELS, dwpt.System(), result.design, signal_model=model)
@@ -129,6 +130,10 @@ def test_with_no_model_the_first_design_with_a_variable_of_its_own_stops_the_wor
         ({"scheme": lambda c, s: paper(c, **{"ab"[int(c.g[0].real > 0)]: 1})}, "is missing in"),
         ({"scheme": lambda c, s: paper(c, v=np.ones(2**16 + 1))}, "the limit is 65,536"),
         ({"scheme": lambda c, s: paper(c, **{"my v": 1})}, "'my v' cannot name a variable"),
+        (
+            {"scheme": lambda c, s: {"v": np.ones(8)}, "batch": True},
+            "v must have a first axis of 40",
+        ),
         ({"scheme": each, "fit_powers": True}, "fit_powers scales F and w, but this design has v"),
         (
             {"scheme": each, "signal_model": lambda c, s, d: {"su_rate": abs(d.k)}},
@@ -139,3 +144,36 @@ def test_with_no_model_the_first_design_with_a_variable_of_its_own_stops_the_wor
 def test_a_bad_design_gets_one_line(series, message):
     with pytest.raises(dwpt.InputError, match=message):
         dwpt.sweep("seed", [1], {"signal_model": dwpt.evaluate} | series, draws=40)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_model_may_read_its_variables_draw_by_draw():
+    def looping(channels, system, design):
+        return {"su_rate": np.array([one.k for one in design])}
+
+    assert (
+        dwpt.solve(CHANNELS, scheme=lambda c, s: paper(c, k=2), signal_model=looping).pu_rate > 0
+    ).all()
+
+
+def test_a_measure_is_asked_what_outages_are_worth_where_no_design_shows_a_variable():
+    def beam(channels, system, result):
+        return np.nan_to_num(norm(result.design.v, axis=1))
+
+    def careful(channels, system, result):
+        return beam(channels, system, result) if "v" in result.design else np.zeros(len(result))
+
+    keys = {"series": lambda c, s: None, "signal_model": model, "draws": 5}
+    with pytest.raises(dwpt.InputError, match=r"none of its 5 draws .* Ask hasattr"):
+        dwpt.sweep("seed", [1], measures={"m": beam}, **keys)
+    (found,) = dwpt.sweep("seed", [1], measures={"m": careful}, **keys).values()
+    assert found.m.tolist() == [[0] * 5]
+
+
+def test_a_batch_with_no_design_may_give_any_shape_of_nan():
+    def design(channels, system):
+        return batch(channels, system) if channels.positions["st"][0, 0] else {"v": np.nan}
+
+    series = {"scheme": design, "batch": True, "relay_positions": [[0, 0], [1, 0]]}
+    (found,) = dwpt.sweep("seed", [1], series, signal_model=model, draws=40).values()
+    assert set(found.relay[found.status == "ok"]) == {1}

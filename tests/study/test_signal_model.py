@@ -167,3 +167,41 @@ def test_eps_and_certify_are_refused(here):
     figure = {"x": {"parameter": "seed", "values": [1]}, "series": [{}]}
     with pytest.raises(dwpt.InputError, match="certify cannot prove a series with signal_model"):
         certifiable_series(planner({"paper_figures": False, "figures": {"a": figure}, **DIRECT}))
+
+
+def test_a_silent_st_breaks_no_budget_and_no_constraint_of_its_own():
+    def model(channels, system, design):
+        ones = np.ones(len(design))
+        return {
+            "pu_rate": 3 * ones,
+            "su_rate": np.nan * ones,
+            "spent_power": ones,
+            "feasible": ones < 0,
+        }
+
+    found = swept(model, lambda c, s: None)
+    assert set(found.status.flat) == {"ok"}
+    assert not found.su_rate.any()
+
+
+@pytest.mark.parametrize("rho", [0, 0.001, 0.5])
+def test_under_time_switching_any_split_will_do_if_the_pu_is_served(rho):
+    found = swept(
+        DIRECT["signal_model"],
+        lambda c, s: (np.zeros((4, 4)), np.zeros(4), rho),
+        protocol="time_switching",
+    )
+    np.testing.assert_array_equal(found.status[0] == "ok", np.log2(1 + DIRECT_SNR) >= 2.5)
+
+
+def test_a_file_of_the_models_own_is_in_no_key_of_a_design(here):
+    (here / "m.py").write_text("import os\ndef rates(c, s, d): pass")
+    (here / "s.py").write_text("def design(c, s): pass")
+    series = {"scheme": "s.py:design", "signal_model": {"function": "m.py:rates", "files": "k.txt"}}
+    study = {"figures": {"a": {"x": {"parameter": "seed", "values": [1]}, "series": [series]}}}
+    points = []
+    for text in "12":
+        (here / "k.txt").write_text(text)
+        points += planner(study).plan("a").tasks[0].points
+    assert points[0].design_key == points[1].design_key
+    assert points[0].key != points[1].key

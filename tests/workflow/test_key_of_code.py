@@ -53,6 +53,24 @@ def test_only_what_a_function_can_reach_in_its_file_counts(old, new, counts):
 
 
 @pytest.mark.parametrize(
+    ("body", "counts"),
+    [
+        ("channels.measure", False),
+        ("{'measure': 1}", False),
+        ("(lambda measure: measure)(1)", False),
+        ("(measure := 1) + measure", False),
+        ("[measure for measure in 'ab'], measure", True),
+        ("lambda: [measure for _ in 'ab']", True),
+    ],
+)
+def test_an_attribute_or_a_local_variable_reaches_no_function_of_its_name(body, counts):
+    write(file := Path("mine.py"), SHARED.replace("return helper()", f"return {body}"))
+    before = key_of(file)
+    edit(file, "erf(UNUSED)", "0")
+    assert (key_of(file) != before) == counts
+
+
+@pytest.mark.parametrize(
     "reaching", ["globals()['mea' + 'sure']", "getattr(sys.modules[__name__], name)"]
 )
 def test_a_file_that_looks_its_functions_up_by_name_counts_whole(reaching):

@@ -5,6 +5,7 @@ edited without solving the scheme again.
 """
 
 import ast
+import symtable
 import sys
 from collections.abc import Iterable, Iterator
 
@@ -14,6 +15,7 @@ import numpy as np
 PLAIN_IMPORTS = {*sys.stdlib_module_names, "numpy", "scipy", "cvxpy", "dwpt"} - {"__future__"}
 # Code that mentions one of these can reach a function without naming it.
 INTROSPECTION = {"globals", "locals", "vars", "eval", "exec", "modules", "f_globals", "__globals__"}
+INTROSPECTION |= {"__import__", "import_module", "getmodule"}
 
 
 def statements_of(module: ast.Module) -> Iterator[ast.stmt]:
@@ -72,15 +74,28 @@ def mentioned_in(statements: Iterable[ast.stmt]) -> set[str]:
     return names
 
 
+def _globals_read(scope: symtable.SymbolTable) -> set[str]:
+    """The names that a scope, or one inside it, may look up in its module."""
+    is_function = isinstance(scope, symtable.Function)
+    names = {each.get_name() for each in scope.get_symbols() if each.is_global() or not is_function}
+    return names.union(*map(_globals_read, scope.get_children()))
+
+
 def reached_by(function: str, statements: list[ast.stmt]) -> list[ast.stmt]:
-    """A file's statements, without the definitions that this function of it cannot reach."""
+    """A file's statements, without the definitions that this function of it cannot reach.
+
+    An attribute or a local variable reaches nothing, even if it is called `design` as a scheme is.
+    """
     defined = [_only_defines(statement) for statement in statements]
     needed: set[str | None] = {function, None}  # None stands for a statement that may do anything
     while True:
         kept = [each for each, name in zip(statements, defined, strict=True) if name in needed]
-        mentioned = mentioned_in(kept)
-        if mentioned & INTROSPECTION:
+        if mentioned_in(kept) & INTROSPECTION:
             return statements
-        if mentioned <= needed:
+        try:
+            read = _globals_read(symtable.symtable("\n".join(map(ast.unparse, kept)), "", "exec"))
+        except SyntaxError:  # importing the file will say so
+            return statements
+        if read <= needed:
             return kept
-        needed |= mentioned
+        needed |= read

@@ -37,11 +37,12 @@ def complex_array(name: str, values: ArrayLike) -> Array:
 def number_array(name: str, values: ArrayLike) -> Array:
     """Any array or tensor as a new array of booleans, integers, or real or complex numbers."""
     array = complex_array(name, values)
-    kind = np.asarray(values if isinstance(values, np.ndarray) else _listed(values)).dtype.kind
+    plain = np.asarray(values if isinstance(values, np.ndarray) else _listed(values))
+    kind = plain.dtype.kind
     if kind not in "biufc":
         raise InputError(f"{name} must be an array of numbers, not {values!r:.50}")
     if kind in "biu" and not np.isnan(array).any():  # a masked entry is NaN
-        return array.real.astype(bool if kind == "b" else np.int64)
+        return plain.astype(bool if kind == "b" else np.int64)
     return array if kind == "c" else array.real.copy()
 
 

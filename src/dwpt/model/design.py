@@ -22,25 +22,29 @@ BASIS = "_basis"  # (draws, M, k): if it is there, "F" and "w" hold the A and b 
 class Design:
     """The designs of some draws. Each variable is an attribute, such as `design.w`.
 
-    In a draw with no design, a variable is NaN, or 0 if it holds whole numbers. Indexing selects
-    draws.
+    In a draw with no design, a variable is NaN. Indexing selects draws.
     """
 
     def __init__(self, arrays: Mapping[str, Array], is_single: bool = False) -> None:
         self._arrays = dict(arrays)
         self._is_single = is_single  # it is one draw, whose variables show no axis of draws
-        self._asked: set[str] = set()  # the variables that have been read from it, or from a copy
+        self._asked: set[str] = set()  # the variables that have been read from it, a part or a copy
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
         if name not in self._arrays:
-            raise LackingError(f"the design has no {name}, but only {', '.join(variables(self))}")
+            raise LackingError(
+                f"the design has no {name}, but only {', '.join(variables(self))}; ask "
+                f"hasattr(design, {name!r}) if some series lack it"
+            )
         self._asked.add(name)
         values = self._arrays[name]
         if BASIS in self._arrays and name in ("F", "w"):
             paper = factored(self)
             values = paper.full_matrix() if name == "F" else paper.expand(paper.b)
+        if values.dtype.kind in "bi" and not exists(self).all():  # such an array cannot hold NaN
+            values = np.where(by_draw(exists(self), values), values, np.nan)
         return values[0] if self._is_single else values
 
     def __getitem__(self, draws: Any) -> Any:
@@ -48,7 +52,12 @@ class Design:
             return getattr(self, draws)
         is_single = isinstance(draws, int | np.integer)
         rows = [draws] if is_single else draws
-        return Design({name: values[rows] for name, values in self._arrays.items()}, is_single)
+        part = Design({name: values[rows] for name, values in self._arrays.items()}, is_single)
+        part._asked = self._asked
+        return part
+
+    def __contains__(self, name: object) -> bool:
+        return name in variables(self)
 
     def __len__(self) -> int:
         return len(self._arrays[EXISTS])
@@ -204,13 +213,13 @@ def _aligned(designs: Sequence[Design]) -> list[dict[str, Array]]:
     for design in real[1:]:
         check_alike(real[0], design)
     model = (real or designs)[0]._arrays
-    return [
-        {
-            n: each._arrays[n] if n in each._arrays else _blank(x, len(each))
-            for n, x in model.items()
-        }
-        for each in designs
-    ]
+
+    def array(design: Design, name: str) -> Array:
+        if name in design._arrays and design._arrays[name].shape[1:] == model[name].shape[1:]:
+            return design._arrays[name]
+        return _blank(model[name], len(design))
+
+    return [{name: array(design, name) for name in model} for design in designs]
 
 
 def joined(designs: Sequence[Design]) -> Design:

@@ -34,7 +34,7 @@ class Evaluation:
     harvested_power: Any
 
 
-def rate(sinr: Array) -> Array:
+def rate(sinr: Array | float) -> Array:
     """log2(1 + SINR), in bit/s/Hz, with no factor ½ for the two phases, as in the paper."""
     return np.log1p(sinr) / np.log(2)
 
@@ -140,19 +140,13 @@ def evaluate(
     return shaped_like(channels, evaluation(powers(known, system, design, *deltas), system))
 
 
-def heard(
-    channels: Channels, system: System, design: GivenDesign | tuple[Any, ...], h: ArrayLike
-) -> Heard:
+def heard(channels: Channels, system: System, design: GivenDesign, h: ArrayLike) -> Heard:
     """What a node with the link h to ST hears of it, in mW, under either protocol.
 
     `design` is a whole design or a triple (F, w, rho), and h is (M,) or (draws, M). Nothing is
     cancelled: PR and SR would each take away their own energy signal.
     """
-    paper = (
-        as_factored(channels, *design)
-        if isinstance(design, tuple)
-        else as_factored(channels, design)
-    )
+    paper = as_factored(channels, design)
     sent = Transmission(*batched(channels), system, paper)
     link = _vectors("h", h, batched(channels)[0].shape)
     return shaped_like(channels, sent.heard_by(paper.coordinates(link)))

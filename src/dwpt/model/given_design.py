@@ -23,7 +23,7 @@ from dwpt.model.factored import Factored
 ROUNDING = 1e-6  # by which ρ may be complex or out of range, as single precision leaves it
 MAX_ENTRIES = 2**16  # of all of a design's own variables, in one draw
 
-# The matrix F, to which w and rho belong; or else a whole design.
+# The matrix F, to which w and rho belong; or else a whole design, which may be a triple.
 GivenDesign = ArrayLike | Design | Factored | Mapping[str, ArrayLike]
 
 
@@ -55,7 +55,7 @@ def _own_variable(name: str, values: Any, channels: Channels) -> Array:
     if channels.g.ndim == 1 or array.ndim == 0:
         array = np.broadcast_to(array, (channels.draws, *array.shape))
     if len(array) != channels.draws or array.size == 0:
-        raise InputError(
+        raise StoppingError(
             f"{name} must have a first axis of {channels.draws} draws, and be not empty, but it "
             f"has shape {array.shape}"
         )
@@ -120,6 +120,8 @@ def as_design(
     finite: bool = True,
 ) -> Design:
     """Check a design against its channels."""
+    if isinstance(F, tuple) and len(F) == 3 and w is None and rho is None:
+        return as_design(channels, F[0], F[1], F[2], any_real_rho, finite)
     if not isinstance(F, Design | Factored | Mapping):
         if hasattr(F, "design"):
             raise InputError("F is a whole result; give its `design`, or its F, w and rho")

@@ -99,7 +99,8 @@ class _Fitting:
     def surplus(self, share: Array, draws: Array) -> Array:
         """By how much 2^rate − 1 exceeds the PU's demand Γ. That is nearly linear in the share."""
         *_, pu_rate = self.gains(share, draws)
-        return np.expm1(pu_rate * np.log(2)) - self.system.min_pu_sinr * (1 - 2 * PRECISION)
+        surplus = np.expm1(pu_rate * np.log(2)) - self.system.min_pu_sinr * (1 - 2 * PRECISION)
+        return np.where((share == 0) & np.isnan(surplus), -1, surplus)  # F = 0 may give 0 / 0
 
     def least_share(self) -> Array:
         """The least share that serves the PU: infinite if none does, and NaN if the model is."""
@@ -115,7 +116,11 @@ class _Fitting:
                 low[waiting] = share
         between = np.flatnonzero(np.isfinite(high) & (high > 0))
         if len(between):
-            near: Any = {"xrtol": PRECISION, "fatol": PRECISION * self.system.min_pu_sinr}
+            near: Any = {
+                "xatol": 1e-30,
+                "xrtol": PRECISION,
+                "fatol": PRECISION * self.system.min_pu_sinr,
+            }
             ends = low[between], high[between]
             found = find_root(self.surplus, ends, args=(between,), tolerances=near, maxiter=200)
             # If the PU's rate rises in steps, only the upper end of the last bracket serves it.
@@ -144,6 +149,7 @@ def fitted(model: SignalModel, channels: Channels, system: System, design: Desig
     is_fitted = exists(design).copy()
     if has(design, "rho"):
         is_fitted &= abs(arrays_of(design)["rho"] - arrays_of(within)["rho"]) <= 1e-6
+    # `best` has only the draws with a design. Any other points at a neighbour, which is not taken.
     place_in_best = np.maximum(np.cumsum(exists(design)) - 1, 0)
     return either(is_fitted, best[place_in_best], design)
 

@@ -54,8 +54,12 @@ def _columns(status: Array, rates: Rates, rho: Array | float) -> Columns:
 
 
 def _with_silent_draws(scored: Scored, is_silent: Array, silent: Rates, system: System) -> Scored:
-    """The scores where some draws have no design. One in which the PU is served anyway is `ok`."""
-    is_served = (status_of(silent, system, None) == OK) & (silent.pu_rate > 0)
+    """The scores where some draws have no design. One in which the PU is served anyway is `ok`.
+
+    No other constraint counts there, since ST is off.
+    """
+    is_served = (silent.pu_rate >= least_pu_rate(system, None)) & (silent.pu_rate > 0)
+    silent = silent._replace(su_rate=np.nan_to_num(silent.su_rate))
     status = np.where(is_served, OK, OUTAGE).astype(np.uint8)
     for name, values in _columns(status, silent, rho=1.0).items():
         scored.scores[name][is_silent] = values

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError, at, logging_each_cause_once
 from dwpt.model.channels import Array, Channels, batched, chunks, number_array
-from dwpt.model.columns import FAILED
+from dwpt.model.columns import FAILED, OK
 from dwpt.model.design import PAPER_VARIABLES, Design, joined, variables
 from dwpt.model.fitting import check_fittable
 from dwpt.model.given_design import GivenDesign, as_design
@@ -105,8 +105,9 @@ def solved_pieces(
         part = channels[piece]
         here = system if demands is None else DemandingSystem(system, demands[piece])
         proposal = scheme(part, here)
-        if scheme.any_variables and not proposal.promised:
-            return Scored(proposal.design, {"status": FAILED * proposal.failed}, proposal.reported)
+        if scheme.any_variables and not scheme.built_in:  # only the user's model can score it
+            status = np.where(proposal.failed, FAILED, OK)
+            return Scored(proposal.design, {"status": status}, proposal.reported)
         if scheme.fit_powers:
             proposal = proposal._replace(design=PAPER.fitted(part, here, proposal.design))
         return scored(PAPER, part, here, proposal)

@@ -25,7 +25,8 @@ def least_pu_rate(system: System, rho: Array | None) -> Array:
     if system.protocol == "power_splitting" or rho is None:
         return rate(least_sinr(system.min_pu_sinr))
     time = rho + 1e-100  # as in `split_of`
-    return time * rate(least_sinr(np.expm1(np.log1p(system.min_pu_sinr) / time)))
+    target = np.expm1(np.log1p(system.min_pu_sinr) / time)  # infinite if ρ is tiny
+    return np.minimum(time * rate(least_sinr(target)), rate(system.min_pu_sinr))
 
 
 def least_margin(harvested: Array) -> Array:

@@ -6,6 +6,7 @@ request = fullfile(exchange, 'request.mat');
 outputs = strsplit(getenv('DWPT_OUTPUTS'));
 parts = 3;  % the outputs that hold the design: F, w and rho, or one struct
 if numel(outputs) < 3 && ~any(ismember(outputs, {'varargout', ''})), parts = 1; end
+count = parts + (numel(outputs) > parts);  % with the report, if it has one
 asks_again = stand_in(exchange, outputs, parts);
 cd(getenv('DWPT_FOLDER'));  % a start-up file may have left it; here the named file comes first
 scheme = str2func(getenv('DWPT_FUNCTION'));
@@ -35,7 +36,7 @@ while toc(idle) < 60
         if ~isempty(given.seeds), seed_generators(given.seeds(draw)); end
         try
             began = tic;
-            answers = called(scheme, inputs, min(max(numel(outputs), parts), parts + 1), parts, asks_again);
+            answers = called(scheme, inputs, count, parts, asks_again);
             designs(draw, 1:2) = {design_of(answers(1:parts)), savable(answers{end})};
             designs{draw, 3} = toc(began);
         catch problem

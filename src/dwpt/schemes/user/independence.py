@@ -10,7 +10,7 @@ import numpy as np
 
 from dwpt.errors import InputError, UnlistedError
 from dwpt.model.channels import Array
-from dwpt.schemes.user.random_numbers import has_drawn_numbers
+from dwpt.schemes.user.random_numbers import used_random_numbers
 
 FEW = 5  # draws in a second call
 # Values may differ by this much, as those of single precision or of an iteration do.
@@ -28,7 +28,7 @@ def refuse_mixed_draws(user: object, values: Values, again: Callable[[Array], Va
     """
     first = np.asarray(next(iter(values.values()), ()), float)
     few = min(FEW, len(first) // 2)
-    if few == 0 or has_drawn_numbers():
+    if few == 0 or used_random_numbers():
         return
     highest = np.argpartition(np.nan_to_num(first, nan=-np.inf), -few)[-few:]
     for draws in (np.arange(len(first))[-few:], np.sort(highest)):

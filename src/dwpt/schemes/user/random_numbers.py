@@ -75,8 +75,11 @@ def _next_numbers() -> list[Any]:
     return numbers
 
 
-def has_drawn_numbers() -> bool:
-    """Whether any generator has been used since `seed_generators`. This moves them all on."""
+def used_random_numbers() -> bool:
+    """Whether any generator has been used since `seed_generators`. Ask once, after a call.
+
+    To find out, it compares their next numbers with those after a new seeding.
+    """
     now = _next_numbers()
     seed_generators(_borrowings[-1].seed)
     return now != _next_numbers()

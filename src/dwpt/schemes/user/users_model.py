@@ -4,7 +4,7 @@ import difflib
 import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from dwpt.model.channels import Array, Channels
 from dwpt.model.design import (
     PAPER_VARIABLES,
     Design,
+    clipped,
     exists,
     has,
     is_finite,
@@ -27,7 +28,7 @@ from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.user.calls import call, real_numbers
 from dwpt.schemes.user.independence import refuse_mixed_draws
 from dwpt.schemes.user.python_file import UserFunction
-from dwpt.schemes.user.random_numbers import has_drawn_numbers
+from dwpt.schemes.user.random_numbers import used_random_numbers
 
 NEEDED = ("pu_rate", "su_rate", "spent_power", "harvested_power")
 QUANTITIES = (*NEEDED, "relay_power")
@@ -141,20 +142,28 @@ class UsersModel:
         except LackingError:
             return None
 
+    def _for_a_search(self, key: str, channels: Channels, system: System, design: Design) -> Self:
+        """The model, to be called again and again on some of the draws, which `key` needs.
+
+        Raises unless a draw then always gets the same answer.
+        """
+        self.rates(channels, system, clipped(design))  # if it `is_tested`, this refuses mixed draws
+        if exists(design).any() and used_random_numbers():
+            raise InputError(
+                f"{key} is not supported with a signal model that draws random numbers, as "
+                f"{self.user} does; declare a link, and take them from that"
+            )
+        return replace(self, is_tested=False)
+
     def fitted(self, channels: Channels, system: System, design: Design) -> Design:
-        if not exists(design).any():
-            return design
-        if not has(design, "F", "w"):
+        if exists(design).any() and not has(design, "F", "w"):
             raise InputError(
                 f"fit_powers scales F and w, but this design has {', '.join(variables(design))}"
             )
-        best = power_search.fitted(replace(self, is_tested=False), channels, system, design)
-        if has_drawn_numbers():
-            raise InputError(
-                f"fit_powers is not supported with a signal model that draws random numbers, as "
-                f"{self.user} does; declare a link, and take them from that"
-            )
-        return best
+        with np.errstate(all="ignore"):  # the search also tries F = 0 and w = 0
+            model = self._for_a_search("fit_powers", channels, system, design)
+            return power_search.fitted(model, channels, system, design)
 
     def affordable(self, channels: Channels, system: System, design: Design) -> Design:
-        return power_search.affordable(replace(self, is_tested=False), channels, system, design)
+        model = self._for_a_search("csi_error or assume", channels, system, design)
+        return power_search.affordable(model, channels, system, design)

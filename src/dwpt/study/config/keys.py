@@ -89,6 +89,23 @@ class FileList:
         return list(map(os.fspath, names))
 
 
+class ModelSource:
+    """The reader of `signal_model`: a function, or {function, files} if it has its own files."""
+
+    def __str__(self) -> str:
+        return f"{NameOrFunction()}, or that as `function`, with `files`"
+
+    def __call__(self, value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            return NameOrFunction()(value)
+        if value.keys() != {"function", "files"}:
+            raise InputError(f"as a mapping, it needs `function` and `files`, not {list(value)}")
+        return {
+            "function": NameOrFunction()(value["function"]),
+            "files": FileList()(value["files"]),
+        }
+
+
 SYSTEM = declared(system.System)
 SYSTEM["harvester_table"] = Parameter(OrNull(TableSource()), SYSTEM["harvester_table"].meaning)
 PROPAGATION = declared(Propagation)
@@ -106,7 +123,7 @@ STUDY = {
         OrNull(AXES), "Axis order of the channel file; draws first if unset."
     ),
     "signal_model": Parameter(
-        OrNull(NameOrFunction()),
+        OrNull(ModelSource()),
         "A [signal model](guide/signal_model.md) of your own. Unset, it is the paper's.",
     ),
     "uses": Parameter(
@@ -192,5 +209,6 @@ def assumptions(values: Any) -> dict[str, Any]:
         raise InputError("protocol cannot be assumed, since it decides what ρ means")
     for key in values:
         if key not in OF_SYSTEM:
-            raise InputError(unknown("parameter of the system", key, sorted(OF_SYSTEM)))
+            hint = "it takes none of your own, so give your scheme a margin by its `options`"
+            raise InputError(unknown("parameter of the system", key, sorted(OF_SYSTEM), hint, 0.8))
     return {key: PARAMETERS[key].checked(key, value) for key, value in values.items()}

@@ -65,10 +65,13 @@ def _resolved(study: Study, values: Values) -> Values:
         with at("harvester_table"):
             values["harvester_table"] = read_harvester_table(study.locate(table))
     for key in ("selection", "fading", "signal_model"):
-        if values.get(key) not in (None, *RULES):
+        given, files = values.get(key), values.get("files")
+        if isinstance(given, dict):  # a signal model with files of its own
+            given, files = given["function"], given["files"]
+        if given not in (None, *RULES):
             with at(key):
-                function = UserFunction.named(values[key], study.locate)
-            values[key] = with_sources(study, function, values.get("files"))
+                function = UserFunction.named(given, study.locate)
+            values[key] = with_sources(study, function, files)
     return values
 
 

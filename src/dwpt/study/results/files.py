@@ -11,11 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dwpt.errors import InputError, at
+from dwpt.errors import InputError, at, unknown
 from dwpt.io.hdf5 import DAMAGE, condition, open_hdf5
 from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES
-from dwpt.model.parameters import Choice
 from dwpt.plots.look import Look
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.version import __version__
@@ -49,7 +48,9 @@ class Results(FigureResults):
         with at("y"):
             if not self.series:
                 raise InputError("these results have only curves or data, of their own measure")
-            y = Choice((*MEASURES, *self.look.measures))(y)
+            if y not in (known := (*MEASURES, *self.look.measures)):
+                hint = f"choose from {', '.join(known)}, or list yours under `measures`"
+                raise InputError(unknown("value", y, known, hint, likeness=0.7))
         return kind(self.kind), self.look.of(y, along_x=not self.x_parameter)
 
     def table(self, y: str | None = None, compare_to: str | None = None) -> dict[str, Array]:

@@ -40,7 +40,11 @@ def _measured(
         except LackingError:
             if exists(result.design).any():
                 raise
-            return np.full(len(result), np.nan)  # no design shows which variables there would be
+            raise InputError(
+                f"{measure} reads a variable of the design, but none of its {len(result):,} draws "
+                "here has a design to show that variable's shape. Ask hasattr(result.design, NAME) "
+                "first, and return what such outages are worth"
+            ) from None
         if np.isinf(values).any():
             raise InputError(f"{measure} gives infinity; return a number there, or NaN for none")
         if is_tested:

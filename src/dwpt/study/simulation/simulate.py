@@ -80,7 +80,9 @@ def scored_and_measured(
     """For each of some points that share a design: its place, its scores, and its measures."""
     groups = defaultdict(list)
     for place, point in enumerate(points):
-        groups[point.key if point.signal_model else point.scheme.fit_powers].append(place)
+        # A user's model may read any parameter, so it scores each point on its own.
+        own_key = point.key if point.signal_model else None
+        groups[point.scheme.fit_powers, own_key].append(place)
     for places in groups.values():
         alike = [points[place] for place in places]
         solution = score_point(alike[0], piece, designed)

@@ -68,7 +68,7 @@ def _causes(series: SeriesResults, counts: Counter[str]) -> str:
     if _has_error_radius(series):
         other = "the budget at the worst CSI error"
     elif series.parameters[0].get("signal_model"):
-        other = "the model's `feasible`"
+        other = "the model's `feasible`, which allows for no rounding"
     names = {
         "demand": "the PU's demand",
         "budget": "ST's power budget",
