@@ -1,63 +1,101 @@
 # A short follow-up to the paper. Copy this folder, and in it run:
 #
 #   dwpt run --configfile study.yaml
-#   pdflatex paper
+#   pdflatex paper && pdflatex paper
 #
 # Every parameter that is not set here is the paper's.
 
 paper_figures: false
 draws: 10000
+files: []                   # the code here reads no file; list any that yours does
 
 parameters:
-  circuit_power_mw: 3000    # what PT, PR and SR draw even when they are silent
+  direct_loss_db: {default: 0, label: Extra loss of the direct link (dB)}
 nodes:
   eve: [2, 3]               # an eavesdropper, in metres
 links:
+  f: [pt, pr]               # the direct link
   h_e: [st, eve]
 
 measures:
   secrecy: {function: "measures.py:secrecy", label: Secrecy rate (bit/s/Hz)}
-  iterations: {label: Iterations}    # it has no function, since the schemes report it
-  energy_efficiency:
-    function: "measures.py:energy_efficiency"
-    label: Energy efficiency (bit/J/Hz)
+  transmit_power: {function: "measures.py:transmit_power", label: Transmit power (mW)}
 
 figures:
-  # 1. Does destination power help or hurt secrecy?
+  # 1. Does destination power still pay if PR has a direct link?
 
-  secrecy_power:
-    x: {parameter: p_dest_dbm, values: [15, 20, 25, 30, 35, 40, 45]}
-    y: secrecy
-    style: &from_zero {y_limits: [0, null]}
-    series: &secrecy_schemes
-      - {label: Optimal for the SU's rate}
-      - {label: Baseline, destination_aided: false}
-      - {label: Null at the eavesdropper, scheme: "halving.py:null_eavesdropper", batch: true, uses: [h_e]}
+  af_rate:
+    x: &losses {parameter: direct_loss_db, values: [-10, -5, 0, 5, 10, 15, 20]}
+    y_label: SU rate under AF (bit/s/Hz)
+    style: &rate_limits {y_limits: [0, 4.5]}
+    series: &amplify
+      - &af_sends
+        label: PR sends
+        signal_model: "amplify.py:rates"
+        scheme: "amplify.py:optimum"
+        batch: true
+        options: {pr: sends}
+      # `<<` takes all the keys of the series that & named, and the others replace them.
+      - &af_listens {<<: *af_sends, label: PR listens, options: {pr: listens}, uses: [f, direct_loss_db]}
+      - &af_chooses {<<: *af_listens, label: PR chooses, options: {pr: chooses}}
 
-  secrecy_position:
-    x: {parameter: eve_x, values: [-8, -4, 0, 4, 8, 12], label: 'Eavesdropper at ($x$, 3), $x$ in m'}
-    y: secrecy
-    style: *from_zero
-    series: *secrecy_schemes
+  df_rate:
+    x: *losses
+    y_label: SU rate under DF (bit/s/Hz)
+    style: *rate_limits
+    series: &decode
+      - &df_sends {<<: *af_sends, signal_model: "decode.py:rates", scheme: "decode.py:optimum"}
+      - &df_listens {<<: *df_sends, label: PR listens, options: {pr: listens}, uses: [f, direct_loss_db]}
+      - &df_chooses {<<: *df_listens, label: PR chooses, options: {pr: chooses}}
 
-  secrecy:
+  af_outage:
+    x: *losses
+    y: outage
+    y_label: PU outage under AF
+    y_scale: log
+    style: &outage_limits {y_limits: [3e-4, 1]}
+    series:
+      - *af_sends
+      - {<<: *af_listens, style: {linestyle: none}}
+      - *af_chooses
+      - {label: "PR listens, exact", curve: "theory.py:listening_outage"}
+
+  df_outage:
+    x: *losses
+    y: outage
+    y_label: PU outage under DF
+    y_scale: log
+    style: *outage_limits
+    series: *decode
+
+  listen_or_send:
     kind: panels
-    panels: [secrecy_power, secrecy_position]
+    panels: [af_rate, df_rate, af_outage, df_outage]
     columns: 2
 
-  # 2. How does the severity of the fading change the outage?
-
-  nakagami:
-    x: {parameter: p_pt_dbm, values: [28, 33, 38, 43]}
-    y: outage
-    y_scale: log
-    set: {sampling: deep, draws: 200000}
+  direct_table:
+    kind: bars
+    y: [su_rate, outage, transmit_power]
+    compare_to: AF, PR sends
     series:
-      - {label: '$m$ = 0.5', nakagami_m: 0.5}
-      - {label: '$m$ = 1 (Rayleigh)', nakagami_m: 1}
-      - {label: '$m$ = 2', nakagami_m: 2}
+      - {<<: *af_sends, label: "AF, PR sends"}
+      - {<<: *af_listens, label: "AF, PR listens"}
+      - {<<: *af_chooses, label: "AF, PR chooses"}
+      - {<<: *df_sends, label: "DF, PR sends"}
+      - {<<: *df_listens, label: "DF, PR listens"}
+      - {<<: *df_chooses, label: "DF, PR chooses"}
+      - {<<: *af_listens, label: "AF, all at PT", p_pt_dbm: 34.77}    # the 3 W of all three nodes
 
-  # 3. Does choosing a relay by its location work?
+  direct_power:
+    x:
+      parameter: p_pt_dbm
+      values: &powers [24, 27, 30, 33, 36]
+      with: {p_dest_dbm: *powers}
+      label: Power of PT, and of a PR or SR that sends (dBm)
+    y_label: SU rate under AF (bit/s/Hz)
+    series: *amplify
+
+  # 2. Does choosing a relay by its location work?
 
   relay_rate:
     x: &relays {parameter: relays, values: [1, 2, 3, 4, 5, 6, 7, 8]}
@@ -81,18 +119,29 @@ figures:
     panels: [relay_rate, relay_outage]
     columns: 2
 
-  # 4. What if ST knows its channels only roughly?
+  # 3. Does destination power help or hurt secrecy?
 
-  estimates:
-    x: {parameter: csi_error, values: [1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2], scale: log}
-    y: outage
-    set: {draws: 4000}
-    series:
-      - {label: Optimal for the estimate}
-      - {label: With a margin, assume: {min_pu_rate: 2.8}}
-      - {label: "Robust, 95% coverage", scheme: robust, eps_coverage: 0.95}
+  secrecy_power:
+    x: {parameter: p_dest_dbm, values: [15, 20, 25, 30, 35, 40, 45]}
+    y: secrecy
+    style: &from_zero {y_limits: [0, null]}
+    series: &secrecy_schemes
+      - {label: Optimal for the SU's rate}
+      - {label: Baseline, destination_aided: false}
+      - {label: Null at the eavesdropper, scheme: "nulling.py:design", batch: true, uses: [h_e]}
 
-  # 5. How fast does outage fall with more antennas?
+  secrecy_position:
+    x: {parameter: eve_x, values: [-8, -4, 0, 4, 8, 12], label: 'Eavesdropper at ($x$, 3), $x$ in m'}
+    y: secrecy
+    style: *from_zero
+    series: *secrecy_schemes
+
+  secrecy:
+    kind: panels
+    panels: [secrecy_power, secrecy_position]
+    columns: 2
+
+  # 4. How fast does outage fall with more antennas?
 
   deep_outage:
     x: {parameter: antennas, values: [4, 6, 8, 10, 12]}
@@ -105,38 +154,3 @@ figures:
       - {label: Baseline, destination_aided: false, style: {linestyle: none}}
       - {label: "ZF, exact", curve: "theory.py:zf_outage"}
       - {label: "Baseline, exact", curve: "theory.py:baseline_outage"}
-
-  # 6. Is the destinations' energy well spent?
-
-  energy:
-    x: {parameter: p_dest_dbm, values: [10, 15, 20, 25, 30, 35, 40, 45, 50]}
-    y: energy_efficiency
-    set:
-      st_position: [3, 0]
-      reference_loss_db: 30
-      noise_dbm: -80
-      harvester: logistic
-      harvester_saturation_mw: 24
-      harvester_midpoint_mw: 14
-      harvester_steepness_per_mw: 0.15
-    series:
-      - {label: Saturating}
-      - {label: "Linear, ξ = 0.5", harvester: linear}
-      - {label: "Saturating, baseline", destination_aided: false}
-
-  # 7. How fast does a scheme of our own converge?
-
-  convergence:
-    x: {option: iterations, values: [0, 1, 2, 3, 4, 5, 6], label: Most iterations}
-    compare_to: Optimal
-    series:
-      - {label: Optimal}
-      - {label: ZF, scheme: zf}
-      - {label: Step halving, scheme: "halving.py:design", batch: true}
-
-  iterations:
-    kind: cdf
-    y: iterations
-    series:
-      - {label: Step halving, scheme: "halving.py:design", batch: true}
-      - {label: Null at the eavesdropper, scheme: "halving.py:null_eavesdropper", batch: true, uses: [h_e]}

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
+from scipy.integrate import fixed_quad
 from scipy.special import gammainc
 
 NODES = 150  # of each integral
@@ -17,9 +18,9 @@ def mw(p: dict[str, Any], name: str) -> float:
     return 10 ** (p[f"{name}_dbm"] / 10)
 
 
-def gain(p: dict[str, Any], node: str) -> float:
-    """The mean gain between ST and another node, at each antenna."""
-    distance = math.dist(p[f"{node}_position"], p["st_position"])
+def gain(p: dict[str, Any], node: str, other: str = "st") -> float:
+    """The mean gain between two nodes, at each antenna."""
+    distance = math.dist(p[f"{node}_position"], p[f"{other}_position"])
     return 10 ** (-p["reference_loss_db"] / 10) * distance ** -p["path_loss_exponent"]
 
 
@@ -49,6 +50,21 @@ def outage(p: dict[str, Any], k: int, other: Any, chance: Any, p_pr: float) -> f
 
 def baseline_outage(p: dict[str, Any]) -> float:
     return outage(p, p["antennas"], 0, 1, 0)
+
+
+def listening_outage(p: dict[str, Any]) -> float:
+    """The baseline's outage at the SINR that a listening PR lacks, averaged over its direct SNR."""
+    target = 2 ** p["min_pu_rate"] - 1
+    mean = (
+        mw(p, "p_pt") * gain(p, "pt", "pr") / mw(p, "noise_pr") / 10 ** (p["direct_loss_db"] / 10)
+    )
+
+    def at_quantile(u: float) -> float:
+        direct = stats.expon.ppf(u, scale=mean)
+        return baseline_outage(p | {"min_pu_rate": math.log2(1 + target - direct)})
+
+    too_weak = stats.expon.cdf(target, scale=mean)  # a stronger direct link is never an outage
+    return fixed_quad(np.vectorize(at_quantile), 0, too_weak, n=NODES)[0]
 
 
 def zf_outage(p: dict[str, Any]) -> float:

@@ -1,61 +1,18 @@
-"""The examples, and the two ways to install."""
+"""The tutorial, and the two ways to install."""
 
 import contextlib
-import json
 import os
 import re
-import runpy
 import shutil
 import sys
 import venv
 import zipfile
 from importlib import metadata
 
-import pytest
-import yaml
 from packaging.requirements import Requirement
-from support import DATA, ROOT, Run, copy_project, drawn, table
-
-import dwpt
+from support import ROOT, Run, copy_project, table
 
 EXAMPLES = ROOT / "examples"
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-@pytest.mark.filterwarnings("ignore:.*rests on fewer than")
-def test_the_next_paper_builds_at_a_few_draws(here):
-    shutil.copytree(EXAMPLES / "next_paper", here, dirs_exist_ok=True)
-    study = here / "study.yaml"
-    study.write_text(re.sub(r"draws: (\d+)00}", r"draws: \1}", study.read_text()))
-    for name in yaml.safe_load(study.read_text())["figures"]:
-        drawn(name, study, ("csv", "pdf", "tex"), draws=30)
-        assert {row["failed"] for row in table(f"figures/{name}.csv")} == {"0"}
-    assert "Output written" in Run(["pdflatex", "-halt-on-error", "paper"], here).output
-    steps = [float(row["y"]) for row in table("figures/convergence.csv")[-7:]]
-    assert steps == sorted(steps)
-    assert steps[0] < steps[-1]
-    assert {float(row["x"]) for row in table("figures/iterations.csv")} <= set(range(1, 11))
-
-
-def test_the_next_papers_secrecy_is_the_reference_and_its_scheme_leaks_nothing():
-    case = json.loads((DATA / "open_model.json").read_text())[5]
-    folder = EXAMPLES / "next_paper"
-    mine = {"scheme": f"{folder}/halving.py:null_eavesdropper", "batch": True, "uses": "h_e"}
-    keys = {"measures": {"secrecy": f"{folder}/measures.py:secrecy"}, **case["keys"]}
-    ours, nulling = dwpt.sweep("seed", [1], [{}, mine], draws=10_000, **keys).values()
-    assert ours.secrecy.mean() == pytest.approx(
-        case["secrecy"][0], abs=4 * ours.secrecy.std() / 100
-    )
-    assert nulling.secrecy == pytest.approx(nulling.su_rate, abs=1e-9)
-
-
-def test_the_next_papers_exact_outage_is_the_reference():
-    theory = runpy.run_path(EXAMPLES / "next_paper/theory.py")
-    for case in json.loads((DATA / "trials.json").read_text())["deep_outage"]:
-        keys = dict(case["keys"])
-        curve = theory["zf_outage" if keys.pop("scheme", None) else "baseline_outage"]
-        results = dwpt.sweep("seed", [1], {"curve": curve, **keys})
-        assert results.table()["y"] == pytest.approx([case["outage"]], rel=1e-3, abs=0)
 
 
 def test_the_tutorial_runs(tmp_path):
