@@ -43,6 +43,7 @@ docs: figures
 	$(RUN) snakemake $(foreach n,4 6 7,figures/fig$(n).png) --cores $(CORES) --directory build/variance_2 --config reading=variance_2
 	.venv/bin/python docs/generate.py config choices claims readings headline proved certificates methods evidence rules
 	.venv/bin/python docs/pictures.py
+	.venv/bin/python docs/generate.py direct_link
 
 report: $(READY)
 	$(RUN) snakemake --report report.html --cores $(CORES)

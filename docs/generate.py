@@ -24,7 +24,13 @@ from dwpt.study import kinds
 from dwpt.study.config import axis, keys, schema
 from dwpt.study.config.loading import DEFAULTS, Config, load_study
 from dwpt.study.tables.pages import as_markdown
-from dwpt.study.tables.statistics import Moments, StandardError, influence, mean_interval
+from dwpt.study.tables.statistics import (
+    Moments,
+    StandardError,
+    influence,
+    mean_interval,
+    with_unseen_draws,
+)
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -44,9 +50,9 @@ def parsed(cell: str) -> int | float | str:
         return cell
 
 
-def built(name: str) -> list[Row]:
+def built(name: str, folder: Path = ROOT) -> list[Row]:
     """The rows of figures/NAME.csv."""
-    with (ROOT / f"figures/{name}.csv").open(encoding="utf-8", newline="") as file:
+    with (folder / f"figures/{name}.csv").open(encoding="utf-8", newline="") as file:
         return [{key: parsed(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
 
 
@@ -262,7 +268,8 @@ def evidence() -> str:
     gains = exact.su_rate - paper_method.su_rate  # (radii, draws)
     per_draw = gains.mean(axis=0), np.ones(gains.shape[1])  # values and weights
     moments = Moments.of([per_draw])
-    mean, low, high = mean_interval(moments.mean, StandardError.of([influence(per_draw, moments)]))
+    students = mean_interval(moments.mean, StandardError.of([influence(per_draw, moments)]))
+    mean, low, high = with_unseen_draws(students, moments)  # as in a table, since draws are few
     _, nominal = dwpt.load_results(ROOT / "results/pu_protection.h5").values()
     under_errors = nominal.status[1:]  # the first point has ε = 0
     designed = under_errors != "outage"
@@ -279,6 +286,22 @@ def evidence() -> str:
         f"- At ε = {large.parameters[0]['eps_p']:g}, outage goes from {outage[30]:.0%} at 30 dBm "
         f"to {outage[40]:.0%} at 40 dBm: residual interference grows as P ε²."
     )
+
+
+def direct_link() -> str:
+    """The next paper's table of schemes by measures, each with its interval."""
+    formats = {
+        "su_rate": ("SU rate (bit/s/Hz)", ".2f"),
+        "outage": ("PU outage", ".3f"),
+        "transmit_power": ("Power sent (mW)", ".0f"),
+    }
+    cells: dict[str, list[str]] = {}
+    for row in built("direct_table", ROOT / "build/next_paper"):
+        digits = formats[row["measure"]][1]
+        reach = max(row["y_high"] - row["y"], row["y"] - row["y_low"])
+        cells.setdefault(row["series"], []).append(f"{row['y']:{digits}} ± {reach:{digits}}")
+    headings = ["With no extra loss", *(heading for heading, _ in formats.values())]
+    return table(headings, [[series, *line] for series, line in cells.items()])
 
 
 def rules() -> str:
@@ -309,6 +332,7 @@ SECTIONS: dict[str, Callable[[], str]] = {
         certificates,
         methods,
         evidence,
+        direct_link,
         rules,
         benchmark,
     )

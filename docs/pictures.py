@@ -17,22 +17,34 @@ def snippets(page: str | Path) -> dict[str, str]:
     return dict(re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL))
 
 
-def draw_studies() -> None:
-    """Build the guide's studies and the next paper, and keep the pictures that the pages show."""
+def draw_studies(folder: Path, pages: list[Path]) -> None:
+    """Build every study in a folder, and keep the pictures that these pages show."""
+    for study in folder.glob("*.yaml"):
+        subprocess.run(
+            [sys.executable, "-m", "dwpt", "run", "--configfile", study], cwd=folder, check=True
+        )
+    for page in pages:
+        for name in re.findall(r"images/(\w+\.png)", page.read_text(encoding="utf-8")):
+            shutil.copy(folder / "figures" / name, IMAGES)
+
+
+def draw_guide() -> None:
+    """Save the guide's files in one folder, as its reader would, and draw its pictures."""
     folder = ROOT / "build/pages"
-    shutil.copytree(ROOT / "examples/next_paper", folder, dirs_exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for name in ("channels.csv", "harvester.csv"):
         shutil.copy(ROOT / "examples" / name, folder)
     for page in GUIDE:
         for name, text in snippets(page).items():
             (folder / name).write_text(text, encoding="utf-8")
-    for study in folder.glob("*.yaml"):
-        subprocess.run(
-            [sys.executable, "-m", "dwpt", "run", "--configfile", study], cwd=folder, check=True
-        )
-    for page in [*GUIDE, ROOT / "docs/beyond.md"]:
-        for name in re.findall(r"images/(\w+\.png)", page.read_text(encoding="utf-8")):
-            shutil.copy(folder / "figures" / name, IMAGES)
+    draw_studies(folder, GUIDE)
+
+
+def draw_next_paper() -> None:
+    """Draw the pictures of docs/beyond.md. docs/generate.py reads a table of this build."""
+    folder = ROOT / "build/next_paper"
+    shutil.copytree(ROOT / "examples/next_paper", folder, dirs_exist_ok=True)
+    draw_studies(folder, [ROOT / "docs/beyond.md"])
 
 
 def copy_reproduction() -> None:
@@ -48,4 +60,5 @@ def copy_reproduction() -> None:
 
 if __name__ == "__main__":
     copy_reproduction()
-    draw_studies()
+    draw_guide()
+    draw_next_paper()

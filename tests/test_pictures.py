@@ -1,4 +1,4 @@
-"""The pictures that docs/pictures.py draws for the guide."""
+"""The pictures that docs/pictures.py draws for the guide and the next paper."""
 
 import runpy
 import shutil
@@ -13,15 +13,18 @@ def test_every_page_of_the_guide_gives_its_files_and_gets_its_pictures(tmp_path,
         shutil.copy(command[-1], cwd / "figures" / f"{command[-1].stem}.png")
 
     monkeypatch.setattr(subprocess, "run", build)
-    others = ("next_paper/README.md", "channels.csv", "harvester.csv")
+    others = ("channels.csv", "harvester.csv")
     files = {f"examples/{name}": "" for name in others} | {
         "docs/images/old.png": "",
-        "docs/beyond.md": "",
+        "examples/next_paper/c.yaml": "third\n",
+        "docs/beyond.md": "![](images/c.png)",
         "docs/guide.md": "`a.yaml`:\n\n```yaml\nfirst\n```\n![](images/a.png)",
         "docs/guide/topic.md": "`b.yaml`:\n\n```yaml\nsecond\n```\n![](../images/b.png)",
     }
     for name, text in files.items():
         write(tmp_path / name, text)
-    runpy.run_path(shutil.copy(ROOT / "docs/pictures.py", tmp_path / "docs"))["draw_studies"]()
-    pictures = [(tmp_path / f"docs/images/{name}.png").read_text() for name in "ab"]
-    assert pictures == ["first\n", "second\n"]
+    script = runpy.run_path(shutil.copy(ROOT / "docs/pictures.py", tmp_path / "docs"))
+    script["draw_guide"]()
+    script["draw_next_paper"]()
+    pictures = [(tmp_path / f"docs/images/{name}.png").read_text() for name in "abc"]
+    assert pictures == ["first\n", "second\n", "third\n"]
