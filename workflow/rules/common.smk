@@ -1,4 +1,6 @@
 # What all rules share: the build, which holds the study against the files on disk, and `ask`.
+# The Snakefile has loaded the config as STUDY, and has read how Snakemake was STARTED. It also
+# imports NAME, RESERVED_NAMES, PRIVATE and `terminal`.
 
 import atexit
 import functools
@@ -9,7 +11,7 @@ from dwpt.pipeline.marker import Marker
 
 # Patterns for the wildcard `name`. PLOTS matches any name that is neither a diagram's nor reserved,
 # so that a misspelt one reaches our suggestion. It also matches the variations that the reports
-# need, such as readings/variance_2/fig4.
+# need, such as readings/variance_2/fig4. The pattern (?!) matches nothing.
 DIAGRAMS = (
     "|".join(name for name, each in STUDY.figures.items() if each.kind == "diagram") or "(?!)"
 )
@@ -20,7 +22,7 @@ PLOTS = rf"(?!(?:{TAKEN})\.)(?:(?:readings|gains|methods)/[\w.-]+/)?{NAME}"
 @functools.cache
 def build():
     """This run. Its root is the working directory, or the `prefix` of a module."""
-    root = Path(rules.store_channels.output[0]).parents[2]
+    root = Path(rules.store_channels.output[0]).parents[2]  # of ROOT/results/channels/KEY.h5
     if not STARTED.is_scheduler:  # it is a cluster's job, which runs whatever is stored
         return Build(STUDY, root, tell=None)
     storing = {"solve_block": rules.solve_block, "measure_block": rules.measure_block}

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from dwpt.cache.hashes import signature
 from dwpt.cache.installed import is_installed
-from dwpt.cache.listener import Listener, listener
+from dwpt.cache.listener import Listener, new_listener
 from dwpt.cache.patterns import would_match
 from dwpt.cache.user_sources import Sources, is_code
 from dwpt.errors import InputError, UnlistedError
@@ -35,16 +35,19 @@ def line_to_add(sources: Sources, entries: Sequence[str]) -> str:
 class _Guard:
     """It holds the files that a job's functions have read against those that they may read."""
 
-    def __init__(self, heard: Listener) -> None:
+    def __init__(self, listener: Listener) -> None:
         self.home = Path.cwd()  # which the user's code may leave
-        self.heard = heard
+        self.listener = listener
         self.files_in_key = functools.cache(self._files_in_key)
 
     def _files_in_key(self, sources: Sources) -> set[Path]:
         return {(self.home / path).resolve() for path in sources.paths}
 
     def _is_in_hidden_folder(self, file: Path) -> bool:
-        """Whether a file lies in a hidden folder, other than one that holds the whole study."""
+        """Whether a file lies in a hidden folder, as the caches and settings of tools do.
+
+        A hidden folder that holds the whole study does not count.
+        """
         folders = Path(os.path.relpath(file.parent, self.home)).parts
         return any(
             name == "__pycache__" or (name.startswith(".") and name != "..") for name in folders
@@ -74,7 +77,7 @@ class _Guard:
 
     def refuse_unlisted_files(self, sources: Sources) -> None:
         """Raise if a function has just opened, or tried to open, a file that it may not read."""
-        read = self.heard.take_files_read()
+        read = self.listener.take_files_read()
         names = sorted(self._name(file) for file in read if not self._may_read(sources, file))
         if names:
             more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
@@ -98,7 +101,7 @@ def listening(sources: Sources | None) -> Iterator[None]:
     if sources is None or not _guards:
         yield
         return
-    _guards[-1].heard.events.clear()  # so far, it was we who opened files
+    _guards[-1].listener.events.clear()  # so far, it was we who opened files
     try:
         yield
     finally:
@@ -122,8 +125,8 @@ def guarding(functions: Sequence[Sources]) -> Iterator[None]:
     before = {path: signature(Path(path)) for path in data}
     if changed := _changed_files(functions):
         raise InputError(f"{changed[0]} changed during this build; run again")
-    with listener() as heard:
-        _guards.append(_Guard(heard))
+    with new_listener() as listener:
+        _guards.append(_Guard(listener))
         try:
             yield
         finally:

@@ -18,8 +18,16 @@ from dwpt.cache.hashes import signature
 
 # Python's documentation has a table of the audit events, with their arguments.
 STARTS_A_PROGRAM = {"subprocess.Popen", "os.system", "os.fork", "os.posix_spawn", "os.spawn"}
-NAMES_A_FILE = {"open", "import", "ctypes.dlopen", "os.rename", "os.remove", "tempfile.mkdtemp"}
-EVENTS = STARTS_A_PROGRAM | NAMES_A_FILE
+# The events that name a file, each with the place of that name among its arguments.
+PLACE_OF_FILE = {
+    "open": 0,
+    "import": 1,
+    "ctypes.dlopen": 0,
+    "os.rename": 1,
+    "os.remove": 0,
+    "tempfile.mkdtemp": 0,
+}
+EVENTS = {*STARTS_A_PROGRAM, *PLACE_OF_FILE}
 STARTS_EMPTY = os.O_TRUNC | os.O_EXCL  # the flags of an `open` that keeps no earlier content
 FILE_CLOCK_LAG_NS = 20 * 10**6  # a file's times move in steps, and so lag behind the clock
 
@@ -46,30 +54,40 @@ class Listener:
         self.removed: set[Path] = set()
         self.has_started_a_program = False
 
+    def _opened(self, path: Path, mode: str | None, flags: int) -> Path | None:
+        """Take in the opening of a file. Returns the file if it was read, or was meant to be.
+
+        `mode` is that of Python's own `open`, and None for `os.open`.
+        """
+        if flags & STARTS_EMPTY:
+            if not path.is_dir():  # a nameless temporary file is opened by its folder
+                self.made.add(path)
+            return None
+        if flags & os.O_WRONLY:  # it only appends, as to a log
+            return None
+        path = _source_of(path)
+        is_placeholder = path.name.startswith("<")  # as a SyntaxError opens "<string>"
+        is_missed = mode is not None and not path.exists() and not is_placeholder
+        return path if path.is_file() or is_missed else None
+
     def _take_in(self, event: str, arguments: tuple[Any, ...], directory: str) -> Path | None:
         """Note what an event made or removed. Returns the file that it tried to read, if any."""
-        match event, *arguments:
-            case _ if event in STARTS_A_PROGRAM:
-                self.has_started_a_program = True
-            case ("open" | "ctypes.dlopen", int() | None, *_) | ("import", _, None, *_):
-                pass  # it has a file descriptor, or no name at all
-            case "open", name, _, int(flags) if flags & STARTS_EMPTY:
-                if not (path := _absolute(directory, name)).is_dir():  # a nameless file's folder
-                    self.made.add(path)
-            case ("os.rename", _, name, *_) | ("tempfile.mkdtemp", name):
-                self.made.add(_absolute(directory, name))
-            case "os.remove", name, _:
-                self.removed.add(_absolute(directory, name))
-            case "open", _, _, int(flags) if flags & os.O_WRONLY:
-                pass  # it only appends, as to a log
-            case "open", name, str(), _:  # Python's own `open`, which counts even if it fails
-                path = _source_of(_absolute(directory, name))
-                is_placeholder = path.name.startswith("<")  # as a SyntaxError opens "<string>"
-                if path.is_file() or not (path.exists() or is_placeholder):
-                    return path
-            case ("open" | "ctypes.dlopen", name, *_) | ("import", _, name, *_):
-                if (path := _absolute(directory, name)).is_file():  # these may search elsewhere
-                    return path
+        if event in STARTS_A_PROGRAM:
+            self.has_started_a_program = True
+            return None
+        name = arguments[PLACE_OF_FILE[event]]
+        if name is None or isinstance(name, int):  # no file, or only its descriptor
+            return None
+        path = _absolute(directory, name)
+        if event == "open":
+            _, mode, flags = arguments
+            return self._opened(path, mode, flags)
+        if event in ("import", "ctypes.dlopen"):  # these may also try names that are no files
+            return path if path.is_file() else None
+        if event == "os.remove":
+            self.removed.add(path)
+        else:  # the new name of a file, or a temporary folder
+            self.made.add(path)
         return None
 
     def _is_a_programs_answer(self, path: Path) -> bool:
@@ -108,7 +126,7 @@ def _install_hook() -> None:
 
 
 @contextlib.contextmanager
-def listener() -> Iterator[Listener]:
+def new_listener() -> Iterator[Listener]:
     """A listener that hears all that this process opens inside this block."""
     _install_hook()
     _listeners.append(Listener())

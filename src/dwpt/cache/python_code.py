@@ -43,7 +43,9 @@ def python_digest(file: Path, function: str | None = None) -> str:
     statements = _statements(file)
     if statements is None:
         return file_digest(file)
-    return parsed(reached_by(function, statements) if function else statements, False).digest
+    return parsed(
+        reached_by(function, statements) if function else statements, is_ours=False
+    ).digest
 
 
 def words_in(file: Path) -> set[str]:
@@ -77,7 +79,8 @@ def _files_within(folders: list[str], names: list[str]) -> Iterator[Path]:
 class Imports:
     """All that some Python files import, and what those import in turn.
 
-    A module is looked for in the `folders` first, and then wherever Python would look.
+    A module is looked for in the `folders` first, and then wherever Python would look. If
+    `opaque` is not empty, the code could read a file unseen, so the user must state `files`.
     """
 
     folders: list[Path]
@@ -90,7 +93,7 @@ class Imports:
         """Take in a file's imports: all of them, or those that one `function` can reach."""
         statements = _statements(file) or []
         reached = reached_by(function, statements) if function else statements
-        imports, mentioned = parsed(reached, False).imports, mentioned_in(reached)
+        imports, mentioned = parsed(reached, is_ours=False).imports, mentioned_in(reached)
         self.opaque += [f"{file.name} uses {name}" for name in OPAQUE if name in mentioned]
         if any(name.partition(".")[0] == "dwpt" for name in imports):
             self.ours |= {f"dwpt.{name}" for name in mentioned if name.isidentifier()}
@@ -100,7 +103,7 @@ class Imports:
                 if module not in self.modules:
                     self.modules.add(module)
                     self.follow(module)
-        for name in parsed(statements, False).imports:  # reached or not
+        for name in parsed(statements, is_ours=False).imports:  # reached or not
             if name.partition(".")[0] in sys.stdlib_module_names.difference(TRANSPARENT):
                 self.opaque.append(f"{file.name} uses {name}")
 

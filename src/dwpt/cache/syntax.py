@@ -47,7 +47,10 @@ def parsed(tree: ast.AST | list[ast.stmt], is_ours: bool) -> Parsed:
                 pass  # a docstring, or imports for annotations
             case ast.Call() if is_ours and _is_message(node):
                 words.append("message")
-            case ast.Call(ast.Name("parameter" | "Parameter"), [*arguments, _meaning]) if is_ours:
+            case ast.Call(ast.Name("parameter" | "Parameter"), [*arguments, _meaning], []) if (
+                is_ours
+            ):
+                # As in `parameter(30.0, DBM, "Transmit power of PT.")`, whose last part is prose.
                 spell(arguments)
             case ast.AST():
                 if isinstance(node, ast.Import):

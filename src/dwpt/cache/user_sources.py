@@ -94,6 +94,7 @@ def _our_modules(names: set[str]) -> list[str]:
     modules = {dwpt.MODULES.get(name.removeprefix("dwpt."), name) for name in names}
     if names & {"dwpt.solve", "dwpt.sweep"}:  # they take any scheme by its name
         modules |= {f"dwpt.schemes.{file.stem}" for file in PACKAGE.glob("schemes/[a-z]*.py")}
+    # Our code lies in subpackages, so a name with one dot is only some word of the user's.
     return sorted(name for name in modules if name.count(".") > 1)
 
 

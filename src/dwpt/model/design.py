@@ -1,7 +1,8 @@
 """A batch of designs: named arrays, each with a first axis of draws.
 
-The paper's design has the variables F, w and ρ, and a user's may have any others. The functions
-here work on either. They are no methods, since each attribute of a design is a variable.
+The paper's variables are the relay matrix F, the SU's beamformer w and the power split ρ. A user's
+design may have any others. The functions here work on either. They are no methods, since each
+attribute of a design is a variable.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,7 +17,7 @@ from dwpt.model.factored import Factored
 PAPER_VARIABLES = ("F", "w", "rho")
 # Beside its variables, a design holds these arrays. No variable's name starts with _.
 EXISTS = "_exists"  # (draws,): whether the scheme has a design in that draw
-BASIS = "_basis"  # (draws, M, k): if it is there, "F" and "w" hold the A and b of `Factored`
+BASIS = "_basis"  # U (draws, M, k). With it, "F" and "w" hold A and b, for F = U A Uᴴ and w = U b.
 
 
 class Design:

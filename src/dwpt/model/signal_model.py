@@ -19,7 +19,7 @@ class Rates(NamedTuple):
     harvested_power: Array
     feasible: Array | bool = True  # it meets any constraint beyond the demand and the budget
     proved: Array | bool = True  # a worst case may not be
-    shown: Mapping[str, Array] = MappingProxyType({})  # further numbers, by name
+    reported: Mapping[str, Array] = MappingProxyType({})  # further numbers, by name
 
 
 class SignalModel(Protocol):

@@ -30,7 +30,7 @@ class Heard:
 
 def energy(vectors: Array) -> Array:
     """‖v‖² for each draw."""
-    parts = np.ascontiguousarray(vectors).view(float)
+    parts = np.ascontiguousarray(vectors, complex).view(float)
     return np.einsum("dk,dk->d", parts, parts)
 
 

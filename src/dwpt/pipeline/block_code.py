@@ -1,8 +1,8 @@
 """The code and the files that a block is made with, whose key names the block's folder.
 
-So an edit leads to a new folder, and going back leads to the old one. Each folder says what its key
-was made of, in a file sources.HASH.json. That tells a build why it solves a point again, and tells
-`dwpt prune` which folders are superseded.
+A block is one job's file of draws. An edit leads to a new folder, and going back leads to the old
+one. Each folder says what its key was made of, in a file sources.HASH.json. That tells a build why
+it solves a point again, and tells `dwpt prune` which folders are superseded.
 """
 
 import contextlib

@@ -38,8 +38,8 @@ class Block(NamedTuple):
     path: Path
     draws: range
     keys: tuple[str, ...]
-    generation: int = 0
-    failed_throughout: bool = False
+    generation: int = 0  # a forced build raises it, and only a point's highest counts
+    failed_throughout: bool = False  # every one of its draws failed
 
     def overlaps(self, draws: range | slice) -> bool:
         """Whether it holds any of these draws."""
@@ -184,9 +184,10 @@ class BlockReader:
 
     def solution(self, point: SweepPoint, number: int, draws: slice) -> Solution:
         """A point's designs for a run of draws, as the scheme gave them, and their columns."""
+        # Either table of scores also has the columns of the designs, such as the chosen relay.
         key, table = point.design_key, scores_table(point.stored_fittings[0])
         columns = self.read(key, number, table, draws)
-        if any(name.startswith(UNSCORED) for name in columns):  # then some draws have no status
+        if any(name.startswith(UNSCORED) for name in columns):  # the paper's model could not
             columns.pop("status", None)
         parts = self._parts(key, number, "designs", draws)
         return Solution(columns, joined([Design(part) for part in parts]))

@@ -31,7 +31,7 @@ class Entry(NamedTuple):
 
 
 def entries_of(key: str, point: SweepPoint, demands: list[float]) -> list[Entry]:
-    """A point's entries: itself, or for the point of a region one at each of its `demands`."""
+    """A point's entries: itself, or in a rate region one at each of the PU's `demands`."""
     if not point.demand_step:
         return [Entry(key, 0, point)]
     return [Entry(key, number, point.at_demand(each)) for number, each in enumerate(demands)]
@@ -39,7 +39,7 @@ def entries_of(key: str, point: SweepPoint, demands: list[float]) -> list[Entry]
 
 @contextlib.contextmanager
 def given_channels(copies: Sequence[str]) -> Iterator[Given | None]:
-    """The links in a job's copy of the user's channels, or None if it has no such input."""
+    """The links in a job's copy of the user's channels, or None if `copies` is empty."""
     if not copies:
         yield None
         return

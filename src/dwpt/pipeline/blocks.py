@@ -6,7 +6,7 @@ back to an earlier config or scheme solves nothing.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -61,7 +61,8 @@ class _Gap:
     def can_take(self, other: "_Gap") -> bool:
         """Whether one job should do both, because starting a job costs more than either.
 
-        They must have either random channels, or the same file of the user's.
+        They must have either random channels, or the same file of the user's. A user's code may be
+        far slower than we think, so each series that has any keeps its own jobs.
         """
         ours, theirs = self.task, other.task
         runs_users_code = any(task.points[0].design_functions for task in (ours, theirs))
@@ -70,6 +71,15 @@ class _Gap:
             and (ours is theirs or not runs_users_code)
             and self.seconds + other.seconds <= SHARED_JOB_SECONDS
         )
+
+    def join_or_add_to(self, gaps: list["_Gap"]) -> None:
+        """Become a part of the first of some gaps that can take this one, or else a further gap."""
+        for host in gaps:
+            if host.can_take(self):
+                host.keys += self.keys
+                host.seconds += self.seconds
+                return
+        gaps.append(self)
 
 
 class BlockStore:
@@ -166,6 +176,22 @@ class BlockStore:
                 failed = (block.path for block in twins if block.failed_throughout)
                 self.faults.update(dict.fromkeys(failed, "all its draws had failed"))
 
+    def _lacking(
+        self, task: Task, points: dict[str, SweepPoint]
+    ) -> Iterator[tuple[_Shelf, range, _Gap]]:
+        """The runs of draws that no block holds for some points of a series, each one job long."""
+        # Points that have the same draws lack the same draws, and so share their jobs.
+        by_draws_done: dict[tuple[_Shelf, tuple[range, ...]], list[str]] = defaultdict(list)
+        for keys in self._alike(points.values()):
+            shelf, done = self.shelves[keys[0]], tuple(self._usable(keys[0]))
+            by_draws_done[shelf, done] += keys
+        for (shelf, done), keys in by_draws_done.items():
+            seconds = sum(self.stage.seconds(points[key]) for key in keys)
+            size = task.draws_per_job or job_size(seconds)
+            for draws in cover(task.draws, done, size):
+                if draws not in done:
+                    yield shelf, draws, _Gap(task, list(keys), seconds * len(draws))
+
     def _gaps(self, tasks: Sequence[Task]) -> dict[tuple[_Shelf, range], list[_Gap]]:
         """What no block holds yet, as the work of one job each, by its shelf and its draws."""
         gaps: dict[tuple[_Shelf, range], list[_Gap]] = defaultdict(list)
@@ -173,20 +199,8 @@ class BlockStore:
         # A point that two series share goes with the one that needs more draws.
         for task in sorted(tasks, key=lambda task: -task.draws):
             own = {key: waiting.pop(key) for key in self.stage.points([task]) if key in waiting}
-            # Points that lack the same draws share their jobs.
-            lacking: dict[tuple[_Shelf, tuple[range, ...]], list[str]] = defaultdict(list)
-            for keys in self._alike(own.values()):
-                lacking[self.shelves[keys[0]], tuple(self._usable(keys[0]))] += keys
-            for (shelf, done), keys in lacking.items():
-                seconds = sum(self.stage.seconds(own[key]) for key in keys)
-                size = task.draws_per_job or job_size(seconds)
-                for draws in set(cover(task.draws, done, size)).difference(done):
-                    gap, others = _Gap(task, list(keys), seconds * len(draws)), gaps[shelf, draws]
-                    if host := next((each for each in others if each.can_take(gap)), None):
-                        host.keys += gap.keys
-                        host.seconds += gap.seconds
-                    else:
-                        others.append(gap)
+            for shelf, draws, gap in self._lacking(task, own):
+                gap.join_or_add_to(gaps[shelf, draws])
         return gaps
 
     def plan(self, tasks: Sequence[Task]) -> BlockIndex:
@@ -210,7 +224,10 @@ class BlockStore:
         return BlockIndex(index)
 
     def _last_edit(self, point: SweepPoint, problems: set[str]) -> str | None:
-        """What has changed in a point's code, if its last version did any of these problems."""
+        """What has changed in a point's code, if its last version did any of these problems.
+
+        A *problem* is the half of a point's key that no edit of code or files changes.
+        """
         code, own = self.stage.code(point), self.shelf(point).folder
         others = (each for each in own.parent.glob(f"{code.scheme}.*") if each != own)
         for folder in sorted(others, key=lambda folder: -folder.stat().st_mtime_ns):
@@ -226,14 +243,15 @@ class BlockStore:
 
     def why_again(self, task: Task, index: BlockIndex) -> str | None:
         """Why some of a series' draws, which have been done before, are to be done again."""
-        points, unknown = self.stage.points([task]), []
+        points = self.stage.points([task])
+        never_stored = []  # the points that today's code has no block of; an earlier version may
         for keys in self._alike(task.points):
             new = [block.draws for block in index.blocks[keys[0]] if not block.path.exists()]
             for block in reversed(self._stored(keys[0])):
                 if any(map(block.overlaps, new)) and (fault := self._fault(block)):
                     return fault
             if new and not any(block.path.exists() for block in self.holding[keys[0]]):
-                unknown += keys
-        if not unknown:
+                never_stored += keys
+        if not never_stored:
             return None
-        return self._last_edit(points[unknown[-1]], set(map(problem_of, unknown)))
+        return self._last_edit(points[never_stored[-1]], set(map(problem_of, never_stored)))

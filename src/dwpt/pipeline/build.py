@@ -74,7 +74,7 @@ class Build:
 
     @functools.cached_property
     def variations(self) -> dict[str, dict[str, Any]]:
-        """The figures that our reports need, by name, each with the layer that its study adds."""
+        """The figures that our reports need, by name, each with its overrides of the config."""
         layers = readings.variations(self.study) | methods.variations(self.study)
         return {name: layer for name, layer in layers.items() if Path(name).name in self.plots}
 
@@ -138,7 +138,10 @@ class Build:
         return why_outdated(self.root / stamp, key)
 
     def marker_if_outdated(self, stamp: str, key: str, outputs: str) -> list[str]:
-        """The marker, if a job's stamp is not current and a file matches its `outputs`."""
+        """The input that makes Snakemake rerun a job whose `outputs`, a pattern, are outdated.
+
+        That is the marker of marker.py, if the job's stamp (stamps.py) lacks this key. Else none.
+        """
         existing = [path for pattern in (stamp, outputs) for path in self.root.glob(pattern)]
         if self.marker is None or not existing:
             return []

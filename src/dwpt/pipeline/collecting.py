@@ -70,18 +70,22 @@ def collect_series(
         return group.create_dataset(name, shape, dtype, chunks=chunk, **CHECKED)
 
     arrays: dict[str, h5py.Dataset] = {}
-    failures, seconds, last, of_paper = 0, 0.0, None, Columns()
+    failures, seconds, last_read, paper_scores = 0, 0.0, None, Columns()
     for places, draws in _tiles(*shape, chunk):
         rows = []
         for point, number in stored[places]:
             wanted = point.design_key, number, scores_table(point.scheme.fit_powers), draws
-            if last != wanted:
-                last, of_paper = wanted, solved.read(*wanted)  # neighbours may share a design
-                seconds += float(of_paper["processor_seconds"].sum())
+            if last_read != wanted:
+                last_read, paper_scores = (
+                    wanted,
+                    solved.read(*wanted),
+                )  # neighbours may share a design
+                seconds += float(paper_scores["processor_seconds"].sum())
+            # Designs are stored under a point's `design_key`, and the rest under its `key`.
             if point.signal_model:
                 scores = measured.read(point.key, number, "scores", draws)
             else:
-                scores = _checked(of_paper)
+                scores = _checked(paper_scores)
             rows.append(results_columns(point, scores))
             if point.measures:
                 rows[-1] |= measured.read(point.key, number, "measures", draws)

@@ -49,12 +49,13 @@ class _Causes(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if len(self.lines) < MAX_CAUSES and record.name == log.name:
+            # A scheme's exception is logged with `extra={"cause": ...}`, which is its short form.
             cause = vars(record).get("cause") or record.getMessage()
             self.lines.append(" ".join(cause.split()))
 
 
 class Job:
-    """The running job of a rule. It stamps what it writes."""
+    """The running job of a rule. It gives each output a stamp, which stamps.py describes."""
 
     def __init__(self, snakemake: "Snakemake") -> None:
         self.snakemake = snakemake
@@ -158,8 +159,9 @@ def running(snakemake: "Snakemake") -> Iterator[Job]:
     console.addHandler(logging.StreamHandler(os.fdopen(os.dup(2), "w", errors="backslashreplace")))
     try:
         with Path(os.devnull).open() as nothing, Path(snakemake.log[0]).open("w") as logged:
-            for number, stream in enumerate((nothing, logged, logged)):
-                os.dup2(stream.fileno(), number)
+            os.dup2(nothing.fileno(), 0)  # standard input
+            os.dup2(logged.fileno(), 1)  # standard output
+            os.dup2(logged.fileno(), 2)  # standard error
         logging.basicConfig(format="%(message)s")
         logging.raiseExceptions = False  # a log that cannot be written is no reason for a traceback
         log.setLevel(logging.INFO)

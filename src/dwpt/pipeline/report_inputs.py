@@ -77,7 +77,8 @@ def certifiable_series(build: Build) -> list[tuple[str, int]]:
 def proof_job(build: Build, name: str, index: int | str) -> FromResults:
     """The job that proves one series. It reads all results, as any may repeat its problems."""
     every = certifiable_series(build)
-    job = from_results(build, dict(every), "prove_series", ((name, int(index)), every))
+    figures = dict.fromkeys(figure for figure, _ in every)
+    job = from_results(build, figures, "prove_series", ((name, int(index)), every))
     proof = f"results/certificates/{name}.{index}.json"
     return job.stamped_at(build, proof, proof)
 
@@ -109,7 +110,8 @@ def default_tables(build: Build) -> list[str]:
 
 def reference_files(build: Build) -> list[str]:
     """The tables and previews that `accept` stores as the new reference."""
-    if any(values for _, values in build.study.layers[1:]):
+    _shipped, *users_configs = build.study.layers
+    if any(values for _, values in users_configs):
         raise InputError("accept stores the default build: drop --config and --configfile")
     return [*default_tables(build), *(f"figures/{name}.png" for name in build.defaults)]
 

@@ -30,10 +30,11 @@ MAX_INPUTS = 100  # of one function. Snakemake goes through them anew for each b
 
 
 def _as_inputs(paths: Iterable[str]) -> list[str]:
-    """The user's files, as inputs of a rule. They only show, so one that would do harm is left out.
+    """The user's files, as inputs of a rule. Keys decide what reruns, and these never do.
 
-    Snakemake takes a name with braces for a pattern, and fails a job whose input is dated in the
-    future. A file under results/ or figures/ gets its absolute path, which no rule of ours makes.
+    So one that would do harm is left out: Snakemake takes a name with braces for a pattern, and
+    fails a job whose input is dated in the future. A file under results/ or figures/ gets its
+    absolute path, which no rule of ours makes.
     """
     inputs = []
     for path in map(Path, dict.fromkeys(paths)):
@@ -70,6 +71,7 @@ def copy_job(build: Build, key: str) -> CopyJob:
             file = _as_inputs([str(given.source)] if isinstance(given.source, Path) else [])
             copy = f"results/channels/{key}.h5"
             marker = build.marker_if_outdated(copy, key, copy)
+            # Parsing a file of text takes about twelve times its size.
             return CopyJob(given, file, marker, 500 + 12 * given.megabytes)
     raise InputError("a channel file changed during this build; run again")
 
@@ -143,7 +145,7 @@ def measure_job(build: Build, folder: str, block: str) -> BlockJob:
     for name in figures if wanted else ():
         index = build.blocks(SOLVING, name).blocks
         for key in wanted & index.keys():
-            if index[key][-1].draws.stop >= draws.stop:
+            if index[key][-1].draws.stop >= draws.stop:  # another figure may need fewer draws
                 found[key] = [each for each in index[key] if each.overlaps(draws)]
     designs = BlockIndex(found)
     return replace(job, designs=designs, solved=_block_files(build, designs))
@@ -209,6 +211,7 @@ def from_results(
 def figure_job(build: Build, name: str) -> FromResults:
     """The job that draws a figure. Raises now if a label or a style would stop it later."""
     names = name, *build.plan(name).look.panels
+    # Drawing needs none of these three, and they must not enter its key.
     plans = {each: replace(build.plan(each), notes=[], tasks=[], given={}) for each in names}
     for each in names:
         build.notes.add(Path(each).name, build.plan(each).notes)

@@ -31,6 +31,7 @@ def status_of(rates: Rates, system: System, rho: Array | None) -> Array:
         meets &= (margin >= least_margin(rates.harvested_power)) & rates.feasible
         is_finite = np.isfinite(rates.pu_rate + rates.su_rate + margin)
     status = np.where(meets, OK, VIOLATED).astype(np.uint8)
+    # Under an error radius, a design counts only if its worst case has been proved.
     if (unproved := is_finite & meets & np.logical_not(rates.proved)).any():
         log.warning(
             "the worst case of %d designs could not be proved, so they failed", unproved.sum()
@@ -63,11 +64,12 @@ def _with_silent_draws(scored: Scored, is_silent: Array, silent: Rates, system: 
     status = np.where(is_served, OK, OUTAGE).astype(np.uint8)
     for name, values in _columns(status, silent, rho=1.0).items():
         scored.scores[name][is_silent] = values
-    shown = {name: np.full(len(is_silent), np.nan) for name in silent.shown} | dict(scored.reported)
-    for name, values in silent.shown.items():
-        shown[name][is_silent] = np.where(np.isinf(values), np.nan, values)
+    reported = dict(scored.reported)
+    for name, values in silent.reported.items():
+        reported.setdefault(name, np.full(len(is_silent), np.nan))
+        reported[name][is_silent] = np.where(np.isinf(values), np.nan, values)
     design = filled(scored.design, is_silent & (scored.scores["status"] == OK), F=0, w=0, rho=1)
-    return Scored(design, scored.scores, shown)
+    return Scored(design, scored.scores, reported)
 
 
 def scored(model: SignalModel, channels: Channels, system: System, proposal: Proposal) -> Scored:
@@ -81,12 +83,12 @@ def scored(model: SignalModel, channels: Channels, system: System, proposal: Pro
             feasible=(abs(rho - wanted) <= CONSTRAINT_TOLERANCE) & rates.feasible
         )
     status = status_of(rates, system, allowed_rho)
-    if proposal.promised:
+    if proposal.promised:  # one of our solvers, which may not miss a constraint
         status[status == VIOLATED] = FAILED
     status[~exists(design)] = OUTAGE
     status[proposal.failed] = FAILED
     found = Scored(
-        proposal.design, _columns(status, rates, np.nan if rho is None else rho), rates.shown
+        proposal.design, _columns(status, rates, np.nan if rho is None else rho), rates.reported
     )
 
     is_silent = status == OUTAGE

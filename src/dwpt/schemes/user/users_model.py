@@ -51,14 +51,14 @@ class UsersModel:
 
     user: UserFunction
     seed: int
-    listed: Collection[str] = ()  # the numbers that the study lists under `measures`
+    measures: Collection[str] = ()  # the numbers that the study lists under `measures`
     is_tested: bool = False  # whether `rates` also tests that it treats each draw alone
 
     def _refuse_misspelt(self, name: str, given: Collection[str]) -> None:
         """Raise if a further number has nearly the name of an entry that the model leaves out."""
         near = difflib.get_close_matches(name.lower(), [*NEEDED, "feasible"], 1, LIKENESS)
         meant = MEANT.get(name) or next(iter(near), None)
-        if meant and meant not in given and name not in self.listed:
+        if meant and meant not in given and name not in self.measures:
             raise InputError(
                 f"{self.user} gives {name} and no {meant}; did you mean {meant!r}? If it is a "
                 f"further number, give {meant} too, or list {name} under `measures`"
@@ -131,10 +131,10 @@ class UsersModel:
                 )
         quantities = {name: columns.pop(name) for name in QUANTITIES}
         feasible = columns.pop("feasible", np.ones(len(design))) == 1
-        return Rates(**quantities, feasible=feasible, shown=columns)
+        return Rates(**quantities, feasible=feasible, reported=columns)
 
     def rates_in_silence(self, channels: Channels, system: System, draws: Array) -> Rates | None:
-        """None if the function asks for a variable beyond F, w and ρ."""
+        """The marked draws' rates with F = 0 and w = 0, or None if it asks for another variable."""
         design = silence(int(draws.sum()), channels.antennas)
         try:
             with at("where ST is silent, with F = 0 and w = 0"), np.errstate(all="ignore"):
@@ -151,7 +151,7 @@ class UsersModel:
         if exists(design).any() and used_random_numbers():
             raise InputError(
                 f"{key} is not supported with a signal model that draws random numbers, as "
-                f"{self.user} does; declare a link, and take them from that"
+                f"{self.user} does; take them from one of your `links` instead"
             )
         return replace(self, is_tested=False)
 

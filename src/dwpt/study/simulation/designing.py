@@ -1,4 +1,7 @@
-"""The designing stage, at one point: select a relay, and have the scheme design for it."""
+"""The designing stage, at one point: select a relay, and have the scheme design for it.
+
+A *piece* is a run of draws that is worked on at once.
+"""
 
 import itertools
 from dataclasses import replace
@@ -24,7 +27,7 @@ from dwpt.study.simulation.solution import Solution, either_solution, joined_sol
 NO_RELAY = -1  # in the column `relay`, where a user's rule has ruled out every candidate
 # Under `best`, the statuses from the least to the most preferred. A failure comes last, so that the
 # draw fails: the best candidate is then unknown.
-RANKED = (OUTAGE, VIOLATED, OK, FAILED)
+RANK_OF_STATUS = np.argsort([OUTAGE, VIOLATED, OK, FAILED])
 
 
 def _systems(point: SweepPoint, relay: Candidate) -> list[tuple[slice, System]]:
@@ -58,7 +61,7 @@ def _design(point: SweepPoint, piece: Piece, number: RelayNumber) -> Solution:
     parts = []
     for run, system in _systems(point, relay):
         channels = known if run == slice(None) else known[run]
-        if seeds is None:
+        if seeds is None:  # the scheme is one of ours
             proposal = point.scheme(channels, system)
             columns = scored(PAPER, channels, system, proposal).scores
             columns["failed"] = columns["status"] == FAILED
@@ -90,9 +93,9 @@ def _merit(point: SweepPoint, piece: Piece, number: int, designed: Solution) -> 
         status, rate = designed.columns["status"], designed.columns["su_rate"]
     else:
         expected = []
-        for run, radii in _systems(point, piece.candidate(point, number)):
+        for run, designed_for in _systems(point, piece.candidate(point, number)):
             proposal = Proposal(design[run], designed.columns["failed"][run])
-            here = replace(system, eps_p=radii.eps_p, eps_s=radii.eps_s)
+            here = replace(system, eps_p=designed_for.eps_p, eps_s=designed_for.eps_s)
             expected.append(scored(model, known[run], here, proposal).scores)
         status, rate = (
             np.concatenate([x[name] for x in expected]) for name in ("status", "su_rate")
@@ -100,7 +103,7 @@ def _merit(point: SweepPoint, piece: Piece, number: int, designed: Solution) -> 
     if (is_violated := status == VIOLATED).any():
         nominal = model.rates(known, replace(system, eps_p=0, eps_s=0), clipped(design))
         rate = np.where(is_violated, nominal.su_rate, rate)
-    return np.argsort(RANKED)[status], np.nan_to_num(rate)
+    return RANK_OF_STATUS[status], np.nan_to_num(rate)
 
 
 def _best_of_all(point: SweepPoint, piece: Piece) -> Solution:

@@ -68,7 +68,8 @@ def score_point(point: SweepPoint, piece: Piece, designed: Solution) -> Solution
     """
     is_misled = bool(point.assumed or point.settings.csi_error)
     is_as_designed = not (point.signal_model or point.scheme.fit_powers or is_misled)
-    if is_as_designed and "status" in designed.columns:
+    has_scores = "status" in designed.columns  # by the paper's model, as ST knew the channels
+    if is_as_designed and has_scores:
         return designed
     number = chosen_relay(point, designed)
     model = model_of(point, piece, number)
