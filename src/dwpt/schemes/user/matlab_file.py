@@ -4,7 +4,6 @@ The other side is dwpt_serve.m, and they pass MAT files through a temporary fold
 the environment, so no name of the user's is ever part of a command.
 """
 
-import contextlib
 import os
 import re
 import shutil
@@ -22,84 +21,23 @@ from dwpt.cache.guard import line_to_add
 from dwpt.cache.installed import is_installed
 from dwpt.cache.sources import SERVER
 from dwpt.cache.user_sources import Sources
-from dwpt.errors import InputError, UnlistedError, log
+from dwpt.errors import InputError, UnlistedError
 from dwpt.model.channels import Array, Channels
 from dwpt.model.own_model import refusals_stop, refuse_unlisted
-from dwpt.model.parameters import declared
-from dwpt.model.system import ExtendedSystem, System, constants
+from dwpt.model.system import System
 from dwpt.schemes.proposal import Proposal, SolverError
+from dwpt.schemes.user.matlab_values import (
+    NAME,
+    decoded,
+    encoded,
+    reported_numbers,
+    struct_fields,
+    system_fields,
+)
 from dwpt.schemes.user.returned import Reports, Variables, draw_by_draw
 
 COMMAND = "addpath(getenv('DWPT_SERVER')); dwpt_serve"
-NAME = r"[A-Za-z][A-Za-z0-9_]{0,62}"
 INTERPRETERS = ("matlab", "octave-cli", "octave")
-LINEAR = ("p_pt", "p_pr", "p_sr", "noise_antenna", "noise_circuit", "noise_pr", "noise_sr")
-
-
-def _struct(system: System) -> dict[str, Any]:
-    """The fields of `system` in MATLAB: each parameter, and the linear values as in Python."""
-    fields = {name: getattr(system, name) for name in declared(System)}
-    linear = {f"{name}_mw": getattr(constants(system), name) for name in LINEAR}
-    own = dict(system.own_parameters) if isinstance(system, ExtendedSystem) else {}
-    return {**fields, **linear, "min_pu_sinr": system.min_pu_sinr, **own}
-
-
-def _encoded(value: Any) -> Any:
-    """A value as `savemat` carries it whole: text as bytes, and numbers as doubles.
-
-    A list is a row or a matrix if it can be, and else a cell. What is unset is empty.
-    """
-    if isinstance(value, dict):
-        for key in value:
-            if not re.fullmatch(NAME, key):
-                raise InputError(f"options: {key!r} cannot name a field in MATLAB")
-        return {key: _encoded(each) for key, each in value.items()}
-    if isinstance(value, str):
-        return np.frombuffer(value.encode(), np.uint8)
-    if isinstance(value, list | tuple):
-        with contextlib.suppress(ValueError):  # it is ragged
-            if (array := np.array(value)).dtype.kind in "biufc":
-                return array + 0.0 if array.dtype != bool else array
-        return np.fromiter(map(_encoded, value), object)
-    if value is None:
-        return np.empty(0)
-    return float(value) if type(value) is int else value
-
-
-def _text(encoded: Array) -> str:
-    """Text that has come back from MATLAB as its bytes."""
-    return encoded.tobytes().decode(errors="replace")
-
-
-def _fields(struct: Array) -> dict[str, Any]:
-    """The fields of a struct. A vector or a number loses its axes of length 1, and [] is None."""
-    fields = {}
-    for name in struct.dtype.names or ():
-        value = struct.flat[0][name]
-        is_vector = value.ndim == 2 and 1 in value.shape and name != "F"
-        fields[name] = None if value.size == 0 else value.squeeze() if is_vector else value
-    return fields
-
-
-def _report(output: Array) -> dict[str, Any]:
-    """The single numbers in a scheme's last output, if that is a struct.
-
-    MATLAB's solvers fill such a struct with text and histories too, so those are only named.
-    """
-    fields = _fields(output) if output.size else {}
-    numbers = {
-        name: value
-        for name, value in fields.items()
-        if value is None or (value.size == 1 and value.dtype.kind in "biufc")
-    }
-    if len(numbers) < len(fields) or (output.size and not fields):
-        left_out = ", ".join(sorted(fields.keys() - numbers.keys())) or "the last output"
-        log.warning(
-            "%s is not reported, since only a struct's single numbers are",
-            left_out,
-            extra={"cause": left_out},
-        )
-    return numbers
 
 
 def _stop(processes: list[subprocess.Popen[bytes]], folder: Path) -> None:
@@ -136,7 +74,7 @@ class MatlabFile:
             raise InputError(f"{self.file}: no such file")
         if not re.fullmatch(NAME, Path(self.file).resolve().stem):
             raise InputError(f"{self.file}: a function's name has only letters, digits and _")
-        _encoded(options)
+        encoded(options)
         self.program()
 
     def program(self) -> Path:
@@ -226,7 +164,7 @@ class MatlabFile:
             time.sleep(0.002)
         reply = loadmat(self.exchange / "designs.mat")
         answer.unlink()
-        self._refuse_unlisted_folders(_text(reply["added"]))
+        self._refuse_unlisted_folders(decoded(reply["added"]))
         return reply["designs"]
 
     def _refuse_unlisted(self, error: str, channels: Channels) -> None:
@@ -260,10 +198,10 @@ class MatlabFile:
         answers = self._ask(
             {
                 **vars(batch),
-                "system": _encoded(_struct(system)),
-                "options": _encoded(options),
+                "system": encoded(system_fields(system)),
+                "options": encoded(options),
                 "has_options": bool(options),
-                "link_names": _encoded(" ".join(links)),
+                "link_names": encoded(" ".join(links)),
                 "links": np.fromiter(links.values(), object, len(links)),
                 "seeds": np.empty(0) if seeds is None else seeds.astype(float),
             }
@@ -273,11 +211,11 @@ class MatlabFile:
         def solve(draw: int, _: Channels) -> Variables | None:
             design, report, time_taken, error = answers[draw]
             if error.size:
-                self._refuse_unlisted(_text(error), batch)
-                raise SolverError(f"{self.file}: {_text(error)}")
-            reports.add(_report(report), slice(draw, draw + 1))
+                self._refuse_unlisted(decoded(error), batch)
+                raise SolverError(f"{self.file}: {decoded(error)}")
+            reports.add(reported_numbers(report), slice(draw, draw + 1))
             seconds[draw] = time_taken.item()
-            return _fields(design) if design.size else None
+            return struct_fields(design) if design.size else None
 
         proposal = draw_by_draw(solve, batch, any_variables)
         return proposal._replace(reported=reports.columns, seconds=seconds)
