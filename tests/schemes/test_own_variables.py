@@ -177,3 +177,18 @@ def test_a_batch_with_no_design_may_give_any_shape_of_nan():
     series = {"scheme": design, "batch": True, "relay_positions": [[0, 0], [1, 0]]}
     (found,) = dwpt.sweep("seed", [1], series, signal_model=model, draws=40).values()
     assert set(found.relay[found.status == "ok"]) == {1}
+
+
+@pytest.mark.filterwarnings("ignore:.*solves of")
+@pytest.mark.parametrize("batch", [False, True])
+def test_a_scheme_that_returns_a_result_keeps_its_failures_apart_from_its_outages(batch):
+    def fragile(channels, system):
+        if channels.g[0].real <= 0:
+            raise RuntimeError
+        return paper(channels) if channels.g[1].real > 0 else None
+
+    series = {"scheme": lambda c, s: dwpt.solve(c, s, fragile), "batch": batch}
+    (found,) = dwpt.sweep("seed", [1], series, draws=40).values()
+    expected = dwpt.solve(CHANNELS, scheme=fragile).status
+    assert {"failed", "outage", "violated"} <= set(expected)
+    np.testing.assert_array_equal(found.status[0], expected)

@@ -16,4 +16,4 @@ def rates(channels, system, design):
 
 def optimum(channels, system):
     left = np.maximum(0, system.min_pu_sinr - direct_snr(channels, system))
-    return dwpt.solve(channels, system, min_pu_rate=np.log2(1 + left)).design
+    return dwpt.solve(channels, system, min_pu_rate=np.log2(1 + left))

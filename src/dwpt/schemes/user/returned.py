@@ -24,10 +24,22 @@ from dwpt.model.design import (
 from dwpt.model.given_design import GivenDesign, as_design
 from dwpt.schemes.paper_model import is_papers, refuse_variables
 from dwpt.schemes.proposal import Proposal, SolverError, failing
+from dwpt.schemes.result import Result
 
 MAX_REPORTED = 100  # names in one scheme's reports
 
 Variables = Mapping[str, Any]  # of a design, as the user gave them
+
+
+def _variables_of(found: Design | Result) -> Variables:
+    """The variables of what `solve` has found. A failed draw is infinite, so it fails again."""
+    if isinstance(found, Design):
+        return {name: found[name] for name in variables(found)}
+    given, failed = dict(_variables_of(found.design)), np.asarray(found.status) == "failed"
+    if failed.any():
+        for name, values in given.items():
+            given[name] = np.where(failed, np.inf, values.T).T  # transposed, the draws come last
+    return given
 
 
 def split_returned(returned: object) -> tuple[Variables | None, Mapping[str, ArrayLike]]:
@@ -39,15 +51,13 @@ def split_returned(returned: object) -> tuple[Variables | None, Mapping[str, Arr
         return dict(zip(PAPER_VARIABLES, values, strict=True)), report
     if len(values) == 3 and has_report and values[0] is None:
         return None, report
-    if len(values) != 1 or not isinstance(design := values[0], Mapping | Design | None):
+    if len(values) != 1 or not isinstance(design := values[0], Mapping | Design | Result | None):
         kinds = ", ".join(type(each).__name__ for each in values)
         raise SolverError(
             "a scheme returns (F, w, rho), a dict of variables or None, and may add a dict of "
             f"numbers; not ({kinds:.100})"
         )
-    if isinstance(design, Design):
-        design = {name: design[name] for name in variables(design)}
-    return design, report
+    return _variables_of(design) if isinstance(design, Design | Result) else design, report
 
 
 class Reports:
