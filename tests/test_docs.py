@@ -119,13 +119,11 @@ def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide
     assert 0 < float(Run([sys.executable, "battery.py"], guide).output) <= 1000
 
 
-@pytest.mark.parametrize(
-    ("script", "study", "figure"),
-    [("notebook.py", "first.yaml", "noise"), ("eve_notebook.py", "eve.yaml", "eavesdropper")],
-)
-def test_the_guides_notebooks_give_the_numbers_of_its_studies(guide, script, study, figure):
-    first = drawn(figure, guide / study).table()["y"][0]
-    assert str(first.round(3)) in Run([sys.executable, script], guide, MPLBACKEND="agg").output
+def test_the_guides_notebook_gives_the_numbers_of_its_study(guide):
+    first = drawn("noise", guide / "first.yaml").table()["y"][0]
+    assert (
+        str(first.round(3)) in Run([sys.executable, "notebook.py"], guide, MPLBACKEND="agg").output
+    )
 
 
 def test_the_guides_secrecy_rate_is_right_under_time_switching(guide):

@@ -172,7 +172,7 @@ class UserMeasure(Strict):
     function: Annotated[Any, read_by(OrNull(_function))] = Field(
         None,
         description="`FILE.py:FUNCTION`, from (channels, system, result) to a value for each draw. "
-        "Unset, the measure is the number of its name that a scheme reports.",
+        "Unset, the measure is the number of its name that a scheme or a signal model reports.",
     )
     label: str | None = Field(None, description="The axis label. The measure's name if unset.")
     files: Annotated[Any, read_by(OrNull(FileList()))] = Field(
@@ -202,7 +202,7 @@ class Series(Parameters):
         False, description="Your Python function takes many draws at once."
     )
     fit_powers: Annotated[Any, read_by(Flag())] = Field(
-        False, description="Scale your F and w to their best powers."
+        False, description="Scale F and w to their best powers in the signal model."
     )
     y: str | None = Field(None, description="What this series shows, in place of the figure's `y`.")
     interpreter: str | None = Field(
