@@ -205,3 +205,10 @@ def test_a_file_of_the_models_own_is_in_no_key_of_a_design(here):
         points += planner(study).plan("a").tasks[0].points
     assert points[0].design_key == points[1].design_key
     assert points[0].key != points[1].key
+
+
+def test_a_model_that_could_read_unseen_is_asked_once_for_its_files(here):
+    (here / "m.py").write_text("import os\ndef rates(c, s, d): pass")
+    figure = {"x": {"parameter": "seed", "values": [1]}, "series": [{}, {"scheme": "zf"}]}
+    with pytest.raises(dwpt.InputError, match=r"^signal_model: m\.py uses os, [^\n]*$"):
+        planner({"signal_model": "m.py:rates", "figures": {"a": figure}}).plan("a")

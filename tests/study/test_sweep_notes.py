@@ -78,7 +78,10 @@ def test_paths_that_amplify_are_named(keys, watts):
 
 def test_the_papers_figures_and_paths_with_no_loss_do_not_amplify():
     build = planner()
-    notes = [note for name in build.study.figures for note in build.plan(name).notes]
+    notes = [
+        n for name in (*build.study.figures, *build.variations) for n in build.plan(name).notes
+    ]
+    notes += planner(reading="variance_2").plan("fig6").notes
     assert not [note for note in notes if "ST harvests" in note]
     assert not notes_of({"path_loss_exponent": 0, "p_dest_dbm": 33.3})
 

@@ -223,10 +223,11 @@ def fit_powers(
     *,
     signal_model: GivenModel = None,
 ) -> Any:
-    """(F, w, rho) with the same directions and split, at the powers that give the best SU rate.
+    """(F, w, rho) with the same directions and split, but with other powers.
 
-    F gets the least power that serves the PU, and w the rest. All are NaN for a draw where no
-    powers serve the PU. A dict, or a design with other variables, comes back as a dict.
+    F gets the least power that serves the PU, and w the rest. In the paper's model that gives the
+    best SU rate. All are NaN for a draw where no powers serve the PU. A dict, or a design with
+    other variables, comes back as a dict.
     """
     system, design = checked_system(system), as_design(channels, F, w, rho)
     user = _users_model(signal_model, system)

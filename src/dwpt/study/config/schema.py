@@ -202,7 +202,7 @@ class Series(Parameters):
         False, description="Your Python function takes many draws at once."
     )
     fit_powers: Annotated[Any, read_by(Flag())] = Field(
-        False, description="Scale F and w to their best powers in the signal model."
+        False, description="Give F the least power that serves the PU, and w the rest."
     )
     y: str | None = Field(None, description="What this series shows, in place of the figure's `y`.")
     interpreter: str | None = Field(

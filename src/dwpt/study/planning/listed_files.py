@@ -65,8 +65,10 @@ def requests_for_files(plan: Plan) -> list[str]:
     functions: dict[str, list[UserFunction | MatlabFile]] = {}
     for series, task in zip(plan.look.series, plan.tasks, strict=True):
         first = task.points[0]
-        model = [first.signal_model] if first.signal_model else []
-        functions[f"series {series['label']!r}"] = [*first.design_functions, *model]
+        own = [each for each in first.design_functions if each != first.signal_model]
+        functions[f"series {series['label']!r}"] = own
+        if first.signal_model:
+            functions.setdefault("signal_model", []).append(first.signal_model)
         functions |= {f"measure {name!r}": [each] for name, each in first.measures.items()}
     functions |= {f"series {label!r}": [curve.function] for label, curve in plan.curves.items()}
     return [

@@ -11,7 +11,7 @@ import numpy as np
 from dwpt.model.propagation import path
 from dwpt.schemes.solve import beyond_the_table
 from dwpt.study.config import keys
-from dwpt.study.config.loading import Study
+from dwpt.study.config.loading import VARIATION, Study
 from dwpt.study.config.schema import Series
 from dwpt.study.kinds import Plot
 from dwpt.study.planning.given_channels import SAMPLE
@@ -191,7 +191,9 @@ def unused_values(study: Study, figure: Plot, tasks: list[Task]) -> Iterator[str
         yield from _series_notes(figure, series, task)
     yield from _constant_axes(study, figure, tasks)
     yield from _unread_links(study, tasks)
-    yield from _amplifying_paths(tasks)
+    # Our readings of the paper, and the reports on them, make every link stronger on purpose.
+    if owners.get("reference_loss_db") != "the reading's" and study.layers[-1][0] != VARIATION:
+        yield from _amplifying_paths(tasks)
 
 
 def note_scales(task: Task, given: Given | None) -> None:

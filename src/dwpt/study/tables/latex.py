@@ -117,7 +117,7 @@ def _table(
     notes = _failure_notes(rows, len(alignment))
     has_stacked_errors = any("^{+" in cell for cells in body for cell in cells)
     tabular = [
-        *([r"\def\arraystretch{1.25}%"] if has_stacked_errors else []),
+        *([r"\def\arraystretch{1.4}%"] if has_stacked_errors else []),
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\hline",
         *(" & ".join(cells) + r" \\" for cells in head),
