@@ -165,6 +165,7 @@ figures:
     x: {parameter: eps, values: [0.005, 0.01, 0.02, 0.03, 0.04]}
     y_label: Worst-case SU rate (bit/s/Hz)
     set: {draws: 10, method: fast}
+    style: {bands: false}   # on ten draws they would fill the picture
     compare_to: Algorithm 2, repaired
     series:
       - {label: Exact model, scheme: robust}
