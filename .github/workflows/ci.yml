@@ -25,5 +25,5 @@ jobs:
           cache-dependency-path: envs/requirements.txt
       - name: Allow the mount namespaces of the full-disk and read-only tests
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
-      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends octave texlive-pictures texlive-latex-extra texlive-fonts-recommended cm-super dvipng poppler-utils
+      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends octave texlive-pictures texlive-latex-extra texlive-fonts-recommended texlive-publishers cm-super dvipng poppler-utils
       - run: bash .ci/run

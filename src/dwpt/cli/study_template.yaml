@@ -25,9 +25,10 @@ seed: 1
 # nodes: {eve: [2, 3]}      # it also declares eve_x and eve_y
 # links: {h_e: [st, eve]}
 # measures: {secrecy: "my_measures.py:secrecy"}
+# signal_model: "my_model.py:rates"   # from (channels, system, design) to rates and powers
 
 figures:
-  noise:                    # builds figures/noise.pdf, .png, .svg, .csv and .wide.csv
+  noise:                    # builds figures/noise.pdf, its other pictures, and its tables
     caption: SU rate against the circuit noise at ST.
     x: {parameter: noise_circuit_dbm, values: [-10, -5, 0, 5]}
     y: su_rate              # or outage, pu_rate, rho, harvested_power, ...
