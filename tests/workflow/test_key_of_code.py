@@ -60,6 +60,7 @@ def test_only_what_a_function_can_reach_in_its_file_counts(old, new, counts):
         ("(lambda measure: measure)(1)", False),
         ("(measure := 1) + measure", False),
         ("[measure for measure in 'ab'], measure", True),
+        ("[measure for measure in 'ab'], [measure for _ in 'ab']", True),
         ("lambda: [measure for _ in 'ab']", True),
     ],
 )

@@ -96,6 +96,10 @@ def reached_by(function: str, statements: list[ast.stmt]) -> list[ast.stmt]:
             read = _globals_read(symtable.symtable("\n".join(map(ast.unparse, kept)), "", "exec"))
         except SyntaxError:  # importing the file will say so
             return statements
+        # Since Python 3.12, a comprehension's variable can hide a global of its name from symtable.
+        nodes = (node for statement in kept for node in ast.walk(statement))
+        loops = [ast.Expr(node.target) for node in nodes if isinstance(node, ast.comprehension)]
+        read |= mentioned_in(loops)
         if read <= needed:
             return kept
         needed |= read
