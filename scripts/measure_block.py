@@ -6,11 +6,10 @@ from dwpt.pipeline.block_file import BlockIndex, BlockReader, BlockWriter
 from dwpt.pipeline.block_job import BlockPlan, Entry, entries_of, given_channels
 from dwpt.pipeline.job import running
 from dwpt.study.simulation.designing import design_point
+from dwpt.study.simulation.measuring import load_scoring, scored_and_measured
 from dwpt.study.simulation.piece import Piece
 from dwpt.study.simulation.simulate import (
-    load_scoring,
     pieces_of,
-    scored_and_measured,
     sharing_a_design,
     simulating,
 )

@@ -15,7 +15,13 @@ def series(label, rates, scheme="optimal", x=None, columns=None, **parameters):
     rates = np.array(rates, float)
     status = np.select([np.isnan(rates), rates == 0], [FAILED, OUTAGE], OK)
     of_design = np.where(status == OK, 0.5, np.nan)
-    settings = {"destination_aided": True, "seed": 1, "channels": None, **parameters}
+    settings = {
+        "min_pu_rate": 2.5,
+        "destination_aided": True,
+        "seed": 1,
+        "channels": None,
+        **parameters,
+    }
     x = np.arange(len(rates)) if x is None else np.array(x)
     stored = dict.fromkeys(QUANTITIES, of_design) | {"status": status, "su_rate": rates}
     stored |= {name: np.asarray(column) for name, column in (columns or {}).items()}

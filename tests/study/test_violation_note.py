@@ -86,7 +86,7 @@ def test_designs_with_no_f_are_counted_at_each_points_demand_and_get_no_advice()
         "'A' breaks a constraint in 5 of its 6 draws, which count as outages: "
         "the PU's demand in 1; ST's power budget in 2; "
         "both the PU's demand and ST's power budget in 1; "
-        "another constraint, such as the model's `feasible`, in 1"
+        "another constraint, such as the model's `feasible`, which allows for no rounding, in 1"
     ]
 
 

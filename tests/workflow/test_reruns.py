@@ -120,8 +120,8 @@ def test_only_an_edit_to_our_source_that_can_change_a_design_solves_again(here):
         return run.solves, dwpt.load_results("results/a.h5")["s.py:design"].twice[0, 0], run.output
 
     assert built()[:2] == (1, 0.5)
-    edit(source / "model/evaluator.py", '"""The one evaluator', '"""Our evaluator')
-    edit(source / "model/factored.py", "is missing: a design", "is absent: a design")
+    edit(source / "model/evaluator.py", "The paper's formulas", "Its formulas")
+    edit(source / "model/given_design.py", "is missing: a design", "is absent: a design")
     edit(source / "model/system.py", "Transmit power of PT.", "The power of PT.")
     edit(source / "schemes/scoring.py", "could not be proved", "was not proved")
     edit(source / "plots/series_styles.py", "#0072B2", "#0072B3")

@@ -25,13 +25,12 @@ from dwpt.study.results.columns import fill, results_columns
 from dwpt.study.results.files import Results, versions
 from dwpt.study.results.per_draw import SeriesResults, axes_of
 from dwpt.study.simulation.designing import design_point
+from dwpt.study.simulation.measuring import load_scoring, scored_and_measured
 from dwpt.study.simulation.piece import Given, Piece
 from dwpt.study.simulation.simulate import (
     load_schemes,
-    load_scoring,
     pieces_of,
     region_demands,
-    scored_and_measured,
     sharing_a_design,
     simulating,
 )

@@ -1,5 +1,6 @@
-"""The measuring stage: the user's measures of designs that have been chosen and scored."""
+"""The measuring stage: score the chosen designs, and apply the user's measures to them."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -16,8 +17,19 @@ from dwpt.schemes.user.independence import refuse_mixed_draws
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.study.simulation.piece import FOR_MEASURE, Piece
 from dwpt.study.simulation.point import SweepPoint
-from dwpt.study.simulation.scoring import as_they_are, chosen_relay
+from dwpt.study.simulation.scoring import as_they_are, chosen_relay, score_point
 from dwpt.study.simulation.solution import Solution
+
+
+def load_scoring(points: Sequence[SweepPoint]) -> None:
+    """Import the points' signal models and measures, so that a bad one stops the work early."""
+    for point in points:
+        if point.signal_model:
+            with at("signal_model"):
+                point.signal_model.load()
+        for name, measure in point.measures.items():
+            with at(f"measures.{name}"):
+                measure.load()
 
 
 def _measured(
@@ -75,3 +87,22 @@ def measure_points(
             with at(f"measures.{name}"):
                 measured[name] = _measured(measure, channels, system, result, seed, piece.is_first)
         yield measured
+
+
+def scored_and_measured(
+    points: Sequence[SweepPoint], piece: Piece, designed: Solution
+) -> Iterator[tuple[int, Columns, Columns]]:
+    """For each of some points that share a design: its place, its scores, and its measures."""
+    groups = defaultdict(list)
+    for place, point in enumerate(points):
+        # A user's model may read any parameter, so it scores each point on its own.
+        own_key = point.key if point.signal_model else None
+        groups[point.scheme.fit_powers, own_key].append(place)
+    for places in groups.values():
+        alike = [points[place] for place in places]
+        solution = score_point(alike[0], piece, designed)
+        measured = (
+            measure_points(alike, piece, solution) if alike[0].measures else [{}] * len(alike)
+        )
+        for place, measures in zip(places, measured, strict=True):
+            yield place, solution.columns, measures

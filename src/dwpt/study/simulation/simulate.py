@@ -8,17 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from dwpt.errors import at, console, logging_each_cause_once
-from dwpt.model.columns import FAILED, OK, Columns
+from dwpt.errors import console, logging_each_cause_once
+from dwpt.model.columns import FAILED, OK
 from dwpt.schemes import costs
 from dwpt.schemes.user.python_file import UserFunction
 from dwpt.schemes.user.random_numbers import borrowed_generators
 from dwpt.study.simulation.designing import design_point
-from dwpt.study.simulation.measuring import measure_points
 from dwpt.study.simulation.piece import Given, Piece
 from dwpt.study.simulation.point import SweepPoint
 from dwpt.study.simulation.scoring import score_point
-from dwpt.study.simulation.solution import Solution
 
 LIMIT_TOLERANCE = 1e-10  # bit/s/Hz
 MAX_DEMANDS = 1000
@@ -55,42 +53,12 @@ def load_schemes(
     return list(points)
 
 
-def load_scoring(points: Sequence[SweepPoint]) -> None:
-    """Import the points' signal models and measures, so that a bad one stops the work early."""
-    for point in points:
-        if point.signal_model:
-            with at("signal_model"):
-                point.signal_model.load()
-        for name, measure in point.measures.items():
-            with at(f"measures.{name}"):
-                measure.load()
-
-
 def sharing_a_design(points: Sequence[SweepPoint]) -> list[list[int]]:
     """The points' places in their list, in groups that one solve serves."""
     groups = defaultdict(list)
     for index, point in enumerate(points):
         groups[point.design_key].append(index)
     return list(groups.values())
-
-
-def scored_and_measured(
-    points: Sequence[SweepPoint], piece: Piece, designed: Solution
-) -> Iterator[tuple[int, Columns, Columns]]:
-    """For each of some points that share a design: its place, its scores, and its measures."""
-    groups = defaultdict(list)
-    for place, point in enumerate(points):
-        # A user's model may read any parameter, so it scores each point on its own.
-        own_key = point.key if point.signal_model else None
-        groups[point.scheme.fit_powers, own_key].append(place)
-    for places in groups.values():
-        alike = [points[place] for place in places]
-        solution = score_point(alike[0], piece, designed)
-        measured = (
-            measure_points(alike, piece, solution) if alike[0].measures else [{}] * len(alike)
-        )
-        for place, measures in zip(places, measured, strict=True):
-            yield place, solution.columns, measures
 
 
 def pieces_of(
