@@ -17,8 +17,10 @@ def check_fittable(system: System) -> None:
 
 
 def _normalised(values: Array) -> Array:
-    size = np.abs(values).max(axis=tuple(range(1, values.ndim)), keepdims=True)
-    return values / np.where(size > 0, size, 1)
+    """Each draw's values, scaled so that their largest real or imaginary part is 1 or -1."""
+    parts = np.ascontiguousarray(values, complex).reshape(len(values), -1).view(float)
+    size = np.maximum(parts.max(axis=1), -parts.min(axis=1))[:, np.newaxis]
+    return (parts * (1 / np.where(size > 0, size, 1))).view(complex).reshape(values.shape)
 
 
 def fitted(channels: Channels, system: System, design: Factored) -> Factored:

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from dwpt.errors import InputError
-from dwpt.io.hdf5 import CHECKED, DAMAGE, open_hdf5
+from dwpt.io.hdf5 import DAMAGE, open_hdf5
 from dwpt.model.columns import UNSCORED, Columns
 from dwpt.model.design import Design, arrays_of, joined
 from dwpt.pipeline.block_names import PATTERN, BlockName
@@ -86,7 +86,7 @@ class BlockWriter:
                 rows[name] = values[first : first + step]
             start = draws.start + first
             name = f"{key}.{number}.{table}.{start}.{start + len(rows)}"
-            self.file.create_dataset(name, data=rows, chunks=rows.shape, **CHECKED)
+            self.file.create_dataset(name, data=rows)
 
     def write_design(self, key: str, number: int, draws: slice, design: Design) -> None:
         """Store a point's chosen designs for a run of draws."""
@@ -95,7 +95,7 @@ class BlockWriter:
     def write_demands(self, key: str, demands: list[float]) -> None:
         """Store the demands that the point of a region stands for. Other points have none."""
         if demands:
-            self.file.create_dataset(key, data=demands, **CHECKED)
+            self.file.create_dataset(key, data=demands)
 
 
 @dataclass(frozen=True, repr=False)
