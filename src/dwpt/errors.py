@@ -4,7 +4,7 @@ import contextlib
 import difflib
 import logging
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 log = logging.getLogger("dwpt")
 console = logging.getLogger("dwpt.console")  # for the person who waits, even from inside a job
@@ -24,6 +24,12 @@ class UnlistedError(StoppingError):
 
 class LackingError(InputError, AttributeError):
     """A design was asked for a variable that it does not have."""
+
+
+def first_few(names: Sequence[object], most: int = 3) -> str:
+    """Some names for a message, with a count of those beyond the `most`: "a, b, c and 2 more"."""
+    shown = ", ".join(map(str, names[:most]))
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
 
 def unknown(

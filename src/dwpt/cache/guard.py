@@ -18,7 +18,7 @@ from dwpt.cache.installed import is_installed
 from dwpt.cache.listener import Listener, new_listener
 from dwpt.cache.patterns import would_match
 from dwpt.cache.user_sources import Sources, is_code
-from dwpt.errors import InputError, UnlistedError
+from dwpt.errors import InputError, UnlistedError, first_few
 
 MAX_ENTRIES = 20  # in a line of `files` that a message proposes
 
@@ -80,11 +80,10 @@ class _Guard:
         read = self.listener.take_files_read()
         names = sorted(self._name(file) for file in read if not self._may_read(sources, file))
         if names:
-            more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
             does = "reads" if (self.home / names[0]).exists() else "looks for"
             raise UnlistedError(
                 f"{Path(sources.file).name}:{sources.function} {does} "
-                f"{', '.join(map(str, names[:3]))}{more}, which `files` does not list; "
+                f"{first_few(names)}, which `files` does not list; "
                 f"give its series or measure {line_to_add(sources, self._entries(names))}"
             )
 

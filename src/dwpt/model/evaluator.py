@@ -39,6 +39,11 @@ def rate(sinr: Array | float) -> Array:
     return np.log1p(sinr) / np.log(2)
 
 
+def sinr_for(rate: Any) -> Any:
+    """2^rate − 1, the SINR that gives a rate in bit/s/Hz."""
+    return np.expm1(rate * np.log(2))
+
+
 def shaped_like(channels: Channels, record: Record) -> Record:
     """Drop the draws axis from a dataclass of arrays, if the channels have none."""
     if channels.g.ndim == 2:

@@ -13,6 +13,7 @@ import numpy as np
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels
 from dwpt.model.design import Design, arrays_of, clipped, dropped, either, exists, has, scaled
+from dwpt.model.evaluator import sinr_for
 from dwpt.model.signal_model import Rates, SignalModel
 from dwpt.model.system import System
 
@@ -99,7 +100,7 @@ class _Fitting:
     def surplus(self, share: Array, draws: Array) -> Array:
         """By how much 2^rate − 1 exceeds the PU's demand Γ. That is nearly linear in the share."""
         *_, pu_rate = self.gains(share, draws)
-        surplus = np.expm1(pu_rate * np.log(2)) - self.system.min_pu_sinr * (1 - 2 * PRECISION)
+        surplus = sinr_for(pu_rate) - self.system.min_pu_sinr * (1 - 2 * PRECISION)
         return np.where((share == 0) & np.isnan(surplus), -1, surplus)  # F = 0 may give 0 / 0
 
     def least_share(self) -> Array:

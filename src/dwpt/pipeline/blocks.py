@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from dwpt.errors import first_few
 from dwpt.io.hdf5 import new_hdf5
 from dwpt.pipeline.block_code import descriptions_in
 from dwpt.pipeline.block_file import Block, BlockIndex, BlockWriter, blocks_in
@@ -236,9 +237,7 @@ class BlockStore:
                     done = (problem_of(key) for block in blocks_in(folder) for key in block.keys)
                     if problems.isdisjoint(done):
                         return None
-                    names = code.changes_since(earlier)
-                    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-                    return f"{', '.join(names[:3])}{more} changed"
+                    return f"{first_few(code.changes_since(earlier))} changed"
         return None
 
     def why_again(self, task: Task, index: BlockIndex) -> str | None:

@@ -75,11 +75,8 @@ def collect_series(
         rows = []
         for point, number in stored[places]:
             wanted = point.design_key, number, scores_table(point.scheme.fit_powers), draws
-            if last_read != wanted:
-                last_read, paper_scores = (
-                    wanted,
-                    solved.read(*wanted),
-                )  # neighbours may share a design
+            if last_read != wanted:  # neighbours may share a design
+                last_read, paper_scores = wanted, solved.read(*wanted)
                 seconds += float(paper_scores["processor_seconds"].sum())
             # Designs are stored under a point's `design_key`, and the rest under its `key`.
             if point.signal_model:

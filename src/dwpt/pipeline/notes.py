@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from dwpt.errors import first_few
+
 MAX_NAMED = 9  # figures in one line
 
 
@@ -24,12 +26,9 @@ class Notes:
         """A line for each waiting note, which then waits no longer."""
         lines = []
         for note, figures in self.waiting.items():
-            names = ", ".join(figures[:MAX_NAMED])
-            if len(figures) > MAX_NAMED:
-                names += f" and {len(figures) - MAX_NAMED} more"
             level, _, text = note.partition(": ")
             if level != "Warning":
                 level, text = "Note", note
-            lines.append(f"{level}: {names}: {text}.")
+            lines.append(f"{level}: {first_few(figures, MAX_NAMED)}: {text}.")
         self.waiting.clear()
         return lines

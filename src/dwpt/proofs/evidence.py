@@ -19,8 +19,8 @@ from dwpt.proofs.guarantee import worst_case
 from dwpt.proofs.summary import GAP
 from dwpt.proofs.upper_bound.bound import certify, upper_bounds
 from dwpt.schemes.solve import solve
-from dwpt.schemes.tolerances import CONSTRAINT_TOLERANCE
-from dwpt.schemes.worst_case.finder import ENERGY_GAP, NOTHING, PU_GAP, SU_GAP
+from dwpt.schemes.tolerances import least_margin, least_sinr
+from dwpt.schemes.worst_case.finder import ENERGY_GAP, PU_GAP, SU_GAP
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,11 @@ def _scored(
     rho, harvested, spent = values["rho"], values["harvested_power"], values["spent_power"]
     pu_sinr, su_sinr, margin = values["pu_sinr"], values["su_sinr"], harvested - spent
 
-    needed_sinr = p.min_pu_sinr * (1 - CONSTRAINT_TOLERANCE)
-    needed_margin = -NOTHING - CONSTRAINT_TOLERANCE * harvested
+    needed_sinr, needed_margin = least_sinr(p.min_pu_sinr), least_margin(harvested)
     allowed_rho = rho.clip(0, 1) if p.fixed_rho is None else p.fixed_rho
     has_design = (pu_sinr >= needed_sinr) & (margin >= needed_margin)
     has_design &= abs(rho - allowed_rho) <= 1e-12
-    is_safe, least_sinr = has_design.copy(), su_sinr
+    is_safe, proved_sinr = has_design.copy(), su_sinr
 
     served = np.flatnonzero(has_design)
     if has_error_radius(system) and len(served):
@@ -67,10 +66,10 @@ def _scored(
         is_safe[served] = worst.proved
         is_safe &= pu_sinr * (1 - PU_GAP) >= needed_sinr
         is_safe &= margin - ENERGY_GAP * (harvested + spent) >= needed_margin
-        least_sinr = su_sinr * (1 - SU_GAP)
+        proved_sinr = su_sinr * (1 - SU_GAP)
 
     values |= {"pu_rate": np.log2(1 + pu_sinr), "su_rate": np.log2(1 + su_sinr)}
-    return values, has_design, is_safe, np.log2(1 + least_sinr)
+    return values, has_design, is_safe, np.log2(1 + proved_sinr)
 
 
 def evidence_on(channels: Channels, system: System, sample: int) -> Evidence:

@@ -8,7 +8,7 @@ import numpy as np
 from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import factored
-from dwpt.model.evaluator import shaped_like
+from dwpt.model.evaluator import shaped_like, sinr_for
 from dwpt.model.factored import Factored, span
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs.checker import linear, no_design_reaches
@@ -40,11 +40,6 @@ class Bound:
         )
 
 
-def _sinr(rate: Any) -> Any:
-    """The SINR that gives a rate in bit/s/Hz."""
-    return np.expm1(rate * np.log(2))
-
-
 def _perfect_bounds(channels: Channels, system: System, ours: Result) -> Array:
     """Each draw's bound under perfect CSI, given what `optimal` made of it."""
     from dwpt.proofs.upper_bound.staircase import staircases  # loads numba
@@ -59,9 +54,9 @@ def _perfect_bounds(channels: Channels, system: System, ours: Result) -> Array:
             continue
         waiting = np.flatnonzero(is_waiting)
         rates = np.nan_to_num(ours.su_rate[waiting]) + gap
-        found = staircases(channels[waiting], system, _sinr(rates))
+        found = staircases(channels[waiting], system, sinr_for(rates))
         for draw, rate, certificate in zip(waiting, rates, found, strict=True):
-            if certificate and no_design_reaches(links[draw], p, _sinr(rate), *certificate):
+            if certificate and no_design_reaches(links[draw], p, sinr_for(rate), *certificate):
                 bounds[draw] = rate
     return bounds
 
@@ -83,11 +78,11 @@ def _robust_bound(
         rate = np.nan_to_num(ours.su_rate) + gap
         if rate >= perfect_bound:
             break
-        found = robust_staircase(in_basis, system, _sinr(rate), start)
+        found = robust_staircase(in_basis, system, sinr_for(rate), start)
         if found is None:
             continue
         errors = found.errors @ U[0].T
-        if no_design_reaches(links, p, _sinr(rate), errors, found.rho, found.weights):
+        if no_design_reaches(links, p, sinr_for(rate), errors, found.rho, found.weights):
             return rate
     return perfect_bound
 

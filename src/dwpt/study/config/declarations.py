@@ -95,15 +95,20 @@ def _entries(config: Mapping[str, Any], key: str) -> Iterator[tuple[str, Any]]:
     return ((str(name), entry) for name, entry in entries.items() if entry is not None)
 
 
+def _check_keys(entry: Mapping[str, Any], needed: str, optional: str) -> None:
+    """Refuse an entry that has a key other than these two, or that lacks the `needed` one."""
+    for key in entry:
+        if key not in (needed, optional):
+            raise InputError(unknown("key", key, (needed, optional)))
+    if needed not in entry:
+        raise InputError(f"needs a `{needed}`")
+
+
 def _default_and_label(name: str, entry: Any) -> tuple[float, str]:
     """Read a parameter's entry, which is a number or {default: NUMBER, label: TEXT}."""
     if not isinstance(entry, Mapping):
         return _number(entry), name
-    for key in entry:
-        if key not in ("default", "label"):
-            raise InputError(unknown("key", key, ("default", "label")))
-    if "default" not in entry:
-        raise InputError("needs a `default`")
+    _check_keys(entry, needed="default", optional="label")
     with at("default"):
         return _number(entry["default"]), str(entry.get("label") or name)
 
@@ -112,11 +117,7 @@ def _position_and_antennas(entry: Any) -> tuple[Position, int | None]:
     """Read a node's entry, which is [x, y] or {position: [x, y], antennas: N}."""
     if not isinstance(entry, Mapping):
         return Pair()(entry), None
-    for key in entry:
-        if key not in ("position", "antennas"):
-            raise InputError(unknown("key", key, ("position", "antennas")))
-    if "position" not in entry:
-        raise InputError("needs a `position`")
+    _check_keys(entry, needed="position", optional="antennas")
     with at("position"):
         position = Pair()(entry["position"])
     if entry.get("antennas") is None:

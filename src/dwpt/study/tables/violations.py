@@ -7,21 +7,16 @@ from collections import Counter
 
 import numpy as np
 
-from dwpt.model.channels import Array
 from dwpt.model.columns import OK, VIOLATED
+from dwpt.model.evaluator import sinr_for
 from dwpt.schemes.registry import SCHEMES
-from dwpt.schemes.tolerances import CONSTRAINT_TOLERANCE
+from dwpt.schemes.tolerances import CONSTRAINT_TOLERANCE, least_sinr
 from dwpt.study.results.per_draw import SeriesResults
 from dwpt.study.tables.samples import PointDraws
 
 # `fit_powers` is advised if at least this share of the designs looks scalable. At the paper's
 # parameters, matched filters and optimal designs lie above it, and most conjugates below.
 ENOUGH_SCALABLE = 1 / 3
-
-
-def _sinr(rate: Array | float) -> Array:
-    """The SINR 2^rate − 1 that a rate in bit/s/Hz stands for."""
-    return np.expm1(np.log(2) * rate)
 
 
 def _counts(draws: PointDraws, part: slice, demand: float) -> dict[str, int]:
@@ -35,10 +30,11 @@ def _counts(draws: PointDraws, part: slice, demand: float) -> dict[str, int]:
         draws.column(name, part)[status == VIOLATED]
         for name in ("pu_rate", "relay_power", "spent_power", "harvested_power")
     )
-    misses = _sinr(pu_rate) < _sinr(demand) * (1 - CONSTRAINT_TOLERANCE)
+    pu_sinr, needed_sinr = sinr_for(pu_rate), sinr_for(demand)
+    misses = pu_sinr < least_sinr(needed_sinr)
     overspends = spent > harvested * (1 + CONSTRAINT_TOLERANCE)
     has_wrong_powers = (misses | overspends) & ~np.isnan(relay)  # NaN: the design has no F
-    could_serve = ~misses | (_sinr(pu_rate) * np.maximum(harvested, spent) > _sinr(demand) * relay)
+    could_serve = ~misses | (pu_sinr * np.maximum(harvested, spent) > needed_sinr * relay)
     found = {
         "served": status == OK,
         "violated": status == VIOLATED,
