@@ -39,4 +39,14 @@ def one_point(draws, measures=None, **keys):
 
 def assert_same(ours, theirs, names):
     for name in set(names) - {"wall_seconds"}:
-        np.testing.assert_array_equal(ours.columns[name], theirs.columns[name])
+        np.testing.assert_array_equal(ours.columns[name], theirs.columns[name], name)
+
+
+def assert_is_the_sweep(study):
+    """results/a.h5 holds what `dwpt.sweep` gives for the figure `a` of this study."""
+    keys = dict(study)
+    figure = keys.pop("figures")["a"]
+    swept = dwpt.sweep(*figure["x"].values(), figure["series"], **keys)
+    for label, stored in dwpt.load_results("results/a.h5").items():
+        assert stored.columns.keys() == swept[label].columns.keys()
+        assert_same(stored, swept[label], stored.columns)

@@ -1,10 +1,9 @@
 """Designs with any variables: from Python, from a batch, and from MATLAB."""
 
-import shutil
-
 import numpy as np
 import pytest
 from numpy.linalg import norm
+from own_code import needs_octave
 from support import write
 
 import dwpt
@@ -50,7 +49,6 @@ design = struct('v', h_p, 'k', k - 1, 'Q', [0 1 2; 3 4 5]);
 report.steps = 3;
 end
 """
-needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,11 @@
 """Nodes with several antennas, and the links between them."""
 
 import hashlib
-import shutil
 import tracemalloc
 
 import numpy as np
 import pytest
+from own_code import needs_octave
 from scipy import stats
 from support import planner, snakemake, table, write
 from sweeps import AREA, matched, seen
@@ -204,7 +204,7 @@ def test_memory_is_flat_in_the_draws_with_a_surface_of_256_elements(is_batch):
     assert many < 1.1 * few and many < 150e6
 
 
-@pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
+@needs_octave
 def test_a_matlab_scheme_gets_each_link_in_its_shape():
     write(
         "s.m",

@@ -8,6 +8,7 @@ import pytest
 import yaml
 from own_code import build, mine, study, take_calls
 from support import write
+from sweeps import assert_same
 
 import dwpt
 
@@ -77,8 +78,7 @@ def test_a_build_equals_a_sweep_and_solves_only_what_was_never_solved(seed):
 
         stored, fresh = dwpt.load_results("results/a.h5")["Mine"], from_nothing(config)
         assert stored.columns.keys() == fresh.columns.keys()
-        for name in stored.columns.keys() - {"wall_seconds"}:
-            np.testing.assert_array_equal(stored.columns[name], fresh.columns[name], name)
+        assert_same(stored, fresh, stored.columns)
         assert stored.scaled.all()
 
         for name in rng.sample(list(CHOICES), rng.choice([1, 1, 2])):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import yaml
 from support import snakemake, table, write
+from sweeps import assert_is_the_sweep
 
 import dwpt
 
@@ -118,13 +119,7 @@ def test_a_measure_added_later_solves_nothing_and_equals_that_of_a_sweep(here):
     run = snakemake(here, "results/a.h5", "--configfile", "a.yaml")
     assert set(run.rules) == {"measure_block", "collect_results"}
 
-    study = yaml.safe_load(Path("a.yaml").read_text())
-    figure = study.pop("figures")["a"]
-    swept = dwpt.sweep(*figure["x"].values(), figure["series"], **study)
-    for label, stored in dwpt.load_results("results/a.h5").items():
-        assert stored.columns.keys() == swept[label].columns.keys()
-        for name in stored.columns.keys() - {"wall_seconds"}:
-            np.testing.assert_array_equal(stored.columns[name], swept[label].columns[name], name)
+    assert_is_the_sweep(yaml.safe_load(Path("a.yaml").read_text()))
 
 
 def test_the_papers_region_is_measured_and_builds_beside_a_study_with_links(here):

@@ -3,10 +3,10 @@
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
 import yaml
 from support import MODELS, edit, snakemake, write
+from sweeps import assert_is_the_sweep
 
 import dwpt
 
@@ -32,16 +32,6 @@ DRAWS = 8
 def built(here, study, **options):
     write("a.yaml", yaml.safe_dump(study))
     return snakemake(here, "results/a.h5", "--configfile", "a.yaml", **options)
-
-
-def assert_is_the_sweep(study):
-    keys = dict(study)
-    figure = keys.pop("figures")["a"]
-    swept = dwpt.sweep(*figure["x"].values(), figure["series"], **keys)
-    for label, stored in dwpt.load_results("results/a.h5").items():
-        assert stored.columns.keys() == swept[label].columns.keys()
-        for name in stored.columns.keys() - {"wall_seconds"}:
-            np.testing.assert_array_equal(stored.columns[name], swept[label].columns[name], name)
 
 
 def test_adding_editing_or_sweeping_a_model_calls_a_slow_scheme_zero_times(here):
