@@ -10,7 +10,7 @@ from builds import MODELS
 from points import best_in_turn
 
 import dwpt
-from dwpt.study.simulation import measuring
+from dwpt.simulation import measuring
 
 DIRECT = {"signal_model": f"{MODELS}/direct.py:rates", "links": {"f": ["pt", "pr"]}}
 

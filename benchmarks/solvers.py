@@ -13,7 +13,7 @@ from points import FIG4, FIGS_8_9, a_draw, best_in_turn, seconds
 
 import dwpt
 from dwpt.model.candidates import Draws
-from dwpt.model.channels import chunks
+from dwpt.model.channels import chunked
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.factored import span
 from dwpt.model.propagation import Propagation
@@ -24,10 +24,10 @@ TABLE = {"harvester": "table", "harvester_table": [[1, 0], [10, 2], [100, 50], [
 
 
 def at_size(antennas: int, draws: int, scheme: str | None) -> None:
-    """In the pieces that a job uses: a scheme, or only the draws and their QR."""
+    """In the chunks that a job uses: a scheme, or only the draws and their QR."""
     model = Propagation(antennas=antennas)
-    for piece in chunks(range(draws), antennas):
-        channels = Draws(piece, antennas).candidate(model, DrawSettings()).true
+    for chunk in chunked(range(draws), antennas):
+        channels = Draws(chunk, antennas).candidate(model, DrawSettings()).true
         dwpt.solve(channels, scheme=scheme) if scheme else span(channels)
 
 

@@ -17,7 +17,7 @@ from pydantic import BaseModel
 import dwpt
 from dwpt.claims import methods as comparison
 from dwpt.claims import paper, verdicts
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 from dwpt.proofs import summary as proof_summary
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study import kinds

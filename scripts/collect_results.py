@@ -25,7 +25,7 @@ with (
 
     hopeless = {}
     for index, task in enumerate(plan.tasks):
-        group, label = file.create_group(f"series/{index}"), plan.look.series[index]["label"]
+        group, label = file.create_group(f"series/{index}"), plan.appearance.series[index]["label"]
         group.attrs["label"] = label
         failures, solves = collect_series(group, task, solved, measured)
         if failures == solves:
@@ -40,4 +40,4 @@ with (
         stop_and_discard(root, hopeless, solved.index)
 
     file.attrs.update(plan.header, format_version=FORMAT_VERSION)
-    file.attrs.update(look=json.dumps(asdict(plan.look)), versions=json.dumps(versions()))
+    file.attrs.update(look=json.dumps(asdict(plan.appearance)), versions=json.dumps(versions()))

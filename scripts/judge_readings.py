@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dwpt.claims.evidence import HOLDS
+from dwpt.claims.observations import HOLDS
 from dwpt.claims.readings import grid, judge_readings, margins
 from dwpt.claims.verdicts import tally
 from dwpt.io.atomic import write

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 from dwpt.pipeline.block_file import BlockIndex, BlockReader, BlockWriter
 from dwpt.pipeline.block_job import BlockPlan, Entry, entries_of, given_channels
 from dwpt.pipeline.job import running
-from dwpt.study.simulation.designing import design_point
-from dwpt.study.simulation.measuring import load_scoring, scored_and_measured
-from dwpt.study.simulation.piece import Piece
-from dwpt.study.simulation.simulate import (
-    pieces_of,
+from dwpt.simulation.chunk import Chunk
+from dwpt.simulation.designing import design_point
+from dwpt.simulation.measuring import load_scoring, scored_and_measured
+from dwpt.simulation.simulate import (
+    chunks_of,
     sharing_a_design,
     simulating,
 )
-from dwpt.study.simulation.solution import Solution
+from dwpt.simulation.solution import Solution
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -22,12 +22,12 @@ plan: BlockPlan = snakemake.params.plan
 designs: BlockIndex = snakemake.params.designs
 
 
-def solution_of(entry: Entry, piece: Piece, stored: BlockReader) -> Solution:
+def solution_of(entry: Entry, chunk: Chunk, stored: BlockReader) -> Solution:
     """The designs to measure: a slow scheme's are read, and a quick scheme finds its own again."""
     planned = plan.points[entry.key]
     if planned.keeps_designs:
-        return stored.solution(planned, entry.number, piece.draws)
-    return design_point(entry.point, piece)
+        return stored.solution(planned, entry.number, chunk.draws)
+    return design_point(entry.point, chunk)
 
 
 with (
@@ -48,13 +48,13 @@ with (
     groups = [[entries[index] for index in group] for group in sharing_a_design(points)]
     load_scoring(points)
 
-    for piece in pieces_of(points, plan.draws, given, measuring=True):
+    for chunk in chunks_of(points, plan.draws, given, measuring=True):
         for group in groups:
-            designed, alike = solution_of(group[0], piece, stored), [each.point for each in group]
-            for place, scores, measures in scored_and_measured(alike, piece, designed):
+            designed, alike = solution_of(group[0], chunk, stored), [each.point for each in group]
+            for place, scores, measures in scored_and_measured(alike, chunk, designed):
                 key, number, point = group[place]
                 if point.signal_model:
-                    block.write(key, number, "scores", piece.draws, scores)
+                    block.write(key, number, "scores", chunk.draws, scores)
                 if point.measures:
-                    block.write(key, number, "measures", piece.draws, measures)
-            job.progress(piece.count * len(group))
+                    block.write(key, number, "measures", chunk.draws, measures)
+            job.progress(chunk.count * len(group))

@@ -4,14 +4,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dwpt.cache.guard import guarding
 from dwpt.errors import noting
 from dwpt.pipeline.job import running
+from dwpt.simulation.point import sources_of
 from dwpt.study.kinds import kind
 from dwpt.study.planning.plan import Plan
 from dwpt.study.plotting.assembly import assembled
 from dwpt.study.plotting.figure_files import write_figure
-from dwpt.study.simulation.point import sources_of
+from dwpt.user_code.dependencies.guard import guarding
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -31,9 +31,9 @@ with running(snakemake) as job:
         with guarding(sources_of(curves)):
             figure = assembled(name, plans, results)
         with noting() as notes:
-            rows = kind(figure.kind).table(figure, figure.look)
+            rows = kind(figure.kind).table(figure, figure.appearance)
         write_figure(figure, rows, job.files)
 
     job.notes += notes
     # `load_results` takes its labels and curves from here, if the results are those of this key.
-    job.stamp(look=asdict(figure.look), data=snakemake.params.results_keys.get(name))
+    job.stamp(look=asdict(figure.appearance), data=snakemake.params.results_keys.get(name))

@@ -9,23 +9,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dwpt.model.columns import FAILED, UNSCORED, Columns
-from dwpt.model.design import variables
+from dwpt.model.design import is_papers, variables
 from dwpt.pipeline.block_file import BlockWriter, scores_table
 from dwpt.pipeline.block_job import BlockPlan, Entry, entries_of, given_channels
 from dwpt.pipeline.job import running
-from dwpt.schemes.paper_model import is_papers
-from dwpt.study.simulation.designing import design_point
-from dwpt.study.simulation.piece import Piece
-from dwpt.study.simulation.point import SweepPoint
-from dwpt.study.simulation.scoring import score_point
-from dwpt.study.simulation.simulate import (
+from dwpt.simulation.chunk import Chunk
+from dwpt.simulation.designing import design_point
+from dwpt.simulation.point import SweepPoint
+from dwpt.simulation.scoring import score_point
+from dwpt.simulation.simulate import (
+    chunks_of,
     load_schemes,
-    pieces_of,
     region_demands,
     sharing_a_design,
     simulating,
 )
-from dwpt.study.simulation.solution import Solution
+from dwpt.simulation.solution import Solution
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -33,11 +32,11 @@ if TYPE_CHECKING:
 plan: BlockPlan = snakemake.params.plan
 
 
-def paper_scores(point: SweepPoint, piece: Piece, designed: Solution, fit_powers: bool) -> Columns:
+def paper_scores(point: SweepPoint, chunk: Chunk, designed: Solution, fit_powers: bool) -> Columns:
     """The designs' columns under the paper's model, or a mark if that cannot score them."""
     if is_papers(designed.design):
-        return score_point(point.under_the_paper(fit_powers), piece, designed).columns
-    marks = {UNSCORED + name: np.ones(piece.count, bool) for name in variables(designed.design)}
+        return score_point(point.under_the_paper(fit_powers), chunk, designed).columns
+    marks = {UNSCORED + name: np.ones(chunk.count, bool) for name in variables(designed.design)}
     return designed.columns | marks
 
 
@@ -61,20 +60,20 @@ with (
     groups = sharing_a_design(points)
 
     failures = 0
-    for piece in pieces_of(points, plan.draws, given):
+    for chunk in chunks_of(points, plan.draws, given):
         for group in groups:
             point = points[group[0]]
-            designed = design_point(point, piece)
+            designed = design_point(point, chunk)
             for key, number, _ in (entries[index] for index in group):
                 planned = plan.points[key]
                 if planned.keeps_designs:
-                    block.write_design(key, number, piece.draws, designed.design)
+                    block.write_design(key, number, chunk.draws, designed.design)
                 for fit_powers in planned.stored_fittings:
-                    scores = paper_scores(point, piece, designed, fit_powers)
-                    block.write(key, number, scores_table(fit_powers), piece.draws, scores)
+                    scores = paper_scores(point, chunk, designed, fit_powers)
+                    block.write(key, number, scores_table(fit_powers), chunk.draws, scores)
                     if fit_powers == planned.scheme.fit_powers:
                         failures += int((scores["failed"] | (scores.get("status") == FAILED)).sum())
-            job.progress(piece.count * len(group))
+            job.progress(chunk.count * len(group))
 
     file.attrs["failed_throughout"] = failures == len(points) * len(plan.draws)
     file.attrs["failures"] = failures

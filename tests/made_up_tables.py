@@ -6,7 +6,7 @@ import made_up
 import numpy as np
 from scipy import stats
 
-from dwpt.plots.look import Look
+from dwpt.plots.appearance import Appearance
 from dwpt.study.kinds.cdf import Cdf
 from dwpt.study.tables.rows import tabulate
 
@@ -38,7 +38,7 @@ def difference(series, reference, y="su_rate", **more):
 
 def cdf(*series, **look):
     """The columns of the table of a CDF."""
-    rows = Cdf.table(made_up.results(*series), Look(kind="cdf", **look))
+    rows = Cdf.table(made_up.results(*series), Appearance(kind="cdf", **look))
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 

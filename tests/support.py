@@ -102,7 +102,7 @@ def drawn(name, study=None, endings=("csv",), **config):
     build.say_planned_notes()
     results = {each: solve_plan(build.plan(each)) for each in job.results_keys}
     figure = assembled(name, job.plans, results)
-    rows = kind(figure.kind).table(figure, figure.look)
+    rows = kind(figure.kind).table(figure, figure.appearance)
     write_figure(figure, rows, [Path(f"figures/{name}.{ending}") for ending in endings])
     return results.get(name)
 

@@ -3,10 +3,20 @@
 import ast
 import graphlib
 
-from dwpt.cache.sources import PACKAGE
+from dwpt.cache.own_source import PACKAGE
 
-LAYERS = ["errors", "version", "model", "io", "cache", "schemes", "plots", "study", "proofs"]
-LAYERS += ["claims", "pipeline", "cli"]
+LAYERS = [
+    "errors",
+    "version",
+    "clock",
+    "model",
+    "io",
+    "cache",
+    "user_code",
+    "schemes",
+    "simulation",
+]
+LAYERS += ["plots", "study", "proofs", "claims", "pipeline", "cli"]
 FILES = {
     ".".join(("dwpt", *path.relative_to(PACKAGE).with_suffix("").parts)).removesuffix(
         ".__init__"

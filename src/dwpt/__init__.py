@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from dwpt.plots.style import style
     from dwpt.proofs.guarantee import worst_case
     from dwpt.proofs.upper_bound.bound import certify
-    from dwpt.schemes.solve import fit_powers, score, solve
+    from dwpt.simulation.solve import fit_powers, score, solve
     from dwpt.study.draws import draw_channels
     from dwpt.study.results.files import load_results
     from dwpt.study.sweep import sweep
@@ -46,12 +46,12 @@ MODULES = {
     "certify": "dwpt.proofs.upper_bound.bound",
     "draw_channels": "dwpt.study.draws",
     "evaluate": "dwpt.model.evaluator",
-    "fit_powers": "dwpt.schemes.solve",
+    "fit_powers": "dwpt.simulation.solve",
     "heard": "dwpt.model.evaluator",
     "load_channels": "dwpt.io.channel_files",
     "load_results": "dwpt.study.results.files",
-    "score": "dwpt.schemes.solve",
-    "solve": "dwpt.schemes.solve",
+    "score": "dwpt.simulation.solve",
+    "solve": "dwpt.simulation.solve",
     "style": "dwpt.plots.style",
     "sweep": "dwpt.study.sweep",
     "worst_case": "dwpt.proofs.guarantee",
@@ -61,7 +61,7 @@ MODULES = {
 def __getattr__(name: str) -> Any:
     if name not in MODULES:
         raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
-    from dwpt.cache.clock import imported
+    from dwpt.clock import imported
 
     return getattr(imported(MODULES[name]), name)
 

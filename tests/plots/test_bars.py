@@ -12,7 +12,7 @@ from small_figures import TWO, X, built, study
 from support import drawn, system, table
 
 import dwpt
-from dwpt.plots.look import Look
+from dwpt.plots.appearance import Appearance
 from dwpt.study.results.files import Results
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("error:.*layout")]
@@ -25,7 +25,7 @@ def rates(**parameters):
 
 
 def bars_of(*series, **look):
-    return Results("a", "bars", "", {}, series, look=Look(kind="bars", **look))
+    return Results("a", "bars", "", {}, series, look=Appearance(kind="bars", **look))
 
 
 def test_the_table_has_a_row_for_each_pair_with_its_interval_and_its_difference():

@@ -8,9 +8,9 @@ from support import ROOT
 import dwpt
 from dwpt.model.columns import OK, VIOLATED
 from dwpt.plots import curves
+from dwpt.plots.appearance import Appearance, SeriesStyle
 from dwpt.plots.canvas import drawing
 from dwpt.plots.checks import check_drawable
-from dwpt.plots.look import Look, SeriesStyle
 from dwpt.plots.series_styles import SCHEME_SYMBOLS, line_styles
 from dwpt.schemes.registry import SCHEMES
 from dwpt.study.tables.rows import tabulate
@@ -18,7 +18,7 @@ from dwpt.study.tables.rows import tabulate
 
 def drawn(series, y="su_rate", y_scale="linear", suffix=None):
     results = made_up.results(*series)
-    look = Look(y=y, y_scale=y_scale)
+    look = Appearance(y=y, y_scale=y_scale)
     with drawing({}) as canvas:
         rows = tabulate(results, y)
         curves.draw(canvas, look, "p_dest_dbm", results.series_styles(), rows)
@@ -27,7 +27,7 @@ def drawn(series, y="su_rate", y_scale="linear", suffix=None):
 
 
 def check(*labels, style=None):
-    check_drawable(Look(series=[{"label": label, "style": style or {}} for label in labels]))
+    check_drawable(Appearance(series=[{"label": label, "style": style or {}} for label in labels]))
 
 
 def legend_texts(figure):

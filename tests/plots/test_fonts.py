@@ -11,8 +11,8 @@ from matplotlib import font_manager
 from support import Run
 
 import dwpt
+from dwpt.plots.appearance import Appearance
 from dwpt.plots.checks import check_drawable
-from dwpt.plots.look import Look
 from dwpt.study.plotting.figure_files import write_figure
 from dwpt.study.tables.rows import tabulate
 
@@ -49,7 +49,7 @@ def wedges(tmp_path_factory, monkeypatch):
 @pytest.mark.parametrize(("sheet", "label"), [(SHEET, "A 最"), (MATHS_SHEET, "$A$")])
 def test_a_cff_font_gives_a_valid_pdf_and_eps(here, sheet, label):
     results = made_up.results(made_up.series(label, [[1, 2], [2, 3]]))
-    results = results.shown_as(Look(x_label="x", style={"sheet": [sheet]}))
+    results = results.shown_as(Appearance(x_label="x", style={"sheet": [sheet]}))
     for file in ("a.pdf", "a.eps"):
         write_figure(results, tabulate(results, "su_rate"), [Path(file)])
     results.plot().figure.savefig("b.pdf")
@@ -64,6 +64,6 @@ def test_a_cff_font_gives_a_valid_pdf_and_eps(here, sheet, label):
 
 def test_a_cff_font_is_named_and_is_refused_as_truetype():
     with pytest.warns(UserWarning, match="Wedges is an OpenType .* Type 3"):
-        check_drawable(Look(style={"sheet": [SHEET]}))
+        check_drawable(Appearance(style={"sheet": [SHEET]}))
     with pytest.raises(dwpt.InputError, match=r"style.sheet: Wedges .* ps.fonttype: 42"):
-        check_drawable(Look(style={"sheet": [SHEET, "ps.fonttype: 42"]}))
+        check_drawable(Appearance(style={"sheet": [SHEET, "ps.fonttype: 42"]}))

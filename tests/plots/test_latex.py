@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from support import Run, drawn, write
 
+from dwpt.plots.appearance import Appearance
 from dwpt.plots.checks import check_drawable
-from dwpt.plots.look import Look
 from dwpt.plots.tex import as_tex, wrapped
 from dwpt.plots.tex_symbols import ACCENTS, COMMANDS, MATHS, PLAIN_TEXT
 from dwpt.study.tables.latex import as_tabular
@@ -117,7 +117,7 @@ LABELS = [
 @needs_tex
 @pytest.mark.filterwarnings("ignore:the fonts lack")
 def test_labels_that_draw_compile_in_a_table():
-    check_drawable(Look(series=[{"label": label, "style": {}} for label in LABELS]))
+    check_drawable(Appearance(series=[{"label": label, "style": {}} for label in LABELS]))
     tables = [as_tabular([row(label)], {"x": label}, label) for label in LABELS]
     assert "Missing character" not in compiled(r"\tracinglostchars=3" + "\n\n".join(tables))
     assert "50% of ξ" in printed()

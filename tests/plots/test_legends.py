@@ -28,8 +28,8 @@ def drawn_panels(first, second, width):
     build = planner({"draws": 100, "style": {"legend": "best"}, "figures": figures})
     names, plans = ["a", "b"], rule_inputs.figure_job(build, "both").plans
     results = assembled("both", plans, {name: solve_plan(build.plan(name)) for name in names})
-    with drawing(results.look.style) as canvas:
-        Panels.draw(canvas, results.look, results, Panels.table(results, results.look))
+    with drawing(results.appearance.style) as canvas:
+        Panels.draw(canvas, results.appearance, results, Panels.table(results, results.appearance))
         canvas.figure.draw_without_rendering()
     return canvas.figure
 

@@ -9,8 +9,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from dwpt.plots import geometry
+from dwpt.plots.appearance import Appearance
 from dwpt.plots.canvas import drawing
-from dwpt.plots.look import Look
 from dwpt.study.kinds.diagram import Diagram
 
 POSITIONS = {"PT": [-5, 0], "ST": [0, 1], "PR": [5, -1], "SR": [5, 1]}
@@ -21,7 +21,7 @@ PARAMETERS |= {"nodes": {"eve": [2, 3], "jam_2": [1, 2]}, "eve_x": 2, "eve_y": 3
 def map_over(x, x2, **parameters):
     series = made_up.series("A", [[1, 2]] * 4, x=[-6, -6, 6, 6], **PARAMETERS | parameters)
     series = dataclasses.replace(series, x2=np.array([-4, 4, -4, 4]))
-    look = Look(kind="map", x_label=x, x2_label=x2)
+    look = Appearance(kind="map", x_label=x, x2_label=x2)
     results = made_up.results(series, x_parameter=x)
     results = dataclasses.replace(results, kind="map", x2_parameter=x2, look=look)
     axes = results.plot(ax=Figure().subplots())

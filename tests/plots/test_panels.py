@@ -23,10 +23,10 @@ def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, le
     plans = rule_inputs.figure_job(build := planner(config), "both").plans
     names = rule_inputs.figure_job(build, "both").results_keys
     figure = assembled("both", plans, {name: solve_plan(build.plan(name)) for name in names})
-    rows = Panels.table(figure, figure.look)
+    rows = Panels.table(figure, figure.appearance)
     assert "".join(row["panel"] for row in rows) == "aabbbb"
     with drawing({}) as canvas:
-        axes = Panels.draw(canvas, figure.look, figure, rows)
+        axes = Panels.draw(canvas, figure.appearance, figure, rows)
     assert [each.get_title("left") for each in axes] == ["(a)", "(b)"]
     assert canvas.figure.get_figwidth() == pytest.approx(516 / 72.27, abs=0.02)
     assert (len(canvas.figure.legends), sum(bool(each.get_legend()) for each in axes)) == legends

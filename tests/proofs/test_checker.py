@@ -43,21 +43,21 @@ def test_a_worst_case_and_its_sabotage(seed, harvester):
     proof = prove(channels[:], s, as_factored(channels, *design))
     assert is_accepted(links, s, design, proof)
 
-    (pu, su, margin), (of_pu, of_su, pieces) = proof.bounds[:, 0], proof.certificates
+    (pu, su, margin), (of_pu, of_su, chunks) = proof.bounds[:, 0], proof.certificates
     wider = dataclasses.replace(s, eps_p=0.0202, eps_s=0.0202)
     assert not any(
         [
             checker.sinr_at_least(links, linear(s), (0.999 * F, w, rho), True, pu, of_pu),
             checker.sinr_at_least(links, linear(s), (F, 1.001 * w, rho), True, pu, of_pu),
             checker.sinr_at_least(links, linear(s), (F, 0.999 * w, rho), False, su, of_su),
-            checker.margin_at_least(links, linear(s), (1.001 * F, w, rho), margin, pieces),
-            checker.margin_at_least(links, linear(s), (F, 1.001 * w, rho), margin, pieces),
+            checker.margin_at_least(links, linear(s), (1.001 * F, w, rho), margin, chunks),
+            checker.margin_at_least(links, linear(s), (F, 1.001 * w, rho), margin, chunks),
             checker.sinr_at_least(links, linear(wider), design, True, pu, of_pu),
             checker.sinr_at_least(links, linear(wider), design, False, su, of_su),
-            checker.margin_at_least(links, linear(wider), design, margin, pieces),
+            checker.margin_at_least(links, linear(wider), design, margin, chunks),
             checker.sinr_at_least(links, linear(s), design, True, pu * (1 + 2e-6), of_pu),
             checker.sinr_at_least(links, linear(s), design, False, su * (1 + 2e-4), of_su),
-            checker.margin_at_least(links, linear(s), design, margin + 1e-4, pieces),
+            checker.margin_at_least(links, linear(s), design, margin + 1e-4, chunks),
             checker.sinr_at_least(links, linear(s), design, True, np.nan, of_pu),
         ]
     )
@@ -65,9 +65,9 @@ def test_a_worst_case_and_its_sabotage(seed, harvester):
         assert not checker.sinr_at_least(
             links, linear(s), design, True, pu, np.delete(of_pu, row, 0)
         )
-    for row in range(len(pieces)):
+    for row in range(len(chunks)):
         assert not checker.margin_at_least(
-            links, linear(s), design, margin, np.delete(pieces, row, 0)
+            links, linear(s), design, margin, np.delete(chunks, row, 0)
         )
 
 

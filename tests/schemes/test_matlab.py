@@ -9,7 +9,7 @@ from own_code import needs_octave
 from support import PRINTED, ROOT, drawn, planner, system, write
 
 import dwpt
-from dwpt.cache.user_sources import find_sources
+from dwpt.user_code.dependencies.sources import find_sources
 
 CALLER = """\
 function [F, w, rho] = caller(g, h_p, h_s, system, options)

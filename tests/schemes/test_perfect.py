@@ -10,8 +10,8 @@ from support import DATA, PERFECT, PRINTED, system, table
 
 import dwpt
 from dwpt.model.harvester import harvest
+from dwpt.model.proposal import SolverError
 from dwpt.model.system import constants
-from dwpt.schemes.proposal import SolverError
 from dwpt.schemes.sdr import sdp
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from dwpt.claims import paper
-from dwpt.claims.evidence import above, all_of, any_of, below, decide, select
+from dwpt.claims.observations import above, all_of, any_of, below, decide, select
 from dwpt.claims.verdicts import judge, readable, tally
 from dwpt.study.tables.pages import as_markdown
 from dwpt.study.tables.rows import tabulate

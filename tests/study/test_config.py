@@ -72,7 +72,7 @@ def test_st_ratio_follows_the_same_rule_and_the_final_geometry():
     assert first_point(mine({"st_ratio": 0.2}))["st_position"] == [3, 0]
     assert first_point(mine({"st_ratio": 0.2}, {"st_position": [1, 1]}))["st_position"] == [1, 1]
     assert first_point(mine({"st_ratio": 0.5}, {"pt_position": [-15, 0]}))["st_position"] == [-5, 0]
-    assert resolve(study(st_ratio=0.2), "fig2").look.nodes["ST"] == [3, 0]
+    assert resolve(study(st_ratio=0.2), "fig2").appearance.nodes["ST"] == [3, 0]
 
 
 def test_spellings_of_a_number_share_one_key():
@@ -229,8 +229,10 @@ def test_a_study_without_the_papers_figures_has_no_claims_and_gets_its_tables():
 
 
 def test_an_inherited_label_does_not_outlive_what_it_labels():
-    assert resolve(study("figures: {fig8: {y: outage}}"), "fig8").look.measure.startswith("PU out")
-    assert resolve(study("figures: {fig8: {y_scale: log}}"), "fig8").look.measure.startswith(
+    assert resolve(study("figures: {fig8: {y: outage}}"), "fig8").appearance.measure.startswith(
+        "PU out"
+    )
+    assert resolve(study("figures: {fig8: {y_scale: log}}"), "fig8").appearance.measure.startswith(
         "Worst"
     )
 

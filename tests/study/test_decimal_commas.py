@@ -59,6 +59,6 @@ def test_a_comma_stays_in_a_label_a_position_and_quoted_text():
     keys = ["label: 1,000", "st_position: 1,2", "scheme: s.py:design", "options: {pair: '0,5'}"]
     plan = planner(figure(series="\n        ".join(keys))).plan("a")
     (point,) = plan.tasks[0].points
-    assert plan.look.series[0]["label"] == "1,000"
+    assert plan.appearance.series[0]["label"] == "1,000"
     assert point.propagation.st_position == (1, 2)
     assert point.scheme.options == {"pair": "0,5"}

@@ -9,7 +9,7 @@ from support import DATA
 from sweeps import one_point
 
 import dwpt
-from dwpt.claims.evidence import Curve
+from dwpt.claims.observations import ObservedCurve
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
 
@@ -35,7 +35,7 @@ def test_the_interval_of_a_deep_outage_mostly_holds_and_few_outages_are_named():
 
 @pytest.mark.parametrize("antennas", [1, 2, 4])
 def test_one_weighted_estimator_serves_tables_differences_cdfs_and_claims(antennas, monkeypatch):
-    monkeypatch.setattr("dwpt.study.tables.rows.PIECE", 7000)
+    monkeypatch.setattr("dwpt.study.tables.rows.CHUNK", 7000)
     series = [{"label": "plain"}, {"label": "deep", "sampling": "deep"}]
     results = dwpt.sweep("antennas", [antennas], series, draws=20_000, min_pu_rate=1)
     rows, deep = results.table(compare_to="plain"), results["deep"]
@@ -43,7 +43,7 @@ def test_one_weighted_estimator_serves_tables_differences_cdfs_and_claims(antenn
     assert (rows["y"][1], rows["failed"][1]) == (pytest.approx(mean), 0)
     assert rows["difference"][1] == pytest.approx(mean - rows["y"][0])
     assert abs(rows["difference"][1]) < rows["difference_high"][1] - rows["difference_low"][1]
-    claimed = Curve(deep, "su_rate", False)(antennas).intervals()(0.95)
+    claimed = ObservedCurve(deep, "su_rate", False)(antennas).intervals()(0.95)
     assert claimed == pytest.approx([rows[name][1] for name in ("y", "y_low", "y_high")])
 
     cdf = dataclasses.replace(results, kind="cdf").table()

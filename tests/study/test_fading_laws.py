@@ -9,7 +9,7 @@ from support import DATA
 from sweeps import EVE, secrecy, seen
 
 import dwpt
-from dwpt.schemes import costs
+from dwpt.simulation import costs
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -53,13 +53,13 @@ def test_every_link_has_its_path_loss_and_the_fading_law(keys, law):
         assert stats.kstest(abs(link), law.cdf).pvalue > 0.001
 
 
-def test_numbers_under_a_random_law_depend_on_neither_the_pieces_nor_the_threads(monkeypatch):
+def test_numbers_under_a_random_law_depend_on_neither_the_chunks_nor_the_threads(monkeypatch):
     def law(x, link, p):
         return x * np.random.rayleigh(size=x.shape) / abs(x).mean()  # noqa: NPY002
 
     keys = {"fading": law, "shadowing_db": 2, "relays": 2, "measures": {"m": secrecy}, **EVE}
     keys["y"] = "m"
     (whole,) = dwpt.sweep("eve_x", [1, 4], draws=500, threads=1, **keys).values()
-    monkeypatch.setattr(costs, "PIECE_SOLVES", 260)
+    monkeypatch.setattr(costs, "CHUNK_SOLVES", 260)
     (cut,) = dwpt.sweep("eve_x", [1, 4], draws=500, threads=2, **keys).values()
     np.testing.assert_array_equal(whole.m, cut.m)

@@ -19,7 +19,7 @@ from made_up_tables import (
 
 import dwpt
 from dwpt.cli.solve_command import _summary
-from dwpt.plots.look import Look
+from dwpt.plots.appearance import Appearance
 from dwpt.study.kinds.cdf import Cdf
 from dwpt.study.tables import rows as tables
 from dwpt.study.tables.rows import tabulate
@@ -31,7 +31,7 @@ pytestmark = pytest.mark.filterwarnings(
 
 
 def test_failures_are_in_no_mean_and_a_rates_interval_starts_from_all_at_zero(monkeypatch):
-    monkeypatch.setattr(tables, "PIECE", 7)
+    monkeypatch.setattr(tables, "CHUNK", 7)
     with pytest.warns(UserWarning, match=f"^{FAILED_NOTE}$"):
         (row,) = tabulate(made_up.results(one(WITH_FAILURES)), "su_rate")
     solved = RATES[50:]
@@ -87,7 +87,7 @@ class TestFailedDraws:
 
     def test_a_cdf_allows_for_them_before_its_first_step(self):
         results = made_up.results(one(WITH_FAILURES + 1), one(RATES, "B"))
-        first = Cdf.wide(results, Cdf.table(results, Look(kind="cdf")))[0]
+        first = Cdf.wide(results, Cdf.table(results, Appearance(kind="cdf")))[0]
         assert (first["x"], first["A"]) == (0, 0)
         assert first["A_high"] == pytest.approx(50 / 200 + np.sqrt(np.log(40) / 400))
 

@@ -45,10 +45,10 @@ def zf(antennas, draws, **keys):
 # Means
 
 
-@pytest.mark.parametrize("piece", [7, 1000])
+@pytest.mark.parametrize("chunk", [7, 1000])
 @pytest.mark.parametrize("weighted", [False, True])
-def test_a_mean_has_the_jackknifes_interval_however_it_is_cut(monkeypatch, piece, weighted):
-    monkeypatch.setattr(tables, "PIECE", piece)
+def test_a_mean_has_the_jackknifes_interval_however_it_is_cut(monkeypatch, chunk, weighted):
+    monkeypatch.setattr(tables, "CHUNK", chunk)
     w = WEIGHTS if weighted else np.ones(200)
     series = one(RATES, weight=w) if weighted else one(RATES)
     expected = made_up.jackknife(lambda i: np.average(RATES[i], weights=w[i]), 200)
@@ -62,7 +62,7 @@ def test_the_interval_scales_with_the_values(scale):
 
 
 def test_a_difference_is_paired_and_each_series_has_its_own_weights(monkeypatch):
-    monkeypatch.setattr(tables, "PIECE", 7)
+    monkeypatch.setattr(tables, "CHUNK", 7)
     expected = made_up.jackknife(lambda i: np.mean(OTHER_RATES[i] - RATES[i]), 200)
     assert difference(one(OTHER_RATES), one(RATES, "B")) == pytest.approx(expected)
 

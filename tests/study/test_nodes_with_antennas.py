@@ -12,7 +12,7 @@ from sweeps import AREA, matched, seen
 
 import dwpt
 from dwpt.model.fading import matrix_scattering
-from dwpt.schemes import costs
+from dwpt.simulation import costs
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -126,13 +126,13 @@ def test_a_matrix_at_st_is_the_chosen_candidates_with_its_own_place():
     np.testing.assert_allclose(channels.H[:, 3, 1] / channels.H[:, 0, 0], turn**2, atol=1e-4)
 
 
-def test_a_matrix_under_a_random_law_does_not_depend_on_the_pieces(monkeypatch):
+def test_a_matrix_under_a_random_law_does_not_depend_on_the_chunks(monkeypatch):
     def law(x, link, parameters):
         return x * np.random.rayleigh(0.5**0.5, x.shape)  # noqa: NPY002
 
     keys = {"fading": law, "measures": {"m": lambda c, s, r: c.H[:, 1, -1].real}, "y": "m"}
     (whole,) = dwpt.sweep("ris_antennas", [3, 64], draws=200, **keys, **SURFACE).values()
-    monkeypatch.setattr(costs, "PIECE_SOLVES", 74)
+    monkeypatch.setattr(costs, "CHUNK_SOLVES", 74)
     (cut,) = dwpt.sweep("ris_antennas", [3, 64], draws=200, **keys, **SURFACE).values()
     np.testing.assert_array_equal(whole.m, cut.m)
 

@@ -9,7 +9,7 @@ from support import drawn, write
 from sweeps import one_point
 
 import dwpt
-from dwpt.schemes import costs
+from dwpt.simulation import costs
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -35,7 +35,7 @@ def test_a_measure_sees_the_truth_and_the_design_and_gets_all_that_ours_do():
 
 
 def test_a_measure_sees_the_chosen_relay_however_the_draws_are_cut(monkeypatch):
-    monkeypatch.setattr(costs, "PIECE_SOLVES", 4)
+    monkeypatch.setattr(costs, "CHUNK_SOLVES", 4)
     measures = {"m": lambda c, s, r: dwpt.score(c, s, r.design).su_rate}
     (series,) = dwpt.sweep("relays", [2], draws=300, measures=measures).values()
     np.testing.assert_allclose(series.m, series.su_rate)

@@ -37,7 +37,7 @@ def test_a_parameter_is_a_key_in_every_layer_and_reaches_every_kind_of_function(
     ):
         drawn(name, study, ["csv", "tex", "png"], **config)
         assert [row["y"] for row in table(f"figures/{name}.csv")] == expected.split()
-    assert planner(study).plan("axis").look.x_label == "Length"
+    assert planner(study).plan("axis").appearance.x_label == "Length"
 
 
 def test_a_built_in_scheme_is_solved_once_along_an_axis_that_it_does_not_see(monkeypatch):

@@ -1,10 +1,10 @@
-"""How a sweep cuts its draws into pieces."""
+"""How a sweep cuts its draws into chunks."""
 
 import pytest
 from sweeps import AREA, assert_same
 
 import dwpt
-from dwpt.schemes import costs
+from dwpt.simulation import costs
 from dwpt.study import sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
@@ -26,10 +26,10 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
     ],
     ids=str,
 )
-def test_numbers_depend_on_neither_the_pieces_nor_the_threads(keys, monkeypatch):
+def test_numbers_depend_on_neither_the_chunks_nor_the_threads(keys, monkeypatch):
     draws = 12 if "scheme" in keys else 1500
     (whole,) = dwpt.sweep("antennas", [3, 5], keys, draws=draws, threads=1).values()
-    monkeypatch.setattr(costs, "PIECE_SOLVES", draws // 2 + 1)
+    monkeypatch.setattr(costs, "CHUNK_SOLVES", draws // 2 + 1)
     (cut,) = dwpt.sweep("antennas", [3, 5], keys, draws=draws, threads=2).values()
     assert_same(whole, cut, whole.columns)
     assert "failed" not in whole.status
@@ -39,9 +39,9 @@ def test_many_relays_and_points_do_not_cut_a_sweep_into_tiny_calls(monkeypatch):
     """A call has a fixed cost, which must not be paid for every few draws."""
     sizes, design_point = [], sweep.design_point
 
-    def counted(point, piece):
-        sizes.append(piece.count)
-        return design_point(point, piece)
+    def counted(point, chunk):
+        sizes.append(chunk.count)
+        return design_point(point, chunk)
 
     monkeypatch.setattr(sweep, "design_point", counted)
     keys = {"scheme": "zf", "relays": 64, "relay_area": AREA}

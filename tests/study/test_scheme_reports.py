@@ -38,7 +38,7 @@ def test_reports_reach_solve_a_batch_and_an_outage_and_are_nan_elsewhere():
 def test_seconds_is_the_schemes_own_time_and_in_no_other_table(monkeypatch):
     now = [0.0]
     clock = types.SimpleNamespace(perf_counter=lambda: now[0], thread_time=lambda: 0.0)
-    monkeypatch.setattr(sys.modules["dwpt.cache.clock"], "time", clock)
+    monkeypatch.setattr(sys.modules["dwpt.clock"], "time", clock)
 
     def slow(channels, system):
         now[0] += channels.antennas

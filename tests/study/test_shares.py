@@ -11,7 +11,7 @@ from sweeps import one_point
 
 import dwpt
 from dwpt.pipeline import collecting
-from dwpt.schemes import costs
+from dwpt.simulation import costs
 from dwpt.study.tables.rows import tabulate
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -53,8 +53,8 @@ def test_integers_above_1_are_no_share():
     assert results.table("m")["y_low"] > 1
 
 
-def test_a_measure_may_give_integers_in_some_pieces_and_floats_in_others(monkeypatch):
-    monkeypatch.setattr(costs, "PIECE_SOLVES", 2)
+def test_a_measure_may_give_integers_in_some_chunks_and_floats_in_others(monkeypatch):
+    monkeypatch.setattr(costs, "CHUNK_SOLVES", 2)
     measures = {"m": lambda c, s, r: np.array([rate if rate else 0 for rate in r.su_rate])}
     series = dwpt.sweep("seed", [2], "zf", draws=200, measures=measures, min_pu_rate=4.4)["zf"]
     assert not series.su_rate[0, :2].any() and series.su_rate.any()

@@ -11,11 +11,11 @@ from made_up_tables import (
     one,
 )
 
-from dwpt.claims.evidence import select
+from dwpt.claims.observations import select
 from dwpt.study.tables.rows import tabulate
 
 
-def test_tables_and_claims_hold_only_a_piece_of_the_draws_in_memory():
+def test_tables_and_claims_hold_only_a_chunk_of_the_draws_in_memory():
     rates = np.random.default_rng(0).random((2, 2_000_000))
     results = made_up.results(one(rates[0]), dataclasses.replace(one(rates[1], "B"), scheme="zf"))
     cells(one(RATES))  # imports are no part of it

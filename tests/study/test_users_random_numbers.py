@@ -9,7 +9,7 @@ from scipy import stats
 from support import write
 
 import dwpt
-from dwpt.schemes import costs
+from dwpt.simulation import costs
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -40,7 +40,7 @@ def test_random_numbers_follow_the_seed_and_the_draw_and_leave_the_callers_alone
     )
     before = random.getstate(), np.random.get_state()[1].tolist()  # noqa: NPY002
     (first,) = dwpt.sweep("seed", [1, 2], "s.py:design", draws=9).values()
-    monkeypatch.setattr(costs, "PIECE_SOLVES", 4)
+    monkeypatch.setattr(costs, "CHUNK_SOLVES", 4)
     (again,) = dwpt.sweep("seed", [2], "s.py:design", draws=7).values()
     np.testing.assert_array_equal(again.rho[0], first.rho[1, :7])
     assert len(set(first.rho.ravel())) == 18

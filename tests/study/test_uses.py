@@ -10,7 +10,7 @@ from support import write
 from sweeps import EVE, matched, seen
 
 import dwpt
-from dwpt.schemes import costs
+from dwpt.simulation import costs
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -111,7 +111,7 @@ def test_matlab_gets_what_it_uses_reports_numbers_and_repeats_its_random_ones(mo
     )
     assert (series.wall_seconds > 0).all()
 
-    monkeypatch.setattr(costs, "PIECE_SOLVES", 3)
+    monkeypatch.setattr(costs, "CHUNK_SOLVES", 3)
     np.testing.assert_array_equal(dwpt.sweep("seed", [1], mine, **keys)["s.m"].rho, series.rho)
     assert len(set(series.rho[0])) == 8
     with pytest.raises(dwpt.InputError, match=r"s\.m: it asks for f_e, which `uses`"):

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 from support import ROOT, edit, write
 
-from dwpt.cache import hashes, packages
-from dwpt.cache.user_sources import find_sources
+from dwpt.cache import hashes
+from dwpt.user_code.dependencies import packages
+from dwpt.user_code.dependencies.sources import find_sources
 
 pytestmark = pytest.mark.usefixtures("here")
 

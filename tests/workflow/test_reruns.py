@@ -10,7 +10,7 @@ import pytest
 from support import Run, copy_project, edit, planner, snakemake, table, write
 
 import dwpt
-from dwpt.cache import sources
+from dwpt.cache import own_source as sources
 from dwpt.pipeline import rule_inputs
 from dwpt.pipeline.stages import SOLVING
 
@@ -123,14 +123,14 @@ def test_only_an_edit_to_our_source_that_can_change_a_design_solves_again(here):
     edit(source / "model/evaluator.py", "The paper's formulas", "Its formulas")
     edit(source / "model/given_design.py", "is missing: a design", "is absent: a design")
     edit(source / "model/system.py", "Transmit power of PT.", "The power of PT.")
-    edit(source / "schemes/scoring.py", "could not be proved", "was not proved")
+    edit(source / "simulation/status.py", "could not be proved", "was not proved")
     edit(source / "plots/series_styles.py", "#0072B2", "#0072B3")
-    edit(source / "schemes/costs.py", "JOB_SECONDS = 30", "JOB_SECONDS = 0.001")
+    edit(source / "simulation/costs.py", "JOB_SECONDS = 30", "JOB_SECONDS = 0.001")
     edit(source / "schemes/zf.py", "COLLINEAR = 1e-26", "COLLINEAR = 1e-25")
-    edit(source / "study/simulation/measuring.py", "len(points) > 1", "len(points) > 2")
+    edit(source / "simulation/measuring.py", "len(points) > 1", "len(points) > 2")
     assert built()[:2] == (0, 0.5)
-    edit(source / "schemes/costs.py", "JOB_SECONDS = 0.001", "JOB_SECONDS = 30")
-    edit(source / "schemes/scoring.py", '"rho": rho + blank', '"rho": rho + blank + 1')
+    edit(source / "simulation/costs.py", "JOB_SECONDS = 0.001", "JOB_SECONDS = 30")
+    edit(source / "simulation/status.py", '"rho": rho + blank', '"rho": rho + blank + 1')
     solves, value, output = built()
     assert (solves, value) == (1, 2.5)
     assert "Solving 's.py:design' again: dwpt's source changed." in output

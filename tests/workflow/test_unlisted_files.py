@@ -16,10 +16,10 @@ from scipy.io import savemat
 from support import DATA, ROOT, edit, planner, snakemake, write
 
 import dwpt
-from dwpt.cache.guard import guarding, listening
-from dwpt.cache.patterns import matching, would_match
-from dwpt.cache.user_sources import find_sources
-from dwpt.study.simulation.point import sources_of
+from dwpt.simulation.point import sources_of
+from dwpt.user_code.dependencies.guard import guarding, listening
+from dwpt.user_code.dependencies.patterns import matching, would_match
+from dwpt.user_code.dependencies.sources import find_sources
 
 pytestmark = pytest.mark.usefixtures("here")
 

@@ -20,9 +20,9 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
-from dwpt.cache import clock
+from dwpt import clock
 from dwpt.cache.hashes import file_digest, fingerprint
-from dwpt.cache.sources import compile_cache, package_digest
+from dwpt.cache.own_source import compile_cache, package_digest
 from dwpt.errors import console
 from dwpt.model import harvester, protocol
 

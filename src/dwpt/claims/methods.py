@@ -4,7 +4,7 @@ import numpy as np
 
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 from dwpt.study.config.loading import Study
 from dwpt.study.results.files import Results
 from dwpt.study.results.per_draw import SeriesResults

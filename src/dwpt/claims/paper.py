@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from dwpt.claims.evidence import (
-    Curve,
+from dwpt.claims.observations import (
     Estimate,
+    ObservedCurve,
     Test,
     Threshold,
     above,
@@ -117,7 +117,7 @@ def lowest_among(what: str, curve: CurveLike, inside: list[float]) -> Test:
     return any_of(all_of(exceeds(what, curve, x, low) for x in outside) for low in inside)
 
 
-def baseline(results: Results, measure: str = "su_rate") -> Curve:
+def baseline(results: Results, measure: str = "su_rate") -> ObservedCurve:
     """The curve of the optimal scheme with no destination power, and with perfect CSI."""
     return select(results, "optimal", measure, destination_aided=False, eps_p=0)
 
@@ -268,7 +268,7 @@ def gain_is_largest_near_destinations(results: Results) -> Test:
     return all_of(tests)
 
 
-def dwpt_curves(results: Results) -> dict[str, Curve]:
+def dwpt_curves(results: Results) -> dict[str, ObservedCurve]:
     """The curves of both schemes at 30 and 40 dBm, by their names in a comparison."""
     return {
         f"{scheme}, {power} dBm": select(results, scheme, p_pr_dbm=power)
@@ -320,7 +320,7 @@ def near_destinations_beats_midway(results: Results) -> Test:
 # Fig. 7: the PU's outage against destination power
 
 
-def outage(results: Results, scheme: str, position: list[float]) -> Curve:
+def outage(results: Results, scheme: str, position: list[float]) -> ObservedCurve:
     """The outage curve of a scheme, with ST at this position."""
     return select(results, scheme, "outage", st_position=position)
 
@@ -387,7 +387,7 @@ def centre_is_better_from_35(results: Results) -> Test:
 # Figs. 8 and 9: the worst-case SU rate under CSI errors
 
 
-def with_radius(results: Results, eps: float, aided: bool = True) -> Curve:
+def with_radius(results: Results, eps: float, aided: bool = True) -> ObservedCurve:
     """The curve of the best scheme for CSI errors of radius `eps`: robust, or optimal at 0."""
     scheme = "robust" if eps > 0 else "optimal"
     return select(results, scheme, eps_p=eps, destination_aided=aided)

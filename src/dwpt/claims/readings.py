@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dwpt.claims import paper, verdicts
-from dwpt.claims.evidence import Estimate, MissingError
-from dwpt.plots.look import Row
+from dwpt.claims.observations import Estimate, MissingError
+from dwpt.plots.appearance import Row
 from dwpt.study.config.loading import Study
 from dwpt.study.results.files import Results
 from dwpt.study.tables.statistics import CONFIDENCE

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from dwpt.claims.evidence import (
+from dwpt.claims.observations import (
     FAILS,
     HOLDS,
     NOT_APPLICABLE,
@@ -14,7 +14,7 @@ from dwpt.claims.evidence import (
     turning_point,
 )
 from dwpt.claims.paper import CLAIMS, X_PARAMETERS, Claim
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 from dwpt.study.results.files import Results
 
 KEY = (

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from dwpt.cache.sources import WORKFLOW
+from dwpt.cache.own_source import WORKFLOW
 from dwpt.errors import InputError
 from dwpt.pipeline.invocation import CONFIG, CONFIG_FILE, refuse_repeats
 from dwpt.study.config.keys import PARAMETERS

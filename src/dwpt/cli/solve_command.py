@@ -10,11 +10,11 @@ from dwpt.errors import InputError
 from dwpt.io.channel_files import load_channels
 from dwpt.io.designs import check_output, save_designs
 from dwpt.model.columns import STATUSES
+from dwpt.model.result import Result, as_result
 from dwpt.model.system import System
-from dwpt.schemes.progress import progress_bar
 from dwpt.schemes.registry import scheme_for
-from dwpt.schemes.result import Result, as_result
-from dwpt.schemes.solve import solved_pieces
+from dwpt.simulation.progress import progress_bar
+from dwpt.simulation.solve import solved_chunks
 from dwpt.study.config import keys
 from dwpt.study.tables.estimates import estimate_mean
 from dwpt.study.tables.samples import PointDraws, Sample, built_in_range
@@ -72,12 +72,12 @@ def solve(arguments: argparse.Namespace) -> None:
 
     shape = f"{channels.draws:,} draws, M = {channels.antennas} antennas"
     print(f"{arguments.file}: {shape}; {arguments.scheme}")
-    pieces = []
+    chunks = []
     with progress_bar(channels.draws) as bar:
-        for piece in solved_pieces(scheme, channels, system, None):
-            pieces.append(piece)
-            bar.update(len(piece.design))
-    result = as_result(channels, pieces)
+        for chunk in solved_chunks(scheme, channels, system, None):
+            chunks.append(chunk)
+            bar.update(len(chunk.design))
+    result = as_result(channels, chunks)
     print(_summary(result))
     if np.all(result.status == "failed"):
         raise InputError("every draw failed, so nothing was saved")

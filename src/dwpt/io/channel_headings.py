@@ -20,7 +20,7 @@ _MENTION = re.compile(
 )
 
 
-class Column(NamedTuple):
+class ChannelColumn(NamedTuple):
     """What one column holds."""
 
     link: str
@@ -33,7 +33,7 @@ def plain(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.lower())
 
 
-def _matched(link: str, spelling: str, gap: str, heading: str) -> Column | None:
+def _matched(link: str, spelling: str, gap: str, heading: str) -> ChannelColumn | None:
     """The column of a link, if a heading is its `spelling` with at most a part and an antenna.
 
     `gap` is the pattern of what stands between those.
@@ -47,10 +47,10 @@ def _matched(link: str, spelling: str, gap: str, heading: str) -> Column | None:
         return None
     before, between, antenna, after = match.groups()
     part = (before or between or after or "")[:2].lower()
-    return Column(link, int(antenna) if antenna else None, part)
+    return ChannelColumn(link, int(antenna) if antenna else None, part)
 
 
-def parse_heading(heading: str, further: Collection[str] = ()) -> Column | None:
+def parse_heading(heading: str, further: Collection[str] = ()) -> ChannelColumn | None:
     """The column that a heading such as "h_p_2" or "Re(g1)" names, or None if it names no link.
 
     `further` are the names of the user's links. A name as it is spelt beats a near one, and a long

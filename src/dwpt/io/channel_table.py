@@ -7,7 +7,7 @@ import numpy as np
 
 from dwpt.errors import InputError, at
 from dwpt.io.bare_matrix import bare_matrix_links
-from dwpt.io.channel_headings import LAYOUT, Column, mentions_a_link, parse_heading, plain
+from dwpt.io.channel_headings import LAYOUT, ChannelColumn, mentions_a_link, parse_heading, plain
 from dwpt.io.delimited import read_table
 from dwpt.io.numbers import parse_many
 from dwpt.io.table import Table
@@ -26,7 +26,7 @@ class StoredLinks(NamedTuple):
     notes: list[str]
 
 
-def _joined(link: str, columns: list[Column], values: Array) -> Array:
+def _joined(link: str, columns: list[ChannelColumn], values: Array) -> Array:
     """One link as (rows, antennas), from the `values` of its columns."""
     antennas = sorted({column.antenna for column in columns}, key=lambda number: number or 0)
     count = len(antennas)
@@ -47,7 +47,7 @@ def _joined(link: str, columns: list[Column], values: Array) -> Array:
     return np.stack(entries, axis=1)
 
 
-def _link(table: Table, link: str, columns: dict[int, Column]) -> Array:
+def _link(table: Table, link: str, columns: dict[int, ChannelColumn]) -> Array:
     """One link of a table with headings, as (rows, antennas)."""
     own = {index: column for index, column in columns.items() if column.link == link}
     if not own and link in LINKS:
@@ -108,7 +108,7 @@ def _check_unread_column(table: Table, index: int, follows_a_link: bool, links: 
 
 
 def _headed_links(
-    table: Table, columns: dict[int, Column], further: Collection[str]
+    table: Table, columns: dict[int, ChannelColumn], further: Collection[str]
 ) -> StoredLinks:
     """The links of a table with headings. `columns` has those that name a link, by index."""
     width = len(table.headings)
@@ -131,7 +131,7 @@ def _headed_links(
     return StoredLinks(links, numbers_antennas, table.notes)
 
 
-def _order_of_bare_matrix(table: Table, columns: dict[int, Column]) -> list[str] | None:
+def _order_of_bare_matrix(table: Table, columns: dict[int, ChannelColumn]) -> list[str] | None:
     """The order of the links if the table is a bare matrix, or None if its columns are named.
 
     The headings "g, h_p, h_s" above a wider matrix give only that order.

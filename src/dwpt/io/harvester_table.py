@@ -21,7 +21,7 @@ LAYOUT = f"head one column {' or '.join(INPUTS)}, and another {' or '.join(OUTPU
 MAX_DBM = 3000  # more would overflow in mW
 
 
-class Column(NamedTuple):
+class HarvesterColumn(NamedTuple):
     """A column's quantity, and its values: in mW for a power, and as shares for an efficiency."""
 
     quantity: str
@@ -39,7 +39,7 @@ def _quantity(heading: str) -> str | None:
     return None
 
 
-def _column(table: Table, index: int, quantity: str) -> Column:
+def _column(table: Table, index: int, quantity: str) -> HarvesterColumn:
     """One column of the table, converted from dBm or from per cent."""
     in_percent = quantity == PERCENT
     cells = table.column(index)
@@ -49,11 +49,11 @@ def _column(table: Table, index: int, quantity: str) -> Column:
             row.cells[index] = row.cells[index].removesuffix("%")
     values = real_numbers(table, [index], len(table.headings), f"the values of {quantity}")[:, 0]
     if quantity.endswith("dbm"):
-        return Column(quantity, 10 ** (values.clip(max=MAX_DBM) / 10))
-    return Column(quantity, values / 100 if in_percent else values)
+        return HarvesterColumn(quantity, 10 ** (values.clip(max=MAX_DBM) / 10))
+    return HarvesterColumn(quantity, values / 100 if in_percent else values)
 
 
-def _columns(table: Table, quantities: tuple[str, ...]) -> list[Column]:
+def _columns(table: Table, quantities: tuple[str, ...]) -> list[HarvesterColumn]:
     """Every column that holds one of these quantities. There must be one at least."""
     columns = []
     for index, heading in enumerate(table.headings):
@@ -65,7 +65,7 @@ def _columns(table: Table, quantities: tuple[str, ...]) -> list[Column]:
     return columns
 
 
-def _agreed_power(columns: list[Column]) -> Array:
+def _agreed_power(columns: list[HarvesterColumn]) -> Array:
     """The power in mW that these columns give. They must agree, up to rounding."""
     first, *others = columns
     for other in others:
@@ -83,7 +83,7 @@ def _from_file(path: Path) -> Rows:
         raise InputError(f"has no row of numbers; {LAYOUT}")
     inputs = _agreed_power(_columns(table, INPUTS))
     output_columns = [
-        Column(quantity, values * inputs if quantity.startswith("efficiency") else values)
+        HarvesterColumn(quantity, values * inputs if quantity.startswith("efficiency") else values)
         for quantity, values in _columns(table, (*OUTPUTS, PERCENT))
     ]
     outputs = _agreed_power(output_columns)

@@ -19,9 +19,9 @@ from dwpt.model.propagation import Place, Position, Propagation, path
 RelayNumber = int | Array
 # A user's fading law: (unit fading x, the link's name, the draws, the candidate, the importance
 # weights of x or None) to a new x.
-Law = Callable[[Array, str, slice, int, Array | None], Array]
+FadingFunction = Callable[[Array, str, slice, int, Array | None], Array]
 
-LAW_ENTRIES = 2**14  # of x, in one call of a user's law
+FADING_ENTRIES = 2**14  # of x, in one call of a user's law
 
 
 class Candidate(NamedTuple):
@@ -142,7 +142,7 @@ class Draws:
         into jobs, and so gives the same channels, even if it draws random numbers of its own.
         The runs are shorter for a link with many `entries` in a draw.
         """
-        size = max(1, LAW_ENTRIES // max(model.antennas, entries))
+        size = max(1, FADING_ENTRIES // max(model.antennas, entries))
         skipped = self.draws.start % size
         starts = range(self.draws.start - skipped, self.draws.stop, size)
 
@@ -158,7 +158,7 @@ class Draws:
         model: Propagation,
         settings: DrawSettings,
         relay: RelayNumber,
-        law: Law | None,
+        custom_fading: FadingFunction | None,
         deep_links: tuple[Link, ...],
     ) -> Candidate:
         place = self._place(model, settings, relay)
@@ -174,16 +174,19 @@ class Draws:
         x, weight = self._paper_normals(model, settings, relay)
         for link in deep_links:
             weight = weight * deepened_link(self._link_normals(model.seed, link, relay))[1]
-        if law:
+        if custom_fading:
 
-            def by_law(run: Draws, k: int) -> Array:
+            def with_custom_fading(run: Draws, k: int) -> Array:
                 normals, weights = run._paper_normals(model, settings, k)
                 unit = _paper_fading(model, normals, run._place(model, settings, k))
                 return np.array(
-                    [law(unit[n], name, run.draws, k, weights) for n, name in enumerate(LINKS)]
+                    [
+                        custom_fading(unit[n], name, run.draws, k, weights)
+                        for n, name in enumerate(LINKS)
+                    ]
                 )
 
-            true = channels(self._in_fixed_runs(model, relay, by_law))
+            true = channels(self._in_fixed_runs(model, relay, with_custom_fading))
         else:
             true = channels(_paper_fading(model, x, place))
 
@@ -199,16 +202,16 @@ class Draws:
         model: Propagation,
         settings: DrawSettings,
         relay: RelayNumber = 0,
-        law: Law | None = None,
+        custom_fading: FadingFunction | None = None,
         deep_links: tuple[Link, ...] = (),
     ) -> Candidate:
         """A relay's g, h_p and h_s in each draw. Asking again for the last one costs nothing.
 
         Its weights cover the `deep_links`, which are those of the user's that get deep fades.
         """
-        key = model, settings, np.asarray(relay, np.int64).tobytes(), law, deep_links
+        key = model, settings, np.asarray(relay, np.int64).tobytes(), custom_fading, deep_links
         if self._last is None or self._last[0] != key:
-            self._last = key, self._candidate(model, settings, relay, law, deep_links)
+            self._last = key, self._candidate(model, settings, relay, custom_fading, deep_links)
         return self._last[1]
 
     def _path(
@@ -239,7 +242,7 @@ class Draws:
         settings: DrawSettings,
         link: Link,
         relay: RelayNumber = 0,
-        law: Law | None = None,
+        custom_fading: FadingFunction | None = None,
         is_deep: bool = False,
     ) -> Array:
         """A link of the user's in each draw: (draws, *its shape). `is_deep` gives it deep fades.
@@ -256,13 +259,13 @@ class Draws:
             _, sines = run._path(model, settings, link, k)
             return _unit_fading(model, x, sines), weight
 
-        if law:
+        if custom_fading:
 
-            def by_law(run: Draws, k: int) -> Array:
+            def with_custom_fading(run: Draws, k: int) -> Array:
                 x, weight = unit(run, k)
-                return law(x, link.name, run.draws, k, weight)[None]
+                return custom_fading(x, link.name, run.draws, k, weight)[None]
 
-            (x,) = self._in_fixed_runs(model, relay, by_law, math.prod(link.shape))
+            (x,) = self._in_fixed_runs(model, relay, with_custom_fading, math.prod(link.shape))
         else:
             x, _ = unit(self, relay)
         if link.ends[0] == link.ends[1]:  # it has neither path loss nor shadowing
@@ -279,7 +282,11 @@ class Draws:
         return (u * 2**32).astype(np.uint32)
 
     def merit(
-        self, model: Propagation, settings: DrawSettings, relay: int, law: Law | None = None
+        self,
+        model: Propagation,
+        settings: DrawSettings,
+        relay: int,
+        custom_fading: FadingFunction | None = None,
     ) -> Array:
         """A candidate's merit in each draw, under `nearest`, `max_min` or `random`."""
         if settings.selection == "nearest":
@@ -287,7 +294,7 @@ class Draws:
             to_pr, to_sr = (position - model.pr_position).T, (position - model.sr_position).T
             return -np.hypot(*to_pr) - np.hypot(*to_sr)
         if settings.selection == "max_min":
-            known = self.candidate(model, settings, relay, law).known
+            known = self.candidate(model, settings, relay, custom_fading).known
             return np.minimum(norm(known.g, axis=1), norm(known.h_p, axis=1))
         return self._uniforms(model.seed, (fading.RANDOM_SELECTION, relay))[:, 0]
 

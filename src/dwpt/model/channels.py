@@ -183,13 +183,13 @@ def batched(channels: Channels) -> tuple[Array, Array, Array]:
     return np.atleast_2d(channels.g), np.atleast_2d(channels.h_p), np.atleast_2d(channels.h_s)
 
 
-def chunks(draws: range, entries: int, most: int = 4096, probe: bool = False) -> Iterator[slice]:
-    """Cut draws of so many `entries` each into pieces whose arrays take tens of MB at most."""
+def chunked(draws: range, entries: int, most: int = 4096, probe: bool = False) -> Iterator[slice]:
+    """Cut draws of so many `entries` each into chunks whose arrays take tens of MB at most."""
     return cut(draws, min(most, 4096, 2**18 // entries), probe)
 
 
 def cut(draws: range, size: int, probe: bool = False) -> Iterator[slice]:
-    """Cut draws into pieces of at most `size`. With `probe`, the first piece is a single draw."""
+    """Cut draws into chunks of at most `size`. With `probe`, the first chunk is a single draw."""
     size = max(size, 1)
     if probe:
         yield slice(draws.start, draws.start + 1)

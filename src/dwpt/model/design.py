@@ -6,7 +6,7 @@ attribute of a design is a variable.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -99,6 +99,19 @@ def unread_variables(design: Design) -> list[str]:
 def has(design: Design, *names: str) -> bool:
     """Whether a design has all these variables."""
     return all(name in design._arrays for name in names)
+
+
+def is_papers(design: Design) -> bool:
+    """Whether a design has F, w and ρ, and nothing else."""
+    return has(design, "F", "w", "rho") and not own_variables(design)
+
+
+def refuse_variables(names: list[str]) -> NoReturn:
+    """Raise for a design with these variables, which the paper's model cannot score."""
+    raise StoppingError(
+        f"a design of {', '.join(names)} needs a signal_model: the paper's reads F, w and rho, and "
+        "would count the power of nothing else"
+    )
 
 
 def exists(design: Design) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.model.channels import LINKS, Array, chunks
+from dwpt.model.channels import LINKS, Array, chunked
 from dwpt.model.parameters import MAX_ANTENNAS
 
 # The first entry of a stream's key says what the stream is for. Those of g, h_p and h_s are 0, 1
@@ -100,7 +100,7 @@ def matrix_scattering(
         stream.advance(words_a_draw * draws.start)
         inside = words[:, top : top + TILE, left : left + TILE]  # a view, cut short at the edges
         _, rows, columns, _ = inside.shape
-        for run in chunks(range(count), TILE**2):  # whole tiles may be far larger than the link
+        for run in chunked(range(count), TILE**2):  # whole tiles may be far larger than the link
             tiles = stream.random_raw((run.stop - run.start, TILE, TILE, 2))
             inside[run] = tiles[:, :rows, :columns]
     return _box_muller(_shares(words[..., 0]), _shares(words[..., 1]))

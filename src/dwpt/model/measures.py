@@ -9,7 +9,7 @@ import numpy as np
 from dwpt.model.channels import Array
 from dwpt.model.columns import OK
 
-Column = Callable[[str], Array]  # returns the stored column of that name, as (draws,)
+ColumnReader = Callable[[str], Array]  # returns the stored column of that name, as (draws,)
 
 # Weighted draws never fade deeper than a chance of about 1e-35, so they miss much of any share
 # that comes near that. Below this one, only an upper bound is reported.
@@ -21,23 +21,23 @@ class Measure(NamedTuple):
 
     label: str
     # Its value in each draw, where NaN leaves the draw out. By default, the column of its name.
-    value: Callable[[Column], Array] | None = None
+    value: Callable[[ColumnReader], Array] | None = None
     is_share: bool = False  # each value is 0 or 1, so the mean is a share of the draws
     from_zero: bool = False  # a linear axis starts at 0
     maximum: float = math.inf  # no value can be higher
 
 
-def _su_rate_served(column: Column) -> Array:
+def _su_rate_served(column: ColumnReader) -> Array:
     """The SU rate of each draw in which the PU is served, and NaN in the others."""
     return np.where(column("status") == OK, column("su_rate"), np.nan)
 
 
-def _outage(column: Column) -> Array:
+def _outage(column: ColumnReader) -> Array:
     """Whether the PU goes unserved in each draw: there is no design, or it breaks a constraint."""
     return column("status") != OK
 
 
-def _seconds(column: Column) -> Array:
+def _seconds(column: ColumnReader) -> Array:
     """The wall-clock time that each draw took."""
     return column("wall_seconds")
 

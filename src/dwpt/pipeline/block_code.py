@@ -14,9 +14,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from dwpt.cache.hashes import fingerprint
-from dwpt.cache.sources import script_digest
-from dwpt.cache.user_sources import Sources, differing
+from dwpt.cache.own_source import script_digest
 from dwpt.io.atomic import write
+from dwpt.user_code.dependencies.sources import Sources, differing
 
 
 @dataclass(frozen=True)

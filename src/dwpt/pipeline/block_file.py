@@ -22,8 +22,8 @@ from dwpt.io.hdf5 import DAMAGE, open_hdf5
 from dwpt.model.columns import UNSCORED, Columns
 from dwpt.model.design import Design, arrays_of, joined
 from dwpt.pipeline.block_names import PATTERN, BlockName
-from dwpt.study.simulation.point import SweepPoint
-from dwpt.study.simulation.solution import Solution, joined_columns
+from dwpt.simulation.point import SweepPoint
+from dwpt.simulation.solution import Solution, joined_columns
 
 if TYPE_CHECKING:
     import h5py

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from dwpt.io.hdf5 import open_hdf5
 from dwpt.pipeline.block_code import BlockCode
-from dwpt.study.simulation.piece import Given
-from dwpt.study.simulation.point import SweepPoint
+from dwpt.simulation.chunk import Given
+from dwpt.simulation.point import SweepPoint
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,9 +18,9 @@ from dwpt.pipeline.block_file import Block, BlockIndex, BlockWriter, blocks_in
 from dwpt.pipeline.block_names import BlockName, list_hash, names_for
 from dwpt.pipeline.stages import Stage
 from dwpt.pipeline.stamps import why_outdated
-from dwpt.schemes.costs import SHARED_JOB_SECONDS, job_size
+from dwpt.simulation.costs import SHARED_JOB_SECONDS, job_size
+from dwpt.simulation.point import SweepPoint, problem_of
 from dwpt.study.planning.plan import Task
-from dwpt.study.simulation.point import SweepPoint, problem_of
 
 
 def cover(draws: int, done: Iterable[range], size: int) -> list[range]:

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dwpt.cache.hashes import fingerprint
-from dwpt.cache.sources import script_digest
-from dwpt.cache.user_sources import find_sources
+from dwpt.cache.own_source import script_digest
 from dwpt.claims import methods, readings
 from dwpt.errors import InputError, unknown
 from dwpt.pipeline.block_file import BlockIndex, block_files
@@ -22,10 +21,11 @@ from dwpt.pipeline.stages import MEASURING, SOLVING, Stage
 from dwpt.pipeline.stamps import read_stamp, why_outdated
 from dwpt.study.config.loading import Study
 from dwpt.study.kinds import Plot
-from dwpt.study.planning.costs import bytes_of
 from dwpt.study.planning.figures import plan_figure
 from dwpt.study.planning.listed_files import requests_for_files
 from dwpt.study.planning.plan import Plan, Task
+from dwpt.study.planning.workload import bytes_of
+from dwpt.user_code.dependencies.sources import find_sources
 
 LARGE_BUILD_GB = 10
 
@@ -183,7 +183,7 @@ class Build:
         if fault.endswith(" is damaged"):
             self.tell(f"Collecting {name} again: {fault}.")
         plan = self.plan(name)
-        for series, task in zip(plan.look.series, plan.tasks, strict=True):
+        for series, task in zip(plan.appearance.series, plan.tasks, strict=True):
             if why := self._why_again(SOLVING, name, task):
                 self.tell(f"Solving {series['label']!r} again: {why}.")
             elif why := self._why_again(MEASURING, name, task):

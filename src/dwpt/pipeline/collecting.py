@@ -11,12 +11,12 @@ import numpy as np
 from dwpt.errors import InputError
 from dwpt.io.hdf5 import CHECKED, open_hdf5
 from dwpt.model.columns import FAILED, QUANTITIES, STATUSES, UNSCORED, Columns
+from dwpt.model.design import refuse_variables
 from dwpt.pipeline.block_file import Block, BlockIndex, BlockReader, scores_table
 from dwpt.pipeline.stamps import failure_list
-from dwpt.schemes.paper_model import refuse_variables
 from dwpt.study.planning.plan import Task
-from dwpt.study.results.columns import fill, results_columns
 from dwpt.study.results.per_draw import axes_of
+from dwpt.study.results.stored_columns import fill, results_columns
 
 if TYPE_CHECKING:
     import h5py

@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dwpt.cache.guard import guarding
 from dwpt.cache.hashes import file_digest, remember_in
-from dwpt.cache.sources import PACKAGE
+from dwpt.cache.own_source import PACKAGE
 from dwpt.errors import InputError, console, log
 from dwpt.io.atomic import write
 from dwpt.io.hdf5 import new_hdf5
 from dwpt.pipeline.stamps import Stamp, failure_list, read_stamp
+from dwpt.user_code.dependencies.guard import guarding
 
 if TYPE_CHECKING:
     import h5py

@@ -6,7 +6,7 @@ The rules in workflow/rules/verify.smk call these with the build and their wildc
 from typing import Any
 
 from dwpt.cache.hashes import fingerprint
-from dwpt.cache.sources import script_digest
+from dwpt.cache.own_source import script_digest
 from dwpt.claims import methods, paper, readings
 from dwpt.errors import InputError, at
 from dwpt.pipeline.build import Build
@@ -66,7 +66,7 @@ def certifiable_series(build: Build) -> list[tuple[str, int]]:
     for name in build.defaults:
         plan = build.plan(name)
         for index, task in enumerate(plan.tasks):
-            with at(f"figures.{name}, series {plan.look.series[index]['label']!r}"):
+            with at(f"figures.{name}, series {plan.appearance.series[index]['label']!r}"):
                 if is_certifiable(task):
                     found.append((name, index))
     if not found:

@@ -13,17 +13,17 @@ from pathlib import Path
 from snakemake.io import ancient
 
 from dwpt.cache.hashes import file_digest, fingerprint
-from dwpt.cache.sources import PACKAGE, package_digest, script_digest
-from dwpt.cache.user_sources import Sources
+from dwpt.cache.own_source import PACKAGE, package_digest, script_digest
 from dwpt.errors import InputError, at, noting
 from dwpt.pipeline.block_file import BlockIndex
 from dwpt.pipeline.block_job import BlockPlan
 from dwpt.pipeline.block_names import BlockName, list_hash
 from dwpt.pipeline.build import Build
 from dwpt.pipeline.stages import MEASURING, SOLVING, Stage
+from dwpt.simulation.point import SweepPoint, sources_of
 from dwpt.study.planning.given_channels import GivenChannels
 from dwpt.study.planning.plan import Plan
-from dwpt.study.simulation.point import SweepPoint, sources_of
+from dwpt.user_code.dependencies.sources import Sources
 
 SHEET = PACKAGE / "plots/dwpt.mplstyle"
 MAX_INPUTS = 100  # of one function. Snakemake goes through them anew for each block.
@@ -210,12 +210,12 @@ def from_results(
 
 def figure_job(build: Build, name: str) -> FromResults:
     """The job that draws a figure. Raises now if a label or a style would stop it later."""
-    names = name, *build.plan(name).look.panels
+    names = name, *build.plan(name).appearance.panels
     # Drawing needs none of these three, and they must not enter its key.
     plans = {each: replace(build.plan(each), notes=[], tasks=[], given={}) for each in names}
     for each in names:
         build.notes.add(Path(each).name, build.plan(each).notes)
-    kinds = sorted({f"dwpt.study.kinds.{plan.look.kind}" for plan in plans.values()})
+    kinds = sorted({f"dwpt.study.kinds.{plan.appearance.kind}" for plan in plans.values()})
     curves = sources_of(curve.function for plan in plans.values() for curve in plan.curves.values())
     curves_code = [(each.key, package_digest(*each.ours)) for each in curves]
     solved = [each for each in names if build.plan(each).tasks]
@@ -223,13 +223,13 @@ def figure_job(build: Build, name: str) -> FromResults:
     stamp = f"results/stamps/{name}.json"
     build.stamps_with_notes[stamp, job.key] = Path(name).name
 
-    may_not_draw = [each for each, plan in plans.items() if not plan.look.is_plain]
+    may_not_draw = [each for each, plan in plans.items() if not plan.appearance.is_plain]
     if may_not_draw and build.why_outdated(stamp, job.key):
         from dwpt.plots.checks import check_drawable  # slow to import
 
         for each in may_not_draw:
             with at(f"figures.{Path(each).name}"), noting() as notes:
-                check_drawable(plans[each].look)
+                check_drawable(plans[each].appearance)
             build.notes.add(Path(each).name, notes)
     job = replace(job, plans=plans, users_files=_users_files(curves))
     return job.stamped_at(build, stamp, f"figures/{name}.*")

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from dwpt.cache.hashes import fingerprint
-from dwpt.cache.user_sources import Sources
 from dwpt.pipeline.block_code import BlockCode, our_digest
-from dwpt.study.planning.costs import measuring_seconds, solving_seconds
+from dwpt.simulation.point import SweepPoint, sources_of
 from dwpt.study.planning.plan import Task
-from dwpt.study.simulation.point import SweepPoint, sources_of
+from dwpt.study.planning.workload import measuring_seconds, solving_seconds
+from dwpt.user_code.dependencies.sources import Sources
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from dwpt.plots import intervals
+from dwpt.plots.appearance import Appearance, Keywords, Row, SeriesStyle
 from dwpt.plots.canvas import Canvas
-from dwpt.plots.look import Keywords, Look, Row, SeriesStyle
 from dwpt.plots.tex import wrapped
 from dwpt.plots.text import literal, short_number
 
@@ -92,10 +92,10 @@ def _most_lines(texts: Sequence[str]) -> int:
 
 
 def draw(
-    canvas: Canvas, look: Look, all_series: Sequence[SeriesStyle], rows: Sequence[Row]
+    canvas: Canvas, appearance: Appearance, all_series: Sequence[SeriesStyle], rows: Sequence[Row]
 ) -> list[Axes]:
     """Draw a panel for each measure of the look, with the series' names at the left of each row."""
-    measures, styles = look.per_measure(), canvas.line_styles(all_series)
+    measures, styles = appearance.per_measure(), canvas.line_styles(all_series)
     names = [_lines(_name(series, rows), NAME_CHARACTERS) for series in all_series]
 
     # As many panels stand side by side as fit beside the names, in rows of about equal length.

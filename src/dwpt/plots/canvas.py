@@ -18,7 +18,7 @@ from matplotlib.typing import ColorType
 
 from dwpt.errors import InputError
 from dwpt.plots import legends
-from dwpt.plots.look import OUTSIDE, Keywords, SeriesStyle
+from dwpt.plots.appearance import OUTSIDE, Keywords, SeriesStyle
 from dwpt.plots.series_styles import grey, line_styles
 from dwpt.plots.sheets import styled, using_settings
 from dwpt.plots.text import mend_log_ticks
@@ -265,7 +265,7 @@ def _series_agree(parts: Sequence[Canvas]) -> bool:
         for part in parts
         for label, handle in part.legend_entries.items()
     }
-    labels, looks = {label for label, _ in pairs}, {look for _, look in pairs}
+    labels, looks = {label for label, _ in pairs}, {appearance for _, appearance in pairs}
     return len(labels) == len(looks) == len(pairs)
 
 

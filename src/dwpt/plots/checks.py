@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from dwpt.errors import InputError, at
+from dwpt.plots.appearance import Appearance
 from dwpt.plots.fonts import cff_fonts, is_installed
-from dwpt.plots.look import Look
 from dwpt.plots.sheets import logged_warnings, styled
 from dwpt.plots.text import literal
 
@@ -56,15 +56,15 @@ def _check_fonts() -> None:
         )
 
 
-def check_drawable(look: Look) -> None:
+def check_drawable(appearance: Appearance) -> None:
     """Raise now what drawing would raise later: a bad sheet, bad maths in a label, a bad style."""
     with at("style.sheet"):
-        settings = styled(look.style.get("sheet"))
+        settings = styled(appearance.style.get("sheet"))
     with settings:
         _check_fonts()
-        for label in [*look.texts, "1"]:  # the digit tries TeX even if there are no labels
+        for label in [*appearance.texts, "1"]:  # the digit tries TeX even if there are no labels
             _check_label(label)
-    for series in (*look.series, *look.overlays):
+    for series in (*appearance.series, *appearance.overlays):
         try:
             Line2D([], [], **series["style"])
         except ValueError as error:

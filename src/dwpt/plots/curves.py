@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES, SMALLEST_SHARE
 from dwpt.plots import intervals
+from dwpt.plots.appearance import Appearance, Keywords, Row, SeriesStyle
 from dwpt.plots.canvas import Canvas
-from dwpt.plots.intervals import TINT, Bound, band
-from dwpt.plots.look import Keywords, Look, Row, SeriesStyle
+from dwpt.plots.intervals import TINT, UpperLimit, band
 from dwpt.plots.series_styles import GREY
 from dwpt.plots.text import literal
 
@@ -40,7 +40,7 @@ def _draw_series(
     y_estimate: list[Array],
     style: Keywords,
     cap: float,
-) -> tuple[Line2D, list[Bound]]:
+) -> tuple[Line2D, list[UpperLimit]]:
     """Draw one series with its 95% intervals. Return its line, and the points that are bounds.
 
     An estimate is the values, and the low and high ends of their intervals. An x that is a
@@ -54,7 +54,7 @@ def _draw_series(
     is_log = axes.get_yscale() == "log"
     is_hidden = (y <= 0) & is_log
     is_bound = is_hidden & (high > 0) & np.isfinite(x)
-    bounds = [Bound(x[i], high[i], style) for i in np.flatnonzero(is_bound)]
+    bounds = [UpperLimit(x[i], high[i], style) for i in np.flatnonzero(is_bound)]
     y, low, high = (np.where(is_hidden, np.nan, values) for values in (y, low, high))
     if not is_log and not x_ends and np.isfinite(y).sum() > 1:
         band(canvas, axes, x, low, high, style["color"])
@@ -110,13 +110,13 @@ def _tick_x(axes: Axes, rows: Sequence[Row]) -> None:
         axes.locator_params(axis="x", integer=True)
 
 
-def _color_tells_series(bounds: Sequence[Bound], styles: Sequence[Keywords]) -> bool:
+def _color_tells_series(bounds: Sequence[UpperLimit], styles: Sequence[Keywords]) -> bool:
     """Whether all bounds are of one series, and no other of these styles has its colour."""
     colors = [bound.style["color"] for bound in bounds]
     return sum(style["color"] in colors for style in styles) == 1
 
 
-def _bound_key(bounds: Sequence[Bound]) -> Line2D:
+def _bound_key(bounds: Sequence[UpperLimit]) -> Line2D:
     """The legend's entry that says what the arrows below these bounds mean."""
     if any(bound.high <= SMALLEST_SHARE for bound in bounds):
         return intervals.arrow_key(GREY, literal("Upper bound"))
@@ -125,7 +125,7 @@ def _bound_key(bounds: Sequence[Bound]) -> Line2D:
 
 def draw(
     canvas: Canvas,
-    look: Look,
+    appearance: Appearance,
     parameter: str,
     all_series: Sequence[SeriesStyle],
     rows: Sequence[Row],
@@ -135,20 +135,20 @@ def draw(
     If the look has a measure `against`, each point stands at its mean of that, in place of its x.
     """
     (axes,) = canvas.panels()
-    if look.against:
-        x_label, x_columns = look.against_measure, ["against", "against_low", "against_high"]
+    if appearance.against:
+        x_label, x_columns = appearance.against_measure, ["against", "against_low", "against_high"]
     else:
-        x_label, x_columns = look.axis_label("x", parameter), ["x"]
-    axes.set(xlabel=literal(x_label), ylabel=literal(look.measure))
+        x_label, x_columns = appearance.axis_label("x", parameter), ["x"]
+    axes.set(xlabel=literal(x_label), ylabel=literal(appearance.measure))
     # A user's Axes may have a log scale already, and keep it.
-    if look.x_scale == "log":
+    if appearance.x_scale == "log":
         axes.set_xscale("log")
-    if look.y_scale == "log":
+    if appearance.y_scale == "log":
         axes.set_yscale("log")
 
     lines, bounds, remarks = [], [], []
     styles, caps = canvas.line_styles(all_series), intervals.cap_widths(len(all_series))
-    if look.against:  # no two series have their bars in one place
+    if appearance.against:  # no two series have their bars in one place
         caps[:] = intervals.NARROWEST_CAP
     for index, series in enumerate(all_series):
         x = columns(rows, series.label, *x_columns)
@@ -166,11 +166,19 @@ def draw(
         intervals.arrows(axes, bounds, marked=not _color_tells_series(bounds, styles))
         keys.append(_bound_key(bounds))
 
-    if axes.get_yscale() == "linear" and look.y in MEASURES and MEASURES[look.y].from_zero:
+    if (
+        axes.get_yscale() == "linear"
+        and appearance.y in MEASURES
+        and MEASURES[appearance.y].from_zero
+    ):
         axes.update_datalim([(0, 0)], updatex=False)
         lines[0].sticky_edges.y.append(0)
         axes.autoscale_view()
-    if axes.get_xscale() == "linear" and not look.against and not look.style.get("x_limits"):
+    if (
+        axes.get_xscale() == "linear"
+        and not appearance.against
+        and not appearance.style.get("x_limits")
+    ):
         _tick_x(axes, rows)
     legend(canvas, all_series, lines, remarks, *keys)
     return axes

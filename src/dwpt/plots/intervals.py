@@ -12,9 +12,9 @@ from matplotlib.transforms import offset_copy
 from matplotlib.typing import ColorType
 
 from dwpt.model.channels import Array
+from dwpt.plots.appearance import Keywords
 from dwpt.plots.canvas import Canvas
 from dwpt.plots.legends import settle_layout
-from dwpt.plots.look import Keywords
 
 TINT = 0.15  # of a band: 0 is white, and 1 the full colour
 THIN = 0.55  # the line of a bar or an arrow; this and all lengths below are in points
@@ -24,7 +24,7 @@ LONGEST_ARROW = 0.4  # as a share of the height of the axes
 MAX_BAR_RATIO = 100  # a bar on a log axis ends at most so far below its point
 
 
-class Bound(NamedTuple):
+class UpperLimit(NamedTuple):
     """A point whose value is only known to lie below `high`, and the style of its series."""
 
     x: float
@@ -126,13 +126,13 @@ def arrow_key(color: ColorType, label: str) -> Line2D:
     return Line2D([], [], color=color, label=label, **_arrow_style(7, top=3.5))
 
 
-def _make_room_below(axes: Axes, bound: Bound, share: float) -> None:
+def _make_room_below(axes: Axes, bound: UpperLimit, share: float) -> None:
     """Extend a log axis so that this share of its height lies below a bound."""
     decades_above = max(np.log10(axes.dataLim.y1 / bound.high), 1.0)
     axes.update_datalim([(bound.x, bound.high / 10 ** (decades_above * share / (1 - share)))])
 
 
-def arrows(axes: Axes, bounds: Sequence[Bound], marked: bool) -> None:
+def arrows(axes: Axes, bounds: Sequence[UpperLimit], marked: bool) -> None:
     """Draw an arrow down from each bound, on a log axis.
 
     Series with as many draws have the same bound, so each further arrow at one x is longer. With

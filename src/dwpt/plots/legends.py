@@ -12,7 +12,7 @@ from matplotlib.legend import Legend
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from dwpt.plots.look import OUTSIDE, Keywords
+from dwpt.plots.appearance import OUTSIDE, Keywords
 from dwpt.plots.tex import wrapped
 
 Entries = Mapping[str, Artist]  # the handles of a legend, by label

@@ -10,9 +10,9 @@ from matplotlib.axis import Axis
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 
 from dwpt.model.channels import Array
+from dwpt.plots.appearance import Appearance, Row, SeriesStyle
 from dwpt.plots.canvas import Canvas
 from dwpt.plots.curves import remark
-from dwpt.plots.look import Look, Row, SeriesStyle
 from dwpt.plots.text import literal, short_number, verbatim
 
 GREYS = LinearSegmentedColormap.from_list("", ["0.1", "0.88"])  # white is for blank cells
@@ -68,7 +68,7 @@ def _mark_nodes(axes: Axes, nodes: Nodes) -> None:
 
 def draw(
     canvas: Canvas,
-    look: Look,
+    appearance: Appearance,
     parameters: tuple[str, str],
     all_series: Sequence[SeriesStyle],
     rows: Sequence[Row],
@@ -80,10 +80,10 @@ def draw(
     """
     count = len(all_series)
     xs, x2s = sorted({row["x"] for row in rows}), sorted({row["x2"] for row in rows})
-    x_edges, x2_edges = _edges(xs, look.x_scale), _edges(x2s, look.x2_scale)
+    x_edges, x2_edges = _edges(xs, appearance.x_scale), _edges(x2s, appearance.x2_scale)
     values = np.reshape([row["y"] for row in rows], (count, len(xs), len(x2s)))
-    norm = _colour_scale(values, look.y_scale, canvas.take_limits("y"))
-    if look.y_scale == "log" and norm.vmin is not None:
+    norm = _colour_scale(values, appearance.y_scale, canvas.take_limits("y"))
+    if appearance.y_scale == "log" and norm.vmin is not None:
         values = np.where(values <= 0, norm.vmin / 2, values)  # else a 0 would look blank
     colours = GREYS if canvas.monochrome else matplotlib.rcParams["image.cmap"]
 
@@ -92,7 +92,7 @@ def draw(
     shape = (columns, 0.15 + math.ceil(count / columns) * (0.1 + aspect))
     panels = canvas.panels(count, columns, shape, sharex=True, sharey=True)
     for index, (axes, series) in enumerate(zip(panels, all_series, strict=True)):
-        axes.set(xscale=look.x_scale, yscale=look.x2_scale)
+        axes.set(xscale=appearance.x_scale, yscale=appearance.x2_scale)
         _tick_each_cell(axes.xaxis, xs)
         _tick_each_cell(axes.yaxis, x2s)
         mesh = axes.pcolormesh(x_edges, x2_edges, values[index].T, norm=norm, cmap=colours)
@@ -101,15 +101,19 @@ def draw(
         axes.grid(False)
         is_lowest = index >= count - columns
         if is_lowest or canvas.users_axes is not None:
-            axes.set_xlabel(literal(look.axis_label("x", parameters[0])))
+            axes.set_xlabel(literal(appearance.axis_label("x", parameters[0])))
             axes.tick_params(labelbottom=True)
         if index % columns == 0:
-            axes.set_ylabel(literal(look.axis_label("x2", parameters[1])))
+            axes.set_ylabel(literal(appearance.axis_label("x2", parameters[1])))
         if nodes is not None:
-            axes.set_aspect("equal" if look.x_scale == look.x2_scale else "auto")
+            axes.set_aspect("equal" if appearance.x_scale == appearance.x2_scale else "auto")
             _mark_nodes(axes, nodes[index])
     bar = canvas.figure.colorbar(
-        mesh, ax=panels, label=literal(look.measure), aspect=30, extend=_ends_passed(values, norm)
+        mesh,
+        ax=panels,
+        label=literal(appearance.measure),
+        aspect=30,
+        extend=_ends_passed(values, norm),
     )
     if bar.solids is not None:
         bar.solids.set(rasterized=False, edgecolor="face")

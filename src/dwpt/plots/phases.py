@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from dwpt.plots.appearance import Keywords
 from dwpt.plots.canvas import Canvas
-from dwpt.plots.look import Keywords
 from dwpt.plots.series_styles import BLUE, GREEN, GREY, VERMILION
 
 

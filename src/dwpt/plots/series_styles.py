@@ -11,7 +11,7 @@ from typing import NamedTuple
 from matplotlib.colors import to_rgb
 from matplotlib.typing import ColorType, LineStyleType
 
-from dwpt.plots.look import Keywords, SeriesStyle
+from dwpt.plots.appearance import Keywords, SeriesStyle
 
 
 class Symbol(NamedTuple):

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from dwpt.plots.appearance import Keywords, Row
 from dwpt.plots.canvas import Canvas
 from dwpt.plots.intervals import band
-from dwpt.plots.look import Keywords, Row
 from dwpt.plots.series_styles import BLUE, GREY, VERMILION
 from dwpt.plots.text import literal
 

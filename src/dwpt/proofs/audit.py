@@ -9,21 +9,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from dwpt.cache.sources import fingerprint
+from dwpt.cache.own_source import fingerprint
 from dwpt.errors import InputError
 from dwpt.model.candidates import Draws
-from dwpt.model.channels import LINKS, Channels, chunks
+from dwpt.model.channels import LINKS, Channels, chunked
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs.counts import counted
 from dwpt.proofs.evidence import evidence_on
 from dwpt.proofs.summary import ROBUST_SAMPLE, Row
-from dwpt.proofs.upper_bound.bound import PIECE, check_certifiable
+from dwpt.proofs.upper_bound.bound import CHUNK, check_certifiable
 from dwpt.schemes.registry import SCHEMES
+from dwpt.simulation.chunk import Given
 from dwpt.study.planning.plan import Task
 from dwpt.study.results.files import Results
-from dwpt.study.simulation.piece import Given
 
 
 class Place(NamedTuple):
@@ -85,7 +85,7 @@ def _problems(
 def _prove_problem(
     results: Mapping[str, Results], places: Sequence[Place], given: Given | None
 ) -> list[Row]:
-    """Rows of counts for one problem, at each of its places, a piece of its draws at a time."""
+    """Rows of counts for one problem, at each of its places, a chunk of its draws at a time."""
     first = places[0]
     longest = results[first.figure].series[first.series]
     parameters = longest.parameters[first.point]
@@ -93,16 +93,16 @@ def _prove_problem(
     antennas = parameters["antennas"] if given is None else given["g"].shape[1]
 
     rows = []
-    for piece in chunks(range(longest.codes.shape[1]), antennas, PIECE):
+    for chunk in chunked(range(longest.codes.shape[1]), antennas, CHUNK):
         if given is None:
             propagation = _from_parameters(Propagation, parameters)
-            channels = Draws(piece, antennas).candidate(propagation, DrawSettings()).true
+            channels = Draws(chunk, antennas).candidate(propagation, DrawSettings()).true
         else:
-            channels = Channels(*(given[link][piece] for link in LINKS))
-        evidence = evidence_on(channels, system, sample=ROBUST_SAMPLE - piece.start)
+            channels = Channels(*(given[link][chunk] for link in LINKS))
+        evidence = evidence_on(channels, system, sample=ROBUST_SAMPLE - chunk.start)
         for place in places:
             series = results[place.figure].series[place.series]
-            stored = {name: column[place.point, piece] for name, column in series.columns.items()}
+            stored = {name: column[place.point, chunk] for name, column in series.columns.items()}
             x = float(series.x[place.point])
             for row in counted(stored, evidence, has_error_radius(system), place != first):
                 rows.append({"figure": place.figure, "series": place.series, "x": x, **row})

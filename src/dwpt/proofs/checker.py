@@ -141,14 +141,14 @@ def sinr_at_least(links: Any, p: Any, design: Any, of_pu: bool, gamma: float, le
     return bool(holds.all()) and _covers_disc(leaves[:, :3])
 
 
-def margin_at_least(links: Any, p: Any, design: Any, least: float, pieces: Any) -> bool:
+def margin_at_least(links: Any, p: Any, design: Any, least: float, chunks: Any) -> bool:
     """Claim: at every error, harvested less spent power is at least `least`.
 
-    `pieces` has a row (x₁, x₂, α, μ_p, μ_s) for each range of x = P_PR‖h_p‖² + P_SR‖h_s‖².
+    `chunks` has a row (x₁, x₂, α, μ_p, μ_s) for each range of x = P_PR‖h_p‖² + P_SR‖h_s‖².
     """
-    (g, h_p, h_s), (F, w, rho), (x1, x2, alpha, *mus) = links, design, pieces.T
+    (g, h_p, h_s), (F, w, rho), (x1, x2, alpha, *mus) = links, design, chunks.T
     K, from_pt = np.sqrt(rho) * F, p.p_pt_mw * norm(g) ** 2 + p.noise_antenna_mw
-    # On each piece: the least of (harvested − αx), less the power that no error changes.
+    # On each chunk: the least of (harvested − αx), less the power that no error changes.
     bound = np.minimum(*(_harvest(p, (1 - rho) * (from_pt + x)) - alpha * x for x in (x1, x2)))
     if p.harvester == "logistic":  # between the ends, it sags by at most max|f″| (x₂ − x₁)² / 8
         a, b = p.harvester_steepness_per_mw, p.harvester_midpoint_mw
@@ -160,7 +160,7 @@ def margin_at_least(links: Any, p: Any, design: Any, least: float, pieces: Any) 
 
     # What remains is αx less the power spent on the energy signals: P hᴴAh for each destination.
     A = alpha[:, None, None] * np.eye(len(g)) - K.conj().T @ K
-    lowest = highest = 0.0  # of x, whose whole range the pieces must cover
+    lowest = highest = 0.0  # of x, whose whole range the chunks must cover
     for h, eps, power, mu in zip(
         (h_p, h_s), (p.eps_p, p.eps_s), (p.p_pr_mw, p.p_sr_mw), mus, strict=True
     ):

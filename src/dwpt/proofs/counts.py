@@ -16,7 +16,7 @@ from dwpt.schemes.worst_case.finder import NOTHING
 PERFECT_TOLERANCES, ROBUST_TOLERANCES = (1e-6, 1e-4), (5e-4, 2e-2)
 
 
-class Claim(NamedTuple):
+class StoredAssertion(NamedTuple):
     """One thing that stored results claim. Each array is (draws,)."""
 
     name: str
@@ -46,20 +46,20 @@ def _is_contradicted(stored: Columns, evidence: Evidence, is_robust: bool) -> Ar
     return wrongly_served | wrong_outage | (status == VIOLATED)  # our schemes never store that
 
 
-def _claims(stored: Columns, evidence: Evidence, is_robust: bool) -> list[Claim]:
+def _claims(stored: Columns, evidence: Evidence, is_robust: bool) -> list[StoredAssertion]:
     """What the stored results claim. A failed draw is among them, and is never proved."""
     is_served, rate = stored["status"] == OK, stored["su_rate"]
     gap = evidence.bound - rate
     is_best = is_served & evidence.is_safe & (gap <= GAP)
     is_outage = (stored["status"] == OUTAGE) & evidence.is_outage
     if not is_robust:
-        return [Claim(OPTIMUM, np.ones_like(is_served), is_best | is_outage, gap)]
+        return [StoredAssertion(OPTIMUM, np.ones_like(is_served), is_best | is_outage, gap)]
 
     is_sampled = is_served & evidence.has_design & ~np.isnan(evidence.bound)
     return [
-        Claim(CONSTRAINTS, is_served, evidence.is_safe, rate - evidence.least_rate),
-        Claim(ROBUST_OUTAGE, ~is_served, is_outage, gap),
-        Claim(ROBUST_OPTIMUM, is_sampled, is_best, gap),
+        StoredAssertion(CONSTRAINTS, is_served, evidence.is_safe, rate - evidence.least_rate),
+        StoredAssertion(ROBUST_OUTAGE, ~is_served, is_outage, gap),
+        StoredAssertion(ROBUST_OPTIMUM, is_sampled, is_best, gap),
     ]
 
 

@@ -16,9 +16,10 @@ import numpy as np
 from scipy.special import expit
 
 from dwpt.model.channels import Array, Channels
+from dwpt.model.proposal import Proposal, SolverError
 from dwpt.model.system import Constants, System, constants
-from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, in_span
 from dwpt.schemes.sdr import sdp
+from dwpt.schemes.sdr.each_draw import OneDesign, in_span
 from dwpt.schemes.sdr.sdp import embed, outer
 
 LOGIT_RANGE = (-32.0, 16.0)
@@ -79,7 +80,7 @@ def feasibility(m: Matrices) -> tuple[float, float, Array]:
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class RelaxedSolution:
     """A solution of P2.5: h(ρ), its slope, and the matrices Ā and B̄."""
 
     value: float
@@ -119,7 +120,7 @@ class P25:
         ]
         self.problem = cp.Problem(cp.Maximize(trace(H_s, self.B)), self.constraints)
 
-    def solve(self, m: Matrices, target: float) -> Relaxation:
+    def solve(self, m: Matrices, target: float) -> RelaxedSolution:
         """Solve at one ρ. The slope is (32), with E_ρ1 in its right place."""
         S_a, S_b = _balancer(m.B + m.D), _balancer(m.H_p)
         gain = float(np.trace(S_b @ m.H_s @ S_b).real)
@@ -136,13 +137,13 @@ class P25:
         theta_1, theta_2, theta_3 = (float(each.dual_value) for each in self.constraints)
         Q_1 = -theta_1 * m.B_1 + theta_2 * (m.C / (m.rho * target) - m.D_1) - theta_3 * m.E_1
         slope = np.trace(Q_1 @ A).real - theta_3 * q / (1 - m.rho)
-        return Relaxation(gain * self.problem.value, gain * slope, A / q, B / q)
+        return RelaxedSolution(gain * self.problem.value, gain * slope, A / q, B / q)
 
 
 p25 = functools.cache(P25)
 
 
-def _rank_one(m: Matrices, solution: Relaxation, target: float) -> tuple[Array, Array]:
+def _rank_one(m: Matrices, solution: RelaxedSolution, target: float) -> tuple[Array, Array]:
     """a and b from the top eigenvectors, with the powers that make both constraints exactly tight.
 
     Raises `SolverError` if they do not reach the value that the solver reported.
@@ -176,8 +177,8 @@ def algorithm_1(channels: Channels, c: Constants, rho_tolerance: float) -> OneDe
     if c.fixed_rho in (0, 1):  # no signal, or no energy
         return None
     low, high = LOGIT_RANGE
-    last: tuple[Matrices, Relaxation] | None = None
-    ends: dict[bool, tuple[Matrices, Relaxation]] = {}  # of the bracket, by their slope's sign
+    last: tuple[Matrices, RelaxedSolution] | None = None
+    ends: dict[bool, tuple[Matrices, RelaxedSolution]] = {}  # of the bracket, by their slope's sign
     barely: OneDesign = None
     # Until a feasible ρ turns up, go on to the maximum of (24): only that can declare outage.
     while high - low > (rho_tolerance if last else 1e-7):

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dwpt.cache.user_sources import movable
 from dwpt.errors import InputError, unknown
 from dwpt.model.fitting import check_fittable
 from dwpt.model.parameters import Count, Number, Parameter
 from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.scheme import Scheme
-from dwpt.schemes.user.matlab_file import MatlabFile
-from dwpt.schemes.user.python_file import UserFunction
+from dwpt.user_code.dependencies.sources import movable
+from dwpt.user_code.loading import UserFunction
+from dwpt.user_code.matlab_scheme import MatlabFile
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from dwpt.model.channels import Array, Channels
 from dwpt.model.design import design_of
 from dwpt.model.factored import Factored, span
 from dwpt.model.harvester import harvest
+from dwpt.model.proposal import Proposal, blank
 from dwpt.model.protocol import Split, split_of
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes import optimal
@@ -33,7 +34,6 @@ from dwpt.schemes.optimal import optimal_peaks
 from dwpt.schemes.perfect.duality import Gains, gains_of, optimal_directions, received_power
 from dwpt.schemes.perfect.split_search import MAX_PEAKS, new_nodes
 from dwpt.schemes.perfect.vectors import ZERO, Vector, add, inner, norm2, scaled, unit, unpack
-from dwpt.schemes.proposal import Proposal, blank
 
 PEAK_SHARE = 0.5  # perfect-CSI peaks with this share of the best SINR are starts too
 VERIFYING_STARTS = 48

@@ -16,6 +16,7 @@ from scipy.special import expit
 
 from dwpt.cache.jit import entry_point
 from dwpt.model.channels import Array, Channels
+from dwpt.model.proposal import Proposal, SolverError
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes import robust
 from dwpt.schemes.exchange.loop import adjust_powers
@@ -23,15 +24,15 @@ from dwpt.schemes.exchange.scenarios import RELAY, new_pool
 from dwpt.schemes.perfect.duality import gains_of, optimal_value, received_power
 from dwpt.schemes.perfect.split_search import split_at
 from dwpt.schemes.perfect.vectors import unpack
-from dwpt.schemes.proposal import OneDesign, Proposal, SolverError, in_span
 from dwpt.schemes.sdr import lmi, sdp
+from dwpt.schemes.sdr.each_draw import OneDesign, in_span
 
 LOGIT_GRID = np.arange(-24.0, 10.0, 0.5)
 RANK_ONE = 1e-4  # the largest share of the trace that the other eigenvalues may hold
 
 
 @dataclass(frozen=True)
-class Solution:
+class SdpSolution:
     """A feasible point of P4.2, at the SU rate log2(1 + t)."""
 
     rate: float
@@ -53,7 +54,7 @@ class Search:
 
     def __init__(self, channels: Channels, c: Constants, rate_tolerance: float) -> None:
         self.channels, self.c, self.rate_tolerance = channels, c, rate_tolerance
-        self.solutions: list[Solution] = []  # in order of rising rate
+        self.solutions: list[SdpSolution] = []  # in order of rising rate
         self.nearest = -np.inf, np.nan  # while none is feasible: the best margin, and its logit ρ
         self.coordinates = np.zeros((3, 3), complex)
         self.coordinates[:, : channels.antennas] = channels.h_s, channels.h_p, channels.g
@@ -72,7 +73,7 @@ class Search:
         def feasible(rate: float) -> bool:
             margin, F, W = lmi.p42(forms).solve(forms, self.c.min_pu_sinr, 2**rate - 1)
             if margin > -1e-9:
-                self.solutions.append(Solution(rate, logit, forms, F, W))
+                self.solutions.append(SdpSolution(rate, logit, forms, F, W))
             self.nearest = max(self.nearest, (margin, logit))
             return margin > -1e-9
 
@@ -142,7 +143,9 @@ def _adjusted(
     return merit, (z[:RELAY].reshape(3, 3)[:size, :size] / np.sqrt(rho), z[RELAY:][:size], rho)
 
 
-def extract(channels: Channels, c: Constants, solution: Solution, randomisations: int) -> OneDesign:
+def extract(
+    channels: Channels, c: Constants, solution: SdpSolution, randomisations: int
+) -> OneDesign:
     """The candidate with the best worst-case SU SINR, after its powers are adjusted."""
     fitted = [
         _adjusted(channels, c, solution.forms.relay_basis @ f, w, float(expit(solution.logit)))

@@ -5,13 +5,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from dwpt.cache import clock
+from dwpt import clock
 from dwpt.model.channels import Array, Channels
+from dwpt.model.proposal import Proposal
 from dwpt.model.system import System, has_error_radius
-from dwpt.schemes.proposal import Proposal
-from dwpt.schemes.user import python_scheme
-from dwpt.schemes.user.matlab_file import MatlabFile
-from dwpt.schemes.user.python_file import UserFunction
+from dwpt.user_code import python_scheme
+from dwpt.user_code.loading import UserFunction
+from dwpt.user_code.matlab_scheme import MatlabFile
 
 
 @dataclass(frozen=True)

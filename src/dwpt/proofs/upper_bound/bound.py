@@ -10,15 +10,15 @@ from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import factored
 from dwpt.model.evaluator import shaped_like, sinr_for
 from dwpt.model.factored import Factored, span
+from dwpt.model.result import Result
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs.checker import linear, no_design_reaches
-from dwpt.schemes.result import Result
-from dwpt.schemes.solve import checked_system, solve
+from dwpt.simulation.solve import checked_system, solve
 
 # How far above our own rate a bound is tried, in bit/s/Hz, until the checker accepts one. The first
 # gap is only for a draw that we found no design for: a bound of 0 says that none exists.
 GAPS = (0, *(9e-4 * 4**times for times in range(10)))
-PIECE = 256  # draws at a time
+CHUNK = 256  # draws at a time
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,9 +119,9 @@ def certify(channels: Channels, system: System | None = None) -> Bound:
     proved, and else higher. With `fixed_rho` it is a bound on designs with that split.
     """
     check_certifiable(system := checked_system(system))
-    pieces = (
-        channels[first : first + PIECE] for first in range(0, len(batched(channels)[0]), PIECE)
+    chunks = (
+        channels[first : first + CHUNK] for first in range(0, len(batched(channels)[0]), CHUNK)
     )
     scheme = "robust" if has_error_radius(system) else "optimal"
-    su_rate = np.concatenate([upper_bounds(c, system, solve(c, system, scheme)) for c in pieces])
+    su_rate = np.concatenate([upper_bounds(c, system, solve(c, system, scheme)) for c in chunks])
     return shaped_like(channels, Bound(su_rate, su_rate == 0, np.isfinite(su_rate)))

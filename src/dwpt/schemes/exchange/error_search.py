@@ -40,7 +40,7 @@ GAIN_TOLERANCE = 1e-10  # a descent stops when a full step promises less than th
 LOGISTIC_TURNS = 8  # searches of one ball or the other, if the harvester couples them
 
 
-class Link(NamedTuple):
+class EstimatedLinks(NamedTuple):
     """One draw's estimates, and one design with K = √ρ F."""
 
     g: Vector
@@ -112,7 +112,7 @@ def _descend(
 
 
 @kernel
-def _ball(of_pr: bool, link: Link, c: Constants, other_error: Vector) -> Ball:
+def _ball(of_pr: bool, link: EstimatedLinks, c: Constants, other_error: Vector) -> Ball:
     """The errors in h_p if `of_pr`, and else in h_s. `other_error` counts for the energy alone."""
     stream = scaled(math.sqrt(c.p_pt), times(link.K, link.g))
     other, other_power = (link.h_s, c.p_sr) if of_pr else (link.h_p, c.p_pr)
@@ -145,7 +145,9 @@ def _worst_other(ball: Ball, delta: Vector) -> Vector:
 
 
 @inlined
-def worst_errors(kind: int, link: Link, c: Constants, starts: Array) -> tuple[Vector, Vector]:
+def worst_errors(
+    kind: int, link: EstimatedLinks, c: Constants, starts: Array
+) -> tuple[Vector, Vector]:
     """The Δh_p and Δh_s at which the PU SINR, SU SINR or energy margin is lowest.
 
     `starts` (count, 2, 3) holds points of the unit ball, for each of the two errors.

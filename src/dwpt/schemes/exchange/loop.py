@@ -7,7 +7,7 @@ import numpy as np
 from dwpt.cache.jit import abs2, inlined, kernel
 from dwpt.model.channels import Array
 from dwpt.model.system import Constants
-from dwpt.schemes.exchange.error_search import ENERGY, PU, SU, Link, worst_errors
+from dwpt.schemes.exchange.error_search import ENERGY, PU, SU, EstimatedLinks, worst_errors
 from dwpt.schemes.exchange.newton import newton_step
 from dwpt.schemes.exchange.scenarios import (
     CAPACITY,
@@ -40,9 +40,9 @@ PATIENCE = 3  # steps for which an idle scenario is kept; it grows as the rounds
 
 
 @kernel
-def _link(estimates: Estimates, z: Array, rho: float) -> Link:
+def _link(estimates: Estimates, z: Array, rho: float) -> EstimatedLinks:
     K = (z[0], z[1], z[2]), (z[3], z[4], z[5]), (z[6], z[7], z[8])
-    return Link(*estimates, K, (z[RELAY], z[RELAY + 1], z[RELAY + 2]), rho)
+    return EstimatedLinks(*estimates, K, (z[RELAY], z[RELAY + 1], z[RELAY + 2]), rho)
 
 
 @kernel

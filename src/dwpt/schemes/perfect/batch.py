@@ -10,6 +10,7 @@ from dwpt.cache.jit import abs2, bound, entry_point, hot, kernel
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import design_of
 from dwpt.model.factored import Factored
+from dwpt.model.proposal import Proposal, blank
 from dwpt.model.protocol import Split, split_of, while_informing
 from dwpt.model.system import Constants, System, constants
 from dwpt.schemes.perfect.duality import gains_of, received_power
@@ -24,7 +25,6 @@ from dwpt.schemes.perfect.vectors import (
     unit,
     unpack,
 )
-from dwpt.schemes.proposal import Proposal, blank
 
 # (t₁, r₁, t₂, r₂, beam), for K ∝ t₁ r₁ᴴ + t₂ r₂ᴴ with h_pᴴ t₂ = 0, and w ∝ beam.
 Directions = tuple[Vector, Vector, Vector, Vector, Vector]

@@ -10,8 +10,8 @@ import cvxpy as cp
 import numpy as np
 
 from dwpt.model.channels import Array, Channels
+from dwpt.model.proposal import SolverError
 from dwpt.model.system import Constants
-from dwpt.schemes.proposal import SolverError
 
 
 def embed(matrix: Array) -> Array:

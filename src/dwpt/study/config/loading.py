@@ -9,7 +9,6 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, ValidationError, ValidationInfo, field_validator
 
-from dwpt.cache.user_sources import Sources
 from dwpt.errors import InputError, at, unknown
 from dwpt.model.channels import LINKS, Channels
 from dwpt.model.columns import QUANTITIES
@@ -24,6 +23,7 @@ from dwpt.study.config.schema import Parameters, Reading, Series, Style, UserMea
 from dwpt.study.config.yaml_files import read_yaml, unquoted
 from dwpt.study.kinds import KINDS, Figure, kind
 from dwpt.study.results.per_draw import SeriesResults
+from dwpt.user_code.dependencies.sources import Sources
 
 STUDY_DEFAULTS = {"draws": 500, "method": "fast"}
 DEFAULTS = {**vars(System()), **vars(Propagation()), **vars(DrawSettings()), **STUDY_DEFAULTS}

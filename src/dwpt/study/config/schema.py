@@ -18,11 +18,11 @@ from pydantic import (
 
 from dwpt.errors import InputError, unknown
 from dwpt.model.parameters import Choice, Flag, Number, OrNull
-from dwpt.plots.look import LEGEND_PLACES
+from dwpt.plots.appearance import LEGEND_PLACES
 from dwpt.schemes.registry import is_file_scheme, lookup
-from dwpt.schemes.user.python_file import name_of, split_reference
 from dwpt.study.config.declarations import Declarations
 from dwpt.study.config.keys import PARAMETERS, FileList, assumptions
+from dwpt.user_code.loading import name_of, split_reference
 
 OWN_VALUES = "own_values"  # the field that holds a mapping's values of the user's own parameters
 OWN_HINT = "declare what is your own under `parameters`, `nodes` or `links`"
@@ -243,6 +243,6 @@ class Series(Parameters):
         return unlabelled if self.label is None else self.label
 
     def shown(self) -> dict[str, Any]:
-        """Its entry in a `Look`: its label, its style, and its own `y` if it has one."""
+        """Its entry in a `Appearance`: its label, its style, and its own `y` if it has one."""
         entry = {"label": self.name, "style": self.style.model_dump(exclude_none=True)}
         return entry | {"y": self.y} if self.y else entry

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from dwpt.errors import InputError, unknown
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.config.axis import Axis
 from dwpt.study.config.schema import Parameters, Scale, Series, Strict, Style
 from dwpt.study.results.per_draw import FigureResults
@@ -59,16 +59,18 @@ class Figure(Strict):
         """Refuse a name that the rest of the config does not have."""
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """The fields of its `Look` that its own keys decide."""
+        """The fields of its `Appearance` that its own keys decide."""
         raise NotImplementedError
 
     @classmethod
-    def table(cls, results: FigureResults, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
         """The rows of figures/NAME.csv."""
         return []
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
+    def draw(
+        cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
+    ) -> Any:
         """Draw the picture, and return its Axes."""
         raise NotImplementedError
 
@@ -148,9 +150,11 @@ class Plot(Figure):
         return {**fields, "series": [each.shown() for each in self.solved]}
 
     @classmethod
-    def table(cls, results: FigureResults, look: Look) -> list[Row]:
-        rows = tabulate(results, look.y, look.compare_to, cls.exact, own_measures(look))
-        return squared_off([*rows, *laid_over(look)])
+    def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
+        rows = tabulate(
+            results, appearance.y, appearance.compare_to, cls.exact, own_measures(appearance)
+        )
+        return squared_off([*rows, *laid_over(appearance)])
 
     @classmethod
     def point_columns(cls, results: FigureResults) -> tuple[str, ...]:
@@ -160,14 +164,16 @@ class Plot(Figure):
     @classmethod
     def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
         """The rows of figures/NAME.wide.csv."""
-        return widened(rows, cls.point_columns(results), bool(results.look.against))
+        return widened(rows, cls.point_columns(results), bool(results.appearance.against))
 
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """The text of figures/NAME.tex."""
         over = {"x": results.x_parameter, "x2": results.x2_parameter}
-        axes = {axis: results.look.axis_label(axis, name) for axis, name in over.items() if name}
-        return as_tabular(rows, axes, results.look.measure)
+        axes = {
+            axis: results.appearance.axis_label(axis, name) for axis, name in over.items() if name
+        }
+        return as_tabular(rows, axes, results.appearance.measure)
 
     @classmethod
     def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
@@ -175,10 +181,12 @@ class Plot(Figure):
         return as_numbers(results, rows, cls.point_columns(results))
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
+    def draw(
+        cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
+    ) -> Any:
         from dwpt.plots import curves
 
-        return curves.draw(canvas, look, results.x_parameter, results.series_styles(), rows)
+        return curves.draw(canvas, appearance, results.x_parameter, results.series_styles(), rows)
 
 
 class Comparison(Plot):

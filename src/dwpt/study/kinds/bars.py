@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from dwpt.errors import InputError
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.config.schema import Scale
 from dwpt.study.kinds import Comparison, Figure, check_measure
 from dwpt.study.results.per_draw import FigureResults
@@ -72,7 +72,7 @@ class Bars(Comparison):
         return frozenset(self.y)
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """The fields of the bars' `Look`, which has no single `y`."""
+        """The fields of the bars' `Appearance`, which has no single `y`."""
         bars = [
             {"y": name, "y_label": label, "y_scale": scale}
             for name, label, scale in zip(self.y, self.y_label or (), self.y_scale, strict=True)
@@ -81,9 +81,12 @@ class Bars(Comparison):
         return {"y": "", "bars": bars, "series": series, "compare_to": self.compare_to}
 
     @classmethod
-    def table(cls, results: FigureResults, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
         """A row for each measure of each series."""
-        tables = {each.y: tabulate(results, each.y, look.compare_to) for each in look.per_measure()}
+        tables = {
+            each.y: tabulate(results, each.y, appearance.compare_to)
+            for each in appearance.per_measure()
+        }
         return [
             {"series": series.label, "scheme": series.scheme, "measure": measure} | rows[index]
             for index, series in enumerate(results.series)
@@ -98,22 +101,22 @@ class Bars(Comparison):
     @classmethod
     def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
         """The wide table: a row for each measure, in the order of `y`."""
-        order = [each.y for each in results.look.per_measure()]
+        order = [each.y for each in results.appearance.per_measure()]
         return sorted(widened(rows, ("measure",)), key=lambda row: order.index(row["measure"]))
 
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """The LaTeX table: series by measures."""
-        return series_by_measures(rows, {m.y: m.measure for m in results.look.per_measure()})
+        return series_by_measures(rows, {m.y: m.measure for m in results.appearance.per_measure()})
 
     @classmethod
     def draw(
-        cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]
+        cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
     ) -> "Axes | list[Axes]":
         """Draw the bars, and return their Axes: a list if there are several measures."""
         from dwpt.plots import bars
 
-        panels = bars.draw(canvas, look, results.series_styles(), rows)
+        panels = bars.draw(canvas, appearance, results.series_styles(), rows)
         return panels if len(panels) > 1 else panels[0]
 
 

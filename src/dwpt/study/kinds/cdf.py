@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.kinds import Plot
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.distributions import all_steps, cdf_rows, evaluated_at
@@ -66,13 +66,13 @@ class Cdf(Plot):
         return self
 
     @classmethod
-    def table(cls, results: FigureResults, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
         """The long table: a row for each step of each series."""
-        if look.compare_to:
+        if appearance.compare_to:
             raise InputError("a cdf takes no compare_to")
-        own_y, rows = own_measures(look), []
+        own_y, rows = own_measures(appearance), []
         for series in results.series:
-            measure = own_y.get(series.label, look.y)
+            measure = own_y.get(series.label, appearance.y)
             _check_measure(measure)
             rows += cdf_rows(series, measure)
         return rows
@@ -86,7 +86,7 @@ class Cdf(Plot):
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """The LaTeX table: every series at about ten round values of x."""
         evaluated = evaluated_at(_round_values(rows, 10), results, rows)
-        return as_tabular(evaluated, {"x": results.look.measure}, SHARE)
+        return as_tabular(evaluated, {"x": results.appearance.measure}, SHARE)
 
     @classmethod
     def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
@@ -95,13 +95,15 @@ class Cdf(Plot):
         return super().numbers(results, evaluated_at(sorted(xs), results, rows))
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> "Axes":
+    def draw(
+        cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
+    ) -> "Axes":
         """Draw each series as a staircase within its band, and return the Axes."""
         from dwpt.plots import curves, intervals
         from dwpt.plots.text import literal
 
         (axes,) = canvas.panels()
-        axes.set(xlabel=literal(look.measure), ylabel=SHARE, yscale=look.y_scale)
+        axes.set(xlabel=literal(appearance.measure), ylabel=SHARE, yscale=appearance.y_scale)
         steps = all_steps(rows)
         start, end = steps[0], steps[-1]
         axes.locator_params(axis="x", integer=_are_counts(steps))
@@ -129,7 +131,7 @@ class Cdf(Plot):
             else:
                 remarks.append(" (no draw has a value)")
 
-        if look.y_scale == "linear":
+        if appearance.y_scale == "linear":
             axes.set_ylim(0, 1.02)
         else:
             lowest = min([0.5, *(row["y"] for row in rows if row["y"] > 0)])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import Field
 
 from dwpt.model.propagation import propagation
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.config.keys import OF_RANDOM_DRAWS
 from dwpt.study.kinds import Figure
 from dwpt.study.results.per_draw import FigureResults
@@ -32,7 +32,7 @@ class Diagram(Figure):
     )
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """The fields of the diagram's `Look`: for the geometry, each node's position."""
+        """The fields of the diagram's `Appearance`: for the geometry, each node's position."""
         if self.diagram == "phases":
             return {}
         model = propagation(**{key: parameters[key] for key in OF_RANDOM_DRAWS & parameters.keys()})
@@ -47,12 +47,12 @@ class Diagram(Figure):
 
     @classmethod
     def draw(
-        cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]
+        cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
     ) -> "Axes | list[Axes]":
         """Draw the geometry if the look has nodes, and else the phases. Return the Axes."""
         from dwpt.plots import geometry, phases
 
-        return geometry.draw(canvas, look.nodes) if look.nodes else phases.draw(canvas)
+        return geometry.draw(canvas, appearance.nodes) if appearance.nodes else phases.draw(canvas)
 
 
 KIND = Diagram

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from dwpt.errors import InputError, at
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.config.axis import Axis, check_apart
 from dwpt.study.kinds import Plot
 from dwpt.study.kinds.diagram import users_nodes
@@ -81,15 +81,17 @@ class Map(Plot):
         return [self.x, self.x2]
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """The fields of the map's `Look`, which has the values along both axes too."""
+        """The fields of the map's `Appearance`, which has the values along both axes too."""
         return {**super().shown(parameters), "grid": [self.x.values, self.x2.values]}
 
     @classmethod
-    def table(cls, results: FigureResults, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
         """The table, with a row for each cell of each series. A blank cell has no draws."""
-        solved = {(row["series"], row["x"], row["x2"]): row for row in super().table(results, look)}
-        if look.grid:
-            xs, x2s = look.grid
+        solved = {
+            (row["series"], row["x"], row["x2"]): row for row in super().table(results, appearance)
+        }
+        if appearance.grid:
+            xs, x2s = appearance.grid
         else:  # the results of an earlier release
             xs, x2s = sorted({x for _, x, _ in solved}), sorted({x2 for _, _, x2 in solved})
         rows = []
@@ -105,7 +107,7 @@ class Map(Plot):
 
     @classmethod
     def draw(
-        cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]
+        cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
     ) -> "Axes | list[Axes]":
         """Draw the map, and return its Axes: a list if it has several series."""
         from dwpt.plots import maps
@@ -114,7 +116,7 @@ class Map(Plot):
         nodes = None
         if _moving_node(over, results.series[0].parameters[0]):
             nodes = [_still_nodes(over, series.parameters) for series in results.series]
-        panels = maps.draw(canvas, look, over, results.series_styles(), rows, nodes)
+        panels = maps.draw(canvas, appearance, over, results.series_styles(), rows, nodes)
         return panels if len(panels) > 1 else panels[0]
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from dwpt.errors import InputError, unknown
 from dwpt.model.parameters import Count
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.config.schema import read_by
 from dwpt.study.kinds import Figure, kind
 from dwpt.study.results.per_draw import FigureResults
@@ -69,17 +69,17 @@ class Panels(Figure):
                 raise InputError(f"panels: {name!r} has panels itself; list those instead")
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """The fields of the figure's `Look`: its panels, and how they are laid out."""
+        """The fields of the figure's `Appearance`: its panels, and how they are laid out."""
         columns = min(self.columns, len(self.panels))
         width = self.width or ("page" if columns > 1 else "column")
         return {"panels": self.panels, "columns": columns, "width": width}
 
     @classmethod
-    def table(cls, results: FigureResults, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
         """The rows of every panel's table, each marked with its letter."""
         rows = []
         for panel in _panels(results, []):
-            own = panel.kind.table(panel.results, panel.results.look)
+            own = panel.kind.table(panel.results, panel.results.appearance)
             rows += [{"panel": panel.letter} | row for row in own]
         return squared_off(rows)
 
@@ -113,19 +113,19 @@ class Panels(Figure):
 
     @classmethod
     def draw(
-        cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]
+        cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
     ) -> "list[Axes]":
         """Draw each panel in its cell of a grid, and return all their Axes."""
-        grid_rows = math.ceil(len(look.panels) / look.columns)
-        width = PAGE if look.width == "page" else 1
-        panel_width = width / look.columns
+        grid_rows = math.ceil(len(appearance.panels) / appearance.columns)
+        width = PAGE if appearance.width == "page" else 1
+        panel_width = width / appearance.columns
         panel_height = min(max(0.85 * panel_width, 0.72), 1.2)
         figure = canvas.new_figure((width, grid_rows * panel_height))
-        grid = figure.add_gridspec(grid_rows, look.columns)
+        grid = figure.add_gridspec(grid_rows, appearance.columns)
         parts = []
         for index, panel in enumerate(_panels(results, rows)):
-            part = canvas.part(grid[index], panel.results.look.style)
-            panel.kind.draw(part, panel.results.look, panel.results, panel.rows)
+            part = canvas.part(grid[index], panel.results.appearance.style)
+            panel.kind.draw(part, panel.results.appearance, panel.results, panel.rows)
             part.axes[0].set_title(f"({panel.letter})", loc="left")
             if panel_width < NARROW:
                 for axes in part.axes:

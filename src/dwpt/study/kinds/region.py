@@ -6,7 +6,7 @@ from pydantic import Field
 
 from dwpt.errors import InputError
 from dwpt.model.parameters import Number
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.config.schema import read_by
 from dwpt.study.kinds import Plot
 from dwpt.study.results.per_draw import FigureResults
@@ -36,8 +36,10 @@ class Region(Plot):
             )
 
     @classmethod
-    def draw(cls, canvas: "Canvas", look: Look, results: FigureResults, rows: list[Row]) -> Any:
-        axes = super().draw(canvas, look, results, rows)
+    def draw(
+        cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
+    ) -> Any:
+        axes = super().draw(canvas, appearance, results, rows)
         axes.set_xlim(left=0)
         return axes
 

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 from pydantic import Field, field_validator, model_validator
 
 from dwpt.errors import InputError
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.config.axis import Axis
 from dwpt.study.config.schema import Scale
 from dwpt.study.kinds import Comparison, Figure, check_measure
@@ -69,7 +69,7 @@ class Sweep(Comparison):
         return [self.x]
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """The fields of the sweep's `Look`."""
+        """The fields of the sweep's `Appearance`."""
         fields = {**super().shown(parameters), "compare_to": self.compare_to}
         if self.against:
             fields |= {"against": self.against, "against_label": self.against_label}
@@ -77,23 +77,23 @@ class Sweep(Comparison):
         return fields
 
     @classmethod
-    def table(cls, results: FigureResults, look: Look) -> list[Row]:
+    def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
         """A row for each point of each series. With `against`, that mean follows the rest."""
-        rows = super().table(results, look)
-        if look.against:
-            for row, other in zip(rows, tabulate(results, look.against), strict=True):
+        rows = super().table(results, appearance)
+        if appearance.against:
+            for row, other in zip(rows, tabulate(results, appearance.against), strict=True):
                 row |= {f"against{end}": other[f"y{end}"] for end in ENDS}
         return rows
 
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """The LaTeX table of `y`, and below it that of `against`."""
-        look, of_y = results.look, super().tabular(results, rows)
-        if not look.against:
+        appearance, of_y = results.appearance, super().tabular(results, rows)
+        if not appearance.against:
             return of_y
         others = [row | {f"y{end}": row[f"against{end}"] for end in ENDS} for row in rows]
-        axes = {"x": look.axis_label("x", results.x_parameter)}
-        return one_above_another([of_y, as_tabular(others, axes, look.against_measure)])
+        axes = {"x": appearance.axis_label("x", results.x_parameter)}
+        return one_above_another([of_y, as_tabular(others, axes, appearance.against_measure)])
 
 
 KIND = Sweep

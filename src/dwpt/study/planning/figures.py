@@ -9,18 +9,18 @@ from typing import Any
 from dwpt.errors import InputError, at, noting
 from dwpt.io.points import read_points
 from dwpt.model.channels import Channels
-from dwpt.plots.look import Look
-from dwpt.schemes.user.python_file import UserFunction
+from dwpt.plots.appearance import Appearance
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
 from dwpt.study.kinds import Figure, Plot
-from dwpt.study.planning.costs import jobs_of
-from dwpt.study.planning.given_channels import GivenChannels, Sample, link_shapes
+from dwpt.study.planning.config_notes import unused_values
+from dwpt.study.planning.given_channels import ChannelPreview, GivenChannels, link_shapes
 from dwpt.study.planning.listed_files import with_sources
-from dwpt.study.planning.notes import unused_values
 from dwpt.study.planning.plan import Curve, Plan, Task
 from dwpt.study.planning.series import plan_series, values_of
+from dwpt.study.planning.workload import jobs_of
+from dwpt.user_code.loading import UserFunction
 
 MAX_JOBS = 20_000  # for one figure
 MAX_SOLVES = 2_000_000_000  # for one figure: 200 GB of results
@@ -59,7 +59,9 @@ def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) ->
     tasks, curves, overlays, given_by_copy = [], {}, [], {}
 
     @functools.cache  # the series share one reading of a file
-    def read_channels(source: str | Channels, axes: str | None) -> tuple[GivenChannels, Sample]:
+    def read_channels(
+        source: str | Channels, axes: str | None
+    ) -> tuple[GivenChannels, ChannelPreview]:
         if isinstance(source, str):
             given = GivenChannels(study.locate(source), axes, links)
         else:
@@ -84,8 +86,8 @@ def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) ->
                 overlays.append(series.shown() | {"source": "curve", "points": []})
             else:
                 tasks.append(plan_series(study, figure, series, read_channels))
-    look = replace(plan.look, overlays=overlays)
-    plan = replace(plan, look=look, tasks=tasks, curves=curves, given=given_by_copy)
+    appearance = replace(plan.appearance, overlays=overlays)
+    plan = replace(plan, appearance=appearance, tasks=tasks, curves=curves, given=given_by_copy)
     with at(place):
         _check_work(figure, plan)
     return plan
@@ -105,14 +107,14 @@ def style_of(study: Study, figure: Figure | None = None) -> dict[str, Any]:
     return style
 
 
-def _look(study: Study, figure: Figure) -> Look:
+def _appearance(study: Study, figure: Figure) -> Appearance:
     """How a figure is shown, as far as its entry says. Its curves and points are added later."""
     parameters = keys.overlay(study.parameters, figure.set.given_parameters())
     fields = figure.shown(parameters | {"nodes": study.declared.at(parameters).nodes})
     for axis, name in zip(("x", "x2"), figure.over, strict=False):
         if name in study.declared.labels and fields.get(f"{axis}_label") is None:
             fields[f"{axis}_label"] = study.declared.labels[name]
-    return Look(
+    return Appearance(
         kind=figure.kind,
         caption=figure.caption,
         style=style_of(study, figure),
@@ -127,7 +129,7 @@ def plan_figure(study: Study, name: str, copies: Path | None = None) -> Plan:
     header = {"figure": name, "kind": figure.kind, "reading": study.config.reading}
     header |= zip(("x_parameter", "x2_parameter"), figure.over or [""], strict=False)
     with at(f"figures.{name}"):
-        plan = Plan(header, _look(study, figure), notes)
+        plan = Plan(header, _appearance(study, figure), notes)
     if isinstance(figure, Plot):
         with noting() as warned:
             plan = _with_series(plan, study, figure, copies)

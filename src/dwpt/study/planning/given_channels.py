@@ -1,4 +1,4 @@
-"""The user's own channels. They are read once, into a copy of which each job reads a piece."""
+"""The user's own channels. They are read once, into a copy of which each job reads a chunk."""
 
 import contextlib
 import functools
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dwpt.cache.hashes import file_digest, fingerprint
-from dwpt.cache.sources import package_digest
+from dwpt.cache.own_source import package_digest
 from dwpt.errors import noting
 from dwpt.io.channel_files import AT_ST, check_size, load_links, read_channels
 from dwpt.io.hdf5 import DAMAGE, open_hdf5
@@ -28,7 +28,7 @@ def link_shapes(own: OwnModel) -> LinkShapes:
     return tuple((name, own.link_shape(name, AT_ST)) for name in sorted(own.links))
 
 
-class Sample(NamedTuple):
+class ChannelPreview(NamedTuple):
     """What planning needs of given channels: their size, their first draws, and notes on them."""
 
     draws: int
@@ -77,11 +77,13 @@ class GivenChannels:
         notes += [note.removeprefix(f"{self.source}: ") for note in link_notes]
         return dict(zip(LINKS, batched(channels), strict=True)) | own, notes
 
-    def sample(self, copies: Path | None) -> Sample:
+    def sample(self, copies: Path | None) -> ChannelPreview:
         """A look at the channels: in their copy, if the folder `copies` has one, or else whole."""
         if copies:
             with contextlib.suppress(*DAMAGE), open_hdf5(copies / f"{self.copy_name}.h5") as copy:
                 first = {link: copy[link][:SAMPLE] for link in LINKS}
-                return Sample(len(copy["g"]), first, json.loads(copy.attrs["notes"]))
+                return ChannelPreview(len(copy["g"]), first, json.loads(copy.attrs["notes"]))
         links, notes = self.loaded()
-        return Sample(len(links["g"]), {link: links[link][:SAMPLE].copy() for link in LINKS}, notes)
+        return ChannelPreview(
+            len(links["g"]), {link: links[link][:SAMPLE].copy() for link in LINKS}, notes
+        )

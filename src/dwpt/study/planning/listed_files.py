@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from dwpt.cache.patterns import would_match
 from dwpt.errors import InputError, at
-from dwpt.schemes.user.matlab_file import MatlabFile
-from dwpt.schemes.user.python_file import UserFunction
+from dwpt.simulation.point import sources_of
 from dwpt.study.config.loading import Study
 from dwpt.study.planning.plan import Plan
-from dwpt.study.simulation.point import sources_of
+from dwpt.user_code.dependencies.patterns import would_match
+from dwpt.user_code.loading import UserFunction
+from dwpt.user_code.matlab_scheme import MatlabFile
 
 UsersCode = TypeVar("UsersCode", UserFunction, MatlabFile)
 # Files such as each job writes. A pattern that matched these would outdate its own results.
@@ -63,7 +63,7 @@ def with_sources(study: Study, code: UsersCode, files: list[str] | None) -> User
 def requests_for_files(plan: Plan) -> list[str]:
     """A line for each of a figure's functions that could read unseen, and states no `files`."""
     functions: dict[str, list[UserFunction | MatlabFile]] = {}
-    for series, task in zip(plan.look.series, plan.tasks, strict=True):
+    for series, task in zip(plan.appearance.series, plan.tasks, strict=True):
         first = task.points[0]
         own = [each for each in first.design_functions if each != first.signal_model]
         functions[f"series {series['label']!r}"] = own

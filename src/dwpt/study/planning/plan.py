@@ -4,11 +4,11 @@ import json
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
-from dwpt.plots.look import Look
+from dwpt.plots.appearance import Appearance
 from dwpt.schemes.scheme import Scheme
-from dwpt.schemes.user.python_file import UserFunction
+from dwpt.simulation.point import SweepPoint
 from dwpt.study.planning.given_channels import GivenChannels
-from dwpt.study.simulation.point import SweepPoint
+from dwpt.user_code.loading import UserFunction
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Plan:
     """One figure. It has a task for each series in `look.series`, in the same order."""
 
     header: dict[str, Any]  # the fields of `Results` that describe the whole figure
-    look: Look
+    appearance: Appearance
     notes: list[str]  # for the user, on values that may not do what they expect
     tasks: list[Task] = field(default_factory=list)
     curves: dict[str, Curve] = field(default_factory=dict)  # by label

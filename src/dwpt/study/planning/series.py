@@ -21,23 +21,23 @@ from dwpt.schemes.registry import (
     scheme_for,
 )
 from dwpt.schemes.scheme import Scheme
-from dwpt.schemes.user.python_file import UserFunction
-from dwpt.schemes.user.users_model import check_no_radius
+from dwpt.simulation.point import SweepPoint
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
 from dwpt.study.config.yaml_files import as_typed
 from dwpt.study.kinds import Plot
 from dwpt.study.planning.collisions import find_collision
-from dwpt.study.planning.given_channels import GivenChannels, Sample
+from dwpt.study.planning.config_notes import note_scales
+from dwpt.study.planning.given_channels import ChannelPreview, GivenChannels
 from dwpt.study.planning.listed_files import with_sources
-from dwpt.study.planning.notes import note_scales
 from dwpt.study.planning.plan import Task
-from dwpt.study.simulation.point import SweepPoint
+from dwpt.user_code.custom_model import check_no_radius
+from dwpt.user_code.loading import UserFunction
 
 Values = dict[str, Any]  # parameters by name, after all layers of the config
 # From the value of `channels` and its axes, to those channels and a look at them.
-ChannelReader = Callable[[str | Channels, str | None], tuple[GivenChannels, Sample]]
+ChannelReader = Callable[[str | Channels, str | None], tuple[GivenChannels, ChannelPreview]]
 
 
 def _scheme(study: Study, series: Series, values: Values) -> Scheme:

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from dwpt.errors import InputError, at
-from dwpt.plots.look import Look
-from dwpt.schemes.user.calls import call, real_numbers
-from dwpt.schemes.user.random_numbers import borrowed_generators
+from dwpt.plots.appearance import Appearance
 from dwpt.study.planning.plan import Curve, Plan
 from dwpt.study.results.per_draw import FigureResults
+from dwpt.user_code.calling import call, real_numbers
+from dwpt.user_code.seeding import borrowed_generators
 
 
 def _points_of(curve: Curve) -> list[list[float]]:
@@ -25,15 +25,15 @@ def _points_of(curve: Curve) -> list[list[float]]:
     return points
 
 
-def with_curves(plan: Plan) -> Look:
+def with_curves(plan: Plan) -> Appearance:
     """The plan's look, with the points of each `curve`. This runs the user's functions."""
     overlays = []
-    for overlay in plan.look.overlays:
+    for overlay in plan.appearance.overlays:
         if curve := plan.curves.get(overlay["label"]):
             with at(f"figures.{plan.header['figure']}, series {overlay['label']!r}"):
                 overlay = overlay | {"points": _points_of(curve)}
         overlays.append(overlay)
-    return replace(plan.look, overlays=overlays)
+    return replace(plan.appearance, overlays=overlays)
 
 
 def assembled(
@@ -45,5 +45,5 @@ def assembled(
     """
     plan = plans[name]
     figure = results.get(name) or FigureResults(**plan.header, versions={}, series=())
-    panels = tuple(assembled(each, plans, results) for each in plan.look.panels)
+    panels = tuple(assembled(each, plans, results) for each in plan.appearance.panels)
     return replace(figure.shown_as(with_curves(plan)), panels=panels)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dwpt.io.atomic import write
+from dwpt.plots.appearance import Row
 from dwpt.plots.canvas import drawing
-from dwpt.plots.look import Row
 from dwpt.study.kinds import kind
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.csv_text import as_csv
@@ -15,8 +15,8 @@ from dwpt.study.tables.pages import page
 
 def write_figure(figure: FigureResults, rows: list[Row], outputs: Sequence[Path]) -> None:
     """Write each of `outputs` in the format that its name ends in. The picture is drawn once."""
-    figure_kind, look = kind(figure.kind), figure.look
-    with drawing(look.style, opaque=outputs[0].suffix == ".eps") as canvas:
+    figure_kind, appearance = kind(figure.kind), figure.appearance
+    with drawing(appearance.style, opaque=outputs[0].suffix == ".eps") as canvas:
         for output in outputs:
             if output.suffix == ".csv":
                 is_wide = output.stem.endswith(".wide")
@@ -27,9 +27,9 @@ def write_figure(figure: FigureResults, rows: list[Row], outputs: Sequence[Path]
                 write(output, figure_kind.tabular(figure, rows))
             else:
                 if canvas.is_empty:
-                    figure_kind.draw(canvas, look, figure, rows)
+                    figure_kind.draw(canvas, appearance, figure, rows)
                     canvas.finish()
                 if output.suffix == ".html":
-                    write(output, page(look.caption, rows, canvas.rendered(".png")))
+                    write(output, page(appearance.caption, rows, canvas.rendered(".png")))
                 else:
                     write(output, canvas.rendered(output.suffix))

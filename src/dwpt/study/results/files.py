@@ -15,7 +15,7 @@ from dwpt.errors import InputError, at, unknown
 from dwpt.io.hdf5 import DAMAGE, condition, open_hdf5
 from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES
-from dwpt.plots.look import Look
+from dwpt.plots.appearance import Appearance
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.version import __version__
 
@@ -39,25 +39,31 @@ def versions() -> dict[str, str]:
 class Results(FigureResults):
     """A figure's series, by label, in the order of the config."""
 
-    def _showing(self, y: str | None) -> tuple[Any, Look]:
+    def _showing(self, y: str | None) -> tuple[Any, Appearance]:
         """The class of this kind of figure, and its look when it shows the measure `y`."""
         from dwpt.study.kinds import kind  # it needs pydantic, which is slow to import
 
-        if y is None or (y == self.look.y and not any("y" in each for each in self.look.series)):
-            return kind(self.kind), self.look
+        if y is None or (
+            y == self.appearance.y and not any("y" in each for each in self.appearance.series)
+        ):
+            return kind(self.kind), self.appearance
         with at("y"):
             if not self.series:
                 raise InputError("these results have only curves or data, of their own measure")
-            if y not in (known := (*MEASURES, *self.look.measures)):
+            if y not in (known := (*MEASURES, *self.appearance.measures)):
                 hint = f"choose from {', '.join(known)}, or list yours under `measures`"
                 raise InputError(unknown("value", y, known, hint, likeness=0.7))
-        return kind(self.kind), self.look.of(y, along_x=not self.x_parameter)
+        return kind(self.kind), self.appearance.of(y, along_x=not self.x_parameter)
 
     def table(self, y: str | None = None, compare_to: str | None = None) -> dict[str, Array]:
         """The columns of the figure's CSV, by name. Both arguments are by default the figure's."""
-        kind, look = self._showing(y)
-        look = look if compare_to is None else dataclasses.replace(look, compare_to=compare_to)
-        rows = kind.table(self, look)
+        kind, appearance = self._showing(y)
+        appearance = (
+            appearance
+            if compare_to is None
+            else dataclasses.replace(appearance, compare_to=compare_to)
+        )
+        rows = kind.table(self, appearance)
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
     def plot(self, y: str | None = None, ax: Any = None) -> Any:
@@ -67,14 +73,16 @@ class Results(FigureResults):
         """
         from dwpt.plots.canvas import drawing
 
-        kind, look = self._showing(y)
-        with drawing(look.style, ax, in_pyplot=True) as canvas:
-            axes = kind.draw(canvas, look, self.shown_as(look), kind.table(self, look))
+        kind, appearance = self._showing(y)
+        with drawing(appearance.style, ax, in_pyplot=True) as canvas:
+            axes = kind.draw(
+                canvas, appearance, self.shown_as(appearance), kind.table(self, appearance)
+            )
             canvas.finish()
         return axes
 
 
-def _look(path: Path, attributes: Mapping[str, Any]) -> Look:
+def _appearance(path: Path, attributes: Mapping[str, Any]) -> Appearance:
     """The labels and curves with which the figure of these results was last drawn.
 
     A figure can be drawn anew without its results being written again, so its stamp comes first.
@@ -82,8 +90,8 @@ def _look(path: Path, attributes: Mapping[str, Any]) -> Look:
     file = path.parent / f"stamps/{path.stem}.json"
     with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
         if file.exists() and (stamp := json.loads(file.read_bytes()))["data"] == attributes["key"]:
-            return Look.stored(stamp["look"])
-    return Look.stored(json.loads(attributes.get("look", "{}")))
+            return Appearance.stored(stamp["look"])
+    return Appearance.stored(json.loads(attributes.get("look", "{}")))
 
 
 def _series(group: "h5py.Group") -> SeriesResults:
@@ -110,7 +118,7 @@ def _results(path: Path, file: "h5py.File") -> Results:
     names = ("figure", "kind", "x_parameter", "x2_parameter", "reading")
     header = {name: file.attrs[name] for name in names if name in file.attrs}
     results = Results(**header, versions=json.loads(file.attrs["versions"]), series=series)
-    return results.shown_as(_look(path, file.attrs))
+    return results.shown_as(_appearance(path, file.attrs))
 
 
 @contextlib.contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 from dwpt.errors import unknown
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, status_names
-from dwpt.plots.look import Look, SeriesStyle, overlay_style
+from dwpt.plots.appearance import Appearance, SeriesStyle, overlay_style
 
 MAX_PRINTED = 8  # series in the repr of a figure
 
@@ -82,7 +82,7 @@ class FigureResults(Mapping[str, SeriesResults]):
     series: tuple[SeriesResults, ...]
     x2_parameter: str | None = None
     reading: str = "as_printed"
-    look: Look = field(default_factory=Look)
+    appearance: Appearance = field(default_factory=Appearance)
     panels: tuple["FigureResults", ...] = ()  # the figures that it is made of, if any
 
     def __getitem__(self, label: str) -> SeriesResults:
@@ -110,13 +110,13 @@ class FigureResults(Mapping[str, SeriesResults]):
             lines.append(f"and {len(self) - MAX_PRINTED} more")
         return "\n  ".join(lines)
 
-    def shown_as(self, look: Look) -> Self:
+    def shown_as(self, appearance: Appearance) -> Self:
         """The same results, with this look and its labels."""
-        labels = [each["label"] for each in look.series] or list(self)
+        labels = [each["label"] for each in appearance.series] or list(self)
         relabelled = tuple(
             replace(series, label=label) for series, label in zip(self.series, labels, strict=True)
         )
-        return replace(self, series=relabelled, look=look)
+        return replace(self, series=relabelled, appearance=appearance)
 
     def series_styles(self) -> list[SeriesStyle]:
         """What decides how each series is drawn: first the solved ones, and then the overlays."""
@@ -127,12 +127,12 @@ class FigureResults(Mapping[str, SeriesResults]):
                 SeriesStyle(
                     series.label,
                     series.scheme,
-                    style=self.look.series[index]["style"] if self.look.series else {},
+                    style=self.appearance.series[index]["style"] if self.appearance.series else {},
                     aided=last["destination_aided"],
                     selection=last.get("selection", "best"),
                 )
             )
-        return styles + [overlay_style(each) for each in self.look.overlays if each["points"]]
+        return styles + [overlay_style(each) for each in self.appearance.overlays if each["points"]]
 
 
 def axes_of(coordinates: Sequence[Sequence[float]]) -> dict[str, Array]:

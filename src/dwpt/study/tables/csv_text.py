@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Sequence
 
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 
 
 def _csv_cell(value: str | float) -> str:

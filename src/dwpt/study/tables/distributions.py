@@ -7,9 +7,9 @@ import numpy as np
 
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
-from dwpt.study.tables.notes import FEW_WEIGHTED, SeriesNotes
+from dwpt.study.tables.estimate_notes import FEW_WEIGHTED, SeriesNotes
 from dwpt.study.tables.samples import PointDraws, Sample, value_range
 from dwpt.study.tables.statistics import (
     SMALLEST_SHARE,

@@ -18,9 +18,9 @@ from dwpt.study.tables.samples import Sample
 from dwpt.study.tables.statistics import (
     CONFIDENCE,
     SMALLEST_SHARE,
+    Chunk,
     Interval,
     Moments,
-    Piece,
     StandardError,
     influence,
     mean_interval,
@@ -56,7 +56,7 @@ def _influences(terms: Sequence[Term]) -> Iterator[Array]:
         yield total
 
 
-def _paired_draws(terms: Sequence[Term]) -> Iterator[Piece]:
+def _paired_draws(terms: Sequence[Term]) -> Iterator[Chunk]:
     """The values and weights of one sample whose mean is the sum of the terms, piece by piece.
 
     With s = w / Σw in each term, a draw's weight is Σs, and its value is Σ ±s y / (the mean s).

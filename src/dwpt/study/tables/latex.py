@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 from dwpt.plots.tex import as_tex, foreign_characters, wrapped
 from dwpt.study.tables.rounding import is_only_bounded, rounded, significant, upper_bound
 from dwpt.study.tables.wide import by_point

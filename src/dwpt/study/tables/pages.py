@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from dwpt.io.atomic import write
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 from dwpt.study.tables.csv_text import as_csv
 
 STYLE = """

@@ -10,7 +10,7 @@ from numbers import Integral
 from typing import Any
 
 from dwpt.model.system import STANDS_FOR
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 from dwpt.plots.tex import as_tex
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.study.tables.column_names import column_names
@@ -183,7 +183,7 @@ def as_numbers(results: FigureResults, rows: Sequence[Row], axes: tuple[str, ...
     for row in rows:
         by_label.setdefault(row["series"], []).append(row)
     headings = column_names(list(by_label), axes)
-    compared = by_label.get(results.look.compare_to or "")
+    compared = by_label.get(results.appearance.compare_to or "")
 
     lines = []
     for heading, (label, own) in zip(headings, by_label.items(), strict=True):

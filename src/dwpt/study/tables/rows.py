@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dwpt.errors import InputError, unknown
-from dwpt.plots.look import Look, Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
+from dwpt.study.tables.estimate_notes import SeriesNotes
 from dwpt.study.tables.estimates import estimate_difference, estimate_mean
-from dwpt.study.tables.notes import SeriesNotes
 from dwpt.study.tables.samples import PIECE, PointDraws, Sample, value_range
 from dwpt.study.tables.statistics import SMALLEST_SHARE, Interval, Moments, weighted_mean
 
@@ -32,9 +32,9 @@ BLANK: Row = {
 ALWAYS_AVERAGED = ("su_rate", "su_rate_served", "outage", "pu_rate", "rho", "harvested_power")
 
 
-def own_measures(look: Look) -> dict[str, str]:
+def own_measures(appearance: Appearance) -> dict[str, str]:
     """The measure of each series that shows another than the figure's `y`, by its label."""
-    return {series["label"]: series["y"] for series in look.series if series.get("y")}
+    return {series["label"]: series["y"] for series in appearance.series if series.get("y")}
 
 
 def _coordinates(series: SeriesResults, point: int) -> dict[str, float]:
@@ -142,11 +142,11 @@ def tabulate(
     return rows
 
 
-def laid_over(look: Look) -> list[Row]:
+def laid_over(appearance: Appearance) -> list[Row]:
     """The rows of a figure's overlays: its computed curves, and its points from elsewhere."""
     return [
         {"series": overlay["label"], "scheme": overlay["source"], "x": x, **BLANK, "y": y}
-        for overlay in look.overlays
+        for overlay in appearance.overlays
         for x, y in overlay["points"]
     ]
 

@@ -13,7 +13,7 @@ from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, VIOLATED
 from dwpt.model.measures import MEASURES
 from dwpt.study.results.per_draw import SeriesResults
-from dwpt.study.tables.statistics import Moments, Piece
+from dwpt.study.tables.statistics import Chunk, Moments
 
 PIECE = 2**16  # draws that are read at a time
 
@@ -49,7 +49,7 @@ class PointDraws:
             return self.column("weight", part)
         return np.ones(len(range(self.count)[part]))
 
-    def pieces(self, measure: str) -> Iterator[Piece]:
+    def pieces(self, measure: str) -> Iterator[Chunk]:
         """A measure's values with their weights, piece by piece. Failed draws have no value."""
         for part in self.parts:
             yield self.values(measure, part), self.weights(part)
@@ -122,7 +122,7 @@ class Sample:
     failed_as: float = math.nan  # the value of each failed draw; NaN leaves those out
     partners: tuple["Sample", ...] = ()  # a draw is left out if any of these has no value in it
 
-    def piece(self, part: slice) -> Piece:
+    def piece(self, part: slice) -> Chunk:
         """The values and the weights of some of the draws."""
         y = self.draws.values(self.measure, part, self.failed_as)
         for partner in self.partners:

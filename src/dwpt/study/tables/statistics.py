@@ -18,7 +18,7 @@ from dwpt.model.measures import SMALLEST_SHARE
 CONFIDENCE = 0.95
 ENOUGH_EVENTS = 20  # an interval that rests on fewer effective events allows for unseen ones
 
-Piece = tuple[Array, Array]  # the values y and the weights w of some draws, each (draws,)
+Chunk = tuple[Array, Array]  # the values y and the weights w of some draws, each (draws,)
 
 
 class Interval(NamedTuple):
@@ -29,14 +29,14 @@ class Interval(NamedTuple):
     high: float
 
 
-def _without_nan(piece: Piece) -> Piece:
+def _without_nan(piece: Chunk) -> Chunk:
     """The values and weights of those draws of a piece that have a value."""
     y, w = piece
     missing = np.isnan(y)
     return (y[~missing], w[~missing]) if missing.any() else piece
 
 
-def weighted_mean(pieces: Iterable[Piece]) -> float:
+def weighted_mean(pieces: Iterable[Chunk]) -> float:
     """The mean Σwy / Σw, or NaN if no draw has a value."""
     sum_w = sum_wy = 0.0
     for y, w in map(_without_nan, pieces):
@@ -60,7 +60,7 @@ class Moments:
     max_abs_wy: float
 
     @classmethod
-    def of(cls, pieces: Iterable[Piece]) -> "Moments":
+    def of(cls, pieces: Iterable[Chunk]) -> "Moments":
         """The moments of all the pieces together."""
         count, sum_w, sum_wy, sum_abs_wy, sum_wy2 = 0, 0.0, 0.0, 0.0, 0.0
         min_y, max_y, max_w, max_abs_wy = math.inf, -math.inf, 0.0, 0.0
@@ -90,7 +90,7 @@ def leverage(w: Array, sum_w: float) -> Array:
     return w / np.where(others > 0, others, np.nan)
 
 
-def influence(piece: Piece, moments: Moments) -> Array:
+def influence(piece: Chunk, moments: Moments) -> Array:
     """How far the mean would fall if each draw were left out: a = s (y − mean) / (1 − s).
 
     The result is (draws,), with 0 for a draw that has no value. The influences on a difference of

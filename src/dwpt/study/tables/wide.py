@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from dwpt.plots.look import Row
+from dwpt.plots.appearance import Row
 from dwpt.study.tables.column_names import column_names
 
 

@@ -1,0 +1,154 @@
+"""How a figure is shown, as plain values. This module does not load matplotlib."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
+
+from dwpt.errors import InputError
+from dwpt.model.measures import MEASURES
+from dwpt.plots.labels import AXES
+
+Row = dict[str, Any]  # of a table, by the name of the column
+Keywords = dict[str, Any]  # arguments for matplotlib
+
+# The places of a legend outside the axes, by our name and by matplotlib's.
+OUTSIDE = {
+    "above": "outside upper center",
+    "below": "outside lower center",
+    "right": "outside right upper",
+}
+INSIDE = (
+    "upper left",
+    "upper right",
+    "center left",
+    "center right",
+    "lower left",
+    "lower right",
+    "upper center",
+    "center",
+    "lower center",
+    "best",
+)
+LEGEND_PLACES = (*OUTSIDE, "none", *INSIDE)
+END_OF_GREEK = "\u03d0"  # our fonts have the characters before this one
+
+
+class SeriesStyle(NamedTuple):
+    """What decides how one series is drawn."""
+
+    label: str
+    scheme: str  # for points from elsewhere, their label
+    style: Keywords  # the user's own
+    source: str = "solved"  # or "curve" or "data"
+    aided: bool = True  # whether the destinations send power
+    selection: str = "best"  # the rule that selects the relay
+
+    @property
+    def family(self) -> tuple[str, str, bool, str]:
+        """What the series that may share a colour have in common."""
+        return self.source, self.scheme, self.aided, self.selection
+
+
+def overlay_style(overlay: dict[str, Any]) -> SeriesStyle:
+    """The style of one of `Appearance.overlays`.
+
+    A computed curve is a thin line with no markers, and points from elsewhere have no line.
+    """
+    label, style = overlay["label"], overlay["style"]
+    if overlay["source"] == "curve":
+        thin_line = {"marker": "", "linewidth": 0.7, "zorder": 5}
+        return SeriesStyle(label, "", thin_line | style, source="curve")
+    only_markers = {"linestyle": "none", "zorder": 5, "markevery": 1}
+    return SeriesStyle(label, label, only_markers | style, source="data")
+
+
+@dataclass(frozen=True)
+class Appearance:
+    """The labels, scales and styles of a figure. A label of None stands for the usual one."""
+
+    kind: str = "sweep"
+    caption: str = ""
+    x_label: str | None = None
+    x_scale: str = "linear"
+    x2_label: str | None = None
+    x2_scale: str = "linear"
+    y: str = "su_rate"
+    y_label: str | None = None
+    y_scale: str = "linear"
+    compare_to: str | None = None
+    against: str | None = None  # the measure whose mean stands in place of x, on the `x_scale`
+    against_label: str | None = None
+    # What bars show in place of one `y`: the `y`, `y_label` and `y_scale` of each of their panels.
+    bars: list[dict[str, Any]] = field(default_factory=list)
+    series: list[dict[str, Any]] = field(default_factory=list)  # each has `label` and `style`
+    # The series that are not solved. Each also has `points`, and a `source`: "curve" or "data".
+    overlays: list[dict[str, Any]] = field(default_factory=list)
+    measures: dict[str, str] = field(default_factory=dict)  # the label of each of the user's
+    grid: list[list[float]] = field(default_factory=list)  # the values along a map's axes
+    panels: list[str] = field(default_factory=list)  # the names of other figures
+    columns: int = 1  # of panels
+    width: str = "column"
+    nodes: dict[str, list[float]] = field(default_factory=dict)  # positions to mark, in metres
+    style: dict[str, Any] = field(default_factory=dict)  # the config's, with the text of each sheet
+
+    @classmethod
+    def stored(cls, values: dict[str, Any]) -> "Appearance":
+        """The look that this release, or an earlier one, has stored as JSON."""
+        return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values})
+
+    def __post_init__(self) -> None:
+        """Refuse limits that a log scale cannot show."""
+        scales = [("x_limits", self.x_scale), ("y_limits", self.y_scale)]
+        for name, scale in scales + [("y_limits", each["y_scale"]) for each in self.bars]:
+            ends = [end for end in self.style.get(name) or () if end is not None]
+            if scale == "log" and ends and min(ends) <= 0:
+                raise InputError(f"style.{name}: a log scale cannot show {min(ends):g}")
+
+    @property
+    def measure(self) -> str:
+        """The label of the measure `y`."""
+        if self.y_label is not None:
+            return self.y_label
+        return MEASURES[self.y].label if self.y in MEASURES else self.measures[self.y]
+
+    @property
+    def against_measure(self) -> str:
+        """The label of the measure `against`."""
+        return replace(self, y=str(self.against), y_label=self.against_label).measure
+
+    def per_measure(self) -> list["Appearance"]:
+        """A look with one `y` for each measure that bars show."""
+        return [replace(self, bars=[], **each) for each in self.bars] or [self]
+
+    def axis_label(self, axis: str, parameter: str) -> str:
+        """The label of the axis "x" or "x2", along which this parameter runs."""
+        own = self.x_label if axis == "x" else self.x2_label
+        return AXES[parameter] if own is None else own
+
+    def of(self, y: str, along_x: bool) -> "Appearance":
+        """The look for another measure, without the label, scale and limits of this one.
+
+        `along_x` says that the measure runs along the horizontal axis. A CDF then has its limits
+        in `x_limits`, while bars keep theirs in `y_limits`.
+        """
+        limits = "x_limits" if along_x and not self.bars else "y_limits"
+        style = {key: value for key, value in self.style.items() if key != limits}
+        series = [{key: each[key] for key in each if key != "y"} for each in self.series]
+        plain = replace(self, style=style, series=series, overlays=[], bars=[])
+        return replace(plain, y=y, y_label=None, y_scale="linear")
+
+    @property
+    def texts(self) -> list[str]:
+        """The labels that the user wrote."""
+        labels = [self.x_label, self.x2_label, self.against_label]
+        labels.append(self.measures.get(self.against or ""))
+        for each in self.per_measure():
+            labels += [each.y_label, self.measures.get(each.y)]
+        labels += [series["label"] for series in (*self.series, *self.overlays)]
+        return [label for label in labels if label]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the look is sure to draw: it has no maths, other scripts, sheet or line style."""
+        simple_texts = all("$" not in text and max(text) < END_OF_GREEK for text in self.texts)
+        has_line_styles = any(each["style"] for each in (*self.series, *self.overlays))
+        return simple_texts and not has_line_styles and not self.style.get("sheet")

@@ -1,0 +1,26 @@
+"""Run a solver for single draws on a batch, in the basis of Proposition 1."""
+
+from collections.abc import Callable
+
+from dwpt.model.channels import Array, Channels
+from dwpt.model.design import design_of
+from dwpt.model.factored import Factored, span
+from dwpt.model.proposal import Proposal, blank
+from dwpt.user_code.failures import failing
+
+OneDesign = tuple[Array, Array, float] | None
+
+
+def in_span(solve: Callable[[Channels], OneDesign], channels: Channels) -> Proposal:
+    """Call `solve` on each draw's channels in the basis of Proposition 1.
+
+    It returns (F, w, rho) in that basis, or None for an outage. An exception fails that draw.
+    """
+    U, coordinates = span(channels)
+    size = U.shape[2]
+    A, b, rho, failed = blank(channels.draws, size)
+    for draw in range(channels.draws):
+        with failing(failed, draw):
+            if (design := solve(Channels(*coordinates[draw, ::-1, :size]))) is not None:
+                A[draw], b[draw], rho[draw] = design
+    return Proposal(design_of(Factored(U, A, b, rho)), failed)

@@ -1,1 +1,0 @@
-"""The border with users' own code, in Python and in MATLAB."""

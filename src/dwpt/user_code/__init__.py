@@ -1,0 +1,1 @@
+"""Everything that touches a user's code: loading, seeding, calling and checking it."""

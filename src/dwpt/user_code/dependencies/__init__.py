@@ -1,0 +1,1 @@
+"""What a user's function depends on (code, packages and files), and the checks on that in a job."""

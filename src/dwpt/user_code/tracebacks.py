@@ -1,0 +1,17 @@
+"""An exception from a user's code, as one line for a message."""
+
+import traceback
+from pathlib import Path
+
+from dwpt.user_code.dependencies.installed import is_installed
+
+
+def described(error: BaseException) -> str:
+    """An exception in one line, with the place in the user's code that raised it."""
+    kind = "AttributeError" if isinstance(error, AttributeError) else type(error).__name__
+    words = " ".join(f"{kind}: {error}".split())
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        file = Path(frame.f_code.co_filename)
+        if file.suffix == ".py" and file.is_absolute() and not is_installed(file):
+            return f"{words:.250} ({file.name}, line {line})"
+    return f"{words:.300}"
