@@ -17,10 +17,10 @@ import dwpt
 from dwpt.pipeline.build import Build
 from dwpt.pipeline.rule_inputs import figure_job
 from dwpt.study.config.loading import load_study
+from dwpt.study.in_memory import solve_plan
 from dwpt.study.kinds import kind
 from dwpt.study.plotting.assembly import assembled
 from dwpt.study.plotting.figure_files import write_figure
-from dwpt.study.sweep import solve_plan
 
 ROOT = Path(__file__).resolve().parent.parent
 LOGS = ".snakemake/log/*.log"

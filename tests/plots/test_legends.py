@@ -5,9 +5,9 @@ from support import planner
 
 from dwpt.pipeline import rule_inputs
 from dwpt.plots.canvas import drawing
+from dwpt.study.in_memory import solve_plan
 from dwpt.study.kinds.panels import Panels
 from dwpt.study.plotting.assembly import assembled
-from dwpt.study.sweep import solve_plan
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("error:.*layout")]
 

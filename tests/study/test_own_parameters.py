@@ -6,7 +6,6 @@ from support import drawn, planner, table, write
 from sweeps import EVE, secrecy
 
 import dwpt
-from dwpt.study import sweep
 
 pytestmark = [
     pytest.mark.usefixtures("here"),

@@ -8,7 +8,7 @@ import dwpt
 from dwpt.claims.readings import judge_readings, margins
 from dwpt.pipeline import report_inputs
 from dwpt.pipeline.stages import SOLVING
-from dwpt.study.sweep import solve_plan
+from dwpt.study.in_memory import solve_plan
 
 pytestmark = pytest.mark.usefixtures("here")
 

@@ -16,7 +16,7 @@ from dwpt.claims.paper import CLAIMS
 from dwpt.claims.reference import differences
 from dwpt.claims.verdicts import judge_all, readable
 from dwpt.pipeline import report_inputs
-from dwpt.study.sweep import solve_plan
+from dwpt.study.in_memory import solve_plan
 from dwpt.study.tables.pages import as_markdown
 
 pytestmark = pytest.mark.usefixtures("here")

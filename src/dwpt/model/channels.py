@@ -69,6 +69,7 @@ class _Extras(NamedTuple):
     positions: Mapping[str, Array]  # of the nodes, each (draws, 2)
     estimate: "Channels | None" = None
     hidden: frozenset[str] = frozenset()  # the user's names that `uses` leaves out
+    seeds: Array | None = None  # (draws,): for the random numbers of the function that gets them
 
 
 class Channels:
@@ -160,12 +161,13 @@ class Channels:
     def __getitem__(self, draws: Any) -> "Channels":
         chosen = Channels(*(link[draws] for link in batched(self)))
         rows = [draws] if chosen.g.ndim == 1 else draws
-        links, positions, estimate, hidden = self._extras
+        links, positions, estimate, hidden, seeds = self._extras
         chosen._extras = _Extras(
             {name: values[rows].copy() for name, values in links.items()},
             {name: values[rows].copy() for name, values in positions.items()},
             None if estimate is None else estimate[rows],
             hidden,
+            None if seeds is None else seeds[rows],
         )
         return chosen
 
@@ -181,6 +183,11 @@ def batched(channels: Channels) -> tuple[Array, Array, Array]:
     if not isinstance(channels, Channels):
         raise InputError(f"channels must be a dwpt.Channels, not {type(channels).__name__}")
     return np.atleast_2d(channels.g), np.atleast_2d(channels.h_p), np.atleast_2d(channels.h_s)
+
+
+def seeds_of(channels: Channels) -> Array | None:
+    """The seed (draws,) that each draw carries for a custom function, or None outside a study."""
+    return channels._extras.seeds
 
 
 def chunked(draws: range, entries: int, most: int = 4096, probe: bool = False) -> Iterator[slice]:

@@ -23,6 +23,9 @@ QUANTITIES = {
 REPORTED = "reported "
 # Designs that the paper's model cannot score have a column for each variable, named with this.
 UNSCORED = "unscored "
+# The type of a column of true and false in which a draw may have no value: 1, 0 or NaN. Any other
+# column of a user's real numbers is float64.
+OPTIONAL_BOOL = np.float32
 
 
 def status_names(codes: Array) -> Array:

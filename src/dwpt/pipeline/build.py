@@ -117,12 +117,12 @@ class Build:
 
     def tasks(self, stage: Stage, name: str) -> list[Task]:
         """The series of a figure that pass through a stage."""
-        return list(filter(stage.takes, self.plan(name).tasks))
+        return list(filter(None, map(stage.part_of, self.plan(name).tasks)))
 
     def blocks(self, stage: Stage, name: str) -> BlockIndex:
         """The blocks of a stage that hold a figure's draws, finished or not."""
         if (stage, name) not in self.indexes:
-            if stage is SOLVING and self.is_scheduling:
+            if self.is_scheduling:
                 self.stores[stage].set_aside_failed_series(self.tasks(stage, name))
             self.indexes[stage, name] = self.stores[stage].plan(self.tasks(stage, name))
         return self.indexes[stage, name]
@@ -171,9 +171,9 @@ class Build:
         return key
 
     def _why_again(self, stage: Stage, name: str, task: Task) -> str | None:
-        if not stage.takes(task):
+        if (part := stage.part_of(task)) is None:
             return None
-        return self.stores[stage].why_again(task, self.blocks(stage, name))
+        return self.stores[stage].why_again(part, self.blocks(stage, name))
 
     def say_why_again(self, name: str) -> None:
         """Tell the user why any of a figure's draws, which were done before, are done again."""

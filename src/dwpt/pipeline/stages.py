@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dwpt.cache.hashes import fingerprint
 from dwpt.pipeline.block_code import BlockCode, our_digest
@@ -18,10 +18,15 @@ class Stage:
 
     folder: str
     rules: tuple[str, ...]  # its own rule, after any whose blocks it reads
-    takes: Callable[[Task], bool]  # whether a series passes through it
+    takes: Callable[[SweepPoint], bool]  # whether a point passes through this stage
     key: Callable[[SweepPoint], str]
     sources: Callable[[SweepPoint], tuple[Sources, ...]]
     seconds: Callable[[SweepPoint], float]  # for one draw
+
+    def part_of(self, task: Task) -> Task | None:
+        """A series with only the points that pass through this stage, or None if none does."""
+        points = list(filter(self.takes, task.points))
+        return replace(task, points=points) if points else None
 
     def points(self, tasks: Sequence[Task]) -> dict[str, SweepPoint]:
         """The distinct points of a figure's series, by their keys."""
@@ -50,7 +55,7 @@ def _code(
 SOLVING = Stage(
     "results/blocks",
     ("solve_block",),
-    lambda task: True,
+    lambda point: True,
     lambda point: point.design_key,
     lambda point: sources_of(point.design_functions),
     solving_seconds,
@@ -58,7 +63,7 @@ SOLVING = Stage(
 MEASURING = Stage(
     "results/measures",
     ("solve_block", "measure_block"),
-    lambda task: bool(task.points[0].measures or task.points[0].signal_model),
+    lambda point: bool(point.measures or point.signal_model),
     lambda point: point.key,
     lambda point: sources_of(point.functions),
     measuring_seconds,

@@ -82,14 +82,14 @@ def _energy(
     links: Array, design: Factored, system: System, scale: Array, large: Any
 ) -> tuple[Array, ...]:
     """The same for the energy margin."""
-    from dwpt.schemes.worst_case.worst_energy import MAX_PIECES, prove_margins
+    from dwpt.schemes.worst_case.worst_energy import MAX_CHUNKS, prove_margins
 
     c, F, rho, g = constants(system), design.A, design.rho.copy(), links[:, 0]
     gram = np.ascontiguousarray(rho[:, None, None] * np.einsum("dji,djk->dik", F.conj(), F))
     from_pt = c.p_pt * np.linalg.norm(g, axis=1) ** 2 + c.noise_antenna
     x = np.zeros(links[:, 1:].shape, complex)
     bounds = np.empty(len(F))
-    pieces = np.empty((MAX_PIECES, 5))
+    pieces = np.empty((MAX_CHUNKS, 5))
     count = prove_margins(
         links[:, 1:].copy(), gram, rho, from_pt, scale, c, large, x, bounds, pieces
     )

@@ -15,7 +15,7 @@ from dwpt.model.system import Constants
 from dwpt.schemes.worst_case.ball import diagonalise, least_on_ball
 
 TOLERANCE = 1e-8  # the gap to leave, as a share of the power harvested and spent
-MAX_PIECES = 2**12  # the most work for one design; past it the bound is lowered instead
+MAX_CHUNKS = 2**12  # the most work for one design; past it the bound is lowered instead
 MAX_DEPTH = 40
 SLOPES = 60  # values of α for a piece, before it is halved
 
@@ -37,7 +37,7 @@ def prove_margins(
 
     `channels` (draws, 2, k) holds h̃_p and h̃_s, `gram` (draws, k, k) KᴴK, and `from_pt` the rest of
     (67)'s bracket. Fills `errors` (draws, 2, k) with the worst points of the unit balls, `bounds`
-    (draws,), and `pieces` (MAX_PIECES, 5) with the last draw's certificate. Returns its length.
+    (draws,), and `pieces` (MAX_CHUNKS, 5) with the last draw's certificate. Returns its length.
     """
     k, count = channels.shape[2], 0
     radii, powers = (c.eps_p, c.eps_s), (c.p_pr, c.p_sr)
@@ -119,7 +119,7 @@ def prove_margins(
                     if above - below < math.inf
                     else alpha + (stride if rising else -stride)
                 )
-            has_room = depth < MAX_DEPTH and count + depth + 2 < MAX_PIECES
+            has_room = depth < MAX_DEPTH and count + depth + 2 < MAX_CHUNKS
             if best < lowest - tolerance and has_room and sag > tolerance / 100:
                 ends[depth + 1], depth = (x1 + x2) / 2, depth + 1
                 continue

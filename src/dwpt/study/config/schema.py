@@ -77,6 +77,16 @@ def _legend(value: Any) -> str:
     return Choice(LEGEND_PLACES)({"false": "none", "true": "above"}.get(text, text))
 
 
+def _in_outage(value: Any) -> float | str:
+    """Validate a measure's `in_outage`: a number, `keep` or `omit`."""
+    if value in ("keep", "omit"):
+        return str(value)
+    try:
+        return Number(-1e300, 1e300)(value)
+    except InputError:
+        raise InputError(f"must be a number, `keep` or `omit`, not {value!r}") from None
+
+
 def declared_in(info: ValidationInfo) -> Declarations:
     """The user's own names, which whoever validates a config passes as its context."""
     return info.context or Declarations()
@@ -177,6 +187,11 @@ class UserMeasure(Strict):
     label: str | None = Field(None, description="The axis label. The measure's name if unset.")
     files: Annotated[Any, read_by(OrNull(FileList()))] = Field(
         None, description="The files, folders and patterns that the function reads."
+    )
+    in_outage: Annotated[Any, read_by(OrNull(_in_outage))] = Field(
+        None,
+        description="Its value in a draw that is an outage or violated: a number, `keep` for the "
+        "computed value, or `omit` to leave the draw out of the mean.",
     )
 
     @model_validator(mode="after")

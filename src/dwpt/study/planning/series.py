@@ -5,85 +5,37 @@ import itertools
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from dwpt.errors import InputError, at
-from dwpt.io.harvester_table import read_harvester_table
 from dwpt.model.channels import Channels
-from dwpt.model.draw_settings import RULES, DrawSettings
+from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation, propagation
 from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.registry import (
     check_compatible,
     checked_options,
-    is_file_scheme,
     lookup,
-    scheme_for,
 )
 from dwpt.schemes.scheme import Scheme
 from dwpt.simulation.point import SweepPoint
 from dwpt.study.config import keys
 from dwpt.study.config.loading import Study
 from dwpt.study.config.schema import Series
-from dwpt.study.config.yaml_files import as_typed
 from dwpt.study.kinds import Plot
 from dwpt.study.planning.collisions import find_collision
 from dwpt.study.planning.config_notes import note_scales
 from dwpt.study.planning.given_channels import ChannelPreview, GivenChannels
-from dwpt.study.planning.listed_files import with_sources
 from dwpt.study.planning.plan import Task
+from dwpt.study.planning.user_functions import (
+    Values,
+    measure_functions,
+    scheme_of,
+    with_files_resolved,
+)
 from dwpt.user_code.custom_model import check_no_radius
-from dwpt.user_code.loading import UserFunction
 
-Values = dict[str, Any]  # parameters by name, after all layers of the config
 # From the value of `channels` and its axes, to those channels and a look at them.
 ChannelReader = Callable[[str | Channels, str | None], tuple[GivenChannels, ChannelPreview]]
-
-
-def _scheme(study: Study, series: Series, values: Values) -> Scheme:
-    """The scheme of a series, with the series' own options."""
-    given, options = series.scheme, series.options
-    if is_file_scheme(given):
-        options = as_typed(options)
-    elif isinstance(given, str) and values["method"] == "paper":
-        given = lookup(given).paper_algorithm or given
-    scheme = scheme_for(
-        given, options, study.locate, series.interpreter, series.batch, series.fit_powers
-    )
-    scheme = replace(scheme, any_variables=values.get("signal_model") is not None)
-    if scheme.python:
-        return replace(scheme, python=with_sources(study, scheme.python, values.get("files")))
-    if scheme.matlab:
-        return replace(scheme, matlab=with_sources(study, scheme.matlab, values.get("files")))
-    return scheme
-
-
-def _resolved(study: Study, values: Values) -> Values:
-    """The values with a harvester's table read, and the user's rule, law and model found."""
-    values = dict(values)
-    if isinstance(table := values.get("harvester_table"), str):
-        with at("harvester_table"):
-            values["harvester_table"] = read_harvester_table(study.locate(table))
-    for key in ("selection", "fading", "signal_model"):
-        given, files = values.get(key), values.get("files")
-        if isinstance(given, dict):  # a signal model with files of its own
-            given, files = given["function"], given["files"]
-        if given not in (None, *RULES):
-            with at(key):
-                function = UserFunction.named(given, study.locate)
-            values[key] = with_sources(study, function, files)
-    return values
-
-
-def _measures(study: Study) -> dict[str, UserFunction]:
-    """The user's measures that have a function, by name."""
-    measures = {}
-    for name, entry in study.config.measures.items():
-        if entry.function:
-            with at(f"measures.{name}"):
-                function = UserFunction.named(entry.function, study.locate)
-                measures[name] = with_sources(study, function, entry.files)
-    return measures
 
 
 def _axis_options(scheme: Scheme, figure: Plot) -> tuple[str, ...]:
@@ -228,9 +180,9 @@ def values_of(study: Study, figure: Plot, series: Series) -> Values:
 def plan_series(study: Study, figure: Plot, series: Series, read_channels: ChannelReader) -> Task:
     """The task of one series. For a `curve` only its points and their coordinates matter."""
     layers = figure.set.given_parameters(), series.given_parameters()
-    values = _resolved(study, values_of(study, figure, series))
-    assume = _resolved(study, series.assume)
-    scheme = _scheme(study, series, values)
+    values = with_files_resolved(study, values_of(study, figure, series))
+    assume = with_files_resolved(study, series.assume)
+    scheme = scheme_of(study, series, values)
     with at("uses"):
         uses = study.declared.listed(values.get("uses") or ())
     base = SweepPoint(
@@ -241,7 +193,7 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
         antennas=0,
         seed=Propagation.seed,
         uses=uses,
-        measures=_measures(study),
+        measures=measure_functions(study, values),
         signal_model=values.get("signal_model"),
         reported=tuple(name for name, each in study.config.measures.items() if not each.function),
         demand_step=figure.demand_step,

@@ -10,7 +10,7 @@ from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.study.tables.estimate_notes import SeriesNotes
 from dwpt.study.tables.estimates import estimate_difference, estimate_mean
-from dwpt.study.tables.samples import PIECE, PointDraws, Sample, value_range
+from dwpt.study.tables.samples import CHUNK, PointDraws, Sample, value_range
 from dwpt.study.tables.statistics import SMALLEST_SHARE, Interval, Moments, weighted_mean
 
 # The columns that follow a row's series, scheme and x, as they are where nothing was solved.
@@ -116,7 +116,7 @@ def tabulate(
 
     def sample_of(series: SeriesResults, point: int) -> Sample:
         """The measure that a series shows, at one of its points."""
-        draws = PointDraws(series.columns, point, PIECE)
+        draws = PointDraws(series.columns, point, CHUNK)
         return Sample(draws, measures[series.label], ranges[series.label])
 
     rows = []

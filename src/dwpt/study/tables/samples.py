@@ -10,18 +10,18 @@ import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED, VIOLATED
+from dwpt.model.columns import FAILED, OPTIONAL_BOOL, VIOLATED
 from dwpt.model.measures import MEASURES
 from dwpt.study.results.per_draw import SeriesResults
 from dwpt.study.tables.statistics import Chunk, Moments
 
-PIECE = 2**16  # draws that are read at a time
+CHUNK = 2**16  # draws that are read at a time
 
 
 class PointDraws:
     """The draws of one point of a series. Each column's latest piece is kept, to save a read."""
 
-    def __init__(self, columns: Mapping[str, Array], point: int, piece_size: int = PIECE) -> None:
+    def __init__(self, columns: Mapping[str, Array], point: int, piece_size: int = CHUNK) -> None:
         """Take one point of `columns`, which are (points, draws), in memory or on disk."""
         self.columns = columns
         self.point = point
@@ -91,7 +91,7 @@ def value_range(series: SeriesResults, measure: str) -> ValueRange:
     if measure not in series.columns:
         raise InputError(f"y: the results of {series.label!r} do not hold the measure {measure!r}")
     dtype = series.columns[measure].dtype
-    if np.issubdtype(dtype, np.bool_):
+    if dtype in (np.bool_, OPTIONAL_BOOL):
         return ValueRange(0.0, 1.0, is_share=True)
 
     has_values, has_a_1, only_0_and_1 = False, False, True

@@ -5,7 +5,7 @@ from sweeps import AREA, assert_same
 
 import dwpt
 from dwpt.simulation import costs
-from dwpt.study import sweep
+from dwpt.study import in_memory
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
 
@@ -43,7 +43,7 @@ def test_many_relays_and_points_do_not_cut_a_sweep_into_tiny_calls(monkeypatch):
         sizes.append(chunk.count)
         return design_point(point, chunk)
 
-    monkeypatch.setattr(sweep, "design_point", counted)
+    monkeypatch.setattr(in_memory, "design_point", counted)
     keys = {"scheme": "zf", "relays": 64, "relay_area": AREA}
     dwpt.sweep("p_dest_dbm", [20, 30, 40], keys, draws=1000, threads=1)
     assert [size for size in sizes if size > 1] == [1000] * 3
