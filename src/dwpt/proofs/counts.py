@@ -7,9 +7,9 @@ import numpy as np
 
 from dwpt.model.channels import Array
 from dwpt.model.columns import OK, OUTAGE, QUANTITIES, VIOLATED, Columns
+from dwpt.model.tolerances import NOTHING
 from dwpt.proofs.evidence import Evidence
 from dwpt.proofs.summary import CONSTRAINTS, GAP, OPTIMUM, ROBUST_OPTIMUM, ROBUST_OUTAGE, Row
-from dwpt.schemes.worst_case.finder import NOTHING
 
 # How far a stored value may lie from that of a design found on another processor: rates in
 # bit/s/Hz, and the rest relative. A flat optimum fixes ρ and the powers less well.

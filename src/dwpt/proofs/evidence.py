@@ -14,13 +14,13 @@ from dwpt.model.columns import Columns
 from dwpt.model.design import factored
 from dwpt.model.factored import Factored
 from dwpt.model.system import System, has_error_radius
+from dwpt.model.tolerances import least_margin, least_sinr
 from dwpt.proofs import checker
 from dwpt.proofs.guarantee import worst_case
 from dwpt.proofs.summary import GAP
 from dwpt.proofs.upper_bound.bound import certify, upper_bounds
 from dwpt.schemes.worst_case.finder import ENERGY_GAP, PU_GAP, SU_GAP
 from dwpt.simulation.solve import solve
-from dwpt.simulation.tolerances import least_margin, least_sinr
 
 
 @dataclass(frozen=True)

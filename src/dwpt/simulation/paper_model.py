@@ -9,8 +9,8 @@ from dwpt.model.evaluator import evaluation, known_and_errors, powers
 from dwpt.model.factored import Factored
 from dwpt.model.signal_model import Rates
 from dwpt.model.system import System, has_error_radius
+from dwpt.model.tolerances import least_margin, least_sinr
 from dwpt.schemes.worst_case.finder import prove
-from dwpt.simulation.tolerances import least_margin, least_sinr
 
 
 def _scorable(design: Design) -> Factored:

@@ -10,7 +10,7 @@ from dwpt.model.proposal import Proposal
 from dwpt.model.result import Scored
 from dwpt.model.signal_model import Rates, SignalModel
 from dwpt.model.system import System
-from dwpt.simulation.tolerances import CONSTRAINT_TOLERANCE, least_margin, least_pu_rate
+from dwpt.model.tolerances import CONSTRAINT_TOLERANCE, least_margin, least_pu_rate
 
 
 def status_of(rates: Rates, system: System, rho: Array | None) -> Array:

@@ -9,11 +9,11 @@ from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.evaluator import evaluate
 from dwpt.model.factored import Factored, narrowed
 from dwpt.model.system import System, constants
+from dwpt.model.tolerances import NOTHING
 
 # The most that a value may lie above the true worst: relative, and for energy as a share of the
 # power harvested and spent.
 PU_GAP, SU_GAP, ENERGY_GAP = 1e-6, 1e-4, 1e-7
-NOTHING = 1e-200  # mW: what a proof leaves over where ST neither harvests nor spends
 
 
 @dataclass(frozen=True)

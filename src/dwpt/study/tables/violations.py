@@ -9,8 +9,8 @@ import numpy as np
 
 from dwpt.model.columns import OK, VIOLATED
 from dwpt.model.evaluator import sinr_for
+from dwpt.model.tolerances import CONSTRAINT_TOLERANCE, least_sinr
 from dwpt.schemes.registry import SCHEMES
-from dwpt.simulation.tolerances import CONSTRAINT_TOLERANCE, least_sinr
 from dwpt.study.results.per_draw import SeriesResults
 from dwpt.study.tables.samples import PointDraws
 

@@ -7,9 +7,9 @@ import numpy as np
 from dwpt.model.channels import Array
 from dwpt.model.evaluator import rate
 from dwpt.model.system import System
-from dwpt.schemes.worst_case.finder import NOTHING
 
 CONSTRAINT_TOLERANCE = 1e-6  # as a share of the PU's SINR, or of the budget
+NOTHING = 1e-200  # mW: what a proof leaves over where ST neither harvests nor spends
 
 
 def least_sinr(target: Any) -> Any:
