@@ -1,1 +1,1 @@
-"""The schemes: channels and system in, design out."""
+"""The built-in schemes. Each takes channels and a system, and returns designs (F, w, ρ)."""

@@ -1,4 +1,6 @@
-"""`mrt`: matched filters, F ∝ h_p gᴴ and w ∝ h_s, a baseline for perfect CSI that the paper lacks.
+"""The `mrt` scheme: maximum-ratio (matched) filters, with F ∝ h_p gᴴ and w ∝ h_s.
+
+This is a baseline for perfect CSI. It is not in the paper.
 
 With those directions fixed, it maximises the SU's SINR over two powers and ρ, under the PU's demand
 and the energy budget. At a fixed ρ the best powers make both constraints tight, which gives the

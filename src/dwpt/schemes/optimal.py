@@ -1,7 +1,7 @@
 """`optimal`: the paper's main scheme, which finds the global optimum of P1 under perfect CSI.
 
-The problem. The secondary transmitter ST keeps a share ρ of what it receives, and harvests the
-rest. It relays the PU's signal with the matrix F, and sends its own with the beamformer w:
+The problem. The secondary transmitter ST keeps a fraction ρ of the received power, and harvests the
+rest. It relays the PU's signal with the matrix F, and sends its own signal with the beamformer w:
 
     maximise over F, w and ρ    the SU's SINR
     subject to                  the PU's SINR ≥ Γ = 2^R_p − 1,

@@ -1,8 +1,10 @@
-"""`optimal-sdr`: the paper's Algorithm 1, repaired. It shares no mathematics with `optimal`.
+"""The `optimal-sdr` scheme: the paper's Algorithm 1, with corrections.
+
+It shares no mathematics with `optimal`, so each of the two is a check on the other.
 
 It maximises the SU's SINR under the PU's demand and the energy budget, with perfect CSI (P1). At a
 fixed ρ, `P25` solves the semidefinite relaxation, and `algorithm_1` bisects ρ on that optimum's
-slope. So it finds one peak in ρ, which need not be the highest. docs/errata.md has the repairs.
+slope. So it finds one peak in ρ, which need not be the highest. docs/errata.md has the corrections.
 
 Each draw arrives in the basis of Proposition 1. The variables are whitened and divided by the
 budget: F = √P · A T and w = √P · b, where T is `sdp.whitener`, and a = vec(A) by columns.
@@ -23,7 +25,7 @@ from dwpt.schemes.sdr.each_draw import OneDesign, in_span
 from dwpt.schemes.sdr.sdp import embed, outer
 
 LOGIT_RANGE = (-32.0, 16.0)
-NO_INTERIOR = 1e-6  # with less slack in (24) than this share, P2.5 has no usable interior
+NO_INTERIOR = 1e-6  # with less relative slack in (24) than this, P2.5 has no usable interior
 INACCURATE = 1e-4  # a value this far below its neighbour's is the solver's error
 RECOVERY_TOLERANCE = 1e-3  # bit/s/Hz by which the rank-one design may differ from P2.5's value
 
@@ -133,7 +135,9 @@ class P25:
         sdp.run(self.problem)
         A, B = S_a @ sdp.unembed(self.A.value) @ S_a, S_b @ sdp.unembed(self.B.value) @ S_b
         if not (q := float(self.q.value)) > 0:
-            raise SolverError("P2.5 ended with q = 0")
+            raise SolverError(
+                "the solution of the relaxation P2.5 has q = 0, so it gives no design"
+            )
         theta_1, theta_2, theta_3 = (float(each.dual_value) for each in self.constraints)
         Q_1 = -theta_1 * m.B_1 + theta_2 * (m.C / (m.rho * target) - m.D_1) - theta_3 * m.E_1
         slope = np.trace(Q_1 @ A).real - theta_3 * q / (1 - m.rho)
@@ -156,7 +160,10 @@ def _rank_one(m: Matrices, solution: RelaxedSolution, target: float) -> tuple[Ar
     a, b = a * np.sqrt((1 + leak) / (surplus + leak)), b * np.sqrt((surplus - 1) / (surplus + leak))
     reached = _form(m.H_s, b) / (_form(m.B, a) + 1)
     if abs(np.log2((1 + reached) / (1 + solution.value))) > RECOVERY_TOLERANCE:
-        raise SolverError(f"P2.5 reported the SINR {solution.value:g}; its design has {reached:g}")
+        raise SolverError(
+            f"the relaxation P2.5 has the SINR {solution.value:g}, but the design that was "
+            f"recovered from it has {reached:g}"
+        )
     return a, b
 
 

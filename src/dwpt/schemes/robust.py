@@ -1,4 +1,6 @@
-"""`robust`: the best worst case under CSI errors, which is P4 on the exact model.
+"""The `robust` scheme: maximise the SU's worst-case rate under CSI errors (the paper's P4).
+
+It solves P4 on the exact model, without the paper's approximation.
 
 The problem. ST knows only estimates h̃_p and h̃_s, whose errors lie in balls of radii ε_p and ε_s:
 
@@ -7,9 +9,10 @@ The problem. ST knows only estimates h̃_p and h̃_s, whose errors lie in balls 
                                 the power that ST spends ≤ the power that it harvests.
 
 The method is scenario exchange, which docs/methods.md derives. This file starts it from the
-perfect-CSI design at each peak in ρ, and keeps the best end. exchange/loop.py holds a few errors,
-improves the design against them by a Newton step, searches for worse errors, and repeats. The
-method is local: worst_case/ proves each design's constraints, and `dwpt.certify` bounds all others.
+perfect-CSI design at each peak in ρ, and keeps the best result. exchange/loop.py keeps a few
+errors, improves the design against them by a Newton step, searches for worse errors, and repeats.
+The method is local. The code in worst_case/ proves that each design meets its constraints, and
+`dwpt.certify` gives an upper bound on the rate of any other design.
 
 robust_sdr.py solves the paper's approximation of the same problem, by its Algorithm 2.
 """
@@ -35,7 +38,7 @@ from dwpt.schemes.perfect.duality import Gains, gains_of, optimal_directions, re
 from dwpt.schemes.perfect.split_search import MAX_PEAKS, new_nodes
 from dwpt.schemes.perfect.vectors import ZERO, Vector, add, inner, norm2, scaled, unit, unpack
 
-PEAK_SHARE = 0.5  # perfect-CSI peaks with this share of the best SINR are starts too
+PEAK_SHARE = 0.5  # perfect-CSI peaks with this fraction of the best SINR are starting points too
 VERIFYING_STARTS = 48
 
 

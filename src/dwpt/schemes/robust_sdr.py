@@ -1,8 +1,8 @@
-"""`robust-sdr`: the paper's Algorithm 2, repaired.
+"""The `robust-sdr` scheme: the paper's Algorithm 2, with corrections.
 
 It maximises the SU's lowest SINR over all CSI errors, under the PU's demand and the energy budget
 at every error (P4). sdr/lmi.py states that as LMIs for a given ρ and SU SINR t. `Search` bisects t
-at each ρ, and `extract` turns the best solution into a design. docs/errata.md has the repairs.
+at each ρ, and `extract` turns the best solution into a design. docs/errata.md has the corrections.
 
 The LMIs drop products of two errors, so their t is no guarantee. The design's two powers are
 therefore adjusted on the exact model, until both constraints hold in the worst case.
@@ -28,7 +28,7 @@ from dwpt.schemes.sdr import lmi, sdp
 from dwpt.schemes.sdr.each_draw import OneDesign, in_span
 
 LOGIT_GRID = np.arange(-24.0, 10.0, 0.5)
-RANK_ONE = 1e-4  # the largest share of the trace that the other eigenvalues may hold
+RANK_ONE = 1e-4  # the largest fraction of the trace that the other eigenvalues may hold
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def extract(
         for f, w in candidates(solution.F, solution.W, randomisations)
     ]
     if all(np.isnan(merit) for merit, _ in fitted):
-        raise SolverError("the powers of no candidate could be adjusted")
+        raise SolverError("the adjustment of the powers failed for every candidate design")
     valid = [pair for pair in fitted if pair[0] >= 0]
     return max(valid, key=lambda pair: pair[0])[1] if valid else None
 

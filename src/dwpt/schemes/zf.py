@@ -1,7 +1,7 @@
 """`zf`: the paper's zero-forcing scheme of Section III-B, for perfect CSI and at least 3 antennas.
 
 It maximises the SU's SINR under the PU's demand and the energy budget, as `optimal` does, but only
-over F = f_t f_rᴴ whose receive filter f_r is deaf to both energy signals. At a fixed ρ that has the
+over F = f_t f_rᴴ whose receive filter f_r cancels both energy signals. At a fixed ρ that has the
 closed form in this file. perfect/split_search.py finds the best ρ, and perfect/batch.py the powers.
 
 The symbols are the paper's, with ρ divided out of b, c and d. `noise` is σ_r² + σ_c²/ρ, in mW.

@@ -1,7 +1,7 @@
-"""Small dense solvers for the Newton step.
+"""Compiled solvers for the small dense problems in the `robust` scheme's Newton step.
 
-At 25 variables, a call into SciPy or LAPACK costs more than the arithmetic, so these are compiled
-with their caller.
+With 25 variables, a call into SciPy or LAPACK costs more than the arithmetic. So these solvers are
+compiled together with the code that calls them.
 """
 
 import math

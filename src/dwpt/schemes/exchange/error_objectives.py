@@ -1,4 +1,8 @@
-"""What the search for a worse error Δ minimises over one ball, and its gradient ∂/∂conj(Δ)."""
+"""The objectives that error_search.py minimises to find a worse channel error Δ.
+
+Each is a function of one link's error, within its error ball, and comes with its gradient
+∂/∂conj(Δ).
+"""
 
 import math
 from typing import NamedTuple

@@ -1,10 +1,13 @@
-"""The exchange's quick search of the error balls for new scenarios, on the exact (67)-(80).
+"""A fast search for the channel errors that harm a design most, for the `robust` scheme.
+
+The errors that it finds become new scenarios. It uses the paper's exact equations (67)-(80).
 
 Each search runs over one ball. A receiver's SINR depends on the other link's error only through
 |hᴴ K (h̃' + Δ')|, whose maximum is |hᴴ K h̃'| + ε' ‖Kᴴ h‖. The energy margin is a sum over the two
 balls if the harvester is linear, and is searched a ball at a time otherwise.
 
-The search is local, from many starts: it finds real violations. `certificates` proves the rest.
+The search is local, with many starting points. Every violation that it finds is real, but it may
+miss one. The code in worst_case/ later proves that the final design has no violation.
 """
 
 import math

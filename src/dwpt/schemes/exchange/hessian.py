@@ -1,4 +1,6 @@
-"""Gradients and the Hessian of the scenario problem. docs/methods.md, "The Newton step", has each.
+"""Compute the gradients and the Hessian for the `robust` scheme's Newton step.
+
+docs/methods.md gives the formulas, under "The Newton step".
 
 The variables are x = (Re z₀, Im z₀, …, Re z₁₁, Im z₁₁, u), with u = logit ρ. Scenario s has the
 `ratio` N/D. N is a signal |a · z|², or the budget; the load D is n Σ|a · z|² over its rows of relay

@@ -1,4 +1,8 @@
-"""The exchange: search for the worst errors, add them as scenarios, take a Newton step, repeat."""
+"""The main loop of the scenario exchange method, which the `robust` scheme uses.
+
+Each round searches for the worst channel errors, adds them to the scenarios, and improves the
+design by one Newton step.
+"""
 
 import math
 
@@ -80,7 +84,7 @@ def exchange_scenarios(
 ) -> float:
     """Search from each active scenario, and from `starts` (count, 2, 3); keep what is worse.
 
-    Returns the share by which the lowest ratio of this kind fell.
+    Returns the fraction by which the lowest ratio of this kind fell.
     """
     link, noise = _link(estimates, z, rho), relay_noise(rho, c)
     origins, count = np.empty((CAPACITY, 2, 3), np.complex128), 0

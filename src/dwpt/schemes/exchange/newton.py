@@ -1,6 +1,9 @@
-"""One step of sequential quadratic programming. docs/methods.md, "The Newton step", derives it.
+"""Compute one step of sequential quadratic programming, for the `robust` scheme.
 
-The step d raises the lowest log ratio of the goal by τ: the SU's SINR or, while w = 0, the PU's.
+docs/methods.md derives the step, under "The Newton step".
+
+The goal is the SU's SINR or, while w = 0, the PU's SINR. The step d raises the logarithm of the
+goal's lowest ratio by τ:
 
     maximise τ − ½ η τ² − ½ dᵀH d   subject to   slack + G d ≥ (level + τ) e,
 

@@ -1,4 +1,6 @@
-"""P4's constraints at a finite set of channel errors, and the best powers for given directions.
+"""Evaluate the robust problem P4 at a finite set of channel errors, called scenarios.
+
+This module also finds the best powers for given directions of F and w, over those scenarios.
 
 A design is z ∈ C¹²: K = √ρ F row by row, then w. At a fixed error, every term of (68) and
 (72)-(80) is |a · z|² for some row a, so a scenario is stored as its rows.
@@ -20,7 +22,7 @@ SIZE, RELAY = 12, 9  # entries of z, and those of them that belong to K
 LOGIT, VARIABLES = 2 * SIZE, 2 * SIZE + 1  # the real variables are those of z, then logit ρ
 CAPACITY = 64
 UNUSED = -1
-MARGIN = 1e-5  # designs beat both constraints by this share
+MARGIN = 1e-5  # designs meet both constraints with this relative margin
 
 # The rows of a receiver's scenario: relay noise from 0, and then these.
 RESIDUAL, OTHER_ENERGY, OTHER_STREAM, RECEIVER_ROWS = 3, 4, 5, 6

@@ -1,1 +1,1 @@
-"""What the perfect-CSI schemes share: duality at one ρ, and the search on ρ."""
+"""Code that the perfect-CSI schemes share: the optimum at a fixed ρ, and the search over ρ."""

@@ -1,4 +1,4 @@
-"""The exact optimum of P2.1 at a fixed ρ, by uplink-downlink duality.
+"""Find the best perfect-CSI design at a fixed ρ (the paper's P2.1), by uplink-downlink duality.
 
 docs/methods.md derives the formulas, in these symbols. The design is K = √ρ F, `noise` is
 σ_r² + σ_c²/ρ, and `budget` is the harvested power. Powers are in mW.

@@ -1,9 +1,10 @@
-"""The global search on ρ, shared by the perfect-CSI schemes.
+"""Find the best splitting ratio ρ by a global search. All the fast perfect-CSI schemes use it.
 
 A scheme's SU SINR falls with the relay's noise n and the target Γ, and rises with the budget P.
-As ρ grows, none of the three rises, and the time share does not fall. So on [ρ₁, ρ₂] the rate is at
-most that of ρ₂ with the budget of ρ₁. The search halves intervals of u = logit ρ, drops those that
-this bound rules out, and refines every local maximum of what remains by Brent's method.
+As ρ grows, none of the three rises, and the fraction of time for data does not fall. So on
+[ρ₁, ρ₂], the rate is at most the rate at ρ₂ with the budget of ρ₁. The search halves intervals of
+u = logit ρ, drops those that this bound rules out, and refines every local maximum of what remains
+by Brent's method.
 
 A split's *height* is the SINR that would give its SU rate over the whole block. Where the PU's
 demand cannot be met, it is the shortfall (best PU SINR) / Γ − 1: continuous, and below 0.

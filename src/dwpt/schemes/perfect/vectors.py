@@ -1,4 +1,7 @@
-"""Vectors of C³ as tuples, which compiled code keeps in registers."""
+"""Arithmetic on complex vectors of length 3, for the compiled solvers.
+
+A vector is a tuple, because compiled code can keep a tuple in registers.
+"""
 
 import math
 

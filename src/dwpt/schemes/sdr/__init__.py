@@ -1,1 +1,1 @@
-"""The SDPs of the paper's Algorithms 1 and 2."""
+"""The semidefinite programs (SDPs) that the paper's Algorithms 1 and 2 solve."""

@@ -1,4 +1,7 @@
-"""Run a solver for single draws on a batch, in the basis of Proposition 1."""
+"""Apply a solver that takes one draw at a time to a batch of draws.
+
+Each draw is first reduced to the span of its three channels, by the paper's Proposition 1.
+"""
 
 from collections.abc import Callable
 

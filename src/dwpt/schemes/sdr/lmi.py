@@ -1,4 +1,6 @@
-"""P4.2, repaired: the S-procedure's three LMIs over real channel errors.
+"""Build the three linear matrix inequalities (LMIs) of the paper's P4.2, with corrections.
+
+The LMIs come from the S-procedure, applied to the real and imaginary parts of the channel errors.
 
 With ξ = (Re Δp, Im Δp, Re Δs, Im Δs, 1), each error divided by its radius, every term of the
 constraints is |ξᵀ T f|² for a matrix T and the design f, once products of two errors are dropped

@@ -1,4 +1,4 @@
-"""What the paper's two algorithms share: real embeddings, whitening, and the call to Clarabel.
+"""Helpers for the SDPs of both `-sdr` schemes: real embeddings, whitening, and calling Clarabel.
 
 A complex X ⪰ 0 of size n is a free real symmetric variable of size 2n, standing for x xᵀ with
 x = (Re a, Im a). Clarabel solves these far more reliably than cvxpy's Hermitian variables.

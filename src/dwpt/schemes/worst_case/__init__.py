@@ -1,1 +1,4 @@
-"""A design's worst case over the CSI errors, which scoring needs, with its certificates."""
+"""Find the worst case of a design over all CSI errors, with a certificate that proves it.
+
+Scoring uses this whenever an error radius is above 0.
+"""

@@ -1,4 +1,4 @@
-"""The least value of a Hermitian form on the unit ball, compiled: the trust-region problem."""
+"""Minimise a Hermitian form on the unit ball (the trust-region problem), in compiled code."""
 
 import math
 from typing import Any

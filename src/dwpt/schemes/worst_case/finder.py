@@ -1,4 +1,7 @@
-"""The worst case of a batch of designs over both error balls: attained, and bounded below."""
+"""Find the worst case of each design in a batch, over the error balls of both links.
+
+The result has the errors that attain the worst case, and a certificate of a lower bound on it.
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,7 +14,7 @@ from dwpt.model.factored import Factored, narrowed
 from dwpt.model.system import System, constants
 from dwpt.model.tolerances import NOTHING
 
-# The most that a value may lie above the true worst: relative, and for energy as a share of the
+# The most that a value may lie above the true worst: relative, and for energy relative to the
 # power harvested and spent.
 PU_GAP, SU_GAP, ENERGY_GAP = 1e-6, 1e-4, 1e-7
 

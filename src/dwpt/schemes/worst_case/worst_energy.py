@@ -1,6 +1,8 @@
-"""The worst energy margin of a design, with its proof: two trust-region problems for each slope α.
+"""Find a design's lowest energy margin over all CSI errors, with a certificate.
 
-docs/proofs.md derives it. x = P_PR‖h_p‖² + P_SR‖h_s‖², and f(x) is the harvested power.
+The method solves two trust-region problems for each slope α.
+
+docs/proofs.md derives it. Here x = P_PR‖h_p‖² + P_SR‖h_s‖², and f(x) is the harvested power.
 """
 
 import math
@@ -14,7 +16,7 @@ from dwpt.model.harvester import harvest
 from dwpt.model.system import Constants
 from dwpt.schemes.worst_case.ball import diagonalise, least_on_ball
 
-TOLERANCE = 1e-8  # the gap to leave, as a share of the power harvested and spent
+TOLERANCE = 1e-8  # the gap to leave, as a fraction of the power harvested and spent
 MAX_CHUNKS = 2**12  # the most work for one design; past it the bound is lowered instead
 MAX_DEPTH = 40
 SLOPES = 60  # values of α for a piece, before it is halved

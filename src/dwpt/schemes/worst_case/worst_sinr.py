@@ -1,7 +1,8 @@
-"""The worst SINR of a design, with its proof: branch and bound on the residual r.
+"""Find a design's lowest SINR over all CSI errors, with a certificate.
 
-docs/proofs.md derives it, in these symbols. The receiver's channel is h = h̃ + ε x with ‖x‖ ≤ 1,
-and the columns of V (k, 3 + k) are u, v, X õ and those of F.
+The method is branch and bound on the residual r. docs/proofs.md derives it, with the same symbols.
+The receiver's channel is h = h̃ + ε x with ‖x‖ ≤ 1, and the columns of V (k, 3 + k) are u, v, X õ
+and the columns of F.
 """
 
 import math
