@@ -191,9 +191,9 @@ class Draws:
             true = channels(_paper_fading(model, x, place))
 
         known = true
-        if tau2 := settings.csi_error:  # the error is independent of the estimate, as by MMSE
+        if settings.csi_error:
             z = self._normals(model, relay, fading.ERRORS)
-            estimate = (1 - tau2) * x[1:] + math.sqrt(tau2 * (1 - tau2)) * z
+            estimate = fading.estimated(x[1:], z, settings.csi_error)
             known = channels(_paper_fading(model, np.concatenate([x[:1], estimate]), place))
         return Candidate(known, true, np.broadcast_to(place, (self.count, 2)), weight)
 
@@ -244,11 +244,19 @@ class Draws:
         relay: RelayNumber = 0,
         custom_fading: FadingFunction | None = None,
         is_deep: bool = False,
+        estimate: bool = False,
     ) -> Array:
-        """A link of the user's in each draw: (draws, *its shape). `is_deep` gives it deep fades.
+        """A custom link in each draw: (draws, *its shape). `is_deep` gives it deep fades.
 
-        A link at ST belongs to the candidate. Any other is the same for all candidates.
+        A link that ends at ST differs between the candidate relays. Any other link is the same for
+        all of them. With `estimate`, the result is the candidate's estimate of the link under
+        `settings.csi_error`. Each candidate has its own estimation error, even in a shared link.
         """
+        noise = None
+        if estimate and settings.csi_error:
+            assert not custom_fading, "csi_error is refused together with a custom distribution"
+            noise_link = link._replace(name=link.name + fading.ERROR_SUFFIX)
+            noise = self._link_normals(model.seed, noise_link, relay)
         if "st" not in link.ends:
             relay = 0
 
@@ -256,6 +264,8 @@ class Draws:
             x, weight = run._link_normals(model.seed, link, k), None
             if is_deep:
                 x, weight = deepened_link(x)
+            if noise is not None:
+                x = fading.estimated(x, noise, settings.csi_error)
             _, sines = run._path(model, settings, link, k)
             return _unit_fading(model, x, sines), weight
 

@@ -19,6 +19,8 @@ PLACES = 6  # a candidate's place in `relay_area`
 RANDOM_SELECTION = 7
 SHADOWING = 8
 SEEDS = 9  # of the random numbers that a user's function draws
+# The noise in ST's estimate of a custom link is drawn like a link whose name has this suffix.
+ERROR_SUFFIX = ".error"
 
 TILE = 8  # a link that is a matrix has one stream for each tile of TILE × TILE entries
 
@@ -109,6 +111,14 @@ def matrix_scattering(
 def shadowing_normals(seed: int, draws: slice, relay: int, link: int) -> Array:
     """The z ~ N(0, 1) of one link's shadowing, which its antennas share: (draws, 1)."""
     return math.sqrt(2) * _complex_normals(seed, [_of_relay((SHADOWING, link), relay)], draws).real
+
+
+def estimated(x: Array, z: Array, csi_error: float) -> Array:
+    """An MMSE estimate of the CN(0, 1) entries x, made with independent CN(0, 1) noise z.
+
+    The error has the variance `csi_error`, τ², and is independent of the estimate.
+    """
+    return (1 - csi_error) * x + math.sqrt(csi_error * (1 - csi_error)) * z
 
 
 def nakagami(x: Array, m: float) -> Array:
