@@ -21,7 +21,7 @@ with running(snakemake) as job:
     plans: dict[str, Plan] = snakemake.params.plans
     root: Path = snakemake.params.root
 
-    # An EPS that an earlier build exported would keep the old numbers. Its stamp shows it is ours.
+    # Delete an EPS that an earlier build exported and stamped, since it shows the old numbers.
     if (stamp_of_eps := root / f"results/stamps/{name}.eps.json").exists():
         (root / f"figures/{name}.eps").unlink(missing_ok=True)
         stamp_of_eps.unlink()

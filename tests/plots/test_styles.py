@@ -51,4 +51,4 @@ def test_sheets_lie_over_each_other_and_a_missing_font_is_only_noted():
     assert imread("figures/a.png").shape[:2] == (150, 150)
     rule_inputs.figure_job(build := planner(Path("mine.yaml"), notes := []), "a")
     build.say_planned_notes()
-    assert notes == ["Note: a: matplotlib finds no font No Such, so ours is used."]
+    assert notes == ["Note: a: matplotlib finds no font No Such, so the default is used."]

@@ -1,4 +1,4 @@
-"""What the files of one curve share, whether they hold points or a harvester's measurements."""
+"""Reads and checks a file that holds one curve: points to plot, or a harvester's table."""
 
 import itertools
 from collections.abc import Sequence
@@ -54,7 +54,8 @@ def check_one_curve(table: Table, x: Array) -> None:
         if overlaps and (dividers or (_is_run(above) and _is_run(below))):
             raise InputError(
                 f"a second curve seems to start at line {lines[start]}; give each curve a file of "
-                f"its own, or if it is one curve, remove what parts it from line {lines[start - 1]}"
+                "its own, or if it is one curve, remove the blank or text rows between lines "
+                f"{lines[start - 1]} and {lines[start]}"
             )
         if dividers:
             table.notes.append(

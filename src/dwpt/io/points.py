@@ -1,4 +1,4 @@
-"""Points from elsewhere, such as a digitised plot: two columns, x and y."""
+"""Reads a file of (x, y) points, such as the output of a plot digitiser."""
 
 import re
 import warnings

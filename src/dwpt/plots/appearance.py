@@ -1,4 +1,4 @@
-"""How a figure is shown, as plain values. This module does not load matplotlib."""
+"""Describes a figure's labels, scales and styles as plain values, without loading matplotlib."""
 
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from dwpt.plots.labels import AXES
 Row = dict[str, Any]  # of a table, by the name of the column
 Keywords = dict[str, Any]  # arguments for matplotlib
 
-# The places of a legend outside the axes, by our name and by matplotlib's.
+# The places of a legend outside the axes, by their names in a config and in matplotlib.
 OUTSIDE = {
     "above": "outside upper center",
     "below": "outside lower center",
@@ -29,7 +29,7 @@ INSIDE = (
     "best",
 )
 LEGEND_PLACES = (*OUTSIDE, "none", *INSIDE)
-END_OF_GREEK = "\u03d0"  # our fonts have the characters before this one
+END_OF_GREEK = "\u03d0"  # the default fonts have the characters before this one
 
 
 class SeriesStyle(NamedTuple):
@@ -92,7 +92,7 @@ class Appearance:
 
     @classmethod
     def stored(cls, values: dict[str, Any]) -> "Appearance":
-        """The look that this release, or an earlier one, has stored as JSON."""
+        """The appearance that this release, or an earlier one, has stored as JSON."""
         return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values})
 
     def __post_init__(self) -> None:
@@ -116,7 +116,7 @@ class Appearance:
         return replace(self, y=str(self.against), y_label=self.against_label).measure
 
     def per_measure(self) -> list["Appearance"]:
-        """A look with one `y` for each measure that bars show."""
+        """An appearance with one `y` for each measure that bars show."""
         return [replace(self, bars=[], **each) for each in self.bars] or [self]
 
     def axis_label(self, axis: str, parameter: str) -> str:
@@ -125,7 +125,7 @@ class Appearance:
         return AXES[parameter] if own is None else own
 
     def of(self, y: str, along_x: bool) -> "Appearance":
-        """The look for another measure, without the label, scale and limits of this one.
+        """The appearance for another measure, without the label, scale and limits of this one.
 
         `along_x` says that the measure runs along the horizontal axis. A CDF then has its limits
         in `x_limits`, while bars keep theirs in `y_limits`.
@@ -148,7 +148,7 @@ class Appearance:
 
     @property
     def is_plain(self) -> bool:
-        """Whether the look is sure to draw: it has no maths, other scripts, sheet or line style."""
+        """Whether drawing cannot fail: there is no maths, other script, sheet or line style."""
         simple_texts = all("$" not in text and max(text) < END_OF_GREEK for text in self.texts)
         has_line_styles = any(each["style"] for each in (*self.series, *self.overlays))
         return simple_texts and not has_line_styles and not self.style.get("sheet")

@@ -1,4 +1,4 @@
-"""Bars: a small panel for each measure, in which each series has a bar with its interval."""
+"""Draws bar charts: a small panel for each measure, with a bar and an interval for each series."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from dwpt.plots.text import literal, short_number
 # Series of one colour differ in how their markers are filled, and so their bars in their hatching.
 HATCHES = {"full": "", "none": "//////", "left": "xxxxx", "top": "....."}
 TINT = 0.45  # of a bar's colour, against which a black interval shows
-THICKNESS = 0.62  # of a bar, as a share of the distance to the next
+THICKNESS = 0.62  # of a bar, as a fraction of the distance to the next
 NAME_CHARACTERS = 18  # in a line of a series' name
 # These lengths are multiples of the size of the font.
 CHARACTER = 0.5  # the width of a usual character
@@ -94,7 +94,7 @@ def _most_lines(texts: Sequence[str]) -> int:
 def draw(
     canvas: Canvas, appearance: Appearance, all_series: Sequence[SeriesStyle], rows: Sequence[Row]
 ) -> list[Axes]:
-    """Draw a panel for each measure of the look, with the series' names at the left of each row."""
+    """Draw a panel for each measure, with the series' names at the left of each row."""
     measures, styles = appearance.per_measure(), canvas.line_styles(all_series)
     names = [_lines(_name(series, rows), NAME_CHARACTERS) for series in all_series]
 

@@ -1,4 +1,4 @@
-"""Where a picture is drawn: a figure of our own, in our style, or the user's Axes, in theirs."""
+"""Provides the figure and Axes to draw on: new ones in dwpt's style, or those of the user."""
 
 import contextlib
 import io
@@ -21,7 +21,7 @@ from dwpt.plots import legends
 from dwpt.plots.appearance import OUTSIDE, Keywords, SeriesStyle
 from dwpt.plots.series_styles import grey, line_styles
 from dwpt.plots.sheets import styled, using_settings
-from dwpt.plots.text import mend_log_ticks
+from dwpt.plots.text import fix_log_ticks
 
 LINE_PROPERTIES = ("color", "marker", "linestyle", "fillstyle")  # that tell series apart
 UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}  # metadata, by suffix
@@ -30,7 +30,7 @@ UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}  # metadata, 
 class StyledFigure(Figure):
     """A figure that keeps the font settings that it was made with.
 
-    matplotlib looks them up when it saves, and by then the user may have left our style.
+    matplotlib looks them up when it saves, and by then the user may have left dwpt's style.
     """
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
@@ -85,7 +85,7 @@ class Canvas:
 
     @property
     def width(self) -> float:
-        """The inches across this canvas: its cell's share of a figure, or else a usual figure's."""
+        """The width in inches of this canvas's cell, or else of a whole figure."""
         if self.cell:
             return self.figure.get_figwidth() / self.cell.get_gridspec().ncols
         return float((self.style.get("size") or matplotlib.rcParams["figure.figsize"])[0])
@@ -159,7 +159,7 @@ class Canvas:
     ) -> None:
         """Give the picture a legend, where the style says or else at `default_place`."""
         self.legend_entries = dict(zip(labels, handles, strict=True))
-        self.mend_ticks()  # placing a legend draws the ticks
+        self.fix_ticks()  # placing a legend draws the ticks
         if not self.cell:
             self._place_legend(self.style.get("legend", default_place))
 
@@ -228,13 +228,13 @@ class Canvas:
 
     def finish(self) -> None:
         """Make the last changes to a picture, once all of it is drawn."""
-        self.mend_ticks()
+        self.fix_ticks()
         self._apply_limits()
 
-    def mend_ticks(self) -> None:
-        """Give the log axes of our own figure ticks that its fonts can set."""
+    def fix_ticks(self) -> None:
+        """Give the log axes ticks that the fonts can set, unless the user supplied the Axes."""
         if self.users_axes is None:
-            mend_log_ticks(self.figure)
+            fix_log_ticks(self.figure)
 
     def _apply_limits(self) -> None:
         """Apply the style's limits. Markers overhang the frame only while there are none."""
@@ -259,14 +259,14 @@ class Canvas:
 
 
 def _series_agree(parts: Sequence[Canvas]) -> bool:
-    """Whether, across these parts, each label has one look and each look has one label."""
+    """Whether, across these parts, labels and line styles match one to one."""
     pairs = {
         (label, str([getp(handle, name) for name in LINE_PROPERTIES]))
         for part in parts
         for label, handle in part.legend_entries.items()
     }
-    labels, looks = {label for label, _ in pairs}, {appearance for _, appearance in pairs}
-    return len(labels) == len(looks) == len(pairs)
+    labels, styles = {label for label, _ in pairs}, {style for _, style in pairs}
+    return len(labels) == len(styles) == len(pairs)
 
 
 @contextlib.contextmanager

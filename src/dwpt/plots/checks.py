@@ -1,4 +1,4 @@
-"""The check, before anything is solved, that a figure's labels and styles can be drawn."""
+"""Checks, before anything is solved, that a figure's labels and styles can be drawn."""
 
 import warnings
 
@@ -47,7 +47,7 @@ def _check_fonts() -> None:
     *families, _spare = matplotlib.rcParams["font.family"]
     if not any(map(is_installed, families)):
         missing = " or ".join(families)
-        warnings.warn(f"matplotlib finds no font {missing}, so ours is used", stacklevel=1)
+        warnings.warn(f"matplotlib finds no font {missing}, so the default is used", stacklevel=1)
     for name in cff_fonts():
         warnings.warn(
             f"{name} is an OpenType (CFF) font, so PDF and EPS files get Type 3 fonts, which some "

@@ -1,4 +1,4 @@
-"""Curves with their intervals, from the rows of a table."""
+"""Draws the rows of a table as curves with their confidence intervals."""
 
 import math
 from collections.abc import Sequence
@@ -132,7 +132,7 @@ def draw(
 ) -> Axes:
     """Draw each series over a `parameter`, with a legend, and return the Axes.
 
-    If the look has a measure `against`, each point stands at its mean of that, in place of its x.
+    With `against`, the horizontal position of each point is the value of that measure.
     """
     (axes,) = canvas.panels()
     if appearance.against:
@@ -162,7 +162,7 @@ def draw(
         bounds += own_bounds
     keys = []
     if bounds:
-        canvas.mend_ticks()  # placing the arrows draws the ticks
+        canvas.fix_ticks()  # placing the arrows draws the ticks
         intervals.arrows(axes, bounds, marked=not _color_tells_series(bounds, styles))
         keys.append(_bound_key(bounds))
 

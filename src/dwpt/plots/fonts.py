@@ -1,4 +1,4 @@
-"""The fonts that matplotlib's settings ask for, and whether it can embed them as TrueType."""
+"""Finds the fonts in matplotlib's settings, and checks that they can be embedded as TrueType."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""The drawing of where the nodes stand, to scale, as in Fig. 2."""
+"""Draws the positions of the nodes to scale, as in the paper's Fig. 2."""
 
 import numpy as np
 from matplotlib.axes import Axes

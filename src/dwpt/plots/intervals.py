@@ -1,4 +1,4 @@
-"""The marks for 95% intervals: bands, bars, and arrows below a bound. Each stands at its own x."""
+"""Draws 95% confidence intervals as bands or error bars, and upper bounds as arrows."""
 
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
@@ -20,7 +20,7 @@ TINT = 0.15  # of a band: 0 is white, and 1 the full colour
 THIN = 0.55  # the line of a bar or an arrow; this and all lengths below are in points
 NARROWEST_CAP, WIDEST_CAP = 3.0, 8.0
 ARROW_STEP = 10.0  # from the head of one arrow to that of the next at the same x
-LONGEST_ARROW = 0.4  # as a share of the height of the axes
+LONGEST_ARROW = 0.4  # as a fraction of the height of the axes
 MAX_BAR_RATIO = 100  # a bar on a log axis ends at most so far below its point
 
 
@@ -126,10 +126,10 @@ def arrow_key(color: ColorType, label: str) -> Line2D:
     return Line2D([], [], color=color, label=label, **_arrow_style(7, top=3.5))
 
 
-def _make_room_below(axes: Axes, bound: UpperLimit, share: float) -> None:
-    """Extend a log axis so that this share of its height lies below a bound."""
+def _make_room_below(axes: Axes, bound: UpperLimit, fraction: float) -> None:
+    """Extend a log axis so that this fraction of its height lies below a bound."""
     decades_above = max(np.log10(axes.dataLim.y1 / bound.high), 1.0)
-    axes.update_datalim([(bound.x, bound.high / 10 ** (decades_above * share / (1 - share)))])
+    axes.update_datalim([(bound.x, bound.high / 10 ** (decades_above * fraction / (1 - fraction)))])
 
 
 def arrows(axes: Axes, bounds: Sequence[UpperLimit], marked: bool) -> None:

@@ -1,4 +1,4 @@
-"""Axis labels. They stand apart from the model, so that an edit here solves nothing again."""
+"""Lists the axis labels. They are kept out of the model, so that editing one solves nothing."""
 
 # The parameters that can be an axis.
 AXES = {

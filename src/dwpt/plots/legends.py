@@ -1,4 +1,4 @@
-"""Legends that hide nothing: beside a figure, in a free spot of the axes, or above the axes."""
+"""Places a legend where it hides no data: beside the figure, inside the axes, or above them."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -24,7 +24,7 @@ TIGHT: Keywords = {"columnspacing": 0.8, "handletextpad": 0.4, "labelspacing": 0
 SIZES: tuple[Keywords, ...] = ({}, TIGHT | {"fontsize": "small"}, TIGHT | {"fontsize": "x-small"})
 MARGIN = 4  # points between a legend and any curve
 COLUMN_WIDTH = 1.15  # inches, of the narrowest column that a legend is likely to have
-RIGHT_SHARE = 0.4  # of the width of a figure, that a legend to its right may take
+RIGHT_FRACTION = 0.4  # of the width of a figure, that a legend to its right may take
 
 
 def _ever_narrower(entries: Entries) -> Iterator[Entries]:
@@ -42,7 +42,7 @@ def outside(figure: Figure, entries: Entries, place: str, may_grow: bool) -> Non
     """
     width, height = figure.get_size_inches()
     if place == "right":
-        room, most_columns = RIGHT_SHARE * width, 1
+        room, most_columns = RIGHT_FRACTION * width, 1
     else:
         room, most_columns = width, max(3, int(width / COLUMN_WIDTH))
     for fitted, columns in itertools.product(_ever_narrower(entries), range(most_columns, 0, -1)):
@@ -134,10 +134,10 @@ def in_free_spot(axes: Axes, entries: Entries, may_extend: bool) -> bool:
         return False
     layout, height = _low_layout(layouts, room.height / 3)
     frame = axes.get_window_extent()
-    share_for_curves = (room.y1 - height - margin - frame.y0) / frame.height
-    if share_for_curves <= 0.5:
+    fraction_for_curves = (room.y1 - height - margin - frame.y0) / frame.height
+    if fraction_for_curves <= 0.5:
         return False
-    new_top = (frame.x0, frame.y0 + frame.height / share_for_curves)
+    new_top = (frame.x0, frame.y0 + frame.height / fraction_for_curves)
     axes.set_ylim(top=axes.transData.inverted().transform(new_top)[1])
     inside(axes, entries, "upper center", **layout)
     return True
@@ -164,7 +164,7 @@ def above(axes: Axes, entries: Entries) -> float:
 
     figure = axes.get_figure(root=True)
     if figure is not None and figure.get_layout_engine() is None:  # nothing else would make room
-        share_for_axes = 1 - height * figure.dpi / axes.get_window_extent().height
-        axes.set_position(axes.get_position().shrunk(1, max(share_for_axes, 0.3)))
+        fraction_for_axes = 1 - height * figure.dpi / axes.get_window_extent().height
+        axes.set_position(axes.get_position().shrunk(1, max(fraction_for_axes, 0.3)))
         axes.set_in_layout(True)
     return height

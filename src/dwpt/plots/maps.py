@@ -1,4 +1,4 @@
-"""Maps: a measure as a colour over two parameters, with a panel for each series."""
+"""Draws a measure as a colour over two parameters, with a panel for each series."""
 
 import math
 from collections.abc import Mapping, Sequence

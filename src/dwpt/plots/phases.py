@@ -1,4 +1,4 @@
-"""The drawing of the protocol's two phases, as in Fig. 1."""
+"""Draws the two phases of the protocol, as in the paper's Fig. 1."""
 
 from typing import NamedTuple
 

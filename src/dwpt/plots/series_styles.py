@@ -1,4 +1,4 @@
-"""The colour, marker and line of each series.
+"""Chooses the colour, marker and line style of each series.
 
 The series of one scheme, with or without destination power, form a *family*. Where a figure
 compares families, each keeps its colour and marker, and its members differ in line and fill.

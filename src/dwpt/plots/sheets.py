@@ -1,4 +1,4 @@
-"""Style sheets: ours, with the user's laid over it, as matplotlib's settings."""
+"""Turns dwpt's style sheet, and any custom sheets on top of it, into matplotlib settings."""
 
 import contextlib
 import logging.handlers
@@ -13,7 +13,7 @@ import matplotlib
 from dwpt.errors import InputError
 from dwpt.plots.fonts import cff_fonts
 
-OUR_SHEET = Path(__file__).with_name("dwpt.mplstyle")
+BUILT_IN_SHEET = Path(__file__).with_name("dwpt.mplstyle")
 NOT_STYLE = ("backend", "backend_fallback", "interactive")  # these stay as the caller has them
 FONT_TYPES = ("pdf.fonttype", "ps.fonttype")
 SPARE_FONT = "STIXGeneral"
@@ -67,8 +67,8 @@ def using_settings(settings: Mapping[Any, Any]) -> Iterator[None]:
         matplotlib.interactive(interactive)
 
 
-def _font_types(settings: Settings, theirs: Settings) -> Settings:
-    """The changes to `settings` that let its fonts be embedded. `theirs` are the user's settings.
+def _font_types(settings: Settings, custom: Settings) -> Settings:
+    """The changes to `settings` that let its fonts be embedded. `custom` are the user's settings.
 
     An OpenType (CFF) font gives a valid PDF or EPS only as Type 3.
     """
@@ -76,7 +76,7 @@ def _font_types(settings: Settings, theirs: Settings) -> Settings:
         fonts = cff_fonts()
     if not fonts:
         return {}
-    asks_for_truetype = [key for key in FONT_TYPES if theirs.get(key) == 42]
+    asks_for_truetype = [key for key in FONT_TYPES if custom.get(key) == 42]
     if asks_for_truetype:
         raise InputError(
             f"{fonts[0]} is an OpenType (CFF) font, which matplotlib cannot embed under "
@@ -86,20 +86,20 @@ def _font_types(settings: Settings, theirs: Settings) -> Settings:
 
 
 def styled(sheets: Sequence[str] | str | None = None) -> contextlib.AbstractContextManager[None]:
-    """A context with matplotlib's defaults, then our sheet, then the text of each of `sheets`.
+    """A context with matplotlib's defaults, then dwpt's sheet, then the text of each of `sheets`.
 
-    The user's matplotlibrc plays no part. What their fonts lack, such as a minus, comes from ours.
+    The user's matplotlibrc is ignored. Characters that a custom font lacks come from `SPARE_FONT`.
     """
-    ours = matplotlib.rc_params_from_file(OUR_SHEET, use_default_template=False)
+    built_in = matplotlib.rc_params_from_file(BUILT_IN_SHEET, use_default_template=False)
     if isinstance(sheets, str):  # as earlier releases stored it
         sheets = [sheets]
-    theirs: Settings = {}
+    custom: Settings = {}
     for sheet in sheets or ():
-        theirs |= _parsed(sheet)
-    if "font.family" in theirs and not theirs.get("text.usetex"):  # TeX takes only one family
-        theirs["font.family"] = [*theirs["font.family"], SPARE_FONT]
-    settings: Settings = {**matplotlib.rcParamsDefault, **ours, **theirs}
+        custom |= _parsed(sheet)
+    if "font.family" in custom and not custom.get("text.usetex"):  # TeX takes only one family
+        custom["font.family"] = [*custom["font.family"], SPARE_FONT]
+    settings: Settings = {**matplotlib.rcParamsDefault, **built_in, **custom}
     settings = {key: value for key, value in settings.items() if key not in NOT_STYLE}
-    if theirs:
-        settings |= _font_types(settings, theirs)
+    if custom:
+        settings |= _font_types(settings, custom)
     return using_settings(settings)

@@ -1,4 +1,4 @@
-"""`dwpt.style`: the look of our figures, for axes of the user's own."""
+"""Defines `dwpt.style`, which applies the style of dwpt's figures to the user's own plots."""
 
 import contextlib
 

@@ -1,4 +1,4 @@
-"""A label in TeX: text stays text, and what lies between $ signs stays maths."""
+"""Translates a label into TeX: plain text is escaped, and text between $ signs stays maths."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""Text in pictures: labels that stay as they were typed, and ticks that any font can set."""
+"""Prepares text for matplotlib, so that labels appear as typed and any font can set the ticks."""
 
 import matplotlib
 from matplotlib import font_manager
@@ -31,7 +31,7 @@ class _MathsFontFormatter(LogFormatterSciNotation):
         return super().__call__(x, pos).replace(r"\mathdefault", r"\mathrm")
 
 
-def mend_log_ticks(figure: Figure) -> None:
+def fix_log_ticks(figure: Figure) -> None:
     """Set the ticks of log axes in the maths font, if the first text font has no minus sign.
 
     Such ticks take only that first font, and a CJK font often lacks the sign.

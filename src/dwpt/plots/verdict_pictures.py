@@ -1,4 +1,4 @@
-"""Pictures of verdicts, which read in grey: a grid of them, and margins against link gain."""
+"""Draws the verdicts on the paper's claims as a grid, and their margins against link gain."""
 
 import textwrap
 from collections.abc import Sequence

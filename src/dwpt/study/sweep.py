@@ -1,4 +1,4 @@
-"""`sweep`: a figure's results in memory, by the stages that the workflow runs as jobs."""
+"""Defines `dwpt.sweep`, which computes one figure in memory with the workflow's own stages."""
 
 import re
 import warnings

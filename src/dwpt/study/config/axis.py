@@ -1,4 +1,4 @@
-"""An axis of a figure: the parameter or the option that it varies, and its values."""
+"""Defines and validates an axis of a figure: the parameter or option to vary, and its values."""
 
 import itertools
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,4 @@
-"""Load a study: config.yaml, then its reading, then the user's files and --config."""
+"""Loads a study by merging config.yaml, the chosen reading, the user's files and --config."""
 
 import functools
 import re
@@ -19,7 +19,7 @@ from dwpt.model.propagation import Propagation
 from dwpt.model.system import ExtendedSystem, System
 from dwpt.study.config.declarations import Declarations, read_declarations
 from dwpt.study.config.keys import STANDS_FOR, overlay
-from dwpt.study.config.schema import Parameters, Reading, Series, Style, UserMeasure, read_by
+from dwpt.study.config.schema import Parameters, Reading, Series, Style, UserMeasure, validated_by
 from dwpt.study.config.yaml_files import read_yaml, unquoted
 from dwpt.study.kinds import KINDS, Figure, kind
 from dwpt.study.results.per_draw import SeriesResults
@@ -28,8 +28,14 @@ from dwpt.user_code.dependencies.sources import Sources
 STUDY_DEFAULTS = {"draws": 500, "method": "fast"}
 DEFAULTS = {**vars(System()), **vars(Propagation()), **vars(DrawSettings()), **STUDY_DEFAULTS}
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}"
-RESERVED_NAMES = ("claims", "reference", "readings", "methods", "certificates")  # of our reports
-VARIATION = "a variation"  # the source of a layer of ours
+RESERVED_NAMES = (
+    "claims",
+    "reference",
+    "readings",
+    "methods",
+    "certificates",
+)  # used by the reports
+VARIATION = "a variation"  # the source of a layer that a report adds
 # A kind of figure refuses any of these that it does not take. Other foreign keys get only a note.
 SHAPING_KEYS = ("x", "x2", "series", "compare_to", "against", "panels")
 RELAY_COLUMNS = ("relay", "relay_x", "relay_y")
@@ -69,7 +75,7 @@ class Config(Parameters):
     figures: dict[str, Annotated[Any, PlainValidator(_figure)]] = Field(
         {}, description="Figures by name. `null` drops one."
     )
-    paper_figures: Annotated[Any, read_by(Flag())] = Field(
+    paper_figures: Annotated[Any, validated_by(Flag())] = Field(
         True, description="False starts from none of the paper's figures or claims."
     )
     measures: dict[str, UserMeasure] = Field(
@@ -276,7 +282,7 @@ def study_of(layers: Sequence[Layer], files: Sequence[Path] = ()) -> Study:
 
 
 def _as_in_a_file(value: Any, is_typed: bool) -> Any:
-    """A value from Snakemake as our own reader of YAML would give it.
+    """A value from Snakemake as `read_yaml` would give it.
 
     Snakemake hands over `null`, and numbers such as 1e-3, as text. If a value `is_typed` after
     --config, any number inside it may be text.

@@ -1,4 +1,4 @@
-"""The parts of a config. They check keys and ranges; docs/config.md is made from them."""
+"""Defines the sections of a config, and validates their keys. docs/config.md is made from them."""
 
 import math
 import os
@@ -30,20 +30,20 @@ OWN_HINT = "declare what is your own under `parameters`, `nodes` or `links`"
 Scale = Literal["linear", "log"]
 
 
-def read_by(reader: Any) -> PlainValidator:
-    """Check a field with one of the model's readers."""
-    return PlainValidator(lambda value: reader(value))
+def validated_by(validator: Any) -> PlainValidator:
+    """Check a field with a function that returns the valid value, or raises `InputError`."""
+    return PlainValidator(lambda value: validator(value))
 
 
 def _scheme(scheme: Any) -> Any:
-    """Read a scheme: a function, a file, or the name of a built-in one."""
+    """Validate a scheme: a function, a file, or the name of a built-in one."""
     if not callable(scheme) and not is_file_scheme(str(scheme)):
         lookup(scheme)
     return scheme
 
 
 def _function(given: Any) -> Any:
-    """Read a user's function: the function itself, or "FILE.py:FUNCTION"."""
+    """Validate a custom function: the function itself, or "FILE.py:FUNCTION"."""
     return given if callable(given) else ":".join(split_reference(given))
 
 
@@ -72,7 +72,7 @@ def _limits(value: Any) -> list[float | None]:
 
 
 def _legend(value: Any) -> str:
-    """Read the place of a legend. True stands for the usual one, and false for none."""
+    """Validate the place of a legend. True stands for the usual one, and false for none."""
     text = str(value).lower()
     return Choice(LEGEND_PLACES)({"false": "none", "true": "above"}.get(text, text))
 
@@ -134,14 +134,15 @@ class Strict(BaseModel):
         return unknown("key", key, known, cls.hint)
 
     def given_parameters(self) -> dict[str, Any]:
-        """The parameters that this mapping sets, ours and the user's own."""
-        ours = {key: getattr(self, key) for key in PARAMETERS if key in self.model_fields_set}
-        return ours | getattr(self, OWN_VALUES, {})
+        """The parameters that this mapping sets, both built-in and custom."""
+        built_in = {key: getattr(self, key) for key in PARAMETERS if key in self.model_fields_set}
+        return built_in | getattr(self, OWN_VALUES, {})
 
 
 # A mapping that may set any parameter: the top level, a reading, a figure's `set`, or a series.
 _FIELDS: dict[str, Any] = {
-    key: (Annotated[Any, read_by(parameter.read)], None) for key, parameter in PARAMETERS.items()
+    key: (Annotated[Any, validated_by(parameter.read)], None)
+    for key, parameter in PARAMETERS.items()
 }
 _FIELDS[OWN_VALUES] = (dict[str, Any], {})
 Parameters: Any = create_model("Parameters", __base__=Strict, **_FIELDS)
@@ -152,23 +153,28 @@ class Reading(Parameters):
 
 
 class Style(Strict):
-    size: Annotated[Any, read_by(OrNull(_size))] = Field(
+    size: Annotated[Any, validated_by(OrNull(_size))] = Field(
         None, description="[width, height] in inches."
     )
-    legend: Annotated[Any, read_by(_legend)] = Field(
+    legend: Annotated[Any, validated_by(_legend)] = Field(
         "above",
         description="`above`, `below`, `right`, `none`, or inside: `best`, `upper left`, ....",
     )
-    bands: Annotated[Any, read_by(Flag())] = Field(True, description="False hides the intervals.")
-    monochrome: Annotated[Any, read_by(Flag())] = Field(False, description="Black, white and grey.")
-    x_limits: Annotated[Any, read_by(OrNull(_limits))] = Field(
+    bands: Annotated[Any, validated_by(Flag())] = Field(
+        True, description="False hides the intervals."
+    )
+    monochrome: Annotated[Any, validated_by(Flag())] = Field(
+        False, description="Black, white and grey."
+    )
+    x_limits: Annotated[Any, validated_by(OrNull(_limits))] = Field(
         None, description="[low, high]; null leaves an end free."
     )
-    y_limits: Annotated[Any, read_by(OrNull(_limits))] = Field(
+    y_limits: Annotated[Any, validated_by(OrNull(_limits))] = Field(
         None, description="The same for y; in a map, the range of the colours."
     )
-    sheet: Annotated[Any, read_by(OrNull(FileList()))] = Field(
-        None, description="A matplotlib style file, or a list of them, laid over ours in turn."
+    sheet: Annotated[Any, validated_by(OrNull(FileList()))] = Field(
+        None,
+        description="A matplotlib style file, or a list of them, applied in order.",
     )
 
 
@@ -179,23 +185,23 @@ class LineStyle(Strict):
 
 
 class UserMeasure(Strict):
-    function: Annotated[Any, read_by(OrNull(_function))] = Field(
+    function: Annotated[Any, validated_by(OrNull(_function))] = Field(
         None,
         description="`FILE.py:FUNCTION`, from (channels, system, result) to a value for each draw. "
         "Unset, the measure is the number of its name that a scheme or a signal model reports.",
     )
     label: str | None = Field(None, description="The axis label. The measure's name if unset.")
-    files: Annotated[Any, read_by(OrNull(FileList()))] = Field(
+    files: Annotated[Any, validated_by(OrNull(FileList()))] = Field(
         None, description="The files, folders and patterns that the function reads."
     )
-    in_outage: Annotated[Any, read_by(OrNull(_in_outage))] = Field(
+    in_outage: Annotated[Any, validated_by(OrNull(_in_outage))] = Field(
         None,
         description="Its value in a draw that is an outage or violated: a number, `keep` for the "
         "computed value, or `omit` to leave the draw out of the mean.",
     )
 
     @model_validator(mode="after")
-    def _files_have_a_reader(self) -> Self:
+    def _files_need_a_function(self) -> Self:
         if self.files and not self.function:
             raise InputError("a measure with no `function` reads no `files`")
         return self
@@ -209,32 +215,36 @@ class Series(Parameters):
     label: str | None = Field(
         None, max_length=200, description="Plain text, with `$...$` for maths. The scheme if unset."
     )
-    scheme: Annotated[Any, read_by(_scheme)] = Field(
+    scheme: Annotated[Any, validated_by(_scheme)] = Field(
         "optimal", description="A built-in scheme, `FILE.py:FUNCTION` or `FILE.m`."
     )
     options: dict[str, Any] = Field({}, description="Keyword arguments for the scheme.")
-    batch: Annotated[Any, read_by(Flag())] = Field(
+    batch: Annotated[Any, validated_by(Flag())] = Field(
         False, description="Your Python function takes many draws at once."
     )
-    fit_powers: Annotated[Any, read_by(Flag())] = Field(
-        False, description="Give F the least power that serves the PU, and w the rest."
+    fit_powers: Annotated[Any, validated_by(Flag())] = Field(
+        False,
+        description="Scale F and w to the powers with the highest SU rate that meet every "
+        "constraint.",
     )
     y: str | None = Field(None, description="What this series shows, in place of the figure's `y`.")
     interpreter: str | None = Field(
         None, description="For `FILE.m`: `matlab`, `octave`, or a path to one."
     )
-    assume: Annotated[Any, read_by(assumptions)] = Field(
+    assume: Annotated[Any, validated_by(assumptions)] = Field(
         {},
         description="Parameters of the system that the scheme designs for, and is not scored on.",
     )
-    curve: Annotated[Any, read_by(OrNull(_function))] = Field(
+    curve: Annotated[Any, validated_by(OrNull(_function))] = Field(
         None,
         description="In place of a scheme: `FILE.py:FUNCTION`, from a point's parameters to y.",
     )
-    data: Annotated[Any, read_by(OrNull(_file))] = Field(
+    data: Annotated[Any, validated_by(OrNull(_file))] = Field(
         None, description="In place of a scheme: a file of points, with the columns x and y."
     )
-    style: LineStyle = Field(default_factory=LineStyle, description="Overrides the scheme's look.")
+    style: LineStyle = Field(
+        default_factory=LineStyle, description="Overrides the scheme's line style."
+    )
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

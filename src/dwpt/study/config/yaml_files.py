@@ -1,4 +1,4 @@
-"""YAML without its silent surprises: repeated keys, decimal commas, odd bases, endless aliases."""
+"""Reads YAML files, guarding against repeated keys, decimal commas, octals and endless aliases."""
 
 import datetime
 import itertools
@@ -74,7 +74,7 @@ class _Loader(yaml.SafeLoader):
         return super().construct_document(node)
 
     def construct_number(self, node: yaml.ScalarNode) -> Any:
-        """A number, if it prints as it was typed. Else the text, for its key's reader to judge.
+        """A number, if it prints as it was typed. Else the text, for the key's validator.
 
         YAML takes 010 for 8 and MATLAB's range 3:12 for 192, and would shorten the label 0.10.
         """

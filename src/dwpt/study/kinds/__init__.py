@@ -1,6 +1,7 @@
-"""A module for each kind of figure: its keys, its points, its table and its picture.
+"""Defines the base classes for the kinds of figure.
 
-The module's name is the `kind`, and its `KIND` is a subclass of `Figure` or of `Plot`.
+Each module of this package defines one `kind` of figure: its config keys, its points, its table and
+its picture. The module's name is the `kind`, and its `KIND` is a subclass of `Figure` or `Plot`.
 """
 
 import importlib

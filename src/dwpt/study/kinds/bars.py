@@ -1,4 +1,4 @@
-"""`kind: bars`, several measures of the series at one point."""
+"""Defines `kind: bars`, which compares several measures of the series at one point."""
 
 from typing import TYPE_CHECKING, Any, Self
 

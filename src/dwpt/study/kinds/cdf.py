@@ -1,4 +1,4 @@
-"""`kind: cdf`, the distribution of `y` over the draws."""
+"""Defines `kind: cdf`, which plots the distribution of a measure over the draws."""
 
 from typing import TYPE_CHECKING, Self
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
 
     from dwpt.plots.canvas import Canvas
 
-SHARE = "Share of the draws (CDF)"
+CDF_LABEL = "Fraction of the draws (CDF)"
 MARKERS = 6  # on each curve
 
 
@@ -50,7 +50,7 @@ def _round_values(rows: list[Row], most: int, steps: list[float] | None = None) 
 def _marked_steps(x: Array, start: float, end: float, offset: float) -> list[int]:
     """The indices of the steps `x` that get a marker, about evenly spaced from `start` to `end`.
 
-    `offset`, from 0 to 1, shifts them by that share of their spacing, so that curves take turns.
+    `offset`, from 0 to 1, shifts them by that fraction of their spacing, to stagger the curves.
     """
     targets = start + (end - start) * ((np.arange(MARKERS) + offset) / MARKERS)
     return list(np.searchsorted(x, targets).clip(max=len(x) - 1))
@@ -86,7 +86,7 @@ class Cdf(Plot):
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """The LaTeX table: every series at about ten round values of x."""
         evaluated = evaluated_at(_round_values(rows, 10), results, rows)
-        return as_tabular(evaluated, {"x": results.appearance.measure}, SHARE)
+        return as_tabular(evaluated, {"x": results.appearance.measure}, CDF_LABEL)
 
     @classmethod
     def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
@@ -103,7 +103,7 @@ class Cdf(Plot):
         from dwpt.plots.text import literal
 
         (axes,) = canvas.panels()
-        axes.set(xlabel=literal(appearance.measure), ylabel=SHARE, yscale=appearance.y_scale)
+        axes.set(xlabel=literal(appearance.measure), ylabel=CDF_LABEL, yscale=appearance.y_scale)
         steps = all_steps(rows)
         start, end = steps[0], steps[-1]
         axes.locator_params(axis="x", integer=_are_counts(steps))

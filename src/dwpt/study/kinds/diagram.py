@@ -1,4 +1,4 @@
-"""`kind: diagram`, a drawing of the phases or of the geometry, as in Figs. 1 and 2."""
+"""Defines `kind: diagram`, which draws the phases or the geometry, as in Figs. 1 and 2."""
 
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -49,7 +49,7 @@ class Diagram(Figure):
     def draw(
         cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
     ) -> "Axes | list[Axes]":
-        """Draw the geometry if the look has nodes, and else the phases. Return the Axes."""
+        """Draw the geometry if the appearance has nodes, and else the phases. Return the Axes."""
         from dwpt.plots import geometry, phases
 
         return geometry.draw(canvas, appearance.nodes) if appearance.nodes else phases.draw(canvas)

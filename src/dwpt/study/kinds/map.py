@@ -1,4 +1,4 @@
-"""`kind: map`, `y` as a colour over two parameters."""
+"""Defines `kind: map`, which shows a measure as a colour over two parameters."""
 
 import itertools
 from typing import TYPE_CHECKING, Any, ClassVar, Self

@@ -1,4 +1,4 @@
-"""`kind: panels`, other figures side by side or stacked, and lettered."""
+"""Defines `kind: panels`, which arranges other figures in a grid and letters them."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from pydantic import Field
 from dwpt.errors import InputError, unknown
 from dwpt.model.parameters import Count
 from dwpt.plots.appearance import Appearance, Row
-from dwpt.study.config.schema import read_by
+from dwpt.study.config.schema import validated_by
 from dwpt.study.kinds import Figure, kind
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.latex import one_above_another
@@ -52,7 +52,9 @@ class Panels(Figure):
     """Other figures, lettered (a), (b) and so on. They share a legend if their series agree."""
 
     panels: list[str] = Field(min_length=1, max_length=26, description="The figures' names.")
-    columns: Annotated[int, read_by(Count(1, 26))] = Field(1, description="Panels in each row.")
+    columns: Annotated[int, validated_by(Count(1, 26))] = Field(
+        1, description="Panels in each row."
+    )
     width: Literal["column", "page"] | None = Field(
         None, description="`column` or `page`. Unset, a page if panels stand side by side."
     )

@@ -1,4 +1,4 @@
-"""`kind: region`, as in Fig. 3."""
+"""Defines `kind: region`, which plots the rate region of one draw, as in the paper's Fig. 3."""
 
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -7,7 +7,7 @@ from pydantic import Field
 from dwpt.errors import InputError
 from dwpt.model.parameters import Number
 from dwpt.plots.appearance import Appearance, Row
-from dwpt.study.config.schema import read_by
+from dwpt.study.config.schema import validated_by
 from dwpt.study.kinds import Plot
 from dwpt.study.results.per_draw import FigureResults
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class Region(Plot):
     """`y` against the PU's demand on one draw, from 0 to the most that each scheme can meet."""
 
-    step: Annotated[float, read_by(Number(1e-3, 10))] = Field(
+    step: Annotated[float, validated_by(Number(1e-3, 10))] = Field(
         0.1, description="The step in the PU's demand, in bit/s/Hz."
     )
     exact: ClassVar[bool] = True

@@ -1,4 +1,4 @@
-"""`kind: sweep`, the usual figure."""
+"""Defines `kind: sweep`, the usual figure, which plots a measure against a parameter."""
 
 from typing import Any, ClassVar, Self
 

@@ -1,4 +1,4 @@
-"""From a figure's config entry to its plan. It only reads, and runs none of the user's code."""
+"""Turns a figure's config entry into its plan, without running any of the user's code."""
 
 import functools
 import warnings
@@ -53,7 +53,7 @@ def _check_work(figure: Plot, plan: Plan) -> None:
 
 
 def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) -> Plan:
-    """The plan with a task for each series that is solved, and the others laid over its look."""
+    """The plan with a task for each series that is solved, and an overlay for each other one."""
     place = f"figures.{plan.header['figure']}"
     links = link_shapes(study.declared.at(study.parameters))
     tasks, curves, overlays, given_by_copy = [], {}, [], {}

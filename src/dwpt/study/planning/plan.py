@@ -1,4 +1,4 @@
-"""A figure's plan: all that a config says about it, resolved. Jobs get it, or a part, as params."""
+"""Defines a figure's plan, which holds all its resolved settings and is passed to the jobs."""
 
 import json
 from dataclasses import dataclass, field, replace
@@ -52,7 +52,7 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """One figure. It has a task for each series in `look.series`, in the same order."""
+    """One figure. It has a task for each series in `appearance.series`, in the same order."""
 
     header: dict[str, Any]  # the fields of `Results` that describe the whole figure
     appearance: Appearance

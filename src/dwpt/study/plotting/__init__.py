@@ -1,1 +1,1 @@
-"""Plotting: from the results of a figure to its pictures and table files."""
+"""Turns the results of a figure into its picture and table files."""

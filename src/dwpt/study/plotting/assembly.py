@@ -1,4 +1,4 @@
-"""Put a figure together, from what was planned and what was solved."""
+"""Combines a figure's plan with its results, and computes its `curve` series."""
 
 import math
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ def _points_of(curve: Curve) -> list[list[float]]:
 
 
 def with_curves(plan: Plan) -> Appearance:
-    """The plan's look, with the points of each `curve`. This runs the user's functions."""
+    """The plan's appearance, with the points of each `curve`. This runs the user's functions."""
     overlays = []
     for overlay in plan.appearance.overlays:
         if curve := plan.curves.get(overlay["label"]):
@@ -39,7 +39,7 @@ def with_curves(plan: Plan) -> Appearance:
 def assembled(
     name: str, plans: Mapping[str, Plan], results: Mapping[str, FigureResults]
 ) -> FigureResults:
-    """A figure with its look, its curves and its panels, ready to be tabulated and drawn.
+    """A figure with its appearance, its curves and its panels, ready to be tabulated and drawn.
 
     Both mappings are by name, and cover its panels. A figure that solves nothing has no results.
     """

@@ -1,4 +1,4 @@
-"""A figure's files: each picture, table and page, by the end of its name."""
+"""Writes a figure's pictures, tables and report page, choosing each format by its suffix."""
 
 from collections.abc import Sequence
 from pathlib import Path

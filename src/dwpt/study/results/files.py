@@ -1,4 +1,4 @@
-"""A figure's per-draw results, as `load_results` and `sweep` return them."""
+"""Reads results/NAME.h5, and defines the `Results` that `load_results` and `sweep` return."""
 
 import contextlib
 import dataclasses
@@ -40,7 +40,7 @@ class Results(FigureResults):
     """A figure's series, by label, in the order of the config."""
 
     def _showing(self, y: str | None) -> tuple[Any, Appearance]:
-        """The class of this kind of figure, and its look when it shows the measure `y`."""
+        """The class of this kind of figure, and its appearance when it shows the measure `y`."""
         from dwpt.study.kinds import kind  # it needs pydantic, which is slow to import
 
         if y is None or (

@@ -1,4 +1,4 @@
-"""A figure's per-draw results: plain data, in memory or still on disk."""
+"""Holds the per-draw results of a figure and of its series, in memory or still on disk."""
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
@@ -111,7 +111,7 @@ class FigureResults(Mapping[str, SeriesResults]):
         return "\n  ".join(lines)
 
     def shown_as(self, appearance: Appearance) -> Self:
-        """The same results, with this look and its labels."""
+        """The same results, with this appearance and its labels."""
         labels = [each["label"] for each in appearance.series] or list(self)
         relabelled = tuple(
             replace(series, label=label) for series, label in zip(self.series, labels, strict=True)

@@ -1,6 +1,7 @@
-"""Tables: means and intervals from per-draw results, as CSV, LaTeX, Markdown and HTML.
+"""Computes the tables of a figure from per-draw results, and writes them in several formats.
 
-samples.py reads a measure's values, statistics.py has the formulas, and estimates.py applies them.
-rows.py and distributions.py make the rows of a table, and notes.py its warnings. wide.py turns them
-into a line for each point. The other modules write rows in a format.
+samples.py reads the values of a measure, statistics.py has the formulas for confidence intervals,
+and estimates.py chooses among them. rows.py and distributions.py build the rows of a table, and
+estimate_notes.py warns about the draws behind them. The other modules write the rows as CSV,
+LaTeX, Markdown or HTML.
 """

@@ -1,7 +1,7 @@
-"""The headings of the wide table, made from the labels of the series.
+"""Turns the labels of the series into the column headings of the wide table.
 
-A heading is an identifier in MATLAB and plain text in TeX. It never reads as another value than its
-label has: "Noise -10 dBm" becomes Noise_minus_10_dBm, and not Noise_10_dBm.
+A heading is a valid identifier in MATLAB and plain text in TeX. It never suggests a different value
+from its label: "Noise -10 dBm" becomes Noise_minus_10_dBm, and not Noise_10_dBm.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""A table as the text of a CSV file."""
+"""Formats the rows of a table as CSV text."""
 
 import csv
 import io

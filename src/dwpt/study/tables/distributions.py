@@ -1,4 +1,4 @@
-"""The rows of a CDF's table: the share of the draws at or below each value, with a 95% band."""
+"""Builds the table of an empirical CDF, with its 95% confidence band."""
 
 import math
 from collections.abc import Sequence
@@ -17,21 +17,21 @@ from dwpt.study.tables.statistics import (
     StandardError,
     cdf_half_width,
     leverage,
-    weighted_share_interval,
+    weighted_proportion_interval,
 )
 
 MOST_STEPS = 1000  # of a series; with more draws, the table has the CDF at so many quantiles
 
 
-def _kept_steps(shares: Array) -> Array:
-    """The indices of the rising shares to keep: evenly spaced, and geometrically in the tails."""
-    if len(shares) <= MOST_STEPS:
-        return np.arange(len(shares))
-    smallest = min(shares[0], 1 - shares[-2], 0.01)
+def _kept_steps(proportions: Array) -> Array:
+    """The indices of the steps to keep: evenly spaced, but geometrically spaced in the tails."""
+    if len(proportions) <= MOST_STEPS:
+        return np.arange(len(proportions))
+    smallest = min(proportions[0], 1 - proportions[-2], 0.01)
     lower_tail = np.geomspace(max(smallest, SMALLEST_SHARE), 0.05, MOST_STEPS // 4)
     upper_tail = 1 - np.geomspace(max(smallest, 1e-15), 0.05, MOST_STEPS // 4)  # 1 − 1e-16 is 1
     levels = np.r_[np.linspace(0, 1, MOST_STEPS // 2), lower_tail, upper_tail]
-    return np.unique(np.searchsorted(shares, levels).clip(max=len(shares) - 1))
+    return np.unique(np.searchsorted(proportions, levels).clip(max=len(proportions) - 1))
 
 
 def _split_sums(terms: Array, counts: Array) -> tuple[Array, Array]:
@@ -44,11 +44,11 @@ def _split_sums(terms: Array, counts: Array) -> tuple[Array, Array]:
 
 
 def _weighted_band(w: Array, counts: Array) -> tuple[Array, Array]:
-    """The low and high ends for the share of the first k draws, for each k in `counts`.
+    """The low and high ends for the proportion of the first k draws, for each k in `counts`.
 
-    No band is known that holds for a whole weighted CDF, so each step has the interval of a share.
-    With r = s / (1 − s), a draw's influence on the share F is r (1 − F) if it is among the first
-    k, and else −r F. So running sums give Σa² and Σa⁴ for all steps at once.
+    No simultaneous band is known for a weighted CDF, so each step has the interval of a proportion.
+    With r = s / (1 − s), a draw's influence on the proportion F is r (1 − F) if it is among the
+    first k, and else −r F. So running sums give Σa² and Σa⁴ for all steps at once.
     """
     r2 = leverage(w, w.sum()) ** 2  # (draws,); all that follow are (steps,)
     w_below, w_above = _split_sums(w, counts)
@@ -74,7 +74,7 @@ def _weighted_band(w: Array, counts: Array) -> tuple[Array, Array]:
             max_abs_wy=max_w_below[i],
         )
         error = StandardError(math.sqrt(sum_a2[i]), freedom[i])
-        intervals.append(weighted_share_interval(moments, error))
+        intervals.append(weighted_proportion_interval(moments, error))
     _, low, high = np.array(intervals).T
     return low, high
 
@@ -86,8 +86,8 @@ def _band(w: Array, counts: Array, is_weighted: bool) -> tuple[Array, Array]:
     """
     if is_weighted:
         return _weighted_band(w, counts)
-    shares, half_width = counts / len(w), cdf_half_width(len(w))
-    return (shares - half_width).clip(min=0), (shares + half_width).clip(max=1)
+    proportions, half_width = counts / len(w), cdf_half_width(len(w))
+    return (proportions - half_width).clip(min=0), (proportions + half_width).clip(max=1)
 
 
 def _effective_draws(w: Array) -> float:
@@ -96,21 +96,21 @@ def _effective_draws(w: Array) -> float:
 
 
 def _steps(sample: Sample, notes: SeriesNotes) -> Array:
-    """The steps of a CDF, as (steps, 4): x, the share at or below x, and the ends of the band.
+    """The steps of a CDF, as (steps, 4): x, the proportion at or below x, and the ends of the band.
 
     The band of a step holds from its x up to the next.
     """
     if sample.moments.count == 0:
         return np.full((1, 4), np.nan)
     draws, everything = sample.draws, slice(None)
-    values, weights = sample.piece(everything)
+    values, weights = sample.chunk(everything)
     order = np.argsort(values)[: sample.moments.count]  # NaN sorts last
     x, w = values[order], weights[order]
 
     counts = np.flatnonzero(np.diff(x, append=np.inf)) + 1  # of draws at or below each distinct x
     sum_w = w.cumsum()
-    shares = sum_w[counts - 1] / sum_w[-1]
-    kept = _kept_steps(shares)
+    proportions = sum_w[counts - 1] / sum_w[-1]
+    kept = _kept_steps(proportions)
     before_next = np.r_[kept[1:] - 1, kept[-1]]
 
     if sample.failed:  # the band runs from all failed draws lying above every x, to all below
@@ -128,7 +128,7 @@ def _steps(sample: Sample, notes: SeriesNotes) -> Array:
             notes.rests_on_few(few, "every x")
         elif is_first_a_jump and _effective_draws(w[: counts[0]]) < FEW_WEIGHTED:
             notes.rests_on_few(few, f"x = {x[0]:g}")
-    y = np.where(shares[kept] < SMALLEST_SHARE, 0.0, shares[kept])
+    y = np.where(proportions[kept] < SMALLEST_SHARE, 0.0, proportions[kept])
     return np.c_[x[counts[kept] - 1], y, low, high]
 
 

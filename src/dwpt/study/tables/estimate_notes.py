@@ -1,4 +1,4 @@
-"""The warnings that every kind of figure gives about the draws behind its table."""
+"""Warns about failed, violated, missing or too few draws behind a table's numbers."""
 
 import warnings
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from dwpt.study.tables.samples import Sample
 from dwpt.study.tables.violations import violation_note
 
 # With fewer effective draws than these, an estimate is rough, and a note says so.
-FEW_WEIGHTED = 50  # behind a share or a CDF of weighted draws
+FEW_WEIGHTED = 50  # behind a proportion or a CDF of weighted draws
 FEW_DRAWS = 10  # behind any other mean
 MOST_PLACES = 12  # that a note lists
 
@@ -33,7 +33,7 @@ class SeriesNotes:
     missing: int = 0  # solved draws in which a user's measure is NaN
     # The places whose interval rests on few draws, by the words for how few.
     few: dict[str, list[str]] = field(default_factory=dict)
-    no_event: list[str] = field(default_factory=list)  # places where a weighted share saw none
+    no_event: list[str] = field(default_factory=list)  # places where a weighted proportion saw none
 
     def count_draws(self, sample: Sample) -> None:
         """Add a point's draws to the counts of each outcome."""
@@ -50,7 +50,7 @@ class SeriesNotes:
     def check_mean(self, sample: Sample, place: str) -> None:
         """Record the place, such as "x = 30", if too few draws carry the mean there."""
         count, effective = sample.moments.count, sample.moments.effective
-        if not sample.range.is_share:
+        if not sample.range.is_proportion:
             # A short run of plain draws, most of which count, is what the user asked for.
             limit = FEW_DRAWS if sample.draws.is_weighted else min(FEW_DRAWS, count / 10)
             if 0 < effective < limit:
@@ -63,7 +63,7 @@ class SeriesNotes:
 
     @property
     def _events(self) -> str:
-        """The words that say what counts as an outage, if the share is the user's own."""
+        """The words that say what counts as an outage, if the proportion is the user's own."""
         return "" if self.measure == "outage" else f" (draws in which {self.measure} is 1)"
 
     def warn(self) -> None:

@@ -1,7 +1,7 @@
-"""The estimator of all tables and claims: a mean or a difference of means, with its interval.
+"""Estimates a mean, or a difference of means, with its confidence interval.
 
-This module chooses the formula of statistics.py that suits the samples, and widens the interval so
-that it allows for failed draws. The value itself leaves those out.
+This module chooses the formula in statistics.py that suits the samples. Failed draws are left out
+of the value, and the interval is widened to allow for any outcome that they could have had.
 """
 
 import functools
@@ -18,15 +18,15 @@ from dwpt.study.tables.samples import Sample
 from dwpt.study.tables.statistics import (
     CONFIDENCE,
     SMALLEST_SHARE,
-    Chunk,
     Interval,
     Moments,
     StandardError,
+    WeightedValues,
     influence,
     mean_interval,
-    share_difference_interval,
-    share_interval,
-    weighted_share_interval,
+    proportion_difference_interval,
+    proportion_interval,
+    weighted_proportion_interval,
     with_unseen_draws,
 )
 
@@ -42,7 +42,7 @@ class Term(NamedTuple):
 
 
 def _influences(terms: Sequence[Term]) -> Iterator[Array]:
-    """Each draw's influence on the sum of the terms, piece by piece.
+    """Each draw's influence on the sum of the terms, chunk by chunk.
 
     Draws are paired by their number. That removes the noise that the samples share, and is still
     right if they share none, as under different seeds.
@@ -51,13 +51,13 @@ def _influences(terms: Sequence[Term]) -> Iterator[Array]:
     for part in longest.parts:
         total = np.zeros(len(range(longest.count)[part]))
         for sign, sample in terms:
-            a = influence(sample.piece(part), sample.moments)
+            a = influence(sample.chunk(part), sample.moments)
             total[: len(a)] += sign * a
         yield total
 
 
-def _paired_draws(terms: Sequence[Term]) -> Iterator[Chunk]:
-    """The values and weights of one sample whose mean is the sum of the terms, piece by piece.
+def _paired_draws(terms: Sequence[Term]) -> Iterator[WeightedValues]:
+    """The values and weights of one sample whose mean is the sum of the terms, chunk by chunk.
 
     With s = w / Σw in each term, a draw's weight is Σs, and its value is Σ ±s y / (the mean s).
     Where the terms have the same weights, that value is just the draw's Σ ±y.
@@ -66,7 +66,7 @@ def _paired_draws(terms: Sequence[Term]) -> Iterator[Chunk]:
     for part in longest.parts:
         sum_s, sum_sy = np.zeros((2, len(range(longest.count)[part])))
         for sign, sample in terms:
-            y, w = sample.piece(part)
+            y, w = sample.chunk(part)
             has_value = np.flatnonzero(~np.isnan(y))
             s = w[has_value] / sample.moments.sum_w
             sum_s[has_value] += s
@@ -75,27 +75,27 @@ def _paired_draws(terms: Sequence[Term]) -> Iterator[Chunk]:
         yield len(terms) * sum_sy[counts] / sum_s[counts], sum_s[counts]
 
 
-def _of_share(sample: Sample) -> Intervals:
+def _of_proportion(sample: Sample) -> Intervals:
     """The intervals of the mean of values that are 0 or 1."""
     moments = sample.moments
     if not sample.draws.is_weighted or moments.count == 0:
-        return functools.partial(share_interval, moments.mean, moments.count)
+        return functools.partial(proportion_interval, moments.mean, moments.count)
     if moments.mean > 0:
         error = StandardError.of(_influences([Term(+1, sample)]))
-        return functools.partial(weighted_share_interval, moments, error)
+        return functools.partial(weighted_proportion_interval, moments, error)
     # No event was seen. Deep fades make an outage likelier, so the bound of as many plain draws
     # holds for it. Any other event might lie just where the draws are rarest and heaviest.
     plain_draws = moments.count if sample.measure == "outage" else moments.sum_w / moments.max_w
-    return functools.partial(share_interval, 0.0, plain_draws)
+    return functools.partial(proportion_interval, 0.0, plain_draws)
 
 
 def _of_mean(sample: Sample) -> Intervals:
-    """The intervals of the mean of values that are no share."""
+    """The intervals of the mean of values that are not all 0 or 1."""
     moments, minimum, maximum = sample.moments, sample.range.minimum, sample.range.maximum
     error = StandardError.of(_influences([Term(+1, sample)]))
-    # A user's measure may be negative in draws that were not seen, so only ours are cut off at 0.
+    # A custom measure may be negative in unseen draws, so only built-in ones are cut off at 0.
     is_cut_off = sample.measure in MEASURES or moments.max_y == 0
-    # As for a share, weighted draws do not resolve a mean that is this far below the values.
+    # As for a proportion, weighted draws do not resolve a mean that is this far below the values.
     resolution = SMALLEST_SHARE * moments.max_y if minimum == 0 else -math.inf
 
     def interval(confidence: float) -> Interval:
@@ -112,17 +112,17 @@ def _of_mean(sample: Sample) -> Intervals:
 
 
 def _from_separate_ends(terms: Sequence[Term]) -> Intervals:
-    """The intervals of a sum of shares, from the worst end of each share's own interval."""
-    shares = [(sign, _of_share(sample)) for sign, sample in terms]
+    """The intervals of a sum of proportions, from the worst end of each one's own interval."""
+    proportions = [(sign, _of_proportion(sample)) for sign, sample in terms]
 
     def interval(confidence: float) -> Interval:
         """The sum of the signed intervals."""
         value = low = high = 0.0
-        for sign, intervals in shares:
-            share = intervals(confidence)
-            value += sign * share.value
-            low += share.low if sign > 0 else -share.high
-            high += share.high if sign > 0 else -share.low
+        for sign, intervals in proportions:
+            proportion = intervals(confidence)
+            value += sign * proportion.value
+            low += proportion.low if sign > 0 else -proportion.high
+            high += proportion.high if sign > 0 else -proportion.low
         return Interval(value, low, high)
 
     return interval
@@ -139,22 +139,22 @@ def _of_difference(terms: Sequence[Term]) -> Intervals:
         """Student's interval, widened if few draws carry the difference."""
         return with_unseen_draws(mean_interval(value, error, confidence), paired)
 
-    if not all(sample.range.is_share for sample in samples):
+    if not all(sample.range.is_proportion for sample in samples):
         return of_means
 
     if any(sample.draws.is_weighted for sample in samples):
-        # The error says nothing of a share that is only bounded, or of shares that always agree.
+        # The standard error is useless if a proportion is only bounded, or if they always agree.
         if error.size == 0 or any(sample.moments.mean < SMALLEST_SHARE for sample in samples):
             return _from_separate_ends(terms)
         unlimited: Intervals = of_means
     else:
         count = min(sample.moments.count for sample in samples)
-        unlimited = functools.partial(share_difference_interval, value, error, count)
+        unlimited = functools.partial(proportion_difference_interval, value, error, count)
     least = -float(sum(term.sign < 0 for term in terms))
     most = float(sum(term.sign > 0 for term in terms))
 
     def interval(confidence: float) -> Interval:
-        """The interval, cut off where a difference of shares cannot lie."""
+        """The interval, cut off where a difference of proportions cannot lie."""
         _, low, high = unlimited(confidence)
         return Interval(value, max(low, least), min(high, most))
 
@@ -172,7 +172,7 @@ def _of_values(terms: Sequence[Term], shared_draws: bool) -> Intervals:
     if len(terms) > 1:
         return _of_difference(terms)
     sample = terms[0].sample
-    return _of_share(sample) if sample.range.is_share else _of_mean(sample)
+    return _of_proportion(sample) if sample.range.is_proportion else _of_mean(sample)
 
 
 def _at_extreme(terms: Sequence[Term], direction: int, shared_draws: bool) -> Intervals | None:
@@ -217,7 +217,7 @@ def estimate_mean(sample: Sample) -> Interval:
 
 
 def estimate_difference(sample: Sample, reference: Sample) -> Interval:
-    """The mean of `sample` less that of `reference`, with its paired 95% interval.
+    """The mean of `sample` minus that of `reference`, with its paired 95% interval.
 
     Both means are over the draws in which both have a value, and each has its own weights.
     """

@@ -1,4 +1,4 @@
-"""A table as a LaTeX `tabular`, with each value rounded to what its interval supports."""
+"""Formats a table as a LaTeX `tabular`, rounding each value to suit its confidence interval."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Tables as Markdown, and as HTML pages that need no other file."""
+"""Formats tables as Markdown, and as self-contained HTML pages."""
 
 import base64
 import html

@@ -1,4 +1,4 @@
-"""A figure's table: a row for each point of each series, with its mean and its interval."""
+"""Builds a figure's table, with a row for each point of each series."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -55,7 +55,7 @@ def _averages(sample: Sample, exact: bool) -> Row:
     else:
         row["y"], row["y_low"], row["y_high"] = estimate_mean(sample)
     for measure in ALWAYS_AVERAGED:
-        row[measure] = weighted_mean(sample.draws.pieces(measure))
+        row[measure] = weighted_mean(sample.draws.chunks(measure))
     if row["outage"] < SMALLEST_SHARE:  # weighted draws do not resolve it
         row["outage"] = 0.0
     row["draws"] = sample.draws.count
@@ -79,10 +79,10 @@ def _difference(sample: Sample, reference: Sample, exact: bool) -> Row:
 
 
 def _effective_outages(sample: Sample) -> float:
-    """The effective number of events of the share that is shown, or else of the PU's outages."""
-    if sample.range.is_share:
+    """The effective number of events in the proportion that is shown, or else of outages."""
+    if sample.range.is_proportion:
         return sample.moments.effective
-    return Moments.of(sample.draws.pieces("outage")).effective
+    return Moments.of(sample.draws.chunks("outage")).effective
 
 
 def _check_paired(results: FigureResults, label: str) -> None:

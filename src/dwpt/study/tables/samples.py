@@ -1,4 +1,4 @@
-"""The values of a measure in the draws of one point, read from the results in pieces."""
+"""Reads the values of a measure in the draws of one point, a chunk of draws at a time."""
 
 import functools
 import math
@@ -13,20 +13,20 @@ from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, OPTIONAL_BOOL, VIOLATED
 from dwpt.model.measures import MEASURES
 from dwpt.study.results.per_draw import SeriesResults
-from dwpt.study.tables.statistics import Chunk, Moments
+from dwpt.study.tables.statistics import Moments, WeightedValues
 
 CHUNK = 2**16  # draws that are read at a time
 
 
 class PointDraws:
-    """The draws of one point of a series. Each column's latest piece is kept, to save a read."""
+    """The draws of one point of a series. Each column's latest chunk is kept, to save a read."""
 
-    def __init__(self, columns: Mapping[str, Array], point: int, piece_size: int = CHUNK) -> None:
+    def __init__(self, columns: Mapping[str, Array], point: int, chunk_size: int = CHUNK) -> None:
         """Take one point of `columns`, which are (points, draws), in memory or on disk."""
         self.columns = columns
         self.point = point
         self.count = int(columns["status"].shape[1])
-        self.parts = [slice(i, i + piece_size) for i in range(0, self.count, piece_size)]
+        self.parts = [slice(i, i + chunk_size) for i in range(0, self.count, chunk_size)]
         self.is_weighted = "weight" in columns
         self._latest: dict[str, tuple[slice, Array]] = {}
 
@@ -49,8 +49,8 @@ class PointDraws:
             return self.column("weight", part)
         return np.ones(len(range(self.count)[part]))
 
-    def pieces(self, measure: str) -> Iterator[Chunk]:
-        """A measure's values with their weights, piece by piece. Failed draws have no value."""
+    def chunks(self, measure: str) -> Iterator[WeightedValues]:
+        """A measure's values with their weights, chunk by chunk. Failed draws have no value."""
         for part in self.parts:
             yield self.values(measure, part), self.weights(part)
 
@@ -62,11 +62,11 @@ class PointDraws:
 
 
 class ValueRange(NamedTuple):
-    """The values that a measure can take. A share takes only 0 and 1."""
+    """The values that a measure can take. If they are only 0 and 1, its mean is a proportion."""
 
     minimum: float
     maximum: float
-    is_share: bool = False
+    is_proportion: bool = False
 
 
 def built_in_range(measure: str) -> ValueRange:
@@ -77,9 +77,9 @@ def built_in_range(measure: str) -> ValueRange:
 def value_range(series: SeriesResults, measure: str) -> ValueRange:
     """The range of a measure in a series. A series that lacks the measure is refused.
 
-    That of a user's measure is judged from its values at all points of the series. It starts at 0
-    if none is negative. It is a share if each is 0 or 1, unless they are floats that are all 0,
-    as a rate is where no draw is served.
+    The range of a custom measure is inferred from its values at all points of the series. It
+    starts at 0 if no value is negative. The measure is a proportion if every value is 0 or 1,
+    unless the values are floats that are all 0, as a rate is where no draw is served.
     """
     if measure == "seconds" and "wall_seconds" not in series.columns:
         raise InputError(
@@ -92,7 +92,7 @@ def value_range(series: SeriesResults, measure: str) -> ValueRange:
         raise InputError(f"y: the results of {series.label!r} do not hold the measure {measure!r}")
     dtype = series.columns[measure].dtype
     if dtype in (np.bool_, OPTIONAL_BOOL):
-        return ValueRange(0.0, 1.0, is_share=True)
+        return ValueRange(0.0, 1.0, is_proportion=True)
 
     has_values, has_a_1, only_0_and_1 = False, False, True
     for point in range(len(series.x)):
@@ -108,7 +108,7 @@ def value_range(series: SeriesResults, measure: str) -> ValueRange:
     if not has_values:
         return ValueRange(-math.inf, math.inf)
     if only_0_and_1 and (has_a_1 or np.issubdtype(dtype, np.integer)):
-        return ValueRange(0.0, 1.0, is_share=True)
+        return ValueRange(0.0, 1.0, is_proportion=True)
     return ValueRange(0.0, math.inf)
 
 
@@ -122,17 +122,17 @@ class Sample:
     failed_as: float = math.nan  # the value of each failed draw; NaN leaves those out
     partners: tuple["Sample", ...] = ()  # a draw is left out if any of these has no value in it
 
-    def piece(self, part: slice) -> Chunk:
+    def chunk(self, part: slice) -> WeightedValues:
         """The values and the weights of some of the draws."""
         y = self.draws.values(self.measure, part, self.failed_as)
         for partner in self.partners:
-            y[np.isnan(partner.piece(part)[0])] = np.nan
+            y[np.isnan(partner.chunk(part)[0])] = np.nan
         return y, self.draws.weights(part)
 
     @functools.cached_property
     def moments(self) -> Moments:
         """The mean of all its values, with their count and their extremes."""
-        return Moments.of(map(self.piece, self.draws.parts))
+        return Moments.of(map(self.chunk, self.draws.parts))
 
     @functools.cached_property
     def failed(self) -> int:

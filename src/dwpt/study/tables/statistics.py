@@ -1,7 +1,7 @@
 """The formulas for a mean and its confidence interval, from values y with weights w.
 
-The mean is Σwy / Σw, and plain draws have w = 1. Values come in pieces, so that no more than one
-piece is in memory at a time. A value of NaN is left out.
+The mean is Σwy / Σw, and plain draws have w = 1. The values are processed one chunk of draws at a
+time, which limits the memory. A value of NaN is left out.
 """
 
 import math
@@ -18,7 +18,7 @@ from dwpt.model.measures import SMALLEST_SHARE
 CONFIDENCE = 0.95
 ENOUGH_EVENTS = 20  # an interval that rests on fewer effective events allows for unseen ones
 
-Chunk = tuple[Array, Array]  # the values y and the weights w of some draws, each (draws,)
+WeightedValues = tuple[Array, Array]  # the values y and the weights w of some draws, each (draws,)
 
 
 class Interval(NamedTuple):
@@ -29,17 +29,17 @@ class Interval(NamedTuple):
     high: float
 
 
-def _without_nan(piece: Chunk) -> Chunk:
-    """The values and weights of those draws of a piece that have a value."""
-    y, w = piece
+def _without_nan(chunk: WeightedValues) -> WeightedValues:
+    """The values and weights of those draws of a chunk that have a value."""
+    y, w = chunk
     missing = np.isnan(y)
-    return (y[~missing], w[~missing]) if missing.any() else piece
+    return (y[~missing], w[~missing]) if missing.any() else chunk
 
 
-def weighted_mean(pieces: Iterable[Chunk]) -> float:
+def weighted_mean(chunks: Iterable[WeightedValues]) -> float:
     """The mean Σwy / Σw, or NaN if no draw has a value."""
     sum_w = sum_wy = 0.0
-    for y, w in map(_without_nan, pieces):
+    for y, w in map(_without_nan, chunks):
         sum_w += float(w.sum())
         sum_wy += float((w * y).sum())
     return sum_wy / sum_w if sum_w else math.nan
@@ -47,7 +47,7 @@ def weighted_mean(pieces: Iterable[Chunk]) -> float:
 
 @dataclass(frozen=True)
 class Moments:
-    """What one pass over the values and weights tells of them."""
+    """The sums and extremes of some weighted values, which one pass over them gives."""
 
     count: int  # of the draws that have a value
     mean: float
@@ -60,11 +60,11 @@ class Moments:
     max_abs_wy: float
 
     @classmethod
-    def of(cls, pieces: Iterable[Chunk]) -> "Moments":
-        """The moments of all the pieces together."""
+    def of(cls, chunks: Iterable[WeightedValues]) -> "Moments":
+        """The moments of all the chunks together."""
         count, sum_w, sum_wy, sum_abs_wy, sum_wy2 = 0, 0.0, 0.0, 0.0, 0.0
         min_y, max_y, max_w, max_abs_wy = math.inf, -math.inf, 0.0, 0.0
-        for y, w in map(_without_nan, pieces):
+        for y, w in map(_without_nan, chunks):
             if len(y) == 0:
                 continue
             wy = w * y
@@ -82,7 +82,7 @@ class Moments:
 
 
 def leverage(w: Array, sum_w: float) -> Array:
-    """The ratio s / (1 − s) for each draw, where s = w / Σw is its share of all the weight.
+    """The ratio s / (1 − s) for each draw, where s = w / Σw is its fraction of all the weight.
 
     It is NaN for a draw that has all the weight, as there is then no other to compare it with.
     """
@@ -90,13 +90,13 @@ def leverage(w: Array, sum_w: float) -> Array:
     return w / np.where(others > 0, others, np.nan)
 
 
-def influence(piece: Chunk, moments: Moments) -> Array:
+def influence(chunk: WeightedValues, moments: Moments) -> Array:
     """How far the mean would fall if each draw were left out: a = s (y − mean) / (1 − s).
 
     The result is (draws,), with 0 for a draw that has no value. The influences on a difference of
     means are the differences of the influences, draw by draw.
     """
-    y, w = piece
+    y, w = chunk
     a = leverage(w, moments.sum_w) * (y - moments.mean)
     a[np.isnan(y)] = 0.0
     return a
@@ -114,9 +114,9 @@ class StandardError(NamedTuple):
 
     @classmethod
     def of(cls, influences: Iterable[Array]) -> "StandardError":
-        """The error from all pieces of the influences."""
+        """The error from all chunks of the influences."""
         size = 0.0
-        parts = []  # each piece's √Σa², and its Σa⁴ / (Σa²)², which neither over- nor underflows
+        parts = []  # each chunk's √Σa², and its Σa⁴ / (Σa²)², which neither over- nor underflows
         for a in influences:
             a2 = a**2
             sum_a2 = float(a2.sum())
@@ -128,8 +128,8 @@ class StandardError(NamedTuple):
         return cls(size, 1 / sum((part / size) ** 4 * ratio for part, ratio in parts))
 
 
-def quantile(confidence: float, freedom: float = math.inf) -> float:
-    """The two-sided quantile of Student's t, which for infinite `freedom` is the normal one."""
+def critical_value(confidence: float, freedom: float = math.inf) -> float:
+    """The two-sided critical value of Student's t, or of the normal for infinite `freedom`."""
     if freedom == math.inf:
         return NormalDist().inv_cdf((1 + confidence) / 2)
     from scipy.special import stdtrit  # a slow import, which planning a build does not need
@@ -144,7 +144,7 @@ def mean_interval(mean: float, error: StandardError, confidence: float = CONFIDE
     """
     if mean == 0 and error.size == 0:
         return Interval(0.0, math.nan, math.nan)
-    half_width = quantile(confidence, error.freedom) * error.size
+    half_width = critical_value(confidence, error.freedom) * error.size
     return Interval(mean, mean - half_width, mean + half_width)
 
 
@@ -166,7 +166,7 @@ def with_unseen_draws(
     # draw. With more events, it weighs ever closer to what the largest of them does.
     w_event = moments.max_abs_wy / max(abs(moments.min_y), abs(moments.max_y))
     w_unseen = (ENOUGH_EVENTS / n - 1) * moments.max_w ** (1 / n) * w_event ** (1 - 1 / n)
-    s_unseen = w_unseen / (moments.sum_w + w_unseen)  # their share of all the weight
+    s_unseen = w_unseen / (moments.sum_w + w_unseen)  # their fraction of all the weight
 
     spread = moments.max_y - moments.min_y
     lowest, highest = max(moments.min_y - spread, minimum), min(moments.max_y + spread, maximum)
@@ -178,45 +178,45 @@ def with_unseen_draws(
     return Interval(value, low, high)
 
 
-def share_interval(share: float, n: float, confidence: float = CONFIDENCE) -> Interval:
-    """Wilson's interval of a share of n plain draws."""
+def proportion_interval(proportion: float, n: float, confidence: float = CONFIDENCE) -> Interval:
+    """Wilson's interval of a proportion of n plain draws."""
     if n == 0:
         return Interval(math.nan, math.nan, math.nan)
-    z = quantile(confidence)
-    centre = (n * share + z**2 / 2) / (n + z**2)
-    half_width = z * math.sqrt(max(n * share * (1 - share), 0.0) + z**2 / 4) / (n + z**2)
-    low = centre - half_width if share > 0 else 0.0
-    high = centre + half_width if share < 1 else 1.0
-    return Interval(share, low, high)
+    z = critical_value(confidence)
+    centre = (n * proportion + z**2 / 2) / (n + z**2)
+    half_width = z * math.sqrt(max(n * proportion * (1 - proportion), 0.0) + z**2 / 4) / (n + z**2)
+    low = centre - half_width if proportion > 0 else 0.0
+    high = centre + half_width if proportion < 1 else 1.0
+    return Interval(proportion, low, high)
 
 
-def weighted_share_interval(
+def weighted_proportion_interval(
     moments: Moments, error: StandardError, confidence: float = CONFIDENCE
 ) -> Interval:
-    """The interval of a share of weighted draws, of which at least one is an event.
+    """The interval of a proportion of weighted draws, of which at least one is an event.
 
-    The weights have a long tail, so it is Student's interval on the log scale. A share below
+    The weights have a long tail, so this is Student's interval on the log scale. A value below
     `SMALLEST_SHARE` is given as 0, with an upper bound.
     """
-    share = moments.mean
+    proportion = moments.mean
     if math.isnan(error.size):
-        return Interval(share if share >= SMALLEST_SHARE else 0.0, 0.0, 1.0)
-    log_half_width = quantile(confidence, error.freedom) * error.size / share
-    low = share * math.exp(-log_half_width)
-    high = math.exp(min(math.log(share) + log_half_width, 0.0))
-    _, low, high = with_unseen_draws(Interval(share, low, high), moments, minimum=0, maximum=1)
-    if share < SMALLEST_SHARE:
+        return Interval(proportion if proportion >= SMALLEST_SHARE else 0.0, 0.0, 1.0)
+    log_half_width = critical_value(confidence, error.freedom) * error.size / proportion
+    low = proportion * math.exp(-log_half_width)
+    high = math.exp(min(math.log(proportion) + log_half_width, 0.0))
+    _, low, high = with_unseen_draws(Interval(proportion, low, high), moments, minimum=0, maximum=1)
+    if proportion < SMALLEST_SHARE:
         return Interval(0.0, 0.0, max(high, SMALLEST_SHARE))
-    if share > 0.5:  # the draws that are no event may be a few heavy ones, or none so far
-        plain = share_interval(share, math.ceil(moments.effective), confidence)
+    if proportion > 0.5:  # the draws that are no event may be a few heavy ones, or none so far
+        plain = proportion_interval(proportion, math.ceil(moments.effective), confidence)
         low, high = min(low, plain.low), max(high, plain.high)
-    return Interval(share, low, high)
+    return Interval(proportion, low, high)
 
 
-def share_difference_interval(
+def proportion_difference_interval(
     difference: float, error: StandardError, n: int, confidence: float = CONFIDENCE
 ) -> Interval:
-    """Bonett and Price's interval of a difference between shares of the same n plain draws.
+    """Bonett and Price's interval of a difference of proportions over the same n plain draws.
 
     It adds one disagreement each way, so that a run of agreements never looks like certainty.
     """
@@ -226,7 +226,9 @@ def share_difference_interval(
     sum_squares = (error.size * (n - 1)) ** 2 if n > 1 else 0.0
     disagreements = sum_squares + n * difference**2 + 2
     centre = n * difference / (n + 2)
-    half_width = quantile(confidence) * math.sqrt((disagreements / (n + 2) - centre**2) / (n + 2))
+    half_width = critical_value(confidence) * math.sqrt(
+        (disagreements / (n + 2) - centre**2) / (n + 2)
+    )
     return Interval(difference, centre - half_width, centre + half_width)
 
 

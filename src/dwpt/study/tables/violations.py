@@ -1,6 +1,6 @@
-"""The note on a series' violated designs: which constraint they break, and what may mend that.
+"""Writes the note that says which constraints a series' designs violate, and how to fix that.
 
-It goes by the stored rates and powers alone, so it holds under any signal model.
+The note uses only the stored rates and powers, so it is valid under any signal model.
 """
 
 from collections import Counter
@@ -14,7 +14,7 @@ from dwpt.schemes.registry import SCHEMES
 from dwpt.study.results.per_draw import SeriesResults
 from dwpt.study.tables.samples import PointDraws
 
-# `fit_powers` is advised if at least this share of the designs looks scalable. At the paper's
+# `fit_powers` is advised if at least this fraction of the designs looks scalable. At the paper's
 # parameters, matched filters and optimal designs lie above it, and most conjugates below.
 ENOUGH_SCALABLE = 1 / 3
 
@@ -75,7 +75,7 @@ def _causes(series: SeriesResults, counts: Counter[str]) -> str:
 
 
 def _advice(series: SeriesResults, counts: Counter[str]) -> str:
-    """The sentence that says what may mend the designs, or "" if we know of nothing."""
+    """The sentence that says what may fix the designs, or "" if there is no advice."""
     if not counts["wrong powers"]:
         return ""
     if _has_error_radius(series) or _designs_on_estimates(series):
@@ -83,7 +83,7 @@ def _advice(series: SeriesResults, counts: Counter[str]) -> str:
     fit = "`fit_powers: true` scales F and w to their best powers"
     conjugated = "F and w may be conjugated: PR hears h_pᴴ F g, and SR hears h_sᴴ w"
     is_scalable = counts["scalable"] >= ENOUGH_SCALABLE * counts["wrong powers"]
-    if series.scheme in SCHEMES:  # ours conjugate nothing
+    if series.scheme in SCHEMES:  # built-in schemes make no such mistake
         return fit if is_scalable else ""
     if is_scalable:  # a conjugated F that is also far too weak looks scalable too
         return f"{fit}. If nearly all draws are then outages, {conjugated}"

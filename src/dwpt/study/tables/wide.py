@@ -1,4 +1,4 @@
-"""The wide form of a table, which has a line for each point and columns for each series."""
+"""Reshapes a table so that it has a row for each point, and columns for each series."""
 
 import math
 from collections import Counter
