@@ -75,7 +75,7 @@ def guide(here):
     return here
 
 
-@pytest.mark.filterwarnings("ignore:.*rests on fewer than")
+@pytest.mark.filterwarnings("ignore:.*rough estimate")
 @pytest.mark.parametrize("study", [name for name in SNIPPETS if name.endswith(".yaml")])
 def test_each_study_of_the_guide_builds(guide, study):
     if ".m\n" in SNIPPETS[study] and not shutil.which("octave"):

@@ -7,7 +7,7 @@ import dwpt
 from dwpt.simulation import costs
 from dwpt.study import in_memory
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
+pytestmark = pytest.mark.filterwarnings("ignore:.*rough estimate")
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from dwpt.model.deep_fades import deepened_link
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
-    pytest.mark.filterwarnings("ignore:.*rests on fewer than"),
+    pytest.mark.filterwarnings("ignore:.*rough estimate"),
     pytest.mark.filterwarnings("error:.*uses has no effect"),
 ]
 

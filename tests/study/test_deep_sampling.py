@@ -11,7 +11,7 @@ from sweeps import one_point
 import dwpt
 from dwpt.claims.observations import ObservedCurve
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
+pytestmark = pytest.mark.filterwarnings("ignore:.*rough estimate")
 
 REFERENCE = json.loads((DATA / "trials.json").read_text())
 
@@ -25,7 +25,7 @@ def test_deep_outage_is_the_exact_one(case):
 
 
 def test_the_interval_of_a_deep_outage_mostly_holds_and_few_outages_are_named():
-    with pytest.warns(UserWarning, match="'zf' rests on fewer than 50 effective outages at x = "):
+    with pytest.warns(UserWarning, match="At x = .* 'zf' has fewer than 50 effective outages"):
         results = dwpt.sweep("seed", range(1, 61), "zf", draws=1500, antennas=8, sampling="deep")
         rows = results.table("outage")
     assert np.mean((rows["y_low"] < 6.5128e-6) & (rows["y_high"] > 6.5128e-6)) > 0.85

@@ -26,7 +26,7 @@ from dwpt.study.tables.rows import tabulate
 
 # Any warning but our notes, such as one of NumPy's, is a fault.
 pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore:.*(rests on fewer than|has no outages|draws of .* failed)"
+    "error", "ignore:.*(rough estimate|has no outages|draws of .* failed)"
 )
 
 

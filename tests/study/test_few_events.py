@@ -15,7 +15,7 @@ from support import ROOT
 import dwpt
 from dwpt.study.tables.rows import tabulate
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*(rests on fewer than|has no outages)")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*(rough estimate|has no outages)")
 
 RUNS = 2000
 MOST_MISSES = 0.07

@@ -10,7 +10,7 @@ from dwpt.model.candidates import Draws, covering_radii
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.propagation import Propagation
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
+pytestmark = pytest.mark.filterwarnings("ignore:.*rough estimate")
 
 
 def test_the_error_is_independent_of_the_estimate_and_the_radii_cover_it():

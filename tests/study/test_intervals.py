@@ -28,7 +28,7 @@ from dwpt.study.tables.rows import tabulate
 
 # Any warning but our notes, such as one of NumPy's, is a fault.
 pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore:.*(rests on fewer than|has no outages|draws of .* failed)"
+    "error", "ignore:.*(rough estimate|has no outages|draws of .* failed)"
 )
 
 
@@ -175,7 +175,7 @@ def test_an_outage_below_what_weighted_draws_resolve_is_only_bounded():
 
 def test_weighted_draws_with_no_outage_give_a_finite_bound():
     series = zf(48, 500, sampling="deep")["zf"]
-    with pytest.warns(UserWarning, match="'zf' has no outages at x = 48, so it has only an upper"):
+    with pytest.warns(UserWarning, match="At x = 48, 'zf' has no outages, so it has only an upper"):
         assert cells(series, "outage") == pytest.approx([0, *wilson(0, 500)])
 
 

@@ -13,7 +13,7 @@ from dwpt.simulation import costs
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
-    pytest.mark.filterwarnings("ignore:.*rests on fewer than"),
+    pytest.mark.filterwarnings("ignore:.*rough estimate"),
 ]
 
 

@@ -9,7 +9,7 @@ import dwpt
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
-    pytest.mark.filterwarnings("ignore:.*rests on fewer than"),
+    pytest.mark.filterwarnings("ignore:.*rough estimate"),
 ]
 
 

@@ -10,7 +10,7 @@ from sweeps import AREA, assert_same, one_point
 
 import dwpt
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*rests on fewer than")
+pytestmark = pytest.mark.filterwarnings("ignore:.*rough estimate")
 
 REFERENCE = json.loads((DATA / "trials.json").read_text())
 

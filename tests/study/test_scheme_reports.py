@@ -11,7 +11,7 @@ import dwpt
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
-    pytest.mark.filterwarnings("ignore:.*rests on fewer than"),
+    pytest.mark.filterwarnings("ignore:.*rough estimate"),
 ]
 
 

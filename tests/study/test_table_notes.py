@@ -9,7 +9,7 @@ from dwpt.study.tables.rows import tabulate
 
 # Any warning but our notes, such as one of NumPy's, is a fault.
 pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore:.*(rests on fewer than|has no outages|draws of .* failed)"
+    "error", "ignore:.*(rough estimate|has no outages|draws of .* failed)"
 )
 
 
@@ -18,7 +18,7 @@ def test_a_users_share_has_the_same_effective_count_in_its_note_and_its_column()
     series = one(np.arange(2000) % 2, weight=np.ones(2000), m=events)
     results = made_up.results(series)
     (note,) = notes_of(tabulate, results, "m")
-    assert "fewer than 50 effective outages (draws in which m is 1) at x = 0" in note
+    assert "At x = 0, 'A' has fewer than 50 effective outages (draws in which m is 1)" in note
     assert tabulate(results, "m")[0]["effective_outages"] == 30
     assert notes_of(tabulate, results, "outage") == []
     assert tabulate(results, "su_rate")[0]["effective_outages"] == 1000
@@ -27,7 +27,7 @@ def test_a_users_share_has_the_same_effective_count_in_its_note_and_its_column()
 def test_a_mean_that_few_draws_carry_is_named():
     results = made_up.results(made_up.series("A", [np.arange(500) < n for n in (5, 100)]))
     (note,) = notes_of(tabulate, results, "su_rate")
-    assert note.startswith("'A' rests on fewer than 10 draws at x = 0, so")
+    assert note.startswith("At x = 0, fewer than 10 of the 500 draws contribute most of the mean")
 
 
 def test_a_mean_near_zero_of_many_signed_values_needs_no_note():
@@ -49,4 +49,4 @@ def test_a_cdf_gives_the_notes_of_a_sweep():
 )
 def test_a_weighted_cdf_on_few_effective_draws_is_named(weights, place):
     (note,) = notes_of(cdf, one(RATES, weight=weights))
-    assert note.startswith(f"'A' rests on fewer than 50 effective draws at {place}, so")
+    assert note.startswith(f"At {place}, the CDF of 'A' has fewer than 50 effective draws, so")

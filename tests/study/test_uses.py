@@ -14,7 +14,7 @@ from dwpt.simulation import costs
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
-    pytest.mark.filterwarnings("ignore:.*rests on fewer than"),
+    pytest.mark.filterwarnings("ignore:.*rough estimate"),
 ]
 
 needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")

@@ -122,12 +122,11 @@ def _steps(sample: Sample, notes: SeriesNotes) -> Array:
         low, high = lows[: len(kept)], highs[len(kept) :]
 
     if draws.is_weighted:
-        few = f"{FEW_WEIGHTED} effective draws"
         is_first_a_jump = counts[0] > 1  # as the outages are, at a rate of 0
         if _effective_draws(w) < FEW_WEIGHTED:
-            notes.rests_on_few(few, "every x")
+            notes.add_rough_cdf("every x")
         elif is_first_a_jump and _effective_draws(w[: counts[0]]) < FEW_WEIGHTED:
-            notes.rests_on_few(few, f"x = {x[0]:g}")
+            notes.add_rough_cdf(f"x = {x[0]:g}")
     y = np.where(proportions[kept] < SMALLEST_SHARE, 0.0, proportions[kept])
     return np.c_[x[counts[kept] - 1], y, low, high]
 
