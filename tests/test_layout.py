@@ -7,6 +7,7 @@ from dwpt.cache.own_source import PACKAGE
 
 LAYERS = [
     "errors",
+    "unsupported",
     "version",
     "clock",
     "model",

@@ -91,7 +91,7 @@ def test_the_target_writes_its_table_and_fails_on_a_contradiction(here):
     ("config", "message"),
     [
         ({"method": "paper"}, "no default figure"),
-        ({"relays": 2}, "fig4.*certify cannot prove a series with relays"),
+        ({"relays": 2}, "fig4.*certify is not supported with relays"),
         (
             {"protocol": "time_switching", "figures": {"fig8": None, "fig9": None}},
             "fig3.*certify.*protocol",

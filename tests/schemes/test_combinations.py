@@ -25,13 +25,13 @@ def test_they_all_work_in_dwpt_solve(here):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: dwpt.solve(PRINTED, system(**SWITCHING), "robust"), "'robust'.*time_switching"),
+        (lambda: dwpt.solve(PRINTED, system(**SWITCHING), "robust"), "robust.*time_switching"),
         (lambda: dwpt.solve(PRINTED, system(**SWITCHING), "optimal-sdr"), "sdr.*time_switching"),
         (lambda: dwpt.solve(PRINTED, system(eps=0.01, **SWITCHING)), "eps.*time_switching"),
         (lambda: dwpt.solve(PRINTED, system(eps=0.01, **TABLE), "robust"), "eps.*table"),
-        (lambda: dwpt.solve(PRINTED, system(**TABLE), "optimal-sdr"), "needs harvester: linear"),
+        (lambda: dwpt.solve(PRINTED, system(**TABLE), "optimal-sdr"), "need the linear harvester"),
         (lambda: dwpt.certify(PRINTED, system(**SWITCHING)), "certify.*time_switching"),
-        (lambda: dwpt.sweep("eps", [0, 0.01], "robust", **SWITCHING), "'robust'.*time_switching"),
+        (lambda: dwpt.sweep("eps", [0, 0.01], "robust", **SWITCHING), "robust.*time_switching"),
         (lambda: system(harvester="table"), "needs its file"),
     ],
 )

@@ -37,7 +37,7 @@ def test_numbers_depend_on_neither_the_chunks_nor_the_threads(keys, monkeypatch)
 
 def test_many_relays_and_points_do_not_cut_a_sweep_into_tiny_calls(monkeypatch):
     """A call has a fixed cost, which must not be paid for every few draws."""
-    sizes, design_point = [], sweep.design_point
+    sizes, design_point = [], in_memory.design_point
 
     def counted(point, chunk):
         sizes.append(chunk.count)

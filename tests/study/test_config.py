@@ -183,7 +183,10 @@ def test_compatibility_is_checked_only_for_the_figure_asked_for():
         (mine({"channels": "b.npz"}), "b.npz: no such file"),
         (mine({"channels": "a.npz"}, kind="region", x=None), "one draw, not 5"),
         (mine(series={"scheme": "a.py:design"}), "a.py: no such file"),
-        (mine({"csi_error": 0.1}, kind="region", x=None), "csi_error is not supported in a region"),
+        (
+            mine({"csi_error": 0.1}, kind="region", x=None),
+            "csi_error is not supported with kind: region",
+        ),
         (mine(series={"assume": {"efficiency": 1}}, kind="region", x=None), "assume is not supp"),
         (mine({"draws": 1e8}, {"scheme": "robust-sdr"}), "the limits are"),
     ],

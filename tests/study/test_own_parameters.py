@@ -6,6 +6,7 @@ from support import drawn, planner, table, write
 from sweeps import EVE, secrecy
 
 import dwpt
+from dwpt.study import in_memory
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -40,9 +41,9 @@ def test_a_parameter_is_a_key_in_every_layer_and_reaches_every_kind_of_function(
 
 
 def test_a_built_in_scheme_is_solved_once_along_an_axis_that_it_does_not_see(monkeypatch):
-    solved, design_point = [], sweep.design_point
+    solved, design_point = [], in_memory.design_point
     monkeypatch.setattr(
-        sweep, "design_point", lambda *both: solved.append(1) or design_point(*both)
+        in_memory, "design_point", lambda *both: solved.append(1) or design_point(*both)
     )
     keys = {"measures": {"secrecy": secrecy}, "y": "secrecy", "draws": 300, **EVE}
     results = dwpt.sweep("eve_x", [2, 8, 30], **keys)

@@ -152,7 +152,7 @@ def test_a_number_that_looks_like_an_entry_may_be_listed_as_a_measure():
         ({"eps": 0.01}, "eps is not supported with signal_model"),
         (
             {"scheme": "robust", "csi_error": 0.01, "eps_coverage": 0.9, "relays": 2},
-            "selection: best is not supported with both signal_model and a radius",
+            "selection: best with a radius .* not supported with signal_model",
         ),
     ],
 )
@@ -165,7 +165,7 @@ def test_eps_and_certify_are_refused(here):
     with pytest.raises(dwpt.InputError, match="eps is not supported with signal_model"):
         dwpt.solve(CHANNELS, dwpt.System(eps=0.01), signal_model=dwpt.evaluate)
     figure = {"x": {"parameter": "seed", "values": [1]}, "series": [{}]}
-    with pytest.raises(dwpt.InputError, match="certify cannot prove a series with signal_model"):
+    with pytest.raises(dwpt.InputError, match="certify is not supported with signal_model"):
         certifiable_series(planner({"paper_figures": False, "figures": {"a": figure}, **DIRECT}))
 
 

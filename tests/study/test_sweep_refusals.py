@@ -38,11 +38,14 @@ pytestmark = [
         ({"nakagami_m": 0.4}, "nakagami_m: must be a number from 0.5"),
         ({"nakagami_m": 2, "csi_error": 0.1}, "csi_error is not supported with nakagami_m"),
         ({"fading": print, "csi_error": 0.1}, "csi_error is not supported with fading"),
-        ({"fading": print, "channels": dwpt.draw_channels(2)}, "fading describes random draws"),
+        (
+            {"fading": print, "channels": dwpt.draw_channels(2)},
+            "fading is not supported with channels",
+        ),
         ({"fading": lambda x, link, p: x[:, 0]}, "must return the shape of x"),
         ({"fading": lambda x, link, p: x * np.nan}, "gives NaN or infinity for g"),
         ({"series": {"y": "secret"}}, "y: unknown value 'secret'"),
-        ({"series": "robust", "csi_error": 0.001}, "give the series eps_coverage, or `assume"),
+        ({"series": "robust", "csi_error": 0.001}, "give the series eps_coverage or `assume"),
     ],
 )
 def test_bad_input_gets_one_line_that_names_the_cause(keys, message):
@@ -54,8 +57,11 @@ def test_bad_input_gets_one_line_that_names_the_cause(keys, message):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"relays": 2, "channels": dwpt.draw_channels(2)}, "relays describes random draws"),
-        ({"csi_error": 0.1, "channels": dwpt.draw_channels(2)}, "csi_error describes random"),
+        ({"relays": 2, "channels": dwpt.draw_channels(2)}, "relays is not supported with channels"),
+        (
+            {"csi_error": 0.1, "channels": dwpt.draw_channels(2)},
+            "csi_error is not supported with chan",
+        ),
         ({"relays": 257}, "relays: must be a whole number from 1 to 256"),
         ({"relays": 3, "relay_positions": [[0, 0]]}, "relay_positions has only 1"),
         ({"relay_positions": [[5, 1]]}, "relay_positions holds SR"),

@@ -11,7 +11,6 @@ import numpy as np
 from dwpt.errors import InputError, unknown
 from dwpt.model.parameters import Choice, Count, Number, OrNull, Pair, parameter
 from dwpt.model.propagation import SAME_PLACE, Position, Propagation
-from dwpt.model.system import System
 
 MAX_RELAYS = 256
 RULES = ("best", "nearest", "max_min", "random")
@@ -106,51 +105,7 @@ class DrawSettings:
         """Whether a function of the user's chooses the relay."""
         return not isinstance(self.selection, str)
 
-    def _relay_and_error_keys(self) -> list[str]:
-        """The keys that give it other relays, or worse knowledge, than the paper has."""
-        found = [
-            key for key in ("relay_positions", "relay_area", "csi_error") if getattr(self, key)
-        ]
-        if self.candidates > 1:
-            found.insert(0, "relays")
-        return found
-
-    def beyond_the_paper(self) -> list[str]:
-        """The keys that make its draws differ from the paper's."""
-        found = self._relay_and_error_keys()
-        if self.sampling == "deep":
-            found.append("sampling: deep")
-        if self.fading:
-            found.append("fading")
-        return found
-
-    def check(self, model: Propagation, system: System) -> None:
-        """Refuse a combination that has no meaning, or has not been tried."""
-        self._check_places(model)
-        has_eps = bool(system.eps_p or system.eps_s)
-        if self.csi_error and has_eps:
-            raise InputError(
-                "eps scores the worst error, and csi_error a random one, so keep one. To design "
-                "for a radius under csi_error, give the series `assume: {eps: ...}` or eps_coverage"
-            )
-        if self.csi_error and model.nakagami_m != 1:
-            raise InputError("csi_error is not supported with nakagami_m")
-        if self.csi_error and self.fading:
-            raise InputError("csi_error is not supported with fading")
-        for key in ("antenna_correlation", "shadowing_db"):
-            if self.eps_coverage is not None and getattr(model, key):
-                raise InputError(f"eps_coverage is not supported with {key}; assume an eps")
-        if self.sampling == "deep":
-            unsupported = self._relay_and_error_keys()
-            unsupported += [
-                key for key in ("rician_k", "antenna_correlation") if getattr(model, key)
-            ]
-            if has_eps:
-                unsupported.append("eps")
-            if unsupported:
-                raise InputError(f"sampling: deep is not supported with {unsupported[0]}")
-
-    def _check_places(self, model: Propagation) -> None:
+    def check_places(self, model: Propagation) -> None:
         """Refuse places for the candidates that conflict, are too few, or hold another node."""
         positions = self.relay_positions or ()
         if positions and self.relay_area:

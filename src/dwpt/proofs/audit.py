@@ -10,7 +10,6 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from dwpt.cache.own_source import fingerprint
-from dwpt.errors import InputError
 from dwpt.model.candidates import Draws
 from dwpt.model.channels import LINKS, Channels, chunked
 from dwpt.model.draw_settings import DrawSettings
@@ -19,11 +18,12 @@ from dwpt.model.system import System, has_error_radius
 from dwpt.proofs.counts import counted
 from dwpt.proofs.evidence import evidence_on
 from dwpt.proofs.summary import ROBUST_SAMPLE, Row
-from dwpt.proofs.upper_bound.bound import CHUNK, check_certifiable
+from dwpt.proofs.upper_bound.bound import CHUNK
 from dwpt.schemes.registry import SCHEMES
 from dwpt.simulation.chunk import Given
 from dwpt.study.planning.plan import Task
 from dwpt.study.results.files import Results
+from dwpt.unsupported import check_supported
 
 
 class Place(NamedTuple):
@@ -39,19 +39,7 @@ def is_certifiable(task: Task) -> bool:
     if not (task.scheme.built_in and SCHEMES[task.scheme.name].exact):
         return False
     for point in task.points:
-        unsupported = point.settings.beyond_the_paper()
-        if point.assumed:
-            unsupported.append("assume")
-        if point.signal_model:
-            unsupported.append("signal_model")
-        if point.settings.has_users_rule:
-            unsupported.append("selection")
-        if unsupported:
-            raise InputError(
-                f"certify cannot prove a series with {unsupported[0]}; give its figure "
-                "`default: false`"
-            )
-        check_certifiable(point.system)
+        check_supported("certify", *point.features)
     return task.scheme.robust or not all(has_error_radius(point.system) for point in task.points)
 
 

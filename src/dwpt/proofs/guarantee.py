@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.evaluator import evaluate, shaped_like
 from dwpt.model.factored import Factored, narrowed
+from dwpt.model.features import system_features
 from dwpt.model.given_design import GivenDesign, as_factored
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs import checker
 from dwpt.schemes.worst_case.finder import Proof, WorstCase, prove
+from dwpt.unsupported import check_supported
 
 
 def is_accepted(links: Array, system: System, design: tuple[Any, ...], proof: Proof) -> bool:
@@ -51,6 +53,7 @@ def worst_case(
     The design is given as to `evaluate`, which also computes the values returned. Where `proved`,
     the checker has accepted a proof that they are within the gaps of the true worst.
     """
+    check_supported(*system_features(system))
     design, batch = as_factored(channels, F, w, rho), channels[:]
     if not has_error_radius(system):
         e = evaluate(batch, system, design)

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from dwpt.errors import InputError, unknown
-from dwpt.model.fitting import check_fittable
 from dwpt.model.parameters import Count, Number, Parameter
-from dwpt.model.system import System, has_error_radius
 from dwpt.schemes.scheme import Scheme
+from dwpt.unsupported import check_supported
 from dwpt.user_code.dependencies.sources import movable
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.matlab_scheme import MatlabFile
@@ -28,7 +27,6 @@ class Traits:
     exact: bool = False  # it claims the best design there is, which `snakemake certify` checks
     compiled: bool = True  # it can run on several threads
     min_antennas: int = 1
-    linear_harvester_only: bool = False
     paper_algorithm: str | None = None  # what `method: paper` uses instead
     options: Mapping[str, Parameter] = field(default_factory=dict)
 
@@ -44,7 +42,6 @@ SCHEMES = {
     "optimal-sdr": Traits(
         "dwpt.schemes.optimal_sdr",
         compiled=False,
-        linear_harvester_only=True,
         options={
             "rho_tolerance": Parameter(
                 Number(1e-9, 1), "Width in logit ρ at which the bisection stops (1e-3)."
@@ -62,7 +59,6 @@ SCHEMES = {
         robust=True,
         compiled=False,
         min_antennas=2,
-        linear_harvester_only=True,
         options={
             "rho_tolerance": Parameter(
                 Number(1e-4, 1), "Step in logit ρ at which the refinement stops (0.125)."
@@ -116,53 +112,36 @@ def scheme_for(
     fit_powers: bool = False,
 ) -> Scheme:
     """The scheme that a name, a function or a file stands for. `locate` finds the file."""
-
-    def refuse(**unsupported: object) -> None:
-        for key, value in unsupported.items():
-            if value:
-                raise InputError(f"{key} is not supported with the scheme {given}")
-
     if is_file_scheme(given) and str(given).endswith(".m"):
         matlab = MatlabFile(movable(locate(str(given))), interpreter)
         matlab.check(dict(options))
-        refuse(batch=batch)
-        return Scheme(Path(matlab.file).name, dict(options), matlab=matlab, fit_powers=fit_powers)
-    if callable(given) or is_file_scheme(given):
+        scheme = Scheme(Path(matlab.file).name, dict(options), matlab=matlab, fit_powers=fit_powers)
+    elif callable(given) or is_file_scheme(given):
         python = UserFunction.named(given, locate)
-        refuse(interpreter=interpreter)
-        return Scheme(str(python), dict(options), python=python, batch=batch, fit_powers=fit_powers)
-    traits, options = lookup(given), checked_options(given, options)
-    refuse(batch=batch, interpreter=interpreter)
-    return Scheme(
-        given,
-        options,
-        traits.module,
-        robust=traits.robust,
-        compiled=traits.compiled,
-        fit_powers=fit_powers,
-    )
+        scheme = Scheme(
+            str(python), dict(options), python=python, batch=batch, fit_powers=fit_powers
+        )
+    else:
+        traits = lookup(given)
+        scheme = Scheme(
+            given,
+            checked_options(given, options),
+            traits.module,
+            robust=traits.robust,
+            compiled=traits.compiled,
+            fit_powers=fit_powers,
+        )
+    if batch:
+        check_supported("batch", *scheme.features)
+    if interpreter:
+        check_supported("interpreter", *scheme.features)
+    return scheme
 
 
-def check_compatible(scheme: Scheme, antennas: int, system: System) -> None:
-    """Refuse a system, or a number of antennas, that a scheme cannot solve."""
-    has_error_radius(system)  # it raises if their worst case is not supported
-    if scheme.fit_powers:
-        check_fittable(system)
-    if not scheme.built_in:
-        return
-    name, traits = scheme.name, lookup(scheme.name)
-    if system.protocol != "power_splitting" and (traits.robust or not traits.compiled):
+def check_antennas(scheme: Scheme, antennas: int) -> None:
+    """Raise if a built-in scheme needs more antennas at ST than this."""
+    if scheme.built_in and antennas < (least := SCHEMES[scheme.name].min_antennas):
         raise InputError(
-            f"scheme {name!r} does not support protocol: {system.protocol}; "
-            "'optimal', 'zf' and 'mrt' (method: fast) do"
-        )
-    if antennas < traits.min_antennas:
-        raise InputError(
-            f"scheme {name!r} needs at least {traits.min_antennas} antennas to null the energy "
-            f"signals, but antennas is {antennas}"
-        )
-    if traits.linear_harvester_only and system.harvester != "linear":
-        raise InputError(
-            f"scheme {name!r} is the paper's algorithm, which needs harvester: linear; "
-            f"'optimal', 'zf' and 'mrt' (method: fast) take harvester: {system.harvester}"
+            f"scheme {scheme.name!r} needs at least {least} antennas to null the energy signals, "
+            f"but antennas is {antennas}"
         )

@@ -9,6 +9,7 @@ from dwpt import clock
 from dwpt.model.channels import Array, Channels
 from dwpt.model.proposal import Proposal
 from dwpt.model.system import System, has_error_radius
+from dwpt.unsupported import BUILT_IN_SCHEME, MATLAB_SCHEME, PYTHON_SCHEME
 from dwpt.user_code import python_scheme
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.matlab_scheme import MatlabFile
@@ -38,6 +39,15 @@ class Scheme:
     def users_code(self) -> UserFunction | MatlabFile | None:
         """The user's function, in either language, or None for a built-in scheme."""
         return self.python or self.matlab
+
+    @property
+    def features(self) -> list[str]:
+        """The features that the scheme uses, by their names in unsupported.py."""
+        if self.module:
+            features = [BUILT_IN_SCHEME, f"scheme: {self.name}"]
+        else:
+            features = [MATLAB_SCHEME if self.matlab else PYTHON_SCHEME]
+        return [*features, "fit_powers"] if self.fit_powers else features
 
     def without_option(self, option: str) -> Self:
         """The same scheme, with one of its options left out."""

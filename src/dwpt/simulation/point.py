@@ -7,10 +7,12 @@ from typing import Any, Self
 
 from dwpt.cache.hashes import fingerprint
 from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.features import draw_features, system_features
 from dwpt.model.own_model import Link, OwnModel, Visible, VisibleParameters
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import STANDS_FOR, System, has_error_radius
 from dwpt.schemes.scheme import Scheme
+from dwpt.unsupported import BEST_WITHIN_RADIUS, DESIGN_RADIUS
 from dwpt.user_code.dependencies.sources import Sources
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.matlab_scheme import MatlabFile
@@ -63,6 +65,28 @@ class SweepPoint:
     channels: str | None = None
     channels_copy: str | None = None
     demand_step: float | None = None  # if set, it stands for each R_p from 0 to its limit
+
+    @property
+    def designs_for_a_radius(self) -> bool:
+        """Whether `eps_coverage` or `assume` gives the scheme an error radius to design for."""
+        is_assumed = self.assumed is not None and has_error_radius(self.assumed)
+        return is_assumed or self.settings.eps_coverage is not None
+
+    @property
+    def features(self) -> list[str]:
+        """The features that the point uses, by their names in unsupported.py."""
+        features = [*self.scheme.features, *system_features(self.system)]
+        features += draw_features(self.settings, self.propagation)
+        is_used = {
+            "assume": self.assumed,
+            "signal_model": self.signal_model,
+            "channels": self.channels,
+            DESIGN_RADIUS: self.designs_for_a_radius,
+            BEST_WITHIN_RADIUS: self.designs_for_a_radius and self.selects_by_scores,
+        }
+        if self.assumed:
+            features.append(f"harvester: {self.assumed.harvester}")
+        return features + [feature for feature, value in is_used.items() if value]
 
     @property
     def selects_by_scores(self) -> bool:

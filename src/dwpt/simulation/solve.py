@@ -13,21 +13,22 @@ from dwpt.errors import InputError, at, logging_each_cause_once
 from dwpt.model.channels import Array, Channels, batched, chunked, number_array
 from dwpt.model.columns import FAILED, OK
 from dwpt.model.design import PAPER_VARIABLES, Design, joined, variables
-from dwpt.model.fitting import check_fittable
+from dwpt.model.features import system_features
 from dwpt.model.given_design import GivenDesign, as_design
 from dwpt.model.parameters import declared
 from dwpt.model.proposal import Proposal
 from dwpt.model.result import Result, Scored, as_result, joined_reports
 from dwpt.model.signal_model import SignalModel
-from dwpt.model.system import DemandingSystem, System, constants, has_error_radius
+from dwpt.model.system import DemandingSystem, System, constants
 from dwpt.model.transmission import received_power
-from dwpt.schemes.registry import check_compatible, scheme_for
+from dwpt.schemes.registry import check_antennas, scheme_for
 from dwpt.schemes.scheme import Scheme
 from dwpt.simulation import costs
 from dwpt.simulation.paper_model import PAPER
 from dwpt.simulation.status import scored
 from dwpt.simulation.threads import in_order
-from dwpt.user_code.custom_model import CustomModel, check_no_radius
+from dwpt.unsupported import DEMAND_ARGUMENT, DEMAND_PER_DRAW, check_supported
+from dwpt.user_code.custom_model import CustomModel
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.returned_designs import proposal_of
 from dwpt.user_code.seeding import borrowed_generators
@@ -65,12 +66,7 @@ def checked_system(system: System | None) -> System:
 
 def _checked_demands(given: ArrayLike, channels: Channels, system: System, scheme: Scheme) -> Array:
     """A demand for each draw, as (draws,) in bit/s/Hz."""
-    if not scheme.compiled or scheme.robust or has_error_radius(system):
-        other = "eps" if has_error_radius(system) else f"the scheme {scheme.name}"
-        raise InputError(
-            f"a min_pu_rate for each draw is not supported with {other}; 'optimal', 'zf' and 'mrt' "
-            "take one for perfect CSI"
-        )
+    check_supported(DEMAND_PER_DRAW, *scheme.features, *system_features(system))
     demands = number_array("min_pu_rate", given)
     if demands.shape != (channels.draws,) or demands.dtype.kind not in "if":
         raise InputError(
@@ -94,7 +90,8 @@ def solved_chunks(
     If a model of the user's will score them, they have only a status, which says if they failed.
     """
     draws, antennas = batched(channels)[0].shape
-    check_compatible(scheme, antennas, system)
+    check_supported(*scheme.features, *system_features(system))
+    check_antennas(scheme, antennas)
     scheme.load()
     if outside := beyond_the_table(channels, system):
         warnings.warn(outside[1], stacklevel=3)
@@ -121,7 +118,7 @@ def _users_model(given: GivenModel, system: System) -> UserFunction | None:
     """The user's signal model, imported, so that a bad one stops the work before it starts."""
     if given is None:
         return None
-    check_no_radius(system)
+    check_supported("signal_model", *system_features(system))
     with at("signal_model"), borrowed_generators():
         user = UserFunction.named(given)
         user.load()
@@ -173,10 +170,7 @@ def solve(
     """
     system, ready, demands = checked_system(system), scheme_for(scheme, options or {}), None
     if min_pu_rate is not None and signal_model is not None:
-        raise InputError(
-            "min_pu_rate is not supported with signal_model, since it could be the demand to "
-            "design for or to score by; solve first, and then call dwpt.score with the model"
-        )
+        check_supported(DEMAND_ARGUMENT, "signal_model")
     if min_pu_rate is not None and np.ndim(min_pu_rate) == 0:
         system = replace(system, min_pu_rate=min_pu_rate)  # type: ignore[arg-type]
     elif min_pu_rate is not None:
@@ -208,6 +202,7 @@ def score(
     `estimate`, a receiver cancels only that part of its own energy signal.
     """
     system = checked_system(system)
+    check_supported(*system_features(system))
     batch = Channels(*batched(channels))
     # One draw's dict has no axis of draws. Its triple may have one, and is NaN as a batch's is.
     proposal = proposal_of(channels if isinstance(F, Mapping) else batch, F, w, rho)
@@ -231,7 +226,7 @@ def fit_powers(
     """
     system, design = checked_system(system), as_design(channels, F, w, rho)
     user = _users_model(signal_model, system)
-    check_fittable(system)
+    check_supported("fit_powers", *system_features(system))
     if user is None:
         best: Design = PAPER.fitted(channels, system, design)
     else:

@@ -24,7 +24,7 @@ from dwpt.model.design import (
 )
 from dwpt.model.evaluator import Evaluation, evaluate
 from dwpt.model.signal_model import Rates
-from dwpt.model.system import System, has_error_radius
+from dwpt.model.system import System
 from dwpt.user_code.calling import call, real_numbers
 from dwpt.user_code.independence import refuse_mixed_draws
 from dwpt.user_code.loading import UserFunction
@@ -34,12 +34,6 @@ NEEDED = ("pu_rate", "su_rate", "spent_power", "harvested_power")
 QUANTITIES = (*NEEDED, "relay_power")
 LIKENESS = 0.8  # of a name that we take for a misspelt entry
 MEANT = {"pu_sinr": "pu_rate", "su_sinr": "su_rate"}  # by a name that a model may give instead
-
-
-def check_no_radius(system: System) -> None:
-    """Refuse an error radius, whose worst case we can find only under the paper's model."""
-    if has_error_radius(system):
-        raise InputError("eps is not supported with signal_model; csi_error is")
 
 
 @dataclass(frozen=True)

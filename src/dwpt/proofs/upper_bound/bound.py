@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels, batched
 from dwpt.model.design import factored
 from dwpt.model.evaluator import shaped_like, sinr_for
 from dwpt.model.factored import Factored, span
+from dwpt.model.features import system_features
 from dwpt.model.result import Result
 from dwpt.model.system import System, has_error_radius
 from dwpt.proofs.checker import linear, no_design_reaches
 from dwpt.simulation.solve import checked_system, solve
+from dwpt.unsupported import check_supported
 
 # How far above our own rate a bound is tried, in bit/s/Hz, until the checker accepts one. The first
 # gap is only for a draw that we found no design for: a bound of 0 says that none exists.
@@ -105,20 +106,14 @@ def upper_bounds(channels: Channels, system: System, ours: Result) -> Array:
     return bounds
 
 
-def check_certifiable(system: System) -> None:
-    """Raise an InputError unless the proofs cover this system."""
-    has_error_radius(system)  # it refuses a radius where there is no worst case for one
-    if system.protocol != "power_splitting":
-        raise InputError(f"certify does not support protocol: {system.protocol}")
-
-
 def certify(channels: Channels, system: System | None = None) -> Bound:
     """Bound the SU rate of every design that meets both constraints, at every CSI error.
 
     The bound is 9e-4 bit/s/Hz above the rate of `optimal`, or of `robust`, wherever that can be
     proved, and else higher. With `fixed_rho` it is a bound on designs with that split.
     """
-    check_certifiable(system := checked_system(system))
+    system = checked_system(system)
+    check_supported("certify", *system_features(system))
     chunks = (
         channels[first : first + CHUNK] for first in range(0, len(batched(channels)[0]), CHUNK)
     )

@@ -9,10 +9,11 @@ from dataclasses import replace
 from dwpt.errors import InputError, at
 from dwpt.model.channels import Channels
 from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.features import draw_features
 from dwpt.model.propagation import Propagation, propagation
-from dwpt.model.system import System, has_error_radius
+from dwpt.model.system import System
 from dwpt.schemes.registry import (
-    check_compatible,
+    check_antennas,
     checked_options,
     lookup,
 )
@@ -32,7 +33,7 @@ from dwpt.study.planning.user_functions import (
     scheme_of,
     with_files_resolved,
 )
-from dwpt.user_code.custom_model import check_no_radius
+from dwpt.unsupported import ROBUST_WITHOUT_RADIUS, check_supported
 
 # From the value of `channels` and its axes, to those channels and a look at them.
 ChannelReader = Callable[[str | Channels, str | None], tuple[GivenChannels, ChannelPreview]]
@@ -70,33 +71,12 @@ def _assumed(scheme: Scheme, system: System, values: Values, assume: Values) -> 
 
 def _check_point(figure: Plot, point: SweepPoint, assume: Values) -> None:
     """Refuse a point that its scheme, or its kind of figure, cannot take."""
-    settings, known = point.settings, point.assumed or point.system
-    has_error_radius(point.system)  # it raises if their worst case is not supported
-    if figure.exact:
-        unsupported = settings.beyond_the_paper()
-        if assume:
-            unsupported.append("assume")
-        if unsupported:
-            raise InputError(
-                f"{unsupported[0]} is not supported in a {figure.kind}; sweep min_pu_rate instead"
-            )
-    assumes_radius = bool({"eps_p", "eps_s"} & keys.touched(assume))
-    has_radius = assumes_radius or settings.eps_coverage is not None
-    if point.scheme.robust and settings.csi_error and not has_radius:
-        raise InputError(
-            f"under csi_error, {point.scheme.name} has no radius to design for, and would be the "
-            "scheme for perfect CSI; give the series eps_coverage, or `assume: {eps: ...}`"
-        )
-    if settings.eps_coverage is not None:
-        known = replace(known, eps_p=1.0)  # it will have some radius
-    check_compatible(point.scheme, point.antennas, known)
-    if point.signal_model:
-        check_no_radius(point.system)
-        if point.selects_by_scores and has_error_radius(known):
-            raise InputError(
-                "selection: best is not supported with both signal_model and a radius to design "
-                "for, since it would need the worst case of your model; choose another selection"
-            )
+    features = [*point.features, f"kind: {figure.kind}"]
+    assumes_radius = {"eps_p", "eps_s"} & keys.touched(assume)
+    if point.scheme.robust and not (assumes_radius or point.designs_for_a_radius):
+        features.append(ROBUST_WITHOUT_RADIUS)
+    check_supported(*features)
+    check_antennas(point.scheme, point.antennas)
 
 
 def _check_given(figure: Plot, study: Study, local: Values, values: Values) -> None:
@@ -110,7 +90,7 @@ def _check_given(figure: Plot, study: Study, local: Values, values: Values) -> N
     of_draws = {*keys.OF_RANDOM_DRAWS, *of_nodes}
     refused = [key for key in figure.swept if key in of_draws or key in keys.DRAW_SETTINGS]
     refused += [key for key in local if key in of_draws]
-    refused += _draw_settings(local if is_printed else values).beyond_the_paper()
+    check_supported("channels", *draw_features(_draw_settings(local if is_printed else values)))
     if refused:
         raise InputError(
             f"{refused[0]} describes random draws, but `channels` fixes the channels, path loss "
@@ -154,7 +134,8 @@ def _point(
             if not settings.places_relays:
                 model.check_apart()
             raise InputError(f"{collision}, where the path gain is infinite")
-        settings.check(model, system)
+        settings.check_places(model)
+        check_supported(*draw_features(settings, model))
     if settings.eps_coverage is not None and {"eps_p", "eps_s"} & keys.touched(assume):
         raise InputError("eps_coverage and assume both give the radii; keep one")
     if not settings.csi_error or (base.scheme.built_in and not base.scheme.robust):
