@@ -1,10 +1,12 @@
-# Section V's parameters, and every figure as data. docs/config.md lists all keys.
-# Each value is marked as the paper's, or as ours where the paper is silent.
-# A figure's `set` overrides these, a series overrides that, and `x` overrides all.
+# The parameters of the paper's Section V, and the definition of every figure.
+# docs/config.md lists all keys.
+#
+# A value marked "paper" is given in the paper. A value marked "our choice" is not.
+# A figure's `set` overrides these values, a series overrides `set`, and `x` overrides them all.
 
 draws: 500                 # paper
-seed: 1                    # ours
-method: fast               # ours; `paper` uses Algorithms 1 and 2 in place of optimal and robust
+seed: 1                    # our choice
+method: fast               # our choice; `paper` uses Algorithms 1 and 2 in place of optimal and robust
 
 antennas: 4                # paper
 pt_position: [-5, 0]       # paper, in metres
@@ -12,7 +14,7 @@ st_position: [0, 0]        # paper
 pr_position: [5, -1]       # paper
 sr_position: [5, 1]        # paper
 path_loss_exponent: 2      # paper
-reference_loss_db: 0       # ours
+reference_loss_db: 0       # our choice
 
 p_pt_dbm: 30               # paper
 p_dest_dbm: 30             # paper: both PR and SR
@@ -23,8 +25,9 @@ noise_sr_dbm: 0            # paper
 efficiency: 0.5            # paper
 min_pu_rate: 2.5           # paper, in bit/s/Hz
 
-# Where the paper's set-up can be read in more than one way. `--config reading=NAME` builds under
-# one, beneath your own keys, and `snakemake readings` judges the claims under each.
+# The paper's set-up can be interpreted in several ways, which we call readings. To build under one
+# of them, give `--config reading=NAME`. Your own keys override the reading's values.
+# `snakemake readings` tests the paper's claims under each reading.
 reading: as_printed
 readings:
   as_printed:
@@ -62,7 +65,7 @@ figures:
   fig3:
     kind: region
     caption: SU-PU rate regions on the paper's printed channel.
-    step: 0.1              # ours
+    step: 0.1              # our choice
     set:
       eps: 0
       channels:            # paper
@@ -78,9 +81,9 @@ figures:
     caption: Mean SU rate against the destinations' power, at two efficiencies. An outage counts as 0.
     x: &powers
       parameter: p_dest_dbm
-      values: [10, 15, 20, 25, 30, 35, 40, 45, 50]                # ours
+      values: [10, 15, 20, 25, 30, 35, 40, 45, 50]                # our choice
     set: {eps: 0}
-    series:                # the efficiency 0.5 is the paper's, and 0.8 ours
+    series:                # the efficiency 0.5 is the paper's, and 0.8 is our choice
       - {label: "Optimal, ξ = 0.5", scheme: optimal, efficiency: 0.5}
       - {label: "ZF, ξ = 0.5", scheme: zf, efficiency: 0.5}
       - {label: "Baseline, ξ = 0.5", scheme: optimal, efficiency: 0.5, destination_aided: false}
@@ -90,7 +93,7 @@ figures:
 
   fig5:
     caption: Mean SU rate against the number of antennas at ST.
-    x: {parameter: antennas, values: [3, 4, 5, 6, 7, 8, 9, 10, 11, 12]}   # ours
+    x: {parameter: antennas, values: [3, 4, 5, 6, 7, 8, 9, 10, 11, 12]}   # our choice
     set: {eps: 0}
     series: *three_schemes
 
@@ -100,7 +103,7 @@ figures:
       parameter: st_ratio
       values: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]       # the paper's range, our steps
     set: {eps: 0}
-    series:                # 30 dBm is the paper's, and 40 dBm ours
+    series:                # 30 dBm is the paper's, and 40 dBm is our choice
       - {label: "Optimal, 30 dBm", scheme: optimal, p_dest_dbm: 30}
       - {label: "ZF, 30 dBm", scheme: zf, p_dest_dbm: 30}
       - {label: Baseline, scheme: optimal, destination_aided: false}
@@ -111,7 +114,7 @@ figures:
     caption: Probability that the PU's demand cannot be met, for two positions of ST.
     x: *powers
     y: outage
-    y_scale: log           # ours
+    y_scale: log           # our choice
     set: {eps: 0}
     series:                # paper
       - {label: "Optimal, ST at (0, 0)", scheme: optimal, st_position: [0, 0]}
@@ -123,9 +126,9 @@ figures:
     caption: >-
       Mean worst-case SU rate against the destinations' power, for several error radii. By default
       the robust problem is solved on the exact model, in place of Algorithm 2.
-    x: {parameter: p_dest_dbm, values: [10, 15, 20, 25, 30, 35, 40]}      # ours
+    x: {parameter: p_dest_dbm, values: [10, 15, 20, 25, 30, 35, 40]}      # our choice
     y_label: Worst-case SU rate (bit/s/Hz)
-    series:                # the radii are ours
+    series:                # the radii are our choice
       - {label: Perfect CSI, scheme: optimal, eps: 0}
       - {label: "Robust, ε = 0.005", scheme: robust, eps: 0.005}
       - {label: "Robust, ε = 0.01", scheme: robust, eps: 0.01}
@@ -137,7 +140,7 @@ figures:
       problem is solved on the exact model, in place of Algorithm 2.
     x: *ratios
     y_label: Worst-case SU rate (bit/s/Hz)
-    series:                # the radii are ours
+    series:                # the radii are our choice
       - {label: "DWPT, perfect CSI", scheme: optimal, eps: 0}
       - {label: "DWPT, ε = 0.01", scheme: robust, eps: 0.01}
       - {label: "DWPT, ε = 0.02", scheme: robust, eps: 0.02}
@@ -145,7 +148,7 @@ figures:
       - {label: "Baseline, ε = 0.01", scheme: robust, eps: 0.01, destination_aided: false}
       - {label: "Baseline, ε = 0.02", scheme: robust, eps: 0.02, destination_aided: false}
 
-  # The rest are ours. The first answers the paper's closing question.
+  # The remaining figures are not in the paper. The first answers the paper's closing question.
 
   st_map:
     default: false
@@ -157,7 +160,7 @@ figures:
       - {label: With destination power, scheme: optimal}
       - {label: Without destination power, scheme: optimal, destination_aided: false}
 
-  # The evidence for using `robust` in Figs. 8 and 9, and for one verdict.
+  # These figures are the evidence for using `robust` in Figs. 8 and 9, and for one verdict.
 
   robust_vs_sdr:
     default: false
@@ -165,7 +168,7 @@ figures:
     x: {parameter: eps, values: [0.005, 0.01, 0.02, 0.03, 0.04]}
     y_label: Worst-case SU rate (bit/s/Hz)
     set: {draws: 10, method: fast}
-    style: {bands: false}   # on ten draws they would fill the picture
+    style: {bands: false}   # with ten draws, the confidence bands would fill the picture
     compare_to: Algorithm 2, repaired
     series:
       - {label: Exact model, scheme: robust}

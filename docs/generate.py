@@ -62,7 +62,7 @@ def markdown(rows: Sequence[Row]) -> str:
 
 
 def without(row: Row, *columns: str) -> Row:
-    """A row less some of its columns."""
+    """A row without some of its columns."""
     return {column: value for column, value in row.items() if column not in columns}
 
 
@@ -154,8 +154,9 @@ def choices() -> str:
         if figure.default and isinstance(figure, kinds.Plot)
     ]
     thresholds = (
-        f"A gap is *close* below {paper.VISIBLE:g} bit/s/Hz, and *clear* above it. A *tiny* "
-        f"share is below {paper.TINY_SHARE:.0%}, and an outage *close to zero* below "
+        f"Two curves are *close* if they differ by less than {paper.VISIBLE:g} bit/s/Hz, and a "
+        "larger gap is *clear*. A share of the power is *tiny* if it is below "
+        f"{paper.TINY_SHARE:.0%}, and an outage probability is *close to zero* if it is below "
         f"{paper.NEAR_ZERO:.0%}. A curve *rises* if it ends above its start and no step falls by "
         f"more than {paper.SLACK:g}."
     )
@@ -209,7 +210,7 @@ def in_words(count: int) -> str:
 def headline() -> str:
     """The README's summary of the verdicts.
 
-    Its sentences fit only one pattern of verdicts, so it stops if they are no longer of that.
+    The sentences fit only one pattern of verdicts, so this function stops if that pattern changes.
     """
     as_printed = [row for row in built("claims") if row["counted"]]
     stronger = [
@@ -235,7 +236,7 @@ def headline() -> str:
 
 
 def methods() -> str:
-    """The table of our solvers against the paper's algorithms. The benchmark gives their times."""
+    """The table that compares the fast solvers with the paper's algorithms, without their times."""
     rows = [without(row, "seconds_paper", "seconds_fast") for row in built("methods")]
     return f"{comparison.GAP_KEY}\n\n{markdown([comparison.readable(row) for row in rows])}"
 
@@ -277,14 +278,13 @@ def evidence() -> str:
     outage = dict(zip(large.x, np.mean(large.status != "ok", axis=1), strict=True))
     return (
         f"- On {gains.shape[1]} draws at {len(gains)} radii, `robust` gains {mean:.3f} bit/s/Hz "
-        f"over `robust-sdr` on average (95% interval {low:.3f} to {high:.3f}). Single gains run "
-        f"from {gains.min():.4f} to {gains.max():.2f}.\n"
-        f"- Of {designed.sum():,} designs of `optimal` under errors, "
-        f"{(under_errors == 'violated').sum():,} can break a constraint. At ε = "
-        f"{nominal.x[-1]:g} the PU's worst-case rate averages "
-        f"{np.nanmean(nominal.pu_rate[-1]):.2f} bit/s/Hz.\n"
-        f"- At ε = {large.parameters[0]['eps_p']:g}, outage goes from {outage[30]:.0%} at 30 dBm "
-        f"to {outage[40]:.0%} at 40 dBm: residual interference grows as P ε²."
+        f"over `robust-sdr` on average (95% interval {low:.3f} to {high:.3f}). The gains in single "
+        f"draws range from {gains.min():.4f} to {gains.max():.2f}.\n- Of {designed.sum():,} "
+        f"designs of `optimal` under CSI errors, {(under_errors == 'violated').sum():,} can break "
+        f"a constraint. At ε = {nominal.x[-1]:g} the PU's worst-case rate averages "
+        f"{np.nanmean(nominal.pu_rate[-1]):.2f} bit/s/Hz.\n- At ε = "
+        f"{large.parameters[0]['eps_p']:g}, outage goes from {outage[30]:.0%} at 30 dBm to "
+        f"{outage[40]:.0%} at 40 dBm, because the residual interference grows as P ε²."
     )
 
 
@@ -340,7 +340,7 @@ SECTIONS: dict[str, Callable[[], str]] = {
 
 
 def fill(section: str) -> None:
-    """Write a section anew, in the one page that has its opening comment."""
+    """Regenerate a section, in the one page that has its opening comment."""
     opening, text = f"<!-- {section} -->\n", SECTIONS[section]()
     (page,) = (page for page in PAGES if opening in page.read_text(encoding="utf-8"))
     before, rest = page.read_text(encoding="utf-8").split(opening)

@@ -1,5 +1,5 @@
 function [F, w, rho] = my_scheme(g, h_p, h_s, system)
-% The scheme of my_scheme.py. g, h_p and h_s are columns, and an empty F is an outage.
+% The scheme of my_scheme.py. g, h_p and h_s are column vectors. An empty F means an outage.
 rho = 0.2;
 listen = g - h_s * (h_s' * g) / (h_s' * h_s);
 F = h_p * listen';

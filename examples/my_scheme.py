@@ -1,4 +1,4 @@
-"""A scheme of your own: matched filters, and a fixed power split."""
+"""An example of a custom scheme: zero-forcing filters, and a fixed power-splitting ratio."""
 
 import numpy as np
 
@@ -8,16 +8,17 @@ import dwpt
 def design(
     channels: dwpt.Channels, system: dwpt.System, rho: float = 0.2
 ) -> tuple[np.ndarray, np.ndarray, float] | None:
-    """One draw in; (F, w, rho) out, or None if the PU cannot be served."""
+    """Return the design (F, w, rho) for one draw, or None if the PU's demand cannot be met."""
     g, h_p, h_s = channels.g, channels.h_p, channels.h_s  # each has shape (M,)
 
-    # Listen along the part of g that SR's energy signal does not reach, and aim at PR.
+    # The receive filter is g projected orthogonally to h_s, so it cancels SR's energy signal.
+    # The transmit filter is matched to PR's channel.
     listen = g - h_s * np.vdot(h_s, g) / np.vdot(h_s, h_s)
     F = np.outer(h_p, listen.conj())
-    # Send the SU's data where PR cannot hear it.
+    # The SU's beamformer is orthogonal to h_p, so it causes no interference at PR.
     w = h_s - h_p * np.vdot(h_p, h_s) / np.vdot(h_p, h_p)
 
-    # Amplify just enough for the PU's demand, which is (9) solved for the gain of F.
+    # Amplify just enough for the PU's demand, by solving the paper's (9) for the gain of F.
     signal = rho * system.p_pt_mw * abs(h_p.conj() @ F @ g) ** 2
     relay_noise = rho * system.noise_antenna_mw + system.noise_circuit_mw
     surplus = signal - system.min_pu_sinr * relay_noise * np.linalg.norm(h_p.conj() @ F) ** 2

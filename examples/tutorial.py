@@ -17,7 +17,8 @@ print(result, "with F of shape", result.F.shape)
 
 # %% [markdown]
 # ## Sweep a parameter
-# A series is a scheme's name, a function, or a mapping as in a config. All see the same draws.
+# A series is a scheme's name, a function, or a dict with the same keys as in a study file.
+# All series use the same channel draws.
 
 # %%
 powers = [15, 20, 25, 30, 35, 40]
@@ -37,7 +38,8 @@ figure.savefig("tutorial.png")
 
 # %% [markdown]
 # ## Add a scheme
-# This one only points F and w, for all draws at once. `fit_powers` finds their two powers.
+# This scheme chooses only the directions of F and w, for all draws at once.
+# `fit_powers` then finds their two powers.
 
 
 # %%

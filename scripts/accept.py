@@ -1,4 +1,4 @@
-"""Copy the default build's tables and previews to the reference folder."""
+"""Copy the default build's tables and previews to figures/reference/, as the new reference."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""Say what was proved, or fail if a proof contradicts a result."""
+"""Print a summary of the proofs, or fail if a proof contradicts a stored result."""
 
 import csv
 from pathlib import Path
@@ -17,6 +17,7 @@ with running(snakemake):
     if wrong:
         places = ", ".join("{figure}: {contradicted} ({claim})".format(**row) for row in wrong)
         raise InputError(
-            f"results are contradicted, in {places}; results/certificates/ has each point"
+            f"results are contradicted, in {places}; results/certificates/ has the details for "
+            "each point"
         )
     console.warning(headline(rows))

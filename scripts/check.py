@@ -1,4 +1,4 @@
-"""Fail if a table differs from its reference."""
+"""Compare the built tables with those in figures/reference/, and fail if any differs."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""Set our solvers against the paper's algorithms, figure by figure."""
+"""Write a report that compares the fast solvers with the paper's algorithms, figure by figure."""
 
 from typing import TYPE_CHECKING
 
@@ -17,5 +17,11 @@ with running(snakemake) as job:
             if f"methods/fast/{name}" in results
             for row in compare(results[f"methods/fast/{name}"], results[f"methods/paper/{name}"])
         ]
-    write_table(job.files, "Our solvers against the paper's", [KEY], rows, [*map(readable, rows)])
+    write_table(
+        job.files,
+        "The fast solvers compared with the paper's algorithms",
+        [KEY],
+        rows,
+        [*map(readable, rows)],
+    )
     job.stamp()

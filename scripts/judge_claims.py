@@ -1,4 +1,4 @@
-"""Judge the paper's claims on every figure, or on one."""
+"""Test the paper's claims against the results of all figures or of one, and write a report."""
 
 from typing import TYPE_CHECKING
 

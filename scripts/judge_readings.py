@@ -1,4 +1,8 @@
-"""Judge the claims on Figs. 4-7 under each reading, and as all links grow stronger."""
+"""Test the claims on Figs. 4-7 under each reading, and write the report and its pictures.
+
+A reading is one interpretation of the paper's set-up. The report also shows how the verdicts change
+as the gain of all links increases.
+"""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -1,4 +1,8 @@
-"""Prove the problems that one series is the first to have, against every stored copy of them."""
+"""Prove the stored results of one series.
+
+Several series can contain the same optimisation problem. The job of the first such series proves
+that problem, and checks every stored result of it.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,7 @@
-"""Read the user's channels once, and store each link as a dataset with the draws first."""
+"""Copy the user's channel file to an HDF5 file, from which jobs can read chunks of draws.
+
+Each link is one dataset, with the draws on the first axis.
+"""
 
 import json
 from dataclasses import replace
@@ -25,6 +28,6 @@ with running(snakemake) as job:
         for link, values in links.items():
             draws = min(len(values), max(1, CHUNK // values[0].size))
             file.create_dataset(link, data=values, chunks=(draws, *values.shape[1:]), **CHECKED)
-        file.attrs["notes"] = np.bytes_(json.dumps(notes))  # bytes come under the checksums
+        file.attrs["notes"] = np.bytes_(json.dumps(notes))  # HDF5's checksums cover bytes
         if replace(given).copy_name != name:  # a new instance hashes the file again
             raise InputError(f"{given.source} changed after this job was planned; run again")

@@ -1,4 +1,4 @@
-"""Add up what was proved in each figure."""
+"""Write the report on the proofs, with the number of proved draws in each figure."""
 
 import json
 from pathlib import Path

@@ -1,6 +1,30 @@
-"""Destination-aided wireless power transfer in energy-limited cognitive relay systems.
+"""Simulate destination-aided wireless power transfer in energy-limited cognitive relay systems.
 
-The names below are the whole public interface; the submodules may change.
+A secondary transmitter (ST) with M antennas harvests energy from a primary transmitter (PT), and
+from the primary and secondary receivers (PR and SR). It uses that energy to relay the primary
+user's (PU's) data from PT to PR, and to send the secondary user's (SU's) data to SR.
+
+A *draw* is one realisation of all channels. A *design* is ST's choice for one draw: the relay
+matrix F, the SU's beamformer w, and the power-splitting ratio rho. A *scheme* is a method that
+computes designs.
+
+- `draw_channels` and `load_channels` give `Channels`, and `System` holds the parameters.
+- `solve` runs a scheme. `score`, `evaluate`, `heard` and `fit_powers` work on given designs.
+- `worst_case` and `certify` give proved bounds.
+- `sweep` computes a figure, `load_results` reads a stored one, and `style` formats your own plots.
+
+Powers are in mW, unless a name ends in `_dbm`. Rates are log2(1 + SINR), in bit/s/Hz. Bad input
+raises `InputError`, which is a `ValueError`.
+
+The names in `dwpt.__all__` are the public interface, and keep working in later releases. The
+submodules are private, and may change.
+
+Examples
+--------
+>>> import dwpt
+>>> channels = dwpt.draw_channels(100)
+>>> dwpt.solve(channels, dwpt.System(p_dest_dbm=40, min_pu_rate=2))
+Result(100 draws: 100 ok; mean su_rate 6.803 bit/s/Hz)
 """
 
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""`python -m dwpt` is the `dwpt` command."""
+"""Run the `dwpt` command as `python -m dwpt`."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""The comparison of our solvers with the paper's algorithms, draw by draw."""
+"""Compare the fast solvers with the paper's algorithms, draw by draw, for `snakemake methods`."""
 
 import numpy as np
 
@@ -12,11 +12,15 @@ from dwpt.study.results.per_draw import SeriesResults
 FIGURES = [f"fig{number}" for number in range(3, 10)]
 FEWER_DRAWS = {"fig8": 20, "fig9": 20}  # unless the user sets `draws`: Algorithm 2 takes seconds
 GAP_KEY = (
-    "A gap is our SU rate less that of the paper's algorithm, in bit/s/Hz, with an outage as 0."
+    "A gap is the fast solver's SU rate minus the SU rate of the paper's algorithm, in bit/s/Hz. "
+    "An outage counts as a rate of 0."
 )
-KEY = f"{GAP_KEY} Times are processor seconds; a series that two figures share counts in both."
+KEY = (
+    f"{GAP_KEY} Times are in processor seconds. A series that appears in two figures is counted in "
+    "both."
+)
 
-Pair = tuple[SeriesResults, SeriesResults]  # one series, by our solver and by the paper's algorithm
+Pair = tuple[SeriesResults, SeriesResults]  # a series, by the fast and by the paper's method
 
 
 def variations(study: Study) -> dict[str, dict[str, object]]:
@@ -32,40 +36,40 @@ def variations(study: Study) -> dict[str, dict[str, object]]:
 
 
 def _side_by_side(pairs: list[Pair], column: str) -> tuple[Array, Array]:
-    """A column in all solves of the pairs, as (solves,): first ours, and then the paper's."""
-    all_ours, all_theirs = [], []
-    for ours, theirs in pairs:
-        points = min(len(ours.x), len(theirs.x))  # two regions can end a step apart
-        all_ours.append(ours.columns[column][:points].ravel())
-        all_theirs.append(theirs.columns[column][:points].ravel())
-    return np.concatenate(all_ours), np.concatenate(all_theirs)
+    """One column over all points and draws of the pairs: the fast solver's, then the paper's."""
+    all_fast, all_paper = [], []
+    for by_fast, by_paper in pairs:
+        points = min(len(by_fast.x), len(by_paper.x))  # two regions can end a step apart
+        all_fast.append(by_fast.columns[column][:points].ravel())
+        all_paper.append(by_paper.columns[column][:points].ravel())
+    return np.concatenate(all_fast), np.concatenate(all_paper)
 
 
 def compare(fast: Results, paper: Results) -> list[Row]:
     """A row for each of the paper's algorithms in one figure, which was solved by both methods."""
     by_algorithm: dict[str, list[Pair]] = {}
-    for ours, theirs in zip(fast.series, paper.series, strict=True):
-        if ours.scheme != theirs.scheme:
-            by_algorithm.setdefault(theirs.scheme, []).append((ours, theirs))
+    for by_fast, by_paper in zip(fast.series, paper.series, strict=True):
+        if by_fast.scheme != by_paper.scheme:
+            by_algorithm.setdefault(by_paper.scheme, []).append((by_fast, by_paper))
 
     rows = []
     for algorithm, pairs in by_algorithm.items():
-        our_status, their_status = _side_by_side(pairs, "status")
-        our_rate, their_rate = _side_by_side(pairs, "su_rate")
-        both_solved = (our_status != FAILED) & (their_status != FAILED)
-        gaps = (our_rate - their_rate)[both_solved] if both_solved.any() else np.array([np.nan])
+        fast_status, paper_status = _side_by_side(pairs, "status")
+        fast_rate, paper_rate = _side_by_side(pairs, "su_rate")
+        both_solved = (fast_status != FAILED) & (paper_status != FAILED)
+        gaps = (fast_rate - paper_rate)[both_solved] if both_solved.any() else np.array([np.nan])
         rows.append(
             {
                 "figure": fast.figure,
                 "scheme": algorithm,
-                "solves": len(our_status),
-                "statuses_differ": int((our_status != their_status).sum()),
-                "failed": int((our_status == FAILED).sum() + (their_status == FAILED).sum()),
+                "solves": len(fast_status),
+                "statuses_differ": int((fast_status != paper_status).sum()),
+                "failed": int((fast_status == FAILED).sum() + (paper_status == FAILED).sum()),
                 "largest_gap": gaps.max(),
                 "lowest_gap": gaps.min(),
                 "mean_gap": gaps.mean(),
-                "seconds_paper": sum(theirs.seconds for _, theirs in pairs),
-                "seconds_fast": sum(ours.seconds for ours, _ in pairs),
+                "seconds_paper": sum(by_paper.seconds for _, by_paper in pairs),
+                "seconds_fast": sum(by_fast.seconds for by_fast, _ in pairs),
             }
         )
     return rows
@@ -79,5 +83,5 @@ def _rounded(value: str | float) -> str:
 
 
 def readable(row: Row) -> Row:
-    """A row as people read it, with headings in words and rounded numbers."""
+    """A row formatted for a report, with headings in words and rounded numbers."""
     return {key.replace("_", " ").capitalize(): _rounded(value) for key, value in row.items()}

@@ -1,7 +1,8 @@
-"""Estimates from a figure's results, comparisons between them, and the verdict on a set of those.
+"""Statistical tests on a figure's results, which decide whether a claim holds or fails.
 
-An estimate remembers the samples that it is made of, so a difference between curves is paired draw
-by draw. Its interval comes from the estimator of the figures' tables.
+A test compares estimates, such as means or differences of means, with thresholds. Each estimate
+keeps its samples, so a difference between two curves is paired draw by draw. Confidence intervals
+are computed in the same way as in the figures' tables.
 """
 
 import functools
@@ -52,7 +53,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class ObservedCurve:
-    """One measure of one series. An `exact` one is of a given channel, with no sampling error."""
+    """One measure of one series. An `exact` curve is for one channel, with no sampling error."""
 
     series: SeriesResults
     measure: str
@@ -97,7 +98,7 @@ def select(
 
 
 class Threshold(float):
-    """A number that we chose to stand for a `word` of the paper's, such as 0.01 for "near zero"."""
+    """The number chosen for a qualitative `word` in the paper, such as 0.01 for "near zero"."""
 
     word: str
 
@@ -123,16 +124,17 @@ class ThresholdTest:
     failed: int  # solves that the estimate leaves out
 
     def strength(self, confidence: float) -> float:
-        """How far the estimate lies on the claimed side, in units of its interval's reach.
+        """How far the estimate lies on the claimed side, relative to its interval's half-width.
 
-        It is above 1 if the whole interval lies on that side, and below −1 if on the other. Failed
-        solves make it 0: they need not be typical, so the other draws decide nothing.
+        The result is above 1 if the whole interval lies on the claimed side, and below −1 if it
+        lies on the other side. It is 0 if any solve failed, because the failed draws may be
+        untypical.
         """
         value, low, high = self.intervals(confidence)
         reach = value - low if value > self.threshold else high - value  # toward the threshold
         if self.failed or math.isnan(value) or math.isnan(reach):
             return 0.0
-        return self.side * (value - self.threshold) / max(reach, 1e-15)  # an exact value has none
+        return self.side * (value - self.threshold) / max(reach, 1e-15)  # reach is 0 if exact
 
 
 @dataclass(frozen=True)
@@ -187,26 +189,26 @@ def _joint_confidence(test: Test) -> float:
 
 
 class TurningPoint(NamedTuple):
-    """A threshold of ours, and the size of it at which a test would start or stop holding."""
+    """A chosen threshold, and the size at which it would change the verdict of a test."""
 
     threshold: Threshold
     size: float
 
 
 def turning_point(test: Test) -> TurningPoint | None:
-    """The threshold of ours that a test rests on, and where its verdict turns.
+    """The chosen `Threshold` that a test depends on, and the size at which the verdict changes.
 
     The result is None if the test has no such threshold, or if no size of it changes the verdict.
     """
     thresholds = [comparison.threshold for comparison in _comparisons(test)]
-    ours = [threshold for threshold in thresholds if isinstance(threshold, Threshold)]
-    if not ours:
+    chosen = [threshold for threshold in thresholds if isinstance(threshold, Threshold)]
+    if not chosen:
         return None
     confidence = _joint_confidence(test)
     intervals = {comparison: comparison.intervals(confidence) for comparison in _comparisons(test)}
 
     def holds(part: Test, size: float) -> bool:
-        """Whether a part of the test would hold, if our threshold had this size."""
+        """Whether a part of the test would hold, if the threshold had this size."""
         if isinstance(part, Combination):
             outcomes = (holds(inner, size) for inner in part.tests)
             return all(outcomes) if part.needs_all else any(outcomes)
@@ -228,7 +230,7 @@ def turning_point(test: Test) -> TurningPoint | None:
             small = middle
         else:
             large = middle
-    return TurningPoint(ours[0], round(large, 8))
+    return TurningPoint(chosen[0], round(large, 8))
 
 
 def _decisive(test: Test, confidence: float) -> ThresholdTest:
@@ -243,8 +245,8 @@ def _decisive(test: Test, confidence: float) -> ThresholdTest:
 def decide(test: Test) -> tuple[str, ThresholdTest, Interval]:
     """The verdict on a test, the comparison that decides it, and that comparison's interval.
 
-    The intervals are widened to hold all together at 95%, so picking the decisive one afterwards
-    cannot turn noise into a verdict.
+    The intervals are widened to a simultaneous confidence of 95%. So choosing the decisive
+    comparison afterwards cannot turn noise into a verdict.
     """
     confidence = _joint_confidence(test)
     comparison = _decisive(test, confidence)

@@ -1,6 +1,7 @@
-"""What Section V of the paper says about each figure, in our words, as tests.
+"""The claims that Section V of the paper makes about each figure, each written as a test.
 
-The paper gives no thresholds for its adjectives. Ours are fixed here, once for all claims.
+The paper uses words such as "close" and "tiny" without numbers. This module chooses one threshold
+for each such word, and all claims use it.
 """
 
 import math
@@ -58,7 +59,8 @@ CurveLike = Callable[[float], Estimate]  # a curve, or the gap between two: the 
 class Claim:
     """A statement about a figure, tested on the results of `source`.
 
-    An aside is not the paper's. It varies the claim before it, to show how far that verdict goes.
+    An `aside` is not in the paper. It is a variation of the claim before it, which shows how
+    sensitive that claim's verdict is.
     """
 
     figure: str
@@ -96,7 +98,7 @@ def sources(figure: str | None = None) -> list[str]:
 
 
 def gap(upper: CurveLike, lower: CurveLike) -> CurveLike:
-    """The curve `upper` less the curve `lower`."""
+    """The curve `upper` minus the curve `lower`."""
     return lambda x: upper(x) - lower(x)
 
 
@@ -123,7 +125,7 @@ def baseline(results: Results, measure: str = "su_rate") -> ObservedCurve:
 
 
 def zf_gap(results: Results, measure: str = "su_rate", **parameters: object) -> CurveLike:
-    """The curve of the optimal scheme less that of ZF, both with these parameters."""
+    """The curve of the optimal scheme minus that of ZF, both with these parameters."""
     optimal = select(results, "optimal", measure, **parameters)
     return gap(optimal, select(results, "zf", measure, **parameters))
 
@@ -260,7 +262,7 @@ def zf_approaches_optimal(results: Results) -> Test:
 
 @claim("fig6", "DWPT gains most over the baseline near the destinations (ratio 0.1 or 0.2).")
 def gain_is_largest_near_destinations(results: Results) -> Test:
-    """The baseline less DWPT is lowest at one of those ratios, at both powers."""
+    """The baseline minus DWPT is lowest at one of those ratios, at both powers."""
     tests = []
     for power in (30, 40):
         loss = gap(baseline(results), select(results, "optimal", p_pr_dbm=power))
@@ -425,7 +427,7 @@ def robust_rate_falls_with_radius(results: Results) -> Test:
 
 
 def dwpt_gain(results: Results, eps: float, ratio: float) -> tuple[str, Estimate]:
-    """The name and the estimate of DWPT's rate less its baseline's, at one radius and position."""
+    """The name and the estimate of DWPT's rate minus its baseline's, at one radius and position."""
     gain = with_radius(results, eps)(ratio) - with_radius(results, eps, aided=False)(ratio)
     return f"DWPT − baseline, ε = {eps}, ratio {ratio}", gain
 

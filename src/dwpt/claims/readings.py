@@ -1,6 +1,7 @@
-"""The claims on Figs. 4-7 under each reading of the set-up, and as all links grow stronger.
+"""Test the claims on Figs. 4-7 under each reading of the set-up, for `snakemake readings`.
 
-A reading is one way to understand what the paper leaves open, such as the variance of its fading.
+A reading is one interpretation of what the paper leaves open, such as the variance of its fading.
+This module also measures how the failing claims change as the gain of all links increases.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,10 +17,10 @@ from dwpt.study.results.files import Results
 from dwpt.study.tables.statistics import CONFIDENCE
 
 FIGURES = ("fig4", "fig5", "fig6", "fig7")
-# Unless the user sets `draws`. No claim is then undecided under the first two readings.
+# The default number of draws. With this many, no claim is undecided under the first two readings.
 DRAWS = 6000
 GAINS = np.arange(0, 6.5, 0.5).tolist()  # dB
-# Three claims on these figures fail as printed. These are the parts of them that those claims need.
+# Three claims on these figures fail as printed. They need only these parts of the figures.
 DISPUTED_PARTS = {
     "fig6": {"series": [{"label": "Baseline", "destination_aided": False}]},
     "fig7": {"x": {"values": list(paper.POWERS_FROM_30)}},
@@ -66,7 +67,7 @@ class Margin(NamedTuple):
     claim: paper.Claim
     what: str
     estimate: Estimate
-    limit: float | None = None  # if given, the margin is this limit less the estimate
+    limit: float | None = None  # if given, the margin is this limit minus the estimate
 
 
 def _disputed_margins(results: Mapping[str, Results]) -> Iterator[Margin]:

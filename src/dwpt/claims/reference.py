@@ -1,4 +1,4 @@
-"""The reproducibility check, which compares a figure's table with its committed reference."""
+"""Compare a figure's table with its reference in figures/reference/, for `snakemake check`."""
 
 import csv
 import math
@@ -13,14 +13,14 @@ from dwpt.schemes.registry import SCHEMES
 class Tolerance:
     """How far a number may lie from its reference."""
 
-    mean: float  # rates in bit/s/Hz, and outage shares
-    split: float  # relative: ρ and the harvested power, which a flat optimum fixes less well
-    draws: int  # that may change between served and outage at one point
+    mean: float  # rates in bit/s/Hz, and outage probabilities
+    split: float  # relative, for ρ and the harvested power, which vary more at a flat optimum
+    draws: int  # the number that may change between served and outage at one point
 
 
 # Perfect CSI is solved to rounding. 0.1% more harvested energy moves a rate by about 1e-3.
 EXACT = Tolerance(mean=1e-6, split=1e-4, draws=0)
-# The exchange stops within 1e-4 nats, along a path that rounding can change.
+# `robust` stops within 1e-4 nats of its optimum, and rounding can change its iterations.
 ITERATIVE = Tolerance(mean=5e-4, split=2e-2, draws=1)
 
 ROBUST = {name for name, scheme in SCHEMES.items() if scheme.robust}
@@ -61,12 +61,12 @@ def _allowed_difference(column: str, expected: TextRow, built: TextRow) -> float
 
     # A draw on the edge of outage has a rate near 0, but it changes which draws are averaged.
     changed_draws = min(tolerance.draws, round(abs(_number(built["outage"]) - outage) * draws, 3))
-    changed_share = changed_draws / max(1.0, draws * (1 - outage))  # of the served draws
+    changed_fraction = changed_draws / max(1.0, draws * (1 - outage))  # of the served draws
     size = abs(_number(expected[column]))
     if column in ("rho", "harvested_power"):
-        return (tolerance.split + 4 * changed_share) * size
+        return (tolerance.split + 4 * changed_fraction) * size
     if column == "su_rate_served":
-        return tolerance.mean + changed_share * size
+        return tolerance.mean + changed_fraction * size
     return tolerance.mean
 
 
@@ -83,7 +83,7 @@ def _row_differences(built: TextRow, expected: TextRow) -> Iterator[str]:
 
 
 def differences(table: Path, reference: Path) -> Iterator[str]:
-    """A line for each number of `table` that is off, naming the figure, series and point."""
+    """A line for each number of `table` that differs, naming the figure, series and point."""
     figure = table.stem
     if not reference.is_file():
         yield f"{figure}: has no reference table {reference}"

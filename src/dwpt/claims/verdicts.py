@@ -1,4 +1,4 @@
-"""The verdicts on the paper's claims, from stored results, as the rows of a table."""
+"""Give each of the paper's claims a verdict from the stored results, and format it for a table."""
 
 import math
 from collections import Counter
@@ -18,11 +18,12 @@ from dwpt.plots.appearance import Row
 from dwpt.study.results.files import Results
 
 KEY = (
-    "A claim is a set of comparisons, and the table shows the one that decides it. Brackets are "
-    "95% intervals that hold together for all comparisons of the claim, paired where draws are "
-    "shared. Rates are in bit/s/Hz, and y(x) is a curve at x. "
-    "Where a verdict rests on a threshold of ours, the last column gives the value at which the "
-    "claim would start or stop holding. Rows marked ↳ are our own variations, and are not counted."
+    "Each claim is tested by a set of comparisons. The table shows the comparison that decides the "
+    "verdict. Brackets give 95% confidence intervals, which hold simultaneously for all "
+    "comparisons of the claim. A comparison is paired if its curves use the same draws. Rates are "
+    "in bit/s/Hz, and y(x) is the value of a curve at x. If a verdict depends on a threshold that "
+    "we chose, the last column gives the value at which the verdict would change. Rows marked ↳ "
+    "are our variations of the claim above them, and are not counted."
 )
 
 
@@ -36,7 +37,7 @@ VERBS = {
 
 
 def _source(claim: Claim, results: Mapping[str, Results]) -> Results:
-    """The results that a claim is tested on. They must run over the same parameter as ours."""
+    """The results that a claim is tested on. Their x axis must be the expected one."""
     figure, parameter = results.get(claim.source), X_PARAMETERS[claim.source]
     if figure is None or figure.x_parameter != parameter:
         raise MissingError(f"the config has no {claim.source} over {parameter}")
@@ -102,7 +103,7 @@ def measurement(row: Row) -> str:
 
 
 def readable(row: Row) -> Row:
-    """A claim's row as people read it, with headings in words and rounded numbers."""
+    """A claim's row formatted for a report, with headings in words and rounded numbers."""
     threshold = f"{row['threshold']}; turns at {row['turns_at']:.3g}" if row["threshold"] else ""
     return {
         "Fig.": row["figure"].removeprefix("fig"),

@@ -1,4 +1,4 @@
-"""The `dwpt` command: run the workflow anywhere, start a study, prune, or solve a channel file."""
+"""The `dwpt` command: parse its arguments, and start one of `run`, `init`, `prune` and `solve`."""
 
 import argparse
 import io
@@ -20,6 +20,7 @@ from dwpt.version import __version__
 
 
 def init(arguments: argparse.Namespace) -> None:
+    """`dwpt init`: write a commented study file, unless the file exists."""
     path = arguments.file
     template = Path(__file__).with_name("study_template.yaml").read_text(encoding="utf-8")
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -27,56 +28,98 @@ def init(arguments: argparse.Namespace) -> None:
         with path.open("x", encoding="utf-8") as file:
             file.write(template)
     except FileExistsError:
-        raise InputError(f"{path} exists, and was left as it is; give another name") from None
+        raise InputError(f"{path} exists, and was not changed; give another name") from None
     print(f"Wrote {path}. Edit it, then run:\n  dwpt run figures/noise.pdf --configfile {path}")
 
 
 def parser() -> argparse.ArgumentParser:
+    """The parser of all commands and their options, with their help texts."""
     main = argparse.ArgumentParser(
-        prog="dwpt", description="Destination-aided wireless power transfer: figures and baselines."
+        prog="dwpt",
+        description="Simulate destination-aided wireless power transfer. Reproduce the paper's "
+        "figures, and compare your own schemes with the built-in ones.",
     )
     main.add_argument("--version", action="version", version=f"dwpt {__version__}")
     commands = main.add_subparsers(required=True, metavar="COMMAND")
-    commands.add_parser("run", help="build figures here; options go to Snakemake")
+    commands.add_parser("run", help="build figures in the current folder, with Snakemake")
 
-    starting = commands.add_parser("init", help="write a commented study to start from")
+    starting = commands.add_parser("init", help="write an example study file for you to edit")
     starting.add_argument(
-        "file", nargs="?", type=Path, default=Path("study.yaml"), help="study.yaml"
+        "file",
+        nargs="?",
+        type=Path,
+        default=Path("study.yaml"),
+        help="the file to write (default: study.yaml)",
     )
     starting.set_defaults(action=init)
 
-    pruning = commands.add_parser("prune", help="delete blocks whose code or files have changed")
-    pruning.add_argument(
-        "folder", nargs="?", type=Path, default=Path(), help="the folder that holds results/"
+    pruning = commands.add_parser(
+        "prune", help="delete stored results whose code or input files have since changed"
     )
-    pruning.add_argument("-n", "--dry-run", action="store_true", help="only say what would go")
+    pruning.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path(),
+        help="the folder that contains results/ (default: the current folder)",
+    )
+    pruning.add_argument(
+        "-n",
+        "--dry-run",
+        action="store_true",
+        help="list what would be deleted, but delete nothing",
+    )
     pruning.set_defaults(action=prune)
 
     solving = commands.add_parser(
         "solve",
-        help="solve a channel file, and save F, w and rho",
-        description="Solve each draw of a channel file, print a summary (± is a 95% interval), and "
-        "save the designs.",
+        help="compute and save a design (F, w, rho) for each draw in a channel file",
+        description="Compute a design for each draw in a channel file, save the designs, and "
+        "print a summary. In the summary, ± gives a 95% confidence interval.",
         usage="dwpt solve FILE [-o OUTPUT] [--scheme SCHEME] [--PARAMETER VALUE ...]",
         allow_abbrev=False,
     )
     option = solving.add_argument
-    option("file", type=Path, metavar="FILE", help="g, h_p and h_s, as .mat, .npz, .h5 or .csv")
-    option("-o", "--output", type=Path, help="a .mat, .npz or .h5 file (FILE_designs.npz)")
+    option(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="a .mat, .npz, .h5 or .csv file with the channels g, h_p and h_s",
+    )
+    option(
+        "-o",
+        "--output",
+        type=Path,
+        help="the .mat, .npz or .h5 file to write (default: FILE_designs.npz)",
+    )
     option("--force", action="store_true", help="replace the output even if dwpt did not write it")
-    option("--scheme", default="optimal", help=f"{', '.join(SCHEMES)}, FILE.py:FUNCTION or FILE.m")
-    option("--batch", action="store_true", help="your function takes all draws at once")
+    option(
+        "--scheme",
+        default="optimal",
+        help=f"a built-in scheme ({', '.join(SCHEMES)}), or a custom scheme as FILE.py:FUNCTION "
+        "or FILE.m (default: optimal)",
+    )
+    option("--batch", action="store_true", help="call your Python function with many draws at once")
     option(
         "--fit-powers",
         "--fit_powers",
         action="store_true",
-        help="scale your F and w to their best powers",
+        help="keep the directions of your F and w, and scale them to the best powers",
     )
-    option("--interpreter", help="for FILE.m: matlab, octave, or a path to one")
-    option("--axes", "--channel-axes", "--channel_axes", help=f"{DRAWS_FIRST} or {ANTENNAS_FIRST}")
-    group = solving.add_argument_group("parameters", "As in a config, with - or _ between words.")
+    option(
+        "--interpreter", help="the program that runs FILE.m: matlab, octave, or the path to either"
+    )
+    option(
+        "--axes",
+        "--channel-axes",
+        "--channel_axes",
+        help=f"the order of the axes in FILE: {DRAWS_FIRST} (default) or {ANTENNAS_FIRST}",
+    )
+    group = solving.add_argument_group(
+        "parameters", "These have the same names as in a study file. Write - or _ between words."
+    )
     for key, parameter in FLAGS.items():
-        default = "" if (value := getattr(System, key, None)) is None else f" ({value})"
+        default = "" if (value := getattr(System, key, None)) is None else f" (default: {value})"
         group.add_argument(
             f"--{key.replace('_', '-')}", metavar="X", help=parameter.meaning + default
         )
@@ -91,7 +134,8 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 
 
 def _parsed(words: list[str]) -> argparse.Namespace:
-    # argparse takes -1e1 for an option, unless it is joined to its own.
+    # argparse mistakes a value such as -1e1 for an option, unless = joins it to its option.
+    """Parse the command line. An unknown argument raises an InputError that suggests a known one."""
     for index in reversed(range(1, len(words))):
         if re.match(r"-\.?\d", words[index]) and re.fullmatch(r"--[\w-]+", words[index - 1]):
             words[index - 1] += f"={words.pop(index)}"
@@ -99,7 +143,9 @@ def _parsed(words: list[str]) -> argparse.Namespace:
     if extra:
         word = extra[0]
         if not word.startswith("-"):
-            hint = "; an output goes after -o" if arguments.action is solve else ""
+            hint = (
+                "; to name the output file, put -o before it" if arguments.action is solve else ""
+            )
             raise InputError(f"{word!r} is one argument too many{hint}")
         flags = [f"--{key.replace('_', '-')}" for key in (*FLAGS, "scheme", "output", "axes")]
         raise InputError(unknown("argument", word.partition("=")[0], flags))
@@ -107,6 +153,7 @@ def _parsed(words: list[str]) -> argparse.Namespace:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status. Bad input gives the status 2."""
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):  # a Windows console may have no Greek letters
         if isinstance(stream, io.TextIOWrapper):

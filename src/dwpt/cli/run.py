@@ -1,4 +1,7 @@
-"""`dwpt run`: catch the slips that Snakemake would answer with a traceback, then become it."""
+"""The `dwpt run` command: check the command line for common mistakes, and then start Snakemake.
+
+Snakemake itself would misread these mistakes, or answer them with a traceback.
+"""
 
 import os
 import re
@@ -16,13 +19,13 @@ from dwpt.study.config.yaml_files import read_yaml
 HELP = """\
 usage: dwpt run [TARGET ...] [SNAKEMAKE OPTION ...]
 
-Run the workflow in the current folder. Give targets first; every option goes to Snakemake.
+Run the workflow in the current folder. Give the targets first. All options are passed to Snakemake.
 
   dwpt run --cores 2                                 all nine figures, and the claims
   dwpt run figures/fig4.pdf --cores 2                one figure, with its PNG, SVG and tables
   dwpt run figures/fig4.pdf --config draws=100       with other parameters
-  dwpt run figures/noise.pdf --configfile study.yaml a figure of your own (see dwpt init)
-  dwpt run claims                                    the verdicts, in figures/claims.md
+  dwpt run figures/noise.pdf --configfile study.yaml your own figure (see dwpt init)
+  dwpt run claims                                    the paper's claims, in figures/claims.md
   dwpt run figures/fig4.pdf --profile slurm          on a cluster
 
 `snakemake --help` lists the options, such as --dry-run and --directory.
@@ -34,7 +37,7 @@ TARGET = re.compile(
 
 
 def _values(arguments: Sequence[str]) -> Iterator[tuple[str, str]]:
-    """Each word that is no option, with the option that it follows ("" for the first targets)."""
+    """Each word that is not an option, with the option before it ("" for the first targets)."""
     option = ""
     for word in arguments:
         if not word.startswith("-"):
@@ -47,11 +50,13 @@ def _values(arguments: Sequence[str]) -> Iterator[tuple[str, str]]:
 
 
 def check(arguments: Sequence[str]) -> None:
-    """Refuse a command line that Snakemake would misread, or answer with a traceback."""
+    """Raise an InputError if Snakemake would misread the command line, or give a traceback."""
     refuse_repeats(list(arguments))
     for option, word in _values(arguments):
         if option in (*CONFIG, *CONFIG_FILE) and TARGET.fullmatch(word):
-            raise InputError(f"{option} would swallow the target {word}; give targets first")
+            raise InputError(
+                f"{option} would take the target {word} as one of its values; give targets first"
+            )
         if option in CONFIG_FILE:
             read_yaml(Path(word))
             if b"\0" in Path(word).read_bytes():
@@ -64,20 +69,22 @@ def check(arguments: Sequence[str]) -> None:
             )
         elif option in CONFIG and not re.fullmatch(r"[A-Za-z_][\w-]*\w", key := word.split("=")[0]):
             raise InputError(
-                f"{option}: unknown key {key!r}; Snakemake takes only a plain name of two letters "
-                "or more, such as antennas, so set any other in the study's file"
+                f"{option}: unknown key {key!r}; Snakemake accepts only a simple name of at least "
+                "two characters, such as antennas. Set other keys in the study file"
             )
         elif (key := option.lstrip("-").replace("-", "_")) in PARAMETERS:
-            raise InputError(f"{option} is no option of run; write --config {key}={word}")
+            raise InputError(
+                f"{option} is not an option of `dwpt run`; write --config {key}={word}"
+            )
         elif not option and word.endswith((".yaml", ".yml")):
-            raise InputError(f"{word} is no target; write --configfile {word}")
+            raise InputError(f"{word} is not a target; write --configfile {word}")
         elif not option and re.fullmatch(r"[\w.-]+\.(pdf|png|svg|eps|csv|tex)|fig\d", word):
             target = word if "." in word else f"{word}.pdf"
             raise InputError(f"unknown target {word!r}; did you mean 'figures/{target}'?")
 
 
 def run(arguments: Sequence[str]) -> NoReturn:
-    """Become Snakemake. A bare --profile name may be one of the shipped profiles."""
+    """Replace this process with Snakemake. --profile may name a profile that comes with dwpt."""
     check(arguments)
     root, passed = WORKFLOW, list(arguments)
     for index, name in enumerate(passed[1:], start=1):
@@ -85,5 +92,5 @@ def run(arguments: Sequence[str]) -> NoReturn:
         if passed[index - 1] == "--profile" and not Path(name).exists() and shipped.is_dir():
             passed[index] = str(shipped)
     snakefile = ["--snakefile", str(root / "Snakefile")]
-    # With -P, a statistics.py in the study's folder cannot stand in for Python's.
+    # With -P, a statistics.py in the study's folder cannot hide Python's own module.
     os.execv(sys.executable, [sys.executable, "-Pm", "snakemake", *snakefile, *passed])

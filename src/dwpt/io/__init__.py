@@ -1,1 +1,1 @@
-"""Reading users' files, and writing ours safely."""
+"""Read the user's data files, such as channels and harvester tables, and write output files."""

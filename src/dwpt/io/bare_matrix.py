@@ -1,4 +1,7 @@
-"""Channels from a table without headings: the matrix [g, h_p, h_s], as programs write it."""
+"""Read channels from a CSV table that has no headings, and holds the matrix [g, h_p, h_s].
+
+MATLAB's `writematrix`, `numpy.savetxt` and pandas write such tables.
+"""
 
 import re
 from collections.abc import Sequence
@@ -33,13 +36,13 @@ def _note_real_entries(table: Table, name: str, vectors: Array, numbers: Sequenc
     if len(real) and vectors.shape[1] > 1:
         listed = ", ".join(str(numbers[index]) for index in real[:6])
         table.notes.append(
-            f"{name} {listed} has only real numbers, and is read as channel data; if it is not, "
-            "remove it, or name the columns"
+            f"{name} {listed} has only real numbers, and is read as channel data; if it is not "
+            "channel data, remove it or give the columns headings"
         )
 
 
 def _matrix(table: Table) -> Array:
-    """The numbers of the table, less the row and column numbers that pandas adds."""
+    """The numbers of the table, without the row and column numbers that pandas adds."""
     top = table.rows[0].cells
     width = len(top)
     filled = [cell for cell in top if cell]
@@ -54,7 +57,7 @@ def _matrix(table: Table) -> Array:
     if not values.imag.any():
         raise InputError(
             "has no headings and only real numbers, which could be real and imaginary parts; "
-            f"{LAYOUT}, adding _re and _im if so"
+            f"{LAYOUT}, and end the names in _re and _im if the parts are separate"
         )
     even, odd = values[:, ::2], values[:, 1::2]
     if even.shape == odd.shape and not even.imag.any() and not odd.real.any():
@@ -67,10 +70,10 @@ def _matrix(table: Table) -> Array:
 def bare_matrix_links(
     table: Table, order: Sequence[str], axes_stated: bool, antennas_first: bool
 ) -> dict[str, Array]:
-    """The three links, which stand in this `order` side by side or one under another."""
+    """Split the matrix into the three links, which are side by side or stacked in this `order`."""
     for line, cells in table.dividers:
         if column := parse_heading(" ".join(cells)):
-            raise InputError(f"line {line} heads a table of {column.link} alone; {LAYOUT}")
+            raise InputError(f"line {line} starts a separate table for {column.link}; {LAYOUT}")
     values = _matrix(table)
     rows, columns = values.shape
     fits_beside, fits_stacked = columns % 3 == 0, rows % 3 == 0
@@ -84,7 +87,8 @@ def bare_matrix_links(
             table.notes.append(
                 f"read as {rows} draws of {columns // 3} antennas, with the links side by side; "
                 f"stacked one under another, they would be {rows // 3} draws of {columns} "
-                f"antennas. If so, {LAYOUT}; if not, state the axes as draws,antennas"
+                f"antennas. If they are stacked, {LAYOUT}. Otherwise, state the axes as "
+                "draws,antennas to remove this warning"
             )
     if fits_beside:
         return dict(zip(order, np.hsplit(values, 3), strict=True))

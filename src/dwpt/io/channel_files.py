@@ -1,4 +1,8 @@
-"""Channels, and a user's further links, from MATLAB, NumPy, HDF5 and CSV files."""
+"""Read channels, and a study's custom links, from MATLAB, NumPy, HDF5 and CSV files.
+
+This module recognises the file's format, and puts the draws on the first axis. containers.py reads
+the binary formats, and channel_table.py reads CSV.
+"""
 
 import os
 import warnings
@@ -22,8 +26,8 @@ BINARY_SUFFIXES = (".mat", ".npz", ".npy", ".h5", ".hdf5", ".pkl", ".pickle")
 
 DRAWS_FIRST, ANTENNAS_FIRST = "draws,antennas", "antennas,draws"
 
-AT_ST = 0  # in the shape of a user's link, it stands for ST's antennas, which the file decides
-# The shape of one draw of each of the user's links, by name: (), (antennas,) or a matrix.
+AT_ST = 0  # in a custom link's shape, this stands for the number of ST's antennas in the file
+# The shape of one draw of each custom link, by name: (), (antennas,) or a matrix.
 Shapes = Mapping[str, tuple[int, ...]]
 
 
@@ -40,7 +44,7 @@ AXES = Axes((DRAWS_FIRST, ANTENNAS_FIRST))
 
 
 def check_size(path: Path) -> None:
-    """Refuse a file that is missing or past the limit, without reading it."""
+    """Raise an InputError if a file is missing or too large. The file is not read."""
     if not path.is_file():
         raise InputError(f"{path}: {'is a folder' if path.is_dir() else 'no such file'}")
     if (size := path.stat().st_size) > MAX_BYTES:
@@ -60,7 +64,7 @@ def _matlab_version(path: Path) -> int | None:
 def _read_format(
     path: Path, axes: str | None, further: Shapes, skipped: Collection[str]
 ) -> StoredLinks:
-    """The links as a file stores them. Its content decides the format, and not its name."""
+    """The links as a file stores them. The format is recognised from the file's content."""
     import h5py
 
     if h5py.is_hdf5(path):
@@ -93,7 +97,8 @@ def _read(
 ) -> tuple[StoredLinks, str | None]:
     """The links as a file stores them, and their axes if the caller or the file states them.
 
-    `further` are the user's links that are read too, and `skipped` those that are only expected.
+    `further` are the custom links to read too. `skipped` are custom links that the file may have,
+    but that are not read now.
     """
     if axes is not None:
         with at("axes"):
@@ -104,15 +109,15 @@ def _read(
             stored = _read_format(path, axes, further, skipped)
         except (InputError, MemoryError):
             raise
-        except Exception as error:  # each format's library has its own ways to meet a damaged file
+        except Exception as error:  # each format's library raises its own errors on a damaged file
             raise InputError(f"cannot be read: {type(error).__name__}: {error}") from None
         if stored.names_axes and axes == ANTENNAS_FIRST:
-            raise InputError(f"its headings already name the axes, so {axes} cannot apply")
+            raise InputError(f"its headings already name the axes, so remove the setting {axes}")
     return stored, DRAWS_FIRST if stored.names_axes else axes
 
 
 def _draws_first(link: str, values: Array, axes: str | None) -> Array:
-    """A stored link as (draws, antennas), or as one vector, without spare axes of length 1."""
+    """A stored link as (draws, antennas), or as one vector, without extra axes of length 1."""
     while values.ndim > 2 and 1 in values.shape:
         last_spare = max(axis for axis, size in enumerate(values.shape) if size == 1)
         values = values.squeeze(last_spare)
@@ -140,7 +145,7 @@ def _phase_notes(links: Links) -> Iterator[str]:
 
 
 def _notes(stored: StoredLinks, channels: Channels, axes: str | None) -> Iterator[str]:
-    """The notes about what was passed over in a file, and about other likely readings of it."""
+    """Notes about the parts of a file that were skipped, and about other likely interpretations."""
     yield from stored.notes[:MAX_NOTES]
     if len(stored.notes) > MAX_NOTES:
         yield f"and {len(stored.notes) - MAX_NOTES} more such notes"
@@ -149,8 +154,8 @@ def _notes(stored: StoredLinks, channels: Channels, axes: str | None) -> Iterato
     if draws < antennas and axes is None and not is_vector:
         yield (
             f"read as {draws} draws of {antennas} antennas. If it is {antennas} draws of {draws}, "
-            f"state the axes (--axes, channel_axes or axes=) as {ANTENNAS_FIRST}; if not, as "
-            f"{DRAWS_FIRST}"
+            f"state the axes (--axes, channel_axes or axes=) as {ANTENNAS_FIRST}. Otherwise, state "
+            f"them as {DRAWS_FIRST} to remove this warning"
         )
     yield from _phase_notes(stored.links)
 
@@ -160,7 +165,7 @@ def read_channels(
 ) -> tuple[Channels, list[str]]:
     """The channels that `load_channels` returns, and its warnings as notes without the file's name.
 
-    `further` names the user's links in the file, which then give no note that they are not read.
+    `further` names the custom links in the file. They are skipped without a note.
     """
     path = Path(path)
     stored, axes = _read(path, axes, {}, skipped=further)
@@ -170,11 +175,39 @@ def read_channels(
 
 
 def load_channels(path: str | os.PathLike[str], axes: str | None = None) -> Channels:
-    """Read `g`, `h_p` and `h_s` from a MATLAB v7 or v7.3, .npz, HDF5 or CSV file.
+    """Read channels from a MATLAB v7 or v7.3, NumPy .npz, HDF5 or CSV file.
 
-    Each is a (draws, antennas) matrix as its own program shows it, or one vector. For the other
-    order, give `axes="antennas,draws"`. The values are used as they are, path loss included.
-    Where a second reading is likely, or part of a table is passed over, it warns.
+    The file holds `g`, `h_p` and `h_s`. Each is a complex matrix of shape (draws, antennas), or one
+    vector for a single draw. The values are used as they are, so they must include the path loss.
+    docs/files.md#channels describes each format.
+
+    The function gives a warning if it skips a part of a table, or if the file could also be read in
+    another likely way.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file to read.
+    axes : {"draws,antennas", "antennas,draws"}, optional
+        The order of the axes in the file. By default, each row is a draw. If each row is an
+        antenna, give `"antennas,draws"`. If each link is a single column, you must give the order.
+
+    Returns
+    -------
+    Channels
+        The channels `g`, `h_p` and `h_s`, each of shape (draws, M), or (M,) if the file holds
+        one-dimensional vectors.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, cannot be read, or is ambiguous.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> dwpt.load_channels("channels.csv")
+    Channels(draws=12, antennas=4)
     """
     channels, notes = read_channels(path, axes)
     for note in notes:
@@ -185,7 +218,7 @@ def load_channels(path: str | os.PathLike[str], axes: str | None = None) -> Chan
 def _vector_link(
     name: str, stored: Array, expected: tuple[int, ...], axes: str | None, is_at_st: bool
 ) -> Array:
-    """A user's link with antennas at one end, in the `expected` shape (draws, antennas)."""
+    """A custom link with antennas at one end, in the `expected` shape (draws, antennas)."""
     is_column = stored.ndim == 2 and stored.shape[1] == 1
     values = stored if is_column and axes is None else _draws_first(name, stored, axes)
     if np.atleast_2d(values).shape != expected:
@@ -198,7 +231,7 @@ def _vector_link(
 
 
 def _matrix_link(name: str, stored: Array, expected: tuple[int, ...], axes: str | None) -> Array:
-    """A user's link with antennas at both ends, in the `expected` shape (draws, rows, columns).
+    """A custom link with antennas at both ends, in the `expected` shape (draws, rows, columns).
 
     Where the draws come last, a file may have (rows, columns, draws), as MATLAB's users write it,
     or all axes reversed, as from Julia or `h5write`. Only the shape can tell which.
@@ -209,8 +242,8 @@ def _matrix_link(name: str, stored: Array, expected: tuple[int, ...], axes: str 
         orders = [(1, 2, 0), (2, 1, 0)]
         if rows == columns > 1:
             raise InputError(
-                f"{name} is square, so under {ANTENNAS_FIRST} its rows cannot be told from its "
-                "columns; save all links with the draws first"
+                f"{name} is square, so under {ANTENNAS_FIRST} its rows and columns could be "
+                "confused; save all links with the draws first"
             )
     for order in orders:
         shape = [expected[axis] for axis in order]
@@ -223,7 +256,7 @@ def _matrix_link(name: str, stored: Array, expected: tuple[int, ...], axes: str 
 
 
 def _single_link(name: str, stored: Array, channels: Channels, repeats: bool) -> Array:
-    """A user's link between single antennas as (draws,). It may be stored as a row or a column.
+    """A custom link between single antennas as (draws,). It may be stored as a row or a column.
 
     With `repeats`, it may also have the same value for each antenna of a draw.
     """
@@ -246,10 +279,10 @@ def _single_link(name: str, stored: Array, channels: Channels, repeats: bool) ->
 def load_links(
     path: str | os.PathLike[str], shapes: Shapes, axes: str | None = None
 ) -> dict[str, Array]:
-    """A user's further links, from beside g, h_p and h_s in a file that `load_channels` reads.
+    """Read a study's custom links from a channel file, where they are stored beside g, h_p and h_s.
 
-    Each is complex, with an axis of draws before its `shapes` entry. It warns only of these links,
-    and leaves the rest to `read_channels`.
+    Each link is complex. Its shape is (draws,) followed by its entry in `shapes`. This function
+    warns only about the custom links, because `read_channels` reports on the rest of the file.
     """
     path = Path(path)
     stored, axes = _read(path, axes, further=shapes)

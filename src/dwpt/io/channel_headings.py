@@ -1,4 +1,7 @@
-"""What the heading of a column says in a table of channels: its link, antenna and part."""
+"""Parse the column headings of a CSV file of channels, such as "h_p_2" or "Re(g1)".
+
+A heading gives the link, the antenna, and whether the column is a real or an imaginary part.
+"""
 
 import re
 from collections.abc import Collection
@@ -53,8 +56,8 @@ def _matched(link: str, spelling: str, gap: str, heading: str) -> ChannelColumn 
 def parse_heading(heading: str, further: Collection[str] = ()) -> ChannelColumn | None:
     """The column that a heading such as "h_p_2" or "Re(g1)" names, or None if it names no link.
 
-    `further` are the names of the user's links. A name as it is spelt beats a near one, and a long
-    name beats a short one, so that "g2_1" is antenna 1 of a link g2, and not antenna 21 of g.
+    `further` are the names of the custom links. An exact spelling has priority over a similar one,
+    and a long name over a short one. So "g2_1" is antenna 1 of a link g2, not antenna 21 of g.
     """
     links = sorted([*LINKS, *further], key=len, reverse=True)
     for link in links:

@@ -1,4 +1,8 @@
-"""Channels from a table. Each column is read, or plainly no channel, or named in a message."""
+"""Read channels from a CSV table.
+
+No data is dropped silently: a column that might hold channel data is either read, or named in a
+note or an error.
+"""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -60,7 +64,7 @@ def _link(table: Table, link: str, columns: dict[int, ChannelColumn]) -> Array:
 
 
 def _further_layout(link: str) -> str:
-    """The advice on how to head the columns of a user's link."""
+    """The advice on how to name the columns of a custom link."""
     return f"name its columns {link}_1 … {link}_M, or {link} if it joins single antennas"
 
 
@@ -83,7 +87,7 @@ def _by_index(links: Links, indices: dict[str, Array]) -> Links:
 
 
 def _check_unread_column(table: Table, index: int, follows_a_link: bool, links: Links) -> None:
-    """Refuse a column that is not read, or add a note, unless it is plainly no channel."""
+    """Raise an error or add a note if a column that is not read might hold channel data."""
     heading, cells = table.headings[index], table.column(index)
     sample = parse_many([cell for cell in cells[:50] if cell])
     is_complex, has_fractions = sample.imag.any(), np.nansum(sample.real % 1) > 0
@@ -153,7 +157,7 @@ def table_links(
 ) -> StoredLinks:
     """The links g, h_p and h_s, and the `further` ones, in the bytes of a CSV file, as matrices.
 
-    The columns of the `skipped` links are passed over with no note.
+    The columns of the `skipped` links are skipped without a note.
     """
     table = read_table(data, 3, lambda heading: parse_heading(heading) is not None)
     if not table.rows:

@@ -1,4 +1,7 @@
-"""The variables of a MATLAB, HDF5 or .npz file, wherever it keeps them. Nothing is unpickled."""
+"""List and read the variables of a MATLAB, HDF5 or .npz file, including nested ones.
+
+Nothing is unpickled, so reading a file cannot run code.
+"""
 
 import contextlib
 import functools
@@ -131,7 +134,7 @@ def _npz_variable(archive: zipfile.ZipFile, arrays: np.lib.npyio.NpzFile, name: 
             shape, _, dtype = np.lib.format.read_array_header_2_0(member)
     path = tuple(name.removesuffix(".npy").split("/"))
     if dtype.hasobject:
-        cause = f"holds {dtype} values, not numbers; nothing is unpickled"
+        cause = f"holds {dtype} values, not numbers; nothing is unpickled, so save a numeric array"
         return Variable(path, shape, functools.partial(_refuse, cause))
     return Variable(path, shape, lambda: arrays[name])
 

@@ -1,4 +1,7 @@
-"""Finding the table in delimited text. Each line is data, plainly not data, or named in a note."""
+"""Find the table in a delimited text file: its delimiter, its headings and its rows of data.
+
+No data is dropped silently: a line that might hold data is either read, or named in a message.
+"""
 
 import csv
 import io
@@ -47,7 +50,8 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
         spans_lines = reader.line_num > previous_line + 1
         if spans_lines and re.search(r"\n[^\n]*\d[^\n]*\n", "".join(row)):
             raise InputError(
-                f"line {previous_line + 1} opens a quote that swallows the lines below it"
+                f"line {previous_line + 1} opens a quote that is not closed on that line, so the "
+                "lines below it cannot be read"
             )
         if cells:
             yield Row(reader.line_num, cells)
@@ -97,7 +101,7 @@ def _is_comment(row: Row, min_columns: int, notes: list[str]) -> bool:
 
 
 def _is_rule(cells: list[str]) -> bool:
-    """Whether a row only draws a line, as ---- or ==== does."""
+    """Whether a row is only a horizontal line, such as ---- or ====."""
     return not "".join(cells).strip("-=:+_ ")
 
 
@@ -151,11 +155,11 @@ def _read_top(
 
 
 def _check_no_new_table(row: Row) -> None:
-    """Refuse a title or other headings in a row that stands between rows of data."""
+    """Raise an InputError if a row between the rows of data is a title or a new row of headings."""
     if all(_WORD.match(cell) and not is_number(cell) for cell in row.cells):
         raise InputError(
-            f"line {row.line} ({', '.join(row.cells[:3])!r}) seems to head a second table; give "
-            "each table a file of its own, or remove that line"
+            f"line {row.line} ({', '.join(row.cells[:3])!r}) seems to start a second table; put "
+            "each table in a separate file, or remove that line"
         )
 
 
@@ -186,6 +190,6 @@ def read_table(data: bytes, min_columns: int, is_heading: IsHeading) -> Table:
         )
     if count and table.rows and delimiter != " " and delimiter in text.split("\n")[count.line - 1]:
         table.notes.append(  # it could be a row with empty cells, too
-            f"line {count.line} is taken for the count of the rows below it, and is not read"
+            f"line {count.line} seems to be the count of the rows below it, and is not read"
         )
     return table

@@ -1,4 +1,7 @@
-"""Designs and their scores as .mat, .npz or .h5, each with the draws on the first axis."""
+"""Save the output of `dwpt solve`: the designs and their rates, as a .mat, .npz or .h5 file.
+
+Every array has the draws on its first axis.
+"""
 
 import contextlib
 import os
@@ -16,12 +19,12 @@ MAX_BYTES = 2 * 2**30  # of F, which is also MATLAB v7's limit for one variable
 SIGNATURE = "dwpt_version"
 
 
-def _is_ours(path: Path) -> bool:
+def _was_written_by_dwpt(path: Path) -> bool:
     """Whether a file is an earlier output of `save_designs`."""
     import h5py
     from scipy.io import whosmat
 
-    with contextlib.suppress(Exception):  # whatever cannot be read is not ours
+    with contextlib.suppress(Exception):  # dwpt did not write a file that it cannot read
         if path.suffix.lower() == ".mat":
             return any(name == SIGNATURE for name, *_ in whosmat(path))
         if path.suffix.lower() == ".npz":
@@ -33,14 +36,14 @@ def _is_ours(path: Path) -> bool:
 
 
 def check_output(path: Path, source: Path, channels: Channels, force: bool) -> None:
-    """Refuse, before any solving, an output that cannot be written or that would destroy data."""
+    """Raise an InputError if the output cannot be written, or if writing it would destroy data."""
     if path.suffix.lower() not in (".mat", ".npz", ".h5", ".hdf5"):
         raise InputError(f"{path}: the output must end in .mat, .npz or .h5")
     if path.is_dir():
         raise InputError(f"{path}: is a folder")
     if path.exists() and path.samefile(source):
-        raise InputError(f"{path}: is the channel file itself")
-    if path.exists() and not force and not _is_ours(path):
+        raise InputError(f"{path}: is the channel file itself; choose another output")
+    if path.exists() and not force and not _was_written_by_dwpt(path):
         raise InputError(f"{path}: exists, and dwpt did not write it; give --force to replace it")
     path.parent.mkdir(parents=True, exist_ok=True)
     if not os.access(path.parent, os.W_OK):
@@ -48,7 +51,7 @@ def check_output(path: Path, source: Path, channels: Channels, force: bool) -> N
     size = np.dtype(complex).itemsize * channels.draws * channels.antennas**2
     if size >= MAX_BYTES:
         raise InputError(
-            f"{source}: F would take {size / 2**30:.1f} GB, and the limit is 2; split the file, "
+            f"{source}: F would take {size / 2**30:.1f} GB, and the limit is 2 GB; split the file, "
             "or use dwpt.solve, which keeps F in factored form"
         )
 

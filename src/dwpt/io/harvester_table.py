@@ -1,4 +1,4 @@
-"""A measured harvester, from a file of input power against output power or efficiency."""
+"""Read a measured harvester curve from a table of input power, and output power or efficiency."""
 
 import os
 import re
@@ -17,12 +17,12 @@ from dwpt.model.harvester_rows import Rows, as_rows, checked_rows
 INPUTS = ("input_dbm", "input_mw")
 OUTPUTS = ("output_mw", "output_dbm", "efficiency")
 PERCENT = "efficiency_percent"
-LAYOUT = f"head one column {' or '.join(INPUTS)}, and another {' or '.join(OUTPUTS)}"
+LAYOUT = f"name one column {' or '.join(INPUTS)}, and another {' or '.join(OUTPUTS)}"
 MAX_DBM = 3000  # more would overflow in mW
 
 
 class HarvesterColumn(NamedTuple):
-    """A column's quantity, and its values: in mW for a power, and as shares for an efficiency."""
+    """A column's quantity and its values. Powers are in mW, and efficiencies are fractions."""
 
     quantity: str
     values: Array
@@ -31,7 +31,7 @@ class HarvesterColumn(NamedTuple):
 def _quantity(heading: str) -> str | None:
     """The quantity that a heading such as "Input power (dBm)" stands for, if any."""
     if "MW" in heading and not heading.isupper():
-        return None  # megawatts, or a slip
+        return None  # megawatts, or a typing mistake
     plain = re.sub(r"[\W_]|power", "", heading.lower().replace("%", "percent"))
     for name in (*INPUTS, *OUTPUTS, PERCENT):
         if name.replace("_", "") == plain:
@@ -77,7 +77,7 @@ def _agreed_power(columns: list[HarvesterColumn]) -> Array:
 
 
 def _from_file(path: Path) -> Rows:
-    """The checked rows of a harvester's file. What is passed over or changed gives a warning."""
+    """The checked rows of a harvester's file. Skipped or changed data gives a warning."""
     table = read_curve_table(path, lambda heading: _quantity(heading) is not None)
     if not table.rows:
         raise InputError(f"has no row of numbers; {LAYOUT}")
@@ -96,7 +96,7 @@ def _from_file(path: Path) -> Rows:
     steps = np.diff(inputs)
     if (steps > 0).any() and (steps < 0).any():
         table.notes.append("its inputs are out of order; if it holds several curves, keep one")
-    # A curve that was traced from a plot strays a little below 0.
+    # A curve that was traced from a plot can fall a little below 0.
     strays = (outputs < 0) & (outputs >= -0.01 * np.maximum(inputs, outputs.max()))
     places = [f"line {row.line}" for row in table.rows]
     for index in np.flatnonzero(strays):

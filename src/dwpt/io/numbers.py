@@ -1,4 +1,4 @@
-"""Complex numbers as MATLAB, NumPy, spreadsheets and people write them."""
+"""Parse complex numbers from text, in the notations of MATLAB, NumPy and spreadsheets."""
 
 import contextlib
 import re

@@ -1,4 +1,7 @@
-"""A table of numbers from a text file, as `read_table` finds it, and the numbers in its cells."""
+"""The `Table` class: the cells of a text table, and their conversion to numbers.
+
+`read_table` in delimited.py makes a `Table` from a file.
+"""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +14,7 @@ from dwpt.errors import InputError
 from dwpt.io.numbers import is_number, parse_many
 from dwpt.model.channels import Array
 
-CELLS_AT_ONCE = 4096  # one unusual spelling slows the parsing of only so many
+CELLS_AT_ONCE = 4096  # so that one unusual notation slows the parsing of only this many cells
 
 # Numbers whose marks could group thousands.
 _COMMA_GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}(,\d{3})+")
@@ -31,7 +34,7 @@ class Table:
     """The headings, if any, and the rows of data.
 
     `dividers` are the comments and the repeated headings that stand between rows of data, where a
-    second table may start. `notes` name the lines that were passed over.
+    second table may start. `notes` name the lines that were skipped.
     """
 
     headings: list[str] = field(default_factory=list)
@@ -74,24 +77,24 @@ class Table:
         return None
 
     def _could_group_thousands(self, mark: str, grouped: re.Pattern[str]) -> bool:
-        """Whether no number in the table, such as 0,25, shows that this mark is a decimal one."""
+        """Whether this mark could separate thousands. A number such as 0,25 rules that out."""
         cells = (cell.removesuffix("%") for row in self.rows for cell in row.cells if mark in cell)
         return all(grouped.fullmatch(cell) or not is_number(cell) for cell in cells)
 
     def _mixes_whole_and_padded(self, index: int) -> bool:
-        """Whether a column has both 500 and 1.500, as no one format for decimals writes them."""
+        """Whether a column has both 500 and 1.500, which suggests that 1.500 means 1500."""
         cells = self.column(index)
         has_padded = any("." in cell and cell.endswith("0") for cell in cells)
         return has_padded and any(_WHOLE.fullmatch(cell) for cell in cells)
 
     def check_decimal_marks(self, wanted: Sequence[int]) -> None:
-        """Refuse columns in which a comma or a point may group thousands, as in 1,000."""
+        """Raise an InputError if a comma or point could be a thousands separator, as in 1,000."""
         comma, point = self._first_with(",", wanted), self._first_with(".", wanted)
         if comma and point:
             both = " and ".join(
                 f"line {line} has {cell!r}" for line, cell in sorted([comma, point])
             )
-            raise InputError(f"{both}; use one decimal mark, and no grouping")
+            raise InputError(f"{both}; use one decimal mark, and no thousands separators")
         if comma and self._could_group_thousands(",", _COMMA_GROUPED):
             raise _ambiguous(*comma, mark=",")
         if (
@@ -106,5 +109,5 @@ def _ambiguous(line: int, cell: str, mark: str) -> InputError:
     """The error for a number such as 1,000, which could be a thousand or one."""
     return InputError(
         f"line {line} has {cell!r}, which could be {cell.replace(mark, '')} or a decimal; write "
-        "thousands with no mark, and decimals with more or fewer than three places"
+        "thousands without a separator, and decimals with more or fewer than three places"
     )

@@ -1,4 +1,4 @@
-"""Finding the links among the variables of a MATLAB, HDF5 or .npz file."""
+"""Find the channels g, h_p and h_s among the variables of a MATLAB, HDF5 or .npz file."""
 
 import math
 from collections import defaultdict
@@ -68,7 +68,8 @@ def _listed(variables: list[Variable]) -> str:
 def _place_of_links(variables: list[Variable]) -> list[Variable]:
     """The variables of the one struct or group that has g, h_p and h_s.
 
-    If the top of the file has those exact names, it is that place, whatever lies deeper.
+    If the top level of the file has exactly those names, it is chosen, and nested groups are
+    ignored.
     """
     places: dict[tuple[str, ...], list[Variable]] = defaultdict(list)
     for variable in variables:
@@ -99,13 +100,15 @@ def _read(variable: Variable) -> Array:
 
 
 def _further_link(name: str, place: list[Variable], names: Collection[str]) -> Variable:
-    """The variable of a user's link. One that has another link's exact name cannot stand in."""
+    """The variable of a custom link. A variable with another link's exact name is never chosen."""
     others = {*LINKS, *names} - {name}
     found = _named(name, [each for each in place if each.path[-1] not in others])
     if len(found) > 1:
         raise InputError(f"could hold {name} in more than one way: {_listed(found)}")
     if not found:
-        raise InputError(f"has no {name} beside g, h_p and h_s; there it holds {_listed(place)}")
+        raise InputError(
+            f"has no {name} beside g, h_p and h_s; beside them it holds {_listed(place)}"
+        )
     return found[0]
 
 

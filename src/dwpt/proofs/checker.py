@@ -1,4 +1,7 @@
-"""The checker. It uses NumPy alone, and shares no code with any solver, finder or evaluator.
+"""The checker, which verifies certificates of worst cases and of upper bounds.
+
+It uses only NumPy. It shares no code with the solvers, the evaluator, or the code that finds
+certificates, so a mistake there cannot make it accept a false claim.
 
 Each test takes one draw's `links` (g, h̃_p, h̃_s), the parameters `p`, a claim and a certificate,
 and returns whether the certificate proves the claim, up to rounding. docs/proofs.md derives the
@@ -142,13 +145,13 @@ def sinr_at_least(links: Any, p: Any, design: Any, of_pu: bool, gamma: float, le
 
 
 def margin_at_least(links: Any, p: Any, design: Any, least: float, chunks: Any) -> bool:
-    """Claim: at every error, harvested less spent power is at least `least`.
+    """Claim: at every error, harvested minus spent power is at least `least`.
 
     `chunks` has a row (x₁, x₂, α, μ_p, μ_s) for each range of x = P_PR‖h_p‖² + P_SR‖h_s‖².
     """
     (g, h_p, h_s), (F, w, rho), (x1, x2, alpha, *mus) = links, design, chunks.T
     K, from_pt = np.sqrt(rho) * F, p.p_pt_mw * norm(g) ** 2 + p.noise_antenna_mw
-    # On each chunk: the least of (harvested − αx), less the power that no error changes.
+    # On each chunk: the least of (harvested − αx), minus the power that no error changes.
     bound = np.minimum(*(_harvest(p, (1 - rho) * (from_pt + x)) - alpha * x for x in (x1, x2)))
     if p.harvester == "logistic":  # between the ends, it sags by at most max|f″| (x₂ − x₁)² / 8
         a, b = p.harvester_steepness_per_mw, p.harvester_midpoint_mw
@@ -158,7 +161,7 @@ def margin_at_least(links: Any, p: Any, design: Any, least: float, chunks: Any) 
     bound -= p.p_pt_mw * norm(K @ g) ** 2 + norm(w) ** 2
     bound -= (rho * p.noise_antenna_mw + p.noise_circuit_mw) * norm(F) ** 2
 
-    # What remains is αx less the power spent on the energy signals: P hᴴAh for each destination.
+    # What remains is αx minus the power spent on the energy signals: P hᴴAh for each destination.
     A = alpha[:, None, None] * np.eye(len(g)) - K.conj().T @ K
     lowest = highest = 0.0  # of x, whose whole range the chunks must cover
     for h, eps, power, mu in zip(

@@ -1,4 +1,4 @@
-"""Hold stored results against the evidence, and count what is proved and what is contradicted."""
+"""Compare stored results with the proved evidence, and count proved and contradicted draws."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from dwpt.proofs.evidence import Evidence
 from dwpt.proofs.summary import CONSTRAINTS, GAP, OPTIMUM, ROBUST_OPTIMUM, ROBUST_OUTAGE, Row
 
 # How far a stored value may lie from that of a design found on another processor: rates in
-# bit/s/Hz, and the rest relative. A flat optimum fixes ρ and the powers less well.
+# bit/s/Hz, and the rest relative. At a flat optimum, ρ and the powers vary more than the rates.
 PERFECT_TOLERANCES, ROBUST_TOLERANCES = (1e-6, 1e-4), (5e-4, 2e-2)
 
 
@@ -27,23 +27,23 @@ class StoredAssertion(NamedTuple):
 
 def _is_contradicted(stored: Columns, evidence: Evidence, is_robust: bool) -> Array:
     """For each draw, whether its stored status or any stored value is shown to be wrong."""
-    rate_tolerance, share_tolerance = ROBUST_TOLERANCES if is_robust else PERFECT_TOLERANCES
+    rate_tolerance, relative_tolerance = ROBUST_TOLERANCES if is_robust else PERFECT_TOLERANCES
     status, rate = stored["status"], stored["su_rate"]
 
-    agrees = evidence.has_design.copy()  # with our design, as a served draw must
+    agrees = evidence.has_design.copy()  # with the checked design, as a served draw must
     is_blank = rate == 0  # and NaN otherwise, as an outage must be
     for name in QUANTITIES:
-        ours = evidence.values[name]
+        checked = evidence.values[name]
         if name.endswith("rate"):
-            agrees &= np.isclose(stored[name], ours, rtol=0, atol=rate_tolerance)
+            agrees &= np.isclose(stored[name], checked, rtol=0, atol=rate_tolerance)
         else:
-            agrees &= np.isclose(stored[name], ours, rtol=share_tolerance, atol=NOTHING)
+            agrees &= np.isclose(stored[name], checked, rtol=relative_tolerance, atol=NOTHING)
         if name != "su_rate":
             is_blank &= np.isnan(stored[name])
 
     wrongly_served = (status == OK) & (~agrees | (rate > evidence.bound) | (evidence.bound == 0))
     wrong_outage = (status == OUTAGE) & (evidence.is_safe | ~is_blank)
-    return wrongly_served | wrong_outage | (status == VIOLATED)  # our schemes never store that
+    return wrongly_served | wrong_outage | (status == VIOLATED)  # these schemes never store that
 
 
 def _claims(stored: Columns, evidence: Evidence, is_robust: bool) -> list[StoredAssertion]:

@@ -1,8 +1,9 @@
-"""What the checker accepts about some draws, before any stored result is looked at.
+"""Solve some draws again, and collect what the checker proves about them.
 
-From below, it scores the design that `optimal` or `robust` finds. From above, it accepts a bound on
-the SU rate of every design. The solvers only suggest what to check, so a fault in one cannot make
-a false statement pass.
+This gives two bounds on each draw's best SU rate. The lower bound is the rate of the design that
+`optimal` or `robust` finds, as the checker scores it. The upper bound holds for every design. The
+solvers only suggest what to check, so a mistake in a solver cannot make a false statement pass. No
+stored result is used here.
 """
 
 from dataclasses import dataclass, replace
@@ -27,8 +28,8 @@ from dwpt.simulation.solve import solve
 class Evidence:
     """What is known of each draw. Every array is (draws,), and rates are in bit/s/Hz."""
 
-    values: Columns  # the rates, split and powers of our design
-    has_design: Array  # we have a design, and it is not seen to break a constraint
+    values: Columns  # the rates, split and powers of the solver's design
+    has_design: Array  # the solver found a design, and no violated constraint was found
     is_safe: Array  # that design is proved to meet both constraints
     least_rate: Array  # the SU rate that it is proved to reach
     bound: Array  # the SU rate that no design exceeds: ∞ if unproved, and NaN if not tried

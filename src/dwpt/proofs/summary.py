@@ -1,4 +1,4 @@
-"""The summary of `snakemake certify`: what it tries to prove, and how much of that it proved."""
+"""Summarise what `snakemake certify` tried to prove, and how many draws it proved."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from typing import Any
 
 Row = dict[str, Any]  # of a table: text and numbers, by heading
 
-GAP = 1e-3  # bit/s/Hz: a rate this near to its bound is proved the best
+GAP = 1e-3  # bit/s/Hz: a rate this close to its upper bound counts as proved optimal
 ROBUST_SAMPLE = 10  # draws at each point whose robust rate is bounded, which takes many SDPs
 
 # What can be claimed of a draw. `KEY` says what each claim means.
@@ -17,14 +17,17 @@ ROBUST_OUTAGE = "robust outage"
 
 WHAT_A_PROOF_IS = "A proof is a bound that a separate checker verifies, up to rounding."
 KEY = (
-    "An optimum is proved if the checker accepts a design that has all its stored values, and no "
-    f"design can beat its rate by over {GAP:g} bit/s/Hz; an outage, if no design exists. Robust "
-    "constraints are those of each served draw, with its values, at every error. A robust outage "
-    "is proved if no design exists, or, within the solver's margin, if none gives the SU "
-    f"{GAP:g} bit/s/Hz and none gives the PU that much more than its demand. The robust optimum "
-    f"is tried on the served draws among the first {ROBUST_SAMPLE} of each point. A problem counts "
-    "among the draws once; its repeats, at other points, are held against the same proof. A gap, "
-    "in bit/s/Hz, lies between a stored rate and its proved bound."
+    "With perfect CSI, an optimum is proved if the checker accepts a design that has all the "
+    f"stored values, and no design can exceed its rate by more than {GAP:g} bit/s/Hz. An outage is "
+    "proved if no feasible design exists. With CSI errors, the robust constraints of a served draw "
+    "are proved if its design has the stored values, and meets both constraints at every error. A "
+    "robust outage is proved if no feasible design exists. Because the solver keeps a small "
+    f"margin, it also counts as proved if no design gives the SU {GAP:g} bit/s/Hz, and no design "
+    f"gives the PU {GAP:g} bit/s/Hz more than its demand. The robust optimum is checked only for "
+    f"the served draws among the first {ROBUST_SAMPLE} of each point. If the same problem appears "
+    "at several points, its draws are counted once. The others are repeats, which are checked "
+    "against the same proof. A gap is the difference between a stored rate and its proved bound, "
+    "in bit/s/Hz."
 )
 
 

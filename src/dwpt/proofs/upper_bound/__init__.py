@@ -1,1 +1,4 @@
-"""Finders of certificates that no design can beat a rate. The checker alone proves them."""
+"""Find certificates that no design can exceed a given SU rate.
+
+A certificate counts as a proof only after proofs/checker.py has accepted it.
+"""

@@ -1,4 +1,4 @@
-"""The semidefinite program that finds a robust bound's multipliers, in Clarabel's own form.
+"""Find the Lagrange multipliers for an upper bound under CSI errors, by a semidefinite program.
 
 Given Hermitian forms A_i in vec K and B_i in w, one pair for each constraint, it solves
 
@@ -47,8 +47,8 @@ def best_multipliers(
 ) -> tuple[Array, Array, Array]:
     """The multipliers x (count,), and the relaxation's vec K and w. needs · x stops at `most`.
 
-    `in_K` and `in_w` are the forms, each (count, size, size). If Clarabel fails, the answer is
-    only poor: nothing that it gives is believed without the checker.
+    `in_K` and `in_w` are the forms, each (count, size, size). If Clarabel fails, the bound is
+    weaker but never wrong, because the checker verifies every certificate.
     """
     count, size_K, size_w = len(needs), in_K.shape[1], in_w.shape[1]
     packed_K, packed_w = _packed(in_K), _packed(in_w)

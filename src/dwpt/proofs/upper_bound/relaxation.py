@@ -1,4 +1,4 @@
-"""The robust problem P4 at finitely many CSI errors, and multipliers that show it has no solution.
+"""Relax the robust problem P4 to a finite set of CSI errors, and show that it is infeasible.
 
 docs/proofs.md derives it. A draw arrives in the basis of Proposition 1, of size k, and K = √ρ F. At
 a fixed error, each term of a constraint is ‖rows · vec K‖² or ‖rows · w‖², so the terms are kept as
@@ -19,7 +19,7 @@ from dwpt.proofs.upper_bound.multipliers import best_multipliers
 from dwpt.schemes.worst_case.finder import prove
 
 PU, SU, ENERGY = range(3)
-MARGIN = 1e-6  # by which each step aims low, to outlast the checker's rounding
+MARGIN = 1e-6  # by which each step aims low, to allow for the checker's rounding
 AMPLE = 2.0  # needed over harvested power: there is no use in proving more
 MAX_ROUNDS = 30  # of adding errors at one ρ
 MAX_SDPS = 120  # for one claim
@@ -151,7 +151,7 @@ class Relaxation:
         units = np.where(kinds == ENERGY, self.harvested(rho), np.array([*self.noises, 1])[kinds])
 
         def whitened(costs: list[Array], signal_kind: int) -> tuple[Array, Array]:
-            """Each constraint's costs less its signal, in a basis W that whitens the mean cost."""
+            """Each constraint's costs minus its signal, in a basis W that whitens the mean cost."""
             forms = np.array(costs, complex) * (has_target / units)[:, None, None]
             values, vectors = np.linalg.eigh(forms.mean(axis=0))
             W = vectors / np.sqrt(values.clip(1e-16 * values[-1]))
@@ -170,7 +170,7 @@ class Relaxation:
         return float(needs @ x), self.blend(x / units), design
 
     def blend(self, weights: Array) -> Blend:
-        """Each kind's mean constraint under these weights (count,), less the negligible ones."""
+        """Each kind's mean constraint under these weights (count,), without negligible ones."""
         shares = (np.array(self.kinds) == np.arange(3)[:, None]) * weights
         shares = np.where(shares > 1e-7 * shares.max(axis=1, keepdims=True), shares, 0)
         shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)

@@ -1,4 +1,6 @@
-"""CSI errors: the staircase of docs/proofs.md, which excludes an SU SINR t at every ρ.
+"""Find a certificate that no design reaches the SU SINR t at any ρ, under CSI errors.
+
+The certificate is the staircase that docs/proofs.md derives.
 
 A step at some ρ shows the power that any design needs there, and so excludes every smaller ρ that
 harvests less. The next step starts where that ends. An SDP costs as much as many steps, so a step
@@ -15,7 +17,7 @@ from dwpt.proofs.upper_bound.relaxation import ENERGY, MARGIN, MAX_SDPS, Relaxat
 from dwpt.proofs.upper_bound.staircase import Certificate
 
 MAX_STEPS = 2000
-LEAST_SLACK = 1e-9  # that is left at the end of a step, to outlast the checker's rounding
+LEAST_SLACK = 1e-9  # that is left at the end of a step, to allow for the checker's rounding
 
 
 def _slack(problem: Relaxation, step: Step, rho: float) -> float:

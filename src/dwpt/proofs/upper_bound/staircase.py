@@ -1,4 +1,6 @@
-"""Perfect CSI: the staircase of docs/proofs.md, which excludes an SU SINR t at every ρ.
+"""Find a certificate that no design reaches the SU SINR t at any ρ, under perfect CSI.
+
+The certificate is the staircase that docs/proofs.md derives.
 
 At some ρ, the dual uplink's powers λ_p and λ_s that just reach Γ and t show that any design spends
 σ_p² λ_p + σ_s² λ_s. That excludes every smaller ρ that harvests less, and the next step starts
@@ -24,7 +26,7 @@ from dwpt.schemes.perfect.duality import (
 )
 from dwpt.schemes.perfect.vectors import unpack
 
-MARGIN = 1e-7  # by which each step aims below Γ and t, to outlast the checker's rounding
+MARGIN = 1e-7  # by which each step aims below Γ and t, to allow for the checker's rounding
 MAX_STEPS = 4096
 
 

@@ -21,11 +21,35 @@ PU_GAP, SU_GAP, ENERGY_GAP = 1e-6, 1e-4, 1e-7
 
 @dataclass(frozen=True)
 class WorstCase:
-    """The lowest values, each at its own error: scalars for one draw, else (draws,).
+    """The worst case of a design over all CSI errors, as `worst_case` returns it.
 
-    `energy_margin` is harvested less spent power, in mW. Each `*_errors` is the pair
-    (Δh_p, Δh_s) that attains its value, with shape (2, M) behind any draws axis. `proved` says
-    that no error is worse by more than the gaps.
+    Each quantity is minimised separately, so each has its own worst error. The shapes below are for
+    many draws. For channels of shape (M,), the axis of draws is left out.
+
+    Attributes
+    ----------
+    pu_sinr, su_sinr : ndarray, shape (draws,)
+        The lowest SINR of the primary user (PU) and of the secondary user (SU), as linear ratios.
+    pu_rate, su_rate : ndarray, shape (draws,)
+        The rates at those SINRs, in bit/s/Hz.
+    energy_margin : ndarray, shape (draws,)
+        The lowest value of harvested minus spent power, in mW. If it is negative, ST can spend more
+        power than it harvests.
+    pu_errors, su_errors, energy_errors : complex ndarray, shape (draws, 2, M)
+        The pairs of errors (Δh_p, Δh_s) that attain `pu_sinr`, `su_sinr` and `energy_margin`.
+    proved : ndarray of bool, shape (draws,)
+        Whether it is proved that no other error is worse, up to a small relative gap. The gap is
+        1e-6 for `pu_sinr` and 1e-4 for `su_sinr`. For `energy_margin`, it is 1e-7 of the power that
+        is harvested and spent.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> channels = dwpt.draw_channels(3)
+    >>> design = dwpt.solve(channels, dwpt.System(p_dest_dbm=40)).design
+    >>> worst = dwpt.worst_case(channels, dwpt.System(p_dest_dbm=40, eps=0.01), design)
+    >>> worst.pu_rate.shape, worst.pu_errors.shape
+    ((3,), (3, 2, 4))
     """
 
     pu_sinr: Any

@@ -1,6 +1,6 @@
-"""The `parameters`, `nodes` and `links` that a study declares.
+"""Read and check the custom `parameters`, `nodes` and `links` that a study declares.
 
-They are read before the rest of a config, since they decide which keys the rest may have.
+They are read before the rest of the config, because they decide which other keys are valid.
 """
 
 import keyword
@@ -18,18 +18,18 @@ LIMITS = {"parameters": 100, "nodes": 32, "links": 32}
 NAME = r"[A-Za-z][A-Za-z0-9_]{0,59}"  # with _x after it, still a field's name in MATLAB
 ANY_NUMBER = Number(-1e300, 1e300)
 ANTENNAS = Parameter(Count(1, MAX_ANTENNAS), "")  # of a node
-MAX_ENTRIES = 2**20  # of all the user's links in one draw: 16 MB
+MAX_ENTRIES = 2**20  # of all custom links in one draw: 16 MB
 
 
 def _number(value: Any) -> float:
-    """A value of a user's parameter. A whole number becomes an int, to count with."""
+    """The value of a custom parameter. A whole number becomes an int, so that it can be a count."""
     number = ANY_NUMBER(value)
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 @dataclass(frozen=True)
 class Declarations:
-    """The user's own names.
+    """The custom parameters, nodes and links of a study.
 
     `parameters`, `defaults` and `labels` include each node's NAME_x and NAME_y, and the
     NAME_antennas of a node that declares its antennas.
@@ -44,11 +44,11 @@ class Declarations:
 
     @property
     def coordinates(self) -> list[str]:
-        """The parameters that place the user's nodes."""
+        """The names of the parameters that give the custom nodes' coordinates."""
         return [f"{node}_{axis}" for node in self.nodes for axis in "xy"]
 
     def at(self, values: Mapping[str, Any]) -> OwnModel:
-        """The user's model at a point whose parameters have these values, or their defaults."""
+        """The custom parameters, nodes and links at a point. Missing `values` get defaults."""
         parameters = {name: values.get(name, default) for name, default in self.defaults.items()}
         nodes = {node: (parameters[f"{node}_x"], parameters[f"{node}_y"]) for node in self.nodes}
         antennas = {node: int(parameters[name]) for node, name in self.antennas.items()}
@@ -56,7 +56,7 @@ class Declarations:
         if (entries := own.entries(values.get("antennas", Propagation.antennas))) > MAX_ENTRIES:
             raise InputError(
                 f"links: they have {entries:,} entries in one draw, and the limit is "
-                f"{MAX_ENTRIES:,}; give their ends fewer antennas"
+                f"{MAX_ENTRIES:,}; give the nodes at their ends fewer antennas"
             )
         return own
 
@@ -67,8 +67,8 @@ class Declarations:
     def listed(self, uses: Iterable[str]) -> frozenset[str]:
         """The parameters and links that a `uses` names.
 
-        A node stands for its parameters. A link brings the antennas of its ends, since its shape
-        shows them.
+        Naming a node includes its parameters. Naming a link includes the numbers of antennas at
+        its ends, because they decide the link's shape.
         """
         names = set()
         for name in uses:
@@ -80,13 +80,13 @@ class Declarations:
                 names.add(name)
             else:
                 known = [*self.parameters, *self.nodes, *self.links]
-                hint = "it lists only your own `parameters`, `nodes` and `links`"
+                hint = "list only names that are declared under `parameters`, `nodes` and `links`"
                 raise InputError(unknown("name", name, known, hint))
         return frozenset(names)
 
 
 def _entries(config: Mapping[str, Any], key: str) -> Iterator[tuple[str, Any]]:
-    """The names and entries under a key such as `nodes`, less those that a later layer dropped."""
+    """The names and entries under a key such as `nodes`, except those that are set to null."""
     entries = config.get(key) or {}
     if not isinstance(entries, Mapping):
         raise InputError(f"{key}: must be a mapping of names to entries, not {entries!r}")
@@ -96,7 +96,7 @@ def _entries(config: Mapping[str, Any], key: str) -> Iterator[tuple[str, Any]]:
 
 
 def _check_keys(entry: Mapping[str, Any], needed: str, optional: str) -> None:
-    """Refuse an entry that has a key other than these two, or that lacks the `needed` one."""
+    """Raise an InputError if an entry lacks the `needed` key, or has a key other than these two."""
     for key in entry:
         if key not in (needed, optional):
             raise InputError(unknown("key", key, (needed, optional)))
@@ -137,9 +137,9 @@ def _ends(entry: Any, own_nodes: list[str]) -> tuple[str, str]:
     return str(entry[0]), str(entry[1])
 
 
-def read_declarations(config: Mapping[str, Any], ours: Collection[str]) -> Declarations:
-    """What a config declares. `ours` are the names that we have taken."""
-    declared, taken = Declarations(), set(ours)
+def read_declarations(config: Mapping[str, Any], reserved: Collection[str]) -> Declarations:
+    """Read a config's declarations. The `reserved` names are built in, and cannot be declared."""
+    declared, taken = Declarations(), set(reserved)
 
     def claim(name: str) -> None:
         if not re.fullmatch(NAME, name):
@@ -148,7 +148,7 @@ def read_declarations(config: Mapping[str, Any], ours: Collection[str]) -> Decla
                 "and _, so that Python and MATLAB can use it"
             )
         if name in taken or keyword.iskeyword(name) or name.lower() in PAPER_NODES:
-            raise InputError(f"the name {name!r} is taken")
+            raise InputError(f"the name {name!r} is taken; choose another name")
         taken.add(name)
 
     def add_parameter(name: str, parameter: Parameter, default: float, label: str) -> None:

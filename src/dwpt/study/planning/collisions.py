@@ -1,4 +1,4 @@
-"""The check that no link joins two nodes that stand in one place, where its gain is infinite."""
+"""Find linked nodes that are at the same position, where the link's gain would be infinite."""
 
 import itertools
 import math
@@ -9,7 +9,7 @@ from dwpt.model.propagation import SAME_PLACE, Propagation
 
 
 def find_collision(model: Propagation, settings: DrawSettings, own: OwnModel) -> str | None:
-    """Words for two linked nodes that stand in one place, or None if all stand apart."""
+    """Describe two linked nodes that are at the same position, or return None if there are none."""
     if model.occupied and not settings.places_relays:
         return f"ST would stand on {model.occupied[:2].upper()} at {model.st_position}"
     places = {node: [at] for node, at in (model.positions | own.nodes).items()}

@@ -1,4 +1,8 @@
-"""The user's own channels. They are read once, into a copy of which each job reads a chunk."""
+"""Describe and load the channels that a study gives with `channels`, in place of random draws.
+
+The workflow reads a channel file once, and copies it to results/channels/. Each job then reads its
+chunk of draws from that copy.
+"""
 
 import contextlib
 import functools
@@ -18,13 +22,13 @@ from dwpt.io.hdf5 import DAMAGE, open_hdf5
 from dwpt.model.channels import LINKS, Array, Channels, batched
 from dwpt.model.own_model import OwnModel
 
-SAMPLE = 200  # the draws that planning looks at
+SAMPLE = 200  # the number of draws that planning inspects
 
 LinkShapes = tuple[tuple[str, tuple[int, ...]], ...]
 
 
 def link_shapes(own: OwnModel) -> LinkShapes:
-    """The name of each of the user's links, with the shape that one draw must have in a file."""
+    """The name of each custom link, with the shape that one draw must have in a file."""
     return tuple((name, own.link_shape(name, AT_ST)) for name in sorted(own.links))
 
 
@@ -38,9 +42,9 @@ class ChannelPreview(NamedTuple):
 
 @dataclass(frozen=True)
 class GivenChannels:
-    """A file with its order of axes, or channels that a config or a program holds.
+    """A channel file with the order of its axes, or channels that are given directly as numbers.
 
-    `links` pairs the name of each of the user's links in the file with the shape of one draw.
+    `links` pairs the name of each custom link in the file with the shape of one draw.
     """
 
     source: Path | Channels
@@ -59,7 +63,7 @@ class GivenChannels:
 
     @property
     def copy_name(self) -> str:
-        """The name of the copy under results/channels/, which also holds the user's links."""
+        """The name of the copy under results/channels/, which also holds the custom links."""
         return fingerprint([self.key, self.links])
 
     @property
@@ -68,7 +72,7 @@ class GivenChannels:
         return self.source.stat().st_size // 10**6 if isinstance(self.source, Path) else 0
 
     def loaded(self) -> tuple[dict[str, Array], list[str]]:
-        """Every link by its name, with the draws first, and the reader's notes on the file."""
+        """Every link by its name, with the draws first, and the notes from reading the file."""
         if isinstance(self.source, Channels):
             return dict(zip(LINKS, batched(self.source), strict=True)), []
         channels, notes = read_channels(self.source, self.axes, further=dict(self.links))
@@ -78,7 +82,7 @@ class GivenChannels:
         return dict(zip(LINKS, batched(channels), strict=True)) | own, notes
 
     def sample(self, copies: Path | None) -> ChannelPreview:
-        """A look at the channels: in their copy, if the folder `copies` has one, or else whole."""
+        """A preview of the channels, from their copy in the folder `copies`, or from the source."""
         if copies:
             with contextlib.suppress(*DAMAGE), open_hdf5(copies / f"{self.copy_name}.h5") as copy:
                 first = {link: copy[link][:SAMPLE] for link in LINKS}
