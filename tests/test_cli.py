@@ -46,7 +46,7 @@ def test_solve_saves_the_librarys_designs(name, read, capsys):
         (["solve", CHANNELS, "-o", "a.txt"], "must end in"),
         (["solve", CHANNELS, "-o", "mine.npz"], "dwpt did not write it"),
         (["solve", "mine.npz", "-o", "mine.npz", "--force"], "the channel file itself"),
-        (["solve", CHANNELS, "mine.npz"], "an output goes after -o"),
+        (["solve", CHANNELS, "mine.npz"], "put -o before the output file"),
         (["init", "mine.npz"], "exists"),
     ],
 )
@@ -62,8 +62,8 @@ def test_errors_are_one_line_and_nothing_is_lost(tmp_path, arguments, message, c
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("--configfile good.yaml figures/a.pdf", "swallow the target figures/a.pdf"),
-        ("--config draws=5 claims", "swallow the target claims"),
+        ("--configfile good.yaml figures/a.pdf", "would take the target figures/a.pdf"),
+        ("--config draws=5 claims", "would take the target claims"),
         ("claims --configfile=missing.yaml", "missing.yaml: No such file"),
         ("claims --configfile good.yaml bad.yaml", "(?s)bad.yaml: .*line 2.*single quotes"),
         ("claims --config good.yaml", "a file needs --configfile"),

@@ -82,7 +82,10 @@ def test_channel_files_that_were_joined_are_read_with_a_note():
     ("text", "message"),
     [
         (CHANNELS + "1i;2i;3i\nh_s_1;h_p_1;g_1\n4i;5i;6i", "line 3 .* a second table"),
-        ("# g\n1i,2i,3i\n# h_p\n4i,5i,6i\n# h_s\n7i,8i,9i", "line 3 heads a table of h_p alone"),
+        (
+            "# g\n1i,2i,3i\n# h_p\n4i,5i,6i\n# h_s\n7i,8i,9i",
+            "line 3 starts a separate table for h_p",
+        ),
     ],
 )
 def test_channels_under_several_headings_are_refused(text, message):
@@ -111,7 +114,7 @@ def test_harvesters_and_channels_under_their_count_are_read():
 
 
 def test_a_count_that_could_be_a_row_with_a_gap_is_noted():
-    with pytest.warns(UserWarning, match="line 2 is taken for the count"):
+    with pytest.warns(UserWarning, match="line 2 seems to be the count"):
         assert read(read_points, "x,y\n2,\n3,4\n5,6") == [[3, 4], [5, 6]]
 
 

@@ -135,7 +135,7 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 
 def _parsed(words: list[str]) -> argparse.Namespace:
     # argparse mistakes a value such as -1e1 for an option, unless = joins it to its option.
-    """Parse the command line. An unknown argument raises an InputError that suggests a known one."""
+    """Parse the command line. For an unknown argument, the error suggests a known one."""
     for index in reversed(range(1, len(words))):
         if re.match(r"-\.?\d", words[index]) and re.fullmatch(r"--[\w-]+", words[index - 1]):
             words[index - 1] += f"={words.pop(index)}"
@@ -143,9 +143,7 @@ def _parsed(words: list[str]) -> argparse.Namespace:
     if extra:
         word = extra[0]
         if not word.startswith("-"):
-            hint = (
-                "; to name the output file, put -o before it" if arguments.action is solve else ""
-            )
+            hint = "; put -o before the output file" if arguments.action is solve else ""
             raise InputError(f"{word!r} is one argument too many{hint}")
         flags = [f"--{key.replace('_', '-')}" for key in (*FLAGS, "scheme", "output", "axes")]
         raise InputError(unknown("argument", word.partition("=")[0], flags))

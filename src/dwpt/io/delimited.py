@@ -158,8 +158,8 @@ def _check_no_new_table(row: Row) -> None:
     """Raise an InputError if a row between the rows of data is a title or a new row of headings."""
     if all(_WORD.match(cell) and not is_number(cell) for cell in row.cells):
         raise InputError(
-            f"line {row.line} ({', '.join(row.cells[:3])!r}) seems to start a second table; put "
-            "each table in a separate file, or remove that line"
+            f"line {row.line} ({', '.join(row.cells[:3])!r}) seems to start a second table; give "
+            "each table a file of its own, or remove that line"
         )
 
 
