@@ -1,12 +1,25 @@
+"""Settings and fixtures for all tests, and the choice of tests for `make quick`."""
+
 import os
 
 import pytest
 
-# The tests run side by side, so idle BLAS threads would only burn time.
+# The tests run in parallel, so idle BLAS threads would only waste time.
 for pool in ("OMP", "OPENBLAS"):
     os.environ.setdefault(f"{pool}_NUM_THREADS", "1")
-# They start hundreds of processes, each of which would else compile all our source anew.
+# The tests start hundreds of processes. Without bytecode, each would compile dwpt's source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+# `make quick` leaves out the tests that have the marker `slow`. A test gets that marker if it calls
+# `support.snakemake`, if its ID starts with one of these prefixes, or by `@pytest.mark.slow`.
+SLOW_PREFIXES = ("tests/workflow/",)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        calls_snakemake = "snakemake" in item.function.__code__.co_names
+        if calls_snakemake or item.nodeid.startswith(SLOW_PREFIXES):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture
