@@ -1,6 +1,7 @@
-"""Fill the generated parts of the docs: `python docs/generate.py SECTION...`.
+"""Regenerate the generated sections of the docs: `python docs/generate.py SECTION...`.
 
-A part stands between `<!-- SECTION -->` and `<!-- end -->`. The Makefile builds what each reads.
+A section is the text between `<!-- SECTION -->` and `<!-- end -->` in a page. Some sections read
+built results, which `make docs` builds first.
 """
 
 import csv
@@ -11,6 +12,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import api_page
 import numpy as np
 from pydantic import BaseModel
 
@@ -122,6 +124,11 @@ def schema_tables() -> list[str]:
         if rows:
             parts.append(table(["Key", "Default", "Meaning"], rows))
     return parts
+
+
+def api() -> str:
+    """The reference of the Python library, from its docstrings."""
+    return api_page.page()
 
 
 def config() -> str:
@@ -323,6 +330,7 @@ def benchmark() -> str:
 SECTIONS: dict[str, Callable[[], str]] = {
     section.__name__: section
     for section in (
+        api,
         config,
         choices,
         claims,

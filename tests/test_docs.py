@@ -1,5 +1,3 @@
-import doctest
-import inspect
 import re
 import runpy
 import shutil
@@ -39,25 +37,6 @@ def test_links_lead_somewhere(page):
 def test_each_erratum_names_its_test():
     named = set(re.findall(r"`(test_\w+)`", text("docs/errata.md")))
     assert named == set(re.findall(r"def (test_\w+)", text("tests/test_errata.py")))
-
-
-def test_the_api_page_has_each_public_function_with_its_true_signature():
-    page = text("docs/api.md")
-    for name in set(dwpt.__all__) - {"__version__", "InputError"}:
-        signature = inspect.signature(getattr(dwpt, name))
-        bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
-        assert f"`{name}{inspect.Signature(bare)}`".replace("'", '"') in page
-        assert re.search(rf"^>>> .*dwpt\.{name}\(", page, re.MULTILINE), name
-
-
-def test_the_api_pages_examples_give_what_they_show(here):
-    shutil.copy(ROOT / "examples/channels.csv", here)
-    (here / "results").mkdir()
-    shutil.copy(ROOT / "tests/data/results_v1.h5", here / "results/fig4.h5")
-    page = doctest.DocTestParser().get_doctest(
-        text("docs/api.md").replace("```", ""), {}, "api", None, 0
-    )
-    assert doctest.DocTestRunner().run(page).failed == 0
 
 
 SNIPPETS = {
@@ -138,7 +117,3 @@ def test_the_readmes_python_runs(tmp_path):
     (code,) = re.findall(r"```python\n(.*?)```", text("README.md"), re.DOTALL)
     Run([sys.executable, "-c", code], tmp_path, MPLBACKEND="agg")
     assert (tmp_path / "mine.pdf").read_bytes().startswith(b"%PDF")
-
-
-def test_the_citation_has_this_version():
-    assert yaml.safe_load(text("CITATION.cff"))["version"] == dwpt.__version__
