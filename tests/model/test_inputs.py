@@ -81,8 +81,6 @@ def test_system_takes_its_shorthands_and_names_an_unknown_key():
     )
     with pytest.raises(dwpt.InputError, match="unknown key 'efficency'; did you mean 'efficiency'"):
         dwpt.System(efficency=1)
-    with pytest.warns(UserWarning, match="eps has no effect beside eps_p and eps_s"):
-        dataclasses.replace(dwpt.System(), eps=0.1)
 
 
 @pytest.mark.filterwarnings("error")

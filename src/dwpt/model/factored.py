@@ -1,4 +1,8 @@
-"""A batch of designs (F, w, ρ), in the factored form of Proposition 1."""
+"""The paper's designs (F, w, ρ) in factored form, as in its Proposition 1.
+
+A design that lies in the span of the three channels needs a 3 × 3 matrix in place of F, whatever
+the number of antennas M.
+"""
 
 from dataclasses import dataclass
 
@@ -12,6 +16,7 @@ class Factored:
     """F = U A Uᴴ and w = U b, where U has orthonormal columns. A draw with no design is NaN.
 
     Shapes: U (draws, M, k), or None for the identity; A (draws, k, k); b (draws, k); rho (draws,).
+    Indexing with an integer gives one draw, whose arrays have no axis of draws.
     """
 
     U: Array | None
@@ -19,7 +24,7 @@ class Factored:
     b: Array
     rho: Array
 
-    def __getitem__(self, draws: Array | slice) -> "Factored":
+    def __getitem__(self, draws: Array | slice | int) -> "Factored":
         U = None if self.U is None else self.U[draws]
         return Factored(U, self.A[draws], self.b[draws], self.rho[draws])
 
@@ -27,7 +32,7 @@ class Factored:
         """Uᴴ v for each draw: (draws, M) to (draws, k)."""
         if self.U is None:
             return vectors
-        return np.einsum("dmk,dm->dk", self.U, vectors.conj()).conj()  # no copy of U
+        return np.einsum("...mk,...m->...k", self.U, vectors.conj()).conj()  # no copy of U
 
     def expand(self, coordinates: Array) -> Array:
         """U v for each draw: (draws, k) to (draws, M)."""
@@ -52,7 +57,7 @@ def span(channels: Channels) -> tuple[Array, Array]:
 
 
 def narrowed(channels: Channels, design: Factored) -> Factored:
-    """The same designs in as small a basis as holds the channels, w, and F's rows and columns."""
+    """The same designs, in the smallest basis that spans the channels, w, and F and Fᴴ."""
     if design.U is not None:
         outside = ((design.expand(design.coordinates(h)) - h, h) for h in batched(channels))
         if not any((abs(rest).max(1) > 1e-13 * abs(h).max(1)).any() for rest, h in outside):

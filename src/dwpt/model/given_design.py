@@ -1,4 +1,4 @@
-"""From a design as a user gives it, which is a triple or a dict, to a checked `Design`."""
+"""Check a design that a user gives as (F, w, rho) or as a dict, and convert it to a `Design`."""
 
 import keyword
 from collections.abc import Mapping
@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dwpt.errors import InputError, StoppingError
-from dwpt.model.channels import Array, Channels, batched, complex_array, number_array
+from dwpt.model.channels import (
+    Array,
+    Channels,
+    all_finite,
+    batch_shape,
+    complex_array,
+    number_array,
+)
 from dwpt.model.design import (
     BASIS,
     EXISTS,
@@ -20,20 +27,25 @@ from dwpt.model.design import (
 )
 from dwpt.model.factored import Factored
 
-ROUNDING = 1e-6  # by which ρ may be complex or out of range, as single precision leaves it
+ROUNDING = 1e-6  # ρ may be this far from a real number in [0, 1], to allow for single precision
 MAX_ENTRIES = 2**16  # of all of a design's own variables, in one draw
+_ANTENNA_AXES = {"F": 2, "w": 1, "rho": 0}
 
 # The matrix F, to which w and rho belong; or else a whole design, which may be a triple.
 GivenDesign = ArrayLike | Design | Factored | Mapping[str, ArrayLike]
 
 
 def _paper_variable(name: str, values: ArrayLike | None, draws: int, M: int) -> Array:
-    """F, w or ρ, with a first axis of draws. One without that axis serves every draw."""
+    """F, w or ρ, with a first axis of draws. A value without that axis is used in every draw."""
     if values is None:
         raise InputError(f"{name} is missing: a design is F, w and rho, or a dict of variables")
-    one = {"F": (M, M), "w": (M,), "rho": ()}[name]
+    one = (M,) * _ANTENNA_AXES[name]
     array, shapes = complex_array(name, values), (one, (draws, *one))
-    if name != "F" and array.shape not in shapes:  # MATLAB's columns and rows
+    if array.shape == shapes[1]:
+        return array
+    if array.shape == one and draws == 1:
+        return array[np.newaxis]
+    if name != "F" and array.shape != one:  # MATLAB's columns and rows
         fits = [s for s in shapes if array.squeeze().shape == np.empty(s).squeeze().shape]
         array = array.reshape(fits[0]) if fits else array
     if array.shape not in shapes:
@@ -44,7 +56,7 @@ def _paper_variable(name: str, values: ArrayLike | None, draws: int, M: int) -> 
 
 
 def _own_variable(name: str, values: Any, channels: Channels) -> Array:
-    """A variable of the user's, with a first axis of draws. A single number serves every draw."""
+    """A custom variable, with a first axis of draws. A single number is used in every draw."""
     if (
         not (isinstance(name, str) and name.isidentifier())
         or keyword.iskeyword(name)
@@ -62,8 +74,21 @@ def _own_variable(name: str, values: Any, channels: Channels) -> Array:
     return array
 
 
+def _own_variables(given: Mapping[str, Any], channels: Channels) -> dict[str, Array]:
+    """The variables other than F, w and ρ, each with a first axis of draws."""
+    own = {n: _own_variable(n, x, channels) for n, x in given.items() if n not in PAPER_VARIABLES}
+    if (entries := sum(values[0].size for values in own.values())) > MAX_ENTRIES:
+        raise StoppingError(
+            f"a design's variables beside F, w and rho have {entries:,} entries in a draw, and the "
+            f"limit is {MAX_ENTRIES:,}"
+        )
+    return own
+
+
 def _real_split(rho: Array, any_real: bool) -> Array:
-    """The split ρ as real numbers. Unless `any_real` will do, they must lie from 0 to 1."""
+    """Convert the split ρ to real numbers, which must lie from 0 to 1 unless `any_real` is set."""
+    if len(rho) == 1 and not (only := rho.item()).imag and (any_real or 0 <= only.real <= 1):
+        return rho.real.copy()  # one valid number needs none of the array operations below
     real = rho.real if any_real else rho.real.clip(0, 1)
     with np.errstate(invalid="ignore"):
         is_bad = np.isfinite(rho) & (abs(rho - real) > ROUNDING)
@@ -76,7 +101,7 @@ def _real_split(rho: Array, any_real: bool) -> Array:
 def _present(arrays: Mapping[str, Array], is_batch: bool) -> Array:
     """Whether each draw has a design. It has none where a variable is NaN throughout.
 
-    In the paper's design that is said by F, as after an outage, and in a batch also by ρ.
+    For the paper's design, that variable must be F, or in a batch F or ρ.
     """
     marks = list(arrays)
     if arrays.keys() == set(PAPER_VARIABLES):
@@ -88,18 +113,15 @@ def _present(arrays: Mapping[str, Array], is_batch: bool) -> Array:
 def _from_variables(
     channels: Channels, given: Mapping[str, Any], any_real_rho: bool, finite: bool
 ) -> Design:
-    draws, M = batched(channels)[0].shape
+    draws, M = batch_shape(channels)
     paper = {n: _paper_variable(n, given[n], draws, M) for n in PAPER_VARIABLES if n in given}
-    own = {n: _own_variable(n, x, channels) for n, x in given.items() if n not in paper}
     if not given:
         raise InputError("a design needs at least one variable")
-    if (entries := sum(values[0].size for values in own.values())) > MAX_ENTRIES:
-        raise StoppingError(
-            f"a design's variables beside F, w and rho have {entries:,} entries in a draw, and the "
-            f"limit is {MAX_ENTRIES:,}"
-        )
-    arrays, present = paper | own, np.ones(draws, bool)
-    if not all(np.isfinite(array).all() for array in arrays.values()):
+    arrays = paper if len(paper) == len(given) else paper | _own_variables(given, channels)
+    if all(map(all_finite, arrays.values())):
+        present = np.empty(draws, bool)
+        present.fill(True)  # three times as fast as np.ones for one draw
+    else:
         present = _present(arrays, channels.g.ndim == 2)
         for name, array in arrays.items():
             if finite and not np.isfinite(array[present]).all():
@@ -119,10 +141,14 @@ def as_design(
     any_real_rho: bool = False,
     finite: bool = True,
 ) -> Design:
-    """Check a design against its channels."""
+    """Check a design against its channels, and convert it to a `Design`.
+
+    With `any_real_rho`, ρ may lie outside [0, 1]. With `finite=False`, a draw that has a design may
+    hold NaN or infinity.
+    """
     if isinstance(F, tuple) and len(F) == 3 and w is None and rho is None:
         return as_design(channels, F[0], F[1], F[2], any_real_rho, finite)
-    if not isinstance(F, Design | Factored | Mapping):
+    if not isinstance(F, (Design, Factored, Mapping)):
         if hasattr(F, "design"):
             raise InputError("F is a whole result; give its `design`, or its F, w and rho")
         return _from_variables(channels, {"F": F, "w": w, "rho": rho}, any_real_rho, finite)
@@ -131,7 +157,7 @@ def as_design(
     if isinstance(F, Mapping):
         return _from_variables(channels, F, any_real_rho, finite)
     arrays = arrays_of(design_of(F) if isinstance(F, Factored) else F)
-    wanted = batched(channels)[0].shape
+    wanted = batch_shape(channels)
     at_st = [arrays[name].shape[1] for name in (BASIS, "F", "w") if name in arrays]
     if (size := (len(arrays[EXISTS]), at_st[0] if at_st else wanted[1])) != wanted:
         raise InputError(f"the design is for (draws, M) = {size}, the channels {wanted}")

@@ -1,14 +1,16 @@
-"""The powers, noises and demands of one system."""
+"""`System`: the transmit powers, noises, harvester, protocol and the PU's demand."""
 
+import copy
 import math
 import warnings
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dwpt.errors import InputError, unknown
+from dwpt.model.channels import number_array
 from dwpt.model.harvester import Harvester, harvest, peak_efficiency
 from dwpt.model.harvester_rows import Rows, as_rows, never_falling
 from dwpt.model.own_model import Visible
@@ -53,10 +55,41 @@ class Constants(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, init=False, repr=False)
 class System:
-    """Everything about the link but its channels. The defaults are those of Section V.
+    """All parameters of the system other than its channels.
 
-    It also takes the `SHORTHANDS`. The `*_mw` properties give the effective linear values.
+    The defaults are those of the paper's Section V. A system cannot be changed, but
+    `dataclasses.replace(system, min_pu_rate=3)` gives a changed copy. In a study or a sweep, each
+    custom parameter is an attribute too.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Attributes
+    ----------
+    p_pt_mw, p_pr_mw, p_sr_mw : float
+        The transmit powers in mW. The last two are 0 if `destination_aided` is false.
+    noise_antenna_mw, noise_circuit_mw, noise_pr_mw, noise_sr_mw : float
+        The noise powers in mW.
+    min_pu_sinr : float
+        The SINR Γ = 2^R − 1, where R is `min_pu_rate`.
+
+    Notes
+    -----
+    Each parameter is an attribute too, except for the shorthands `p_dest_dbm`, `eps` and
+    `noise_dbm`. A shorthand sets only those of its parameters that are not given, and it is an
+    error if all of them are given. `dataclasses.replace` gives them all, so it takes no shorthand.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> system = dwpt.System(p_dest_dbm=40, min_pu_rate=2)
+    >>> system.p_pr_mw, round(system.min_pu_sinr, 3)
+    (10000.0, 3.0)
     """
+
+    # `constants` keeps its result in a slot, so that `vars` gives only the parameters.
+    __slots__ = ("__dict__", "__weakref__", "_constants")
 
     p_pt_dbm: float = parameter(30.0, DBM, "Transmit power of PT.")
     p_pr_dbm: float = parameter(30.0, DBM, "Power of PR's energy signal.")
@@ -108,11 +141,12 @@ class System:
         for key in parameters:
             if key not in known and key not in SHORTHANDS:
                 raise InputError(unknown("key", key, [*known, *SHORTHANDS]))
-        for key in parameters.keys() & SHORTHANDS.keys():
+        for key in sorted(parameters.keys() & SHORTHANDS.keys()):
             value = SHORTHANDS[key].checked(key, parameters.pop(key))
             if parameters.keys() >= set(STANDS_FOR[key]):  # as `dataclasses.replace` gives them
-                warnings.warn(
-                    f"{key} has no effect beside {' and '.join(STANDS_FOR[key])}", stacklevel=2
+                raise InputError(
+                    f"{key} has no effect beside {' and '.join(STANDS_FOR[key])}; set those "
+                    f"instead of {key}, also in dataclasses.replace"
                 )
             parameters = dict.fromkeys(STANDS_FOR[key], value) | parameters
         for key, declaration in known.items():
@@ -130,8 +164,23 @@ class System:
                 stacklevel=2,
             )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle only the parameters."""
+        return vars(self)
+
+    def __copy__(self) -> Self:
+        system = object.__new__(type(self))
+        vars(system).update(vars(self))
+        return system
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        system = self.__copy__()
+        for key in vars(self).keys() - System.__dataclass_fields__.keys():  # those are immutable
+            vars(system)[key] = copy.deepcopy(vars(self)[key], memo)
+        return system
+
     def __repr__(self) -> str:
-        """Only what differs from the defaults."""
+        """Show only the parameters that differ from the defaults."""
         shown = {k: repr(v) for k, v in vars(self).items() if v != getattr(System, k, None)}
         if self.harvester_table:
             shown["harvester_table"] = f"<{len(self.harvester_table)} rows>"
@@ -139,17 +188,54 @@ class System:
         return f"System({', '.join(changed)})"
 
     def with_parameters(self, **own: float) -> "System":
-        """A copy that also has these parameters of your own, as a study's functions get it."""
+        """Return a copy that also has custom parameters, as a study's functions receive it.
+
+        Parameters
+        ----------
+        **own : float
+            The custom parameters by name. Each becomes an attribute.
+
+        Returns
+        -------
+        System
+
+        Examples
+        --------
+        >>> import dwpt
+        >>> dwpt.System().with_parameters(block_length=200).block_length
+        200
+        """
         for name in own:
             if name in (*dir(ExtendedSystem), *SHORTHANDS, "own_parameters"):
                 raise InputError(f"the name {name!r} is taken")
-        ours = {key: getattr(self, key) for key in declared(System)}
+            number_array(name, own[name])  # raises for text and other objects
+        built_in = {key: getattr(self, key) for key in declared(System)}
         before = vars(self).get("own_parameters", Visible({}))
-        return ExtendedSystem(Visible(before | own, before.hidden - own.keys()), **ours)
+        return ExtendedSystem(Visible(before | own, before.hidden - own.keys()), **built_in)
 
     def harvest(self, rf_mw: ArrayLike) -> Any:
-        """The output of the system's harvester at an RF input, both in mW."""
-        return harvest(constants(self).harvester, np.asarray(rf_mw, float))
+        """Compute the output of the system's harvester.
+
+        Parameters
+        ----------
+        rf_mw : array_like
+            The RF power at the harvester's input in mW, of any shape.
+
+        Returns
+        -------
+        float or ndarray
+            The harvested power in mW, in the same shape.
+
+        Examples
+        --------
+        >>> import dwpt
+        >>> print(dwpt.System(efficiency=0.4).harvest([10, 100]))
+        [ 4. 40.]
+        """
+        power = number_array("rf_mw", rf_mw)
+        if power.dtype.kind == "c":
+            raise InputError("rf_mw must be a real power in mW, not a complex number")
+        return harvest(constants(self).harvester, power.astype(float, copy=False))
 
     @property
     def p_pt_mw(self) -> float:
@@ -185,9 +271,24 @@ class System:
         return math.expm1(self.min_pu_rate * math.log(2))
 
 
+def _documented_parameters() -> str:
+    """The Parameters section of the docstring of `System`, from the declarations."""
+    entries = []
+    for key, each in (declared(System) | SHORTHANDS).items():
+        default = "optional" if key in SHORTHANDS else f"default {getattr(System, key)!r}"
+        accepted = (
+            "a file, or rows [input, output] in mW" if key == "harvester_table" else each.read
+        )
+        entries.append(f"{key} : {accepted}, {default}\n        {each.meaning}")
+    return "\n    ".join(entries)
+
+
+System.__doc__ = (System.__doc__ or "").format(parameters=_documented_parameters())
+
+
 @dataclass(frozen=True, kw_only=True, init=False, repr=False)
 class ExtendedSystem(System):
-    """A system that also has the user's own parameters as attributes."""
+    """A system that also has custom parameters as attributes."""
 
     own_parameters: Visible[float] = field(hash=False)
 
@@ -196,6 +297,11 @@ class ExtendedSystem(System):
         super().__init__(**parameters)
         own = Visible(own_parameters | changed, own_parameters.hidden)
         object.__setattr__(self, "own_parameters", own)
+
+    def __copy__(self) -> Self:
+        system, own = super().__copy__(), self.own_parameters
+        vars(system)["own_parameters"] = Visible(own, own.hidden)
+        return system
 
     def __getattr__(self, name: str) -> float:
         own = vars(self).get("own_parameters")  # a copy has none while it is being made
@@ -229,7 +335,17 @@ def has_error_radius(system: System) -> bool:
 
 
 def constants(system: System) -> Constants:
-    """The effective values of a system, in linear units."""
+    """The effective values of a system, in linear units. They are computed once for each system."""
+    if not isinstance(system, System):
+        raise InputError(f"system must be a dwpt.System, not {type(system).__name__}")
+    known: Constants | None = getattr(system, "_constants", None)
+    if known is None:
+        known = _in_linear_units(system)
+        object.__setattr__(system, "_constants", known)
+    return known
+
+
+def _in_linear_units(system: System) -> Constants:
     return Constants(
         system.p_pt_mw,
         system.p_pr_mw,

@@ -1,4 +1,8 @@
-"""What `optimal`, `zf` and `mrt` share: from best split to directions to powers, for a batch."""
+"""The loop over draws that the schemes `optimal`, `zf` and `mrt` share.
+
+For each draw it finds the best split ρ, then the directions of F and w, and then their powers.
+Each scheme supplies its own search for ρ and its own directions.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from dwpt.cache.jit import abs2, bound, entry_point, hot, kernel
-from dwpt.model.channels import Array, Channels, batched
+from dwpt.model.channels import Array, Channels, batch_shape
 from dwpt.model.design import design_of
 from dwpt.model.factored import Factored
 from dwpt.model.proposal import Proposal, blank
@@ -128,17 +132,22 @@ def _solve(
 def perfect_scheme(
     module: str, peaks: Callable[..., int], directions: Callable[..., Directions]
 ) -> Callable[[Channels, System], Proposal]:
-    """The `design` of a scheme's `module`, from its `peak_finder` and its directions."""
+    """Build the function `design` of a scheme's `module`, from its `peaks` and `directions`."""
     compiled = entry_point(bound(_solve, module, peaks=peaks, directions=directions))
 
     def design(channels: Channels, system: System) -> Proposal:
-        links, c = np.stack(batched(channels)[::-1], axis=1), constants(system)
-        A, b, rho, failed = blank(channels.draws, 3)
-        # One demand or many, compiled code gets an array, and so is compiled only once.
-        demands, c = np.full(channels.draws, c.min_pu_sinr, float), c._replace(min_pu_sinr=math.nan)
+        (draws, antennas), c = batch_shape(channels), constants(system)
+        links = np.empty((draws, 3, antennas), complex)
+        links[:, 0], links[:, 1], links[:, 2] = channels.h_s, channels.h_p, channels.g
+        A, b, rho, failed = blank(draws, 3)
+        # The demands are always passed as an array, so that the loop is compiled only once.
+        demands = np.empty(draws)
+        demands[:] = c.min_pu_sinr
+        if isinstance(c.min_pu_sinr, np.ndarray):
+            c = c._replace(min_pu_sinr=math.nan)
         nodes, found = new_nodes(), np.empty((MAX_PEAKS, 3))
         compiled(links, demands, c, while_informing(c), A, b, rho, failed, nodes, found)
-        size = min(channels.antennas, 3)
+        size = min(antennas, 3)
         U = links[:, :size].swapaxes(1, 2)
         return Proposal(design_of(Factored(U, A[:, :size, :size], b[:, :size], rho)), failed)
 
