@@ -183,7 +183,7 @@ class Channels:
             raise InputError(f"g must keep its shape {self.g.shape}, not {channels.g.shape}")
         custom = {}
         for name, values in links.items():
-            array = complex_array(name, values)
+            array = number_array(name, values).astype(complex, copy=False)
             custom[name] = array if self.g.ndim == 2 else array[np.newaxis]
             if custom[name].shape[:1] != (self.draws,):
                 raise InputError(f"{name} must have a first axis of {self.draws} draws")
@@ -259,7 +259,12 @@ class Channels:
     def __getitem__(self, draws: Any) -> "Channels":
         """A copy of some draws, which shares no array with these channels."""
         g, h_p, h_s = batched(self)
-        g = g[draws]
+        try:
+            g = g[draws]
+        except (IndexError, TypeError, ValueError) as error:
+            if isinstance(draws, int | np.integer):
+                raise  # out of range, as for a list
+            raise InputError(f"channels cannot be indexed with {draws!r:.50}: {error}") from None
         if g.ndim not in (1, 2) or g.size == 0:
             raise InputError(f"an index must select one or more draws, and {draws!r:.50} does not")
         rows = draws if g.ndim == 2 else (draws, np.newaxis)

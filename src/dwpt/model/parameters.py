@@ -1,6 +1,7 @@
-"""Parameter declarations: one place for each default, range, unit and description.
+"""Declare a parameter once, with its default, its validator and its description.
 
-Python arguments, config keys, command-line flags and the config reference all come from these.
+A validator, such as `Number`, converts a value or raises an `InputError`. Python arguments, config
+keys, command-line flags and the config reference all come from the declarations.
 """
 
 import dataclasses
@@ -87,7 +88,7 @@ class Choice:
         return " or ".join(f"`{name}`" for name in self.names)
 
     def __call__(self, value: Any) -> str:
-        if value not in self.names:
+        if not (isinstance(value, str) and value in self.names):
             raise InputError(unknown("value", value, self.names))
         return str(value)
 
@@ -111,7 +112,7 @@ class Pair:
 
 @dataclass(frozen=True)
 class OrNull:
-    """Another reader's values, or null for "not set"."""
+    """Another validator's values, or null for "not set"."""
 
     read: Any
 
@@ -124,7 +125,7 @@ class OrNull:
 
 @dataclass(frozen=True)
 class Parameter:
-    """What a parameter accepts (`read`), and what it means."""
+    """A parameter's validator (`read`), and its description (`meaning`)."""
 
     read: Callable[[Any], Any]
     meaning: str

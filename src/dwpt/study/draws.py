@@ -1,4 +1,4 @@
-"""`draw_channels`: a study's random channels, for use outside a study."""
+"""`draw_channels`, which gives a Python program the same random channels that a study has."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ from dwpt.model.propagation import DRAWS, SAME_PLACE, propagation
 from dwpt.study.config.declarations import read_declarations
 from dwpt.study.config.keys import OF_RANDOM_DRAWS
 
-MAX_ENTRIES = 10**8  # of g, and of the user's links together
+MAX_ENTRIES = 10**8  # of g, and of all custom links together
 
 
 def draw_channels(
@@ -26,16 +26,51 @@ def draw_channels(
     links: Mapping[str, Sequence[str]] | None = None,
     **model: Any,
 ) -> Channels:
-    """The very draws that a study sees, with shape (draws, antennas).
+    """Draw random channels. With the same seed, they are identical to a study's.
 
-    `nodes` and `links` are your own, as a study declares them. `model` takes a study's keys for
-    geometry and fading: the four positions, `st_ratio`, `st_x`, `st_y`, `path_loss_exponent`,
-    `reference_loss_db`, `rician_k`, `antenna_correlation`, `nakagami_m` and `shadowing_db`. It
-    also takes the parameters of your nodes, such as `eve_x` or `ris_antennas`.
+    To keep a network's training data apart from a study's draws, train it on another seed.
+
+    Parameters
+    ----------
+    draws : int, default 500
+        The number of draws.
+    seed : int, default 1
+        The seed. Draw i depends only on the seed and on i.
+    antennas : int, default 4
+        The number of antennas at ST, M.
+    nodes : dict, optional
+        Custom nodes, as in a study. Each name maps to a position [x, y] in metres, or to a dict
+        with `position` and `antennas`.
+    links : dict, optional
+        Custom links, as in a study. Each name maps to the names of the two nodes that it joins.
+    **model
+        A study's keys for geometry and fading: `pt_position`, `st_position`, `pr_position`,
+        `sr_position`, `st_ratio`, `st_x`, `st_y`, `path_loss_exponent`, `reference_loss_db`,
+        `rician_k`, `antenna_correlation`, `nakagami_m` and `shadowing_db`. See
+        docs/config.md#random-channels. The parameters of custom nodes, such as `eve_x` or
+        `ris_antennas`, are accepted too.
+
+    Returns
+    -------
+    Channels
+        A batch in which `g`, `h_p` and `h_s` have the shape (draws, M). Each custom link is an
+        attribute too.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> dwpt.draw_channels(100).g.shape
+    (100, 4)
+    >>> dwpt.draw_channels(100, nodes={"eve": [2, 3]}, links={"h_e": ["st", "eve"]}).h_e.shape
+    (100, 4)
     """
     draws = DRAWS.checked("draws", draws)
     taken = {*dir(Channels), *LINKS, *OF_RANDOM_DRAWS}
-    declared = read_declarations({"nodes": nodes, "links": links}, taken)
+    additions = {"nodes": nodes, "links": links}
+    for key, entries in additions.items():
+        if not isinstance(entries, Mapping | None):
+            raise InputError(f"{key} must be a dict by name, not {type(entries).__name__}")
+    declared = read_declarations(additions, taken)
     of_nodes = {
         name: each.checked(name, model.pop(name))
         for name, each in declared.parameters.items()
