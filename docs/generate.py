@@ -33,6 +33,7 @@ from dwpt.study.tables.statistics import (
     mean_interval,
     with_unseen_draws,
 )
+from dwpt.unsupported import as_markdown as unsupported_table
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -141,6 +142,11 @@ def config() -> str:
     options_table = table(["Scheme", "Key", "Values", "Meaning (default)"], options)
     parts = [*parameter_tables(), *schema_tables(), "## A series' `options`", options_table]
     return "\n\n".join(parts)
+
+
+def unsupported() -> str:
+    """The table of the features that cannot be combined."""
+    return unsupported_table().strip()
 
 
 def points_of(figure: kinds.Plot) -> str:
@@ -332,6 +338,7 @@ SECTIONS: dict[str, Callable[[], str]] = {
     for section in (
         api,
         config,
+        unsupported,
         choices,
         claims,
         readings,

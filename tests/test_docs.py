@@ -18,7 +18,10 @@ def text(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("section", "page"), [("config", "config"), ("choices", "reproduction")])
+@pytest.mark.parametrize(
+    ("section", "page"),
+    [("config", "config"), ("unsupported", "limitations"), ("choices", "reproduction")],
+)
 def test_generated_sections_are_current(section, page):
     expected = f"<!-- {section} -->\n\n{GENERATOR['SECTIONS'][section]()}\n\n<!-- end -->"
     assert expected in text(f"docs/{page}.md"), f"run: python docs/generate.py {section}"

@@ -1,7 +1,7 @@
-"""`snakemake certify`: prove the stored results of `optimal` and `robust`, or contradict them.
+"""Prove or contradict the stored results of `optimal` and `robust`, for `snakemake certify`.
 
-Results files hold no designs, so each distinct problem is solved again, once. evidence.py gathers
-what the checker accepts about it, and counts.py holds each stored copy against that.
+Results files contain no designs, so each distinct problem is solved once more. evidence.py collects
+what the checker proves about the problem, and counts.py compares each stored result with that.
 """
 
 from collections import defaultdict
@@ -103,9 +103,10 @@ def prove_series(
     every: Sequence[tuple[str, int]],
     given: Given | None = None,
 ) -> list[Row]:
-    """Rows of counts for the problems that the series `own` is the first of `every` to have.
+    """Prove each problem that first appears in the series `own`, and return rows of counts.
 
-    A series is named by its figure and its number. `given` is the user's channels, if it has any.
+    `every` lists all series to be proved, each as its figure's name and its index. `given` holds
+    the user's channels, if the study has any.
     """
     rows = []
     for places in _problems(results, every):

@@ -80,15 +80,15 @@ def evidence_on(channels: Channels, system: System, sample: int) -> Evidence:
     among the first `sample` get one. Every draw that is not served gets one.
     """
     is_robust = has_error_radius(system)
-    ours = solve(channels, system, "robust" if is_robust else "optimal")
-    is_served = ours.status == "ok"
+    solved = solve(channels, system, "robust" if is_robust else "optimal")
+    is_served = solved.status == "ok"
 
     is_tried = np.ones(channels.draws, bool)
     if is_robust:
         is_tried = ~is_served | (np.arange(channels.draws) < sample)
     bound = np.full(channels.draws, np.nan)
     if is_tried.any():
-        bound[is_tried] = upper_bounds(channels[is_tried], system, ours[is_tried])
+        bound[is_tried] = upper_bounds(channels[is_tried], system, solved[is_tried])
 
     # `robust` keeps a margin on its constraints, so a design may just exist where it finds none.
     # Such an outage is proved to within GAP: no design gives the SU that rate, and none gives the
@@ -100,4 +100,4 @@ def evidence_on(channels: Channels, system: System, sample: int) -> Evidence:
         more_demanding = replace(system, min_pu_rate=system.min_pu_rate + GAP)
         is_outage[is_marginal] = certify(channels[is_marginal], more_demanding).outage
 
-    return Evidence(*_scored(channels, system, factored(ours.design)), bound, is_outage)
+    return Evidence(*_scored(channels, system, factored(solved.design)), bound, is_outage)

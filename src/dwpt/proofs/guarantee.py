@@ -1,4 +1,8 @@
-"""`worst_case`: what a design guarantees at every CSI error, on the checker's word."""
+"""`dwpt.worst_case`: find a design's worst case over all CSI errors, and verify it.
+
+schemes/worst_case/ finds the worst errors and a certificate. This module passes that certificate to
+the independent checker.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -48,10 +52,43 @@ def worst_case(
     w: ArrayLike | None = None,
     rho: ArrayLike | None = None,
 ) -> WorstCase:
-    """The lowest PU SINR, SU SINR and energy margin for ‖Δh_p‖ ≤ ε_p and ‖Δh_s‖ ≤ ε_s.
+    """Find the lowest rates and energy margin of given designs, over all bounded CSI errors.
 
-    The design is given as to `evaluate`, which also computes the values returned. Where `proved`,
-    the checker has accepted a proof that they are within the gaps of the true worst.
+    The channels are ST's estimates. The true channels are h_p + Δh_p and h_s + Δh_s, for any errors
+    with ‖Δh_p‖ ≤ `system.eps_p` and ‖Δh_s‖ ≤ `system.eps_s`. The function finds the worst errors,
+    and has an independent checker verify that no other error is worse. docs/proofs.md describes
+    the proof. If both radii are 0, the values are those of `evaluate`.
+
+    Parameters
+    ----------
+    channels : Channels
+        The estimated channels, for one draw or many.
+    system : System
+        The system's parameters, including the error radii.
+    F : array_like of shape (M, M) or (draws, M, M), or a whole design
+        The relay matrix. You can instead give a whole design, such as `result.design` or a dict,
+        and leave out `w` and `rho`.
+    w : array_like of shape (M,) or (draws, M), optional
+        The SU's beamformer. Its squared norm is the SU's transmit power, in mW.
+    rho : float or array_like of shape (draws,), optional
+        The power-splitting ratio, from 0 to 1.
+
+    Returns
+    -------
+    WorstCase
+        For each draw, the lowest SINRs, rates and energy margin, the errors that attain them, and
+        whether the checker accepted the proof.
+
+    Examples
+    --------
+    A design for perfect CSI can miss the PU's demand of 2 bit/s/Hz under a small error:
+
+    >>> import dwpt
+    >>> channels = dwpt.draw_channels(1)[0]
+    >>> design = dwpt.solve(channels, dwpt.System(p_dest_dbm=40, min_pu_rate=2)).design
+    >>> worst = dwpt.worst_case(channels, dwpt.System(p_dest_dbm=40, eps=0.01), design)
+    >>> print(worst.pu_rate.round(2), worst.proved)
+    1.79 True
     """
     check_supported(*system_features(system))
     design, batch = as_factored(channels, F, w, rho), channels[:]

@@ -1,4 +1,4 @@
-"""`certify`: for each draw, a rate that no design can exceed, or a proof of outage."""
+"""`dwpt.certify`: prove for each draw that no design exceeds an SU rate, or that none exists."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,18 +16,34 @@ from dwpt.proofs.checker import linear, no_design_reaches
 from dwpt.simulation.solve import checked_system, solve
 from dwpt.unsupported import check_supported
 
-# How far above our own rate a bound is tried, in bit/s/Hz, until the checker accepts one. The first
-# gap is only for a draw that we found no design for: a bound of 0 says that none exists.
+# The gaps above the solver's rate, in bit/s/Hz, that are tried until the checker accepts a bound.
+# The gap 0 is tried only if the solver found no design: a bound of 0 means that none exists.
 GAPS = (0, *(9e-4 * 4**times for times in range(10)))
 CHUNK = 256  # draws at a time
 
 
 @dataclass(frozen=True, repr=False)
 class Bound:
-    """Scalars for channels of shape (M,), else one value for each draw.
+    """A proved upper bound on the SU's rate in each draw, as `certify` returns it.
 
-    No design exceeds `su_rate` (bit/s/Hz), and where `outage` none exists. `proved` says that the
-    checker accepted the certificate; elsewhere `su_rate` is infinite, which is true too.
+    For channels of shape (M,), each attribute is a scalar.
+
+    Attributes
+    ----------
+    su_rate : ndarray, shape (draws,)
+        The SU rate that no feasible design exceeds, in bit/s/Hz. It is 0 in an outage, and infinite
+        if no bound was proved.
+    outage : ndarray of bool, shape (draws,)
+        Whether it is proved that no design meets the PU's demand within the energy budget.
+    proved : ndarray of bool, shape (draws,)
+        Whether the checker accepted a certificate for this draw.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> bound = dwpt.certify(dwpt.draw_channels(3), dwpt.System(p_dest_dbm=40))
+    >>> bound.su_rate.shape, bound.proved.tolist()
+    ((3,), [True, True, True])
     """
 
     su_rate: Any
@@ -41,8 +57,8 @@ class Bound:
         )
 
 
-def _perfect_bounds(channels: Channels, system: System, ours: Result) -> Array:
-    """Each draw's bound under perfect CSI, given what `optimal` made of it."""
+def _perfect_bounds(channels: Channels, system: System, solved: Result) -> Array:
+    """Each draw's bound under perfect CSI, given the result of `optimal`."""
     from dwpt.proofs.upper_bound.staircase import staircases  # loads numba
 
     links, p = np.stack(batched(channels), axis=1), linear(vars(system))
@@ -50,11 +66,11 @@ def _perfect_bounds(channels: Channels, system: System, ours: Result) -> Array:
     for gap in GAPS:
         is_waiting = np.isinf(bounds)
         if gap == 0:
-            is_waiting &= ours.status == "outage"
+            is_waiting &= solved.status == "outage"
         if not is_waiting.any():
             continue
         waiting = np.flatnonzero(is_waiting)
-        rates = np.nan_to_num(ours.su_rate[waiting]) + gap
+        rates = np.nan_to_num(solved.su_rate[waiting]) + gap
         found = staircases(channels[waiting], system, sinr_for(rates))
         for draw, rate, certificate in zip(waiting, rates, found, strict=True):
             if certificate and no_design_reaches(links[draw], p, sinr_for(rate), *certificate):
@@ -63,9 +79,9 @@ def _perfect_bounds(channels: Channels, system: System, ours: Result) -> Array:
 
 
 def _robust_bound(
-    channels: Channels, system: System, ours: Result, start: Factored, perfect_bound: float
+    channels: Channels, system: System, solved: Result, start: Factored, perfect_bound: float
 ) -> float:
-    """One draw's bound under CSI errors, given what `robust` made of it and a first design."""
+    """One draw's bound under CSI errors, given the result of `robust` and a starting design."""
     from dwpt.proofs.upper_bound.robust_staircase import robust_staircase  # loads numba
 
     # The search works in the basis U of Proposition 1. The checker gets all M coordinates.
@@ -75,8 +91,8 @@ def _robust_bound(
     start = Factored(None, start.full_matrix(), start.expand(start.b), start.rho)
     links, p = np.concatenate(batched(channels)), linear(vars(system))
 
-    for gap in GAPS if ours.status == "outage" else GAPS[1:]:
-        rate = np.nan_to_num(ours.su_rate) + gap
+    for gap in GAPS if solved.status == "outage" else GAPS[1:]:
+        rate = np.nan_to_num(solved.su_rate) + gap
         if rate >= perfect_bound:
             break
         found = robust_staircase(in_basis, system, sinr_for(rate), start)
@@ -88,29 +104,54 @@ def _robust_bound(
     return perfect_bound
 
 
-def upper_bounds(channels: Channels, system: System, ours: Result) -> Array:
+def upper_bounds(channels: Channels, system: System, solved: Result) -> Array:
     """The SU rate that no design exceeds, for each draw: 0 is an outage, and ∞ is no proof.
 
-    `ours` is what `optimal` made of the draws, or under CSI errors `robust`. It only says which
-    bounds to try: if it is wrong, they are looser, and still true.
+    `solved` is the result of `optimal`, or of `robust` under CSI errors. It only decides which
+    bounds are tried. If it is wrong, the bounds are looser, but still true.
     """
     if not has_error_radius(system):
-        return _perfect_bounds(channels, system, ours)
+        return _perfect_bounds(channels, system, solved)
     # Zero is one of the errors, so a bound for perfect CSI holds too. It settles most outages.
     exact = replace(system, eps_p=0, eps_s=0)
     perfect = solve(channels, exact)
     bounds = _perfect_bounds(channels, exact, perfect)
     for draw in np.flatnonzero((bounds > 0) & (perfect.status == "ok")):
-        start = factored((ours if ours.status[draw] == "ok" else perfect)[draw].design)
-        bounds[draw] = _robust_bound(channels[draw], system, ours[draw], start, bounds[draw])
+        start = factored((solved if solved.status[draw] == "ok" else perfect)[draw].design)
+        bounds[draw] = _robust_bound(channels[draw], system, solved[draw], start, bounds[draw])
     return bounds
 
 
 def certify(channels: Channels, system: System | None = None) -> Bound:
-    """Bound the SU rate of every design that meets both constraints, at every CSI error.
+    """Prove an upper bound on the SU rate of every feasible design, for each draw.
 
-    The bound is 9e-4 bit/s/Hz above the rate of `optimal`, or of `robust`, wherever that can be
-    proved, and else higher. With `fixed_rho` it is a bound on designs with that split.
+    Use the bound to see how far a scheme is from the optimum. A design is feasible if it meets the
+    PU's demand and the energy budget. If the system has an error radius, the design must do so at
+    every CSI error, and the bound is on its worst-case rate. With `fixed_rho`, the bound covers
+    only the designs with that splitting ratio.
+
+    The bound is usually 9e-4 bit/s/Hz above the rate of `optimal`, or of `robust` under CSI errors.
+    If that cannot be proved, the bound is higher. docs/proofs.md describes the proof.
+
+    Parameters
+    ----------
+    channels : Channels
+        The channels of one draw or many. Under CSI errors, these are the estimates.
+    system : System, optional
+        The system's parameters. The default is `System()`. The protocol must be power splitting.
+
+    Returns
+    -------
+    Bound
+        For each draw, the bound in bit/s/Hz, whether the draw is an outage, and whether the checker
+        accepted the proof.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> channels = dwpt.draw_channels(100)
+    >>> dwpt.certify(channels, dwpt.System(p_dest_dbm=40, min_pu_rate=2))
+    Bound(100 draws: 100 proved, 0 outage; mean su_rate 6.804 bit/s/Hz)
     """
     system = checked_system(system)
     check_supported("certify", *system_features(system))

@@ -21,7 +21,7 @@ LEAST_SLACK = 1e-9  # that is left at the end of a step, to allow for the checke
 
 
 def _slack(problem: Relaxation, step: Step, rho: float) -> float:
-    """The power that a step needs over what ρ harvests, less 1. Above 0, it excludes that ρ."""
+    """The power that a step needs, over what ρ harvests, minus 1. Above 0, it excludes that ρ."""
     known_errors = step.weights.shape[1]  # the problem may have gained others since
     return float(step.needed / (step.weights[ENERGY] @ problem.harvested(rho)[:known_errors]) - 1)
 
