@@ -20,6 +20,7 @@ from dwpt.model.parameters import (
     declared,
     parameter,
 )
+from dwpt.unsupported import check_supported
 
 Position = tuple[float, float]  # in metres
 Place = Position | Array  # one position, or (draws, 2) with one for each draw
@@ -39,7 +40,7 @@ PLACEMENTS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Propagation:
-    """What decides the random channels. The defaults are those of Section V."""
+    """The parameters of the random channels. The defaults are those of Section V."""
 
     seed: int = parameter(1, Count(0, 2**53 - 1), "Seed of the draws.")
     antennas: int = parameter(4, Count(1, MAX_ANTENNAS), "Antennas at ST.")
@@ -71,9 +72,8 @@ class Propagation:
     def __post_init__(self) -> None:
         for name, declaration in declared(self).items():
             object.__setattr__(self, name, declaration.checked(name, getattr(self, name)))
-        for name in ("rician_k", "antenna_correlation"):
-            if self.nakagami_m != 1 and getattr(self, name):
-                raise InputError(f"nakagami_m is not supported with {name}")
+        fading = ("nakagami_m", "rician_k", "antenna_correlation")
+        check_supported(*(key for key in fading if getattr(self, key) != getattr(Propagation, key)))
 
     @property
     def positions(self) -> dict[str, Position]:
@@ -103,7 +103,10 @@ class Propagation:
 
 
 def propagation(**values: Any) -> Propagation:
-    """Build a `Propagation`. `st_position` beats `st_ratio`, and `st_x` and `st_y` beat both."""
+    """Build a `Propagation` from its parameters and the `PLACEMENTS`.
+
+    `st_position` overrides `st_ratio`. Then `st_x` and `st_y` each override one coordinate.
+    """
     known = [*declared(Propagation), *PLACEMENTS]
     for name in values:
         if name not in known:

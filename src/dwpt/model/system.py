@@ -325,13 +325,8 @@ class DemandingSystem(System):
 
 
 def has_error_radius(system: System) -> bool:
-    """Whether `eps_p` or `eps_s` is above 0. Raises if their worst case is not supported."""
-    if not (system.eps_p or system.eps_s):
-        return False
-    for key, value in (("protocol", "time_switching"), ("harvester", "table")):
-        if getattr(system, key) == value:
-            raise InputError(f"CSI errors (eps) are not supported with {key}: {value}")
-    return True
+    """Whether `eps_p` or `eps_s` is above 0."""
+    return bool(system.eps_p or system.eps_s)
 
 
 def constants(system: System) -> Constants:
