@@ -80,11 +80,12 @@ def test_one_message_names_every_function_of_every_figure_before_any_job(here):
     ("entry", "message"),
     [
         ("w.npy", r"w\.npy: no such file.*only a pattern, such as 'w\.npy\*'"),
-        (".", "takes in results/blocks/, which the build writes"),
-        ("..", "takes in results/blocks/"),
-        ("*", "takes in results/blocks/"),
-        ("**/*.h5", "takes in results/blocks/"),
-        ("logs", "takes in logs/solve/"),
+        ("~data/w.mat", r"~data/w\.mat: no such file"),
+        (".", "includes results/blocks/, which the build writes"),
+        ("..", "includes results/blocks/"),
+        ("*", "includes results/blocks/"),
+        ("**/*.h5", "includes results/blocks/"),
+        ("logs", "includes logs/solve/"),
     ],
 )
 def test_an_entry_that_is_missing_or_holds_the_builds_own_files_is_refused(entry, message):

@@ -73,6 +73,18 @@ def test_another_studys_current_blocks_stay_and_so_do_points_that_no_study_has(c
     assert (take_calls(), splits()) == (0, {"Mine": {0.6}})
 
 
+def test_a_block_that_a_narrower_list_of_files_reuses_stays():
+    write("data/rho.txt", "0.2")
+    write("s.py", "RHO = open('data/rho.txt').read()" + DESIGN)
+    build(study(mine(files=["data"])))
+    write("data/other.txt", "")
+    build(study(mine(files=["data/rho.txt"])))
+    assert take_calls() == 2  # the second build reused the block
+    current = blocks()
+    assert main(["prune"]) == 0
+    assert blocks() == current
+
+
 def test_a_study_in_another_folder_that_shares_the_results_keeps_its_blocks(here):
     (here / "shared").mkdir()
     for name, rho in (("one", 0.2), ("two", 0.6)):

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import time
@@ -20,14 +21,14 @@ figures:
       - {scheme: zf}
       - {scheme: "stalling.py:design", draws: 8, draws_per_job: 4, files: []}
 """
-# Draw 5 tells its process id, and waits for as long as the file .stall exists.
+# Draw 5 tells its process id, and waits for as long as the folder .stall exists.
 STALLING = """\
 import os, pathlib, time
 import dwpt, numpy
 def design(channels, system):
     while channels.g[0] == dwpt.draw_channels(6).g[5, 0] and os.path.exists(".stall"):
-        pathlib.Path(".pid.tmp").write_text(str(os.getpid()))
-        os.replace(".pid.tmp", ".pid")
+        pathlib.Path(".stall/pid.tmp").write_text(str(os.getpid()))
+        os.replace(".stall/pid.tmp", ".stall/pid")
         time.sleep(0.1)
     return 0.01 * numpy.eye(4), channels.h_s, abs(channels.g[0]) % 1
 """
@@ -69,7 +70,7 @@ def assert_resumes(folder, undisturbed, finished):
 @contextlib.contextmanager
 def stalled_build(folder):
     """A build in which one job is stalled and the others have finished: (Snakemake, job's id)."""
-    (folder / ".stall").touch()
+    (folder / ".stall").mkdir()
     log = folder / "build.log"
     with log.open("w") as output:
         command = snakemake_command("--verbose", *BUILD)
@@ -79,17 +80,17 @@ def stalled_build(folder):
     try:
         deadline = time.monotonic() + 300
         while (
-            not (folder / ".pid").exists()
+            not (folder / ".stall/pid").exists()
             or log.read_text().count("(Rule: solve_block)") < JOBS - 1
         ):
             assert build.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.1)
-        yield build, int((folder / ".pid").read_text())
+        yield build, int((folder / ".stall/pid").read_text())
     finally:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(build.pid, signal.SIGKILL)
         build.wait()
-        (folder / ".stall").unlink()
+        shutil.rmtree(folder / ".stall")
 
 
 def test_a_killed_job(folder, undisturbed):

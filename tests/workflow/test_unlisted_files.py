@@ -4,6 +4,7 @@ import os
 import py_compile
 import re
 import shutil
+import tempfile
 import time
 from pathlib import Path
 
@@ -116,6 +117,60 @@ def test_each_kind_of_function_is_held_to_it(code, series, top):
     write("t.py", "RHO = 0.2" + DESIGN)
     with pytest.raises(dwpt.InputError, match=r"s\.py:f reads w\.npy, .* `files: \[w\.npy\]`$"):
         build(study(series, **top))
+
+
+MEASURE = READS.format("given[0].g[:, 0]")
+
+
+def test_the_top_level_list_covers_a_measure():
+    write("s.py", "import os\n" + MEASURE)
+    config = study({"label": "ZF", "scheme": "zf"}, measures={"m": "s.py:f"}, files=["w.npy"])
+    for value in (0.25, 0.5):
+        np.save("w.npy", value)
+        build(config)
+        assert dwpt.load_results("results/a.h5")["ZF"].m.tolist() == [[value] * 2]
+
+
+def test_a_top_level_file_that_lies_beside_the_scheme_does_not_stop_a_measure():
+    write("lib/s.py", "RHO = 0.25" + DESIGN)
+    write("lib/weights.txt", "")
+    write("m.py", "def m(channels, system, result): return result.rho")
+    build(study(mine(scheme="lib/s.py:design"), measures={"m": "m.py:m"}, files=["weights.txt"]))
+    assert splits() == {"Mine": {0.25}}
+
+
+def test_a_model_with_its_own_list_is_told_to_add_to_that_list():
+    write("m.py", "import numpy\nnumpy.load('w.npy')\ndef rates(*given): return {}")
+    model = {"function": "m.py:rates", "files": []}
+    with pytest.raises(dwpt.InputError, match=r"its `signal_model` entry `files: \[w\.npy\]`"):
+        build(study({"scheme": "zf", "signal_model": model, "files": ["w.npy"]}))
+
+
+def test_a_pickle_that_refers_to_a_function_in_the_schemes_own_file():
+    Path("f.pickle").write_bytes(b"cs\nsquash\n.")  # as pickle stores the function s.squash
+    loading = "import pickle\nwith open('f.pickle', 'rb') as file: RHO = pickle.load(file)()"
+    write("s.py", f"def squash(): return 0.25\n{loading}" + DESIGN)
+    with pytest.raises(dwpt.InputError, match=r"refers to squash .* `files: \[\.\.\., s\.py\]`"):
+        build(study(mine(files=["f.pickle"])))
+    build(study(mine(files=["f.pickle", "s.py"])))
+    edit(Path("s.py"), "0.25", "0.5")
+    build()
+    assert splits() == {"Mine": {0.5}}
+
+
+def test_a_pickle_may_refer_to_a_class_or_to_a_function_that_the_scheme_reaches():
+    code = "def squash(): return 0.25\nclass Net: pass\nimport pickle\n"
+    write("s.py", code + "RHO = pickle.loads(pickle.dumps([squash, Net()]))[0]()" + DESIGN)
+    build(study(mine(files=[])))
+    assert splits() == {"Mine": {0.25}}
+
+
+def test_the_cache_of_torch_compile_is_not_the_users():
+    with tempfile.TemporaryDirectory(prefix="torchinductor_") as cache:
+        write(f"{cache}/fxgraph/entry", "")
+        write("s.py", in_each_call(f"open({cache!r} + '/fxgraph/entry').close()"))
+        build(study(mine(files=[])))
+    assert splits() == {"Mine": {0.25}}
 
 
 def test_a_line_keeps_what_is_listed_and_many_files_become_a_pattern():
@@ -241,7 +296,7 @@ def test_a_real_build_says_it_once_for_a_scheme_and_for_a_curve(here):
     write("t.py", READS.format(0))
     study(mine(), {"curve": "t.py:f"}, draws_per_job=1)
     output = snakemake(here, *BUILD, succeeds=False).output
-    line = "reads w.npy, which `files` does not list; give its series or measure `files: [w.npy]`"
+    line = "reads w.npy, which `files` does not list; give its series `files: [w.npy]`"
     assert output.count(f"Error: s.py:design {line}") == 1
     assert "Traceback" not in output
     assert not list(here.glob("results/blocks/*/*"))

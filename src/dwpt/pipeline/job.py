@@ -1,4 +1,16 @@
-"""What every rule's script needs around its recipe: a log, plain errors, and a stamp."""
+"""What every script in scripts/ needs when Snakemake runs it as a job.
+
+A script does its work inside `with running(snakemake) as job:`. That sends its output to the job's
+log, and turns bad input into a one-line error. The `Job` then helps it to write its outputs.
+
+Each output gets a *stamp*, which is a record by which a later build can tell whether the output is
+current. A stamp holds the output's *cache key* (a hash of everything that the job depends on), the
+hashes of any files that belong with the output, and notes for the user. An HDF5 file holds its own
+stamp. Pictures and tables have theirs in a JSON file. stamps.py reads both kinds.
+
+A *block* is the HDF5 file that one `solve_block` or `measure_block` job writes. It holds the
+results for a range of channel draws, at some points of a sweep.
+"""
 
 import atexit
 import contextlib
@@ -30,8 +42,8 @@ if TYPE_CHECKING:
     from dwpt.pipeline.block_code import BlockCode
     from dwpt.study.results.files import Results
 
-PRIVATE = Path(".snakemake/dwpt")  # the folder of the marker, and of remembered hashes
-MAX_CAUSES = 20
+PRIVATE = Path(".snakemake/dwpt")  # for dwpt's working files, such as the hashes of large files
+MAX_CAUSES = 20  # of failed draws, that are listed for one block
 
 
 def collect_garbage_seldom() -> None:
@@ -40,32 +52,38 @@ def collect_garbage_seldom() -> None:
     atexit.register(gc.freeze)
 
 
-class _Causes(logging.Handler):
-    """It keeps the first few warnings and errors of the log, each as one line."""
+class _FailureCauses(logging.Handler):
+    """Collects dwpt's logged warnings and errors, which say why draws have failed."""
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
-        self.lines: list[str] = []
+        self.details: dict[str, str] = {}  # for each cause, its first message and traceback
 
     def emit(self, record: logging.LogRecord) -> None:
-        if len(self.lines) < MAX_CAUSES and record.name == log.name:
-            # A scheme's exception is logged with `extra={"cause": ...}`, which is its short form.
-            cause = vars(record).get("cause") or record.getMessage()
-            self.lines.append(" ".join(cause.split()))
+        # A scheme's exception is logged with `extra={"cause": ...}`, which is its short form.
+        cause = " ".join((vars(record).get("cause") or record.getMessage()).split())
+        if record.name == log.name and cause not in self.details and len(self.details) < MAX_CAUSES:
+            self.details[cause] = self.format(record)
+
+    def report(self) -> str:
+        """One line for each distinct cause, followed by the details of those that have any."""
+        summary = "".join(f"{cause}\n" for cause in self.details)
+        details = (f"\n{text}\n" for cause, text in self.details.items() if text != cause)
+        return summary + "".join(details)
 
 
 class Job:
-    """The running job of a rule. It gives each output a stamp, which stamps.py describes."""
+    """One running job. It opens the job's inputs, and writes its outputs with their stamps."""
 
     def __init__(self, snakemake: "Snakemake") -> None:
         self.snakemake = snakemake
-        self.notes: list[str] = []  # for the user, who is told at the end of each build
-        self.causes = _Causes()
+        self.notes: list[str] = []  # they go into the stamp, and each build prints them at its end
+        self.causes = _FailureCauses()
         log.addHandler(self.causes)
         warnings.showwarning = self._take_warning
 
     def _take_warning(self, message: Any, category: Any, *place: Any, **_: Any) -> None:
-        """Log a warning. One of ours is also a note."""
+        """Log a Python warning. A warning that dwpt itself raised also becomes a note."""
         file, line, *_stream = place
         print(warnings.formatwarning(message, category, file, line), file=sys.stderr)
         if category is UserWarning and Path(file).is_relative_to(PACKAGE):
@@ -73,15 +91,18 @@ class Job:
 
     @property
     def files(self) -> list[Path]:
-        """The outputs, without the stamp."""
+        """The rule's output files, except the one named `stamp`."""
         output = self.snakemake.output
         return [Path(each) for each in output if each != output.stamp]
 
     def _stamp(self, key: str | None, own_files: list[Path]) -> Stamp:
-        """The job's stamp. It takes over the failures and the notes of the blocks that it read."""
+        """A stamp with this cache key, the hashes of `own_files`, and the job's notes.
+
+        It also inherits the notes and the lists of failed draws of the job's input blocks.
+        """
         files = {os.path.relpath(each): file_digest(each) for each in own_files}
         notes = list(self.notes)
-        for name in ("solved", "measured"):
+        for name in ("solved", "measured"):  # the rules' names for inputs that are blocks
             for block in self.snakemake.input.get(name, []):
                 stamp = read_stamp(Path(block))
                 files |= stamp.files
@@ -89,12 +110,15 @@ class Job:
         return Stamp(key, files, list(dict.fromkeys(notes)))
 
     def progress(self, solves: int) -> None:
-        """Log that so many more draws are done."""
+        """Log that this many more draws are done."""
         log.info("%s: %d more draws", time.strftime("%X"), solves)
 
     @contextlib.contextmanager
     def results(self) -> Iterator[dict[str, "Results"]]:
-        """The results that are this job's input, by figure. Each must have its planned key."""
+        """Open the job's input files results/NAME.h5, and give them by the figure's name.
+
+        Raises if a file does not have the cache key that was planned for it.
+        """
         from dwpt.study.results.files import open_results
 
         planned: Mapping[str, str] = self.snakemake.params.results_keys
@@ -110,51 +134,72 @@ class Job:
 
     @contextlib.contextmanager
     def writing(self, output: str, key: str) -> Iterator["h5py.File"]:
-        """A new HDF5 file, which gets its stamp and its name when it is complete."""
+        """Open a new HDF5 output. It gets its stamp and its final name once it is complete."""
         with new_hdf5(Path(output)) as file:
             yield file
             file.attrs.update(key=key, stamp=np.bytes_(json.dumps(self._stamp(key, []))))
 
+    def _checking_users_files(self, code: "BlockCode") -> contextlib.AbstractContextManager[None]:
+        """A context that raises if the user's code uses a file that the config does not list."""
+        points = list(self.snakemake.params.plan.points.values())
+        options, checked = {}, []
+        if (scheme := points[0].scheme.users_code) and scheme.sources:
+            options[scheme.sources] = [point.scheme.options for point in points]
+        if code.rules[-1] == "measure_block":  # `solve_block` has run the functions that design
+            checked = [function.sources for function in points[0].design_functions]
+        return guarding(code.functions, options, checked)
+
     @contextlib.contextmanager
     def writing_block(self, code: "BlockCode") -> Iterator["h5py.File"]:
-        """The new file of a block. It is kept only if the user's code read just what was listed.
+        """Open the job's new block. `code` describes the code and the files that make it.
 
-        If its attribute `failures` is set, their causes go to a file under results/failed/. The
-        block is then current only while that file is there.
+        The block is discarded if the user's code depends on a file that the config does not list.
+
+        The script sets the file's attribute `failures` to the number of failed draws. If there are
+        any, their causes are written to a text file under results/failed/. The block's stamp has
+        the hash of that file, so the user can delete the file to have the block computed again.
         """
         block = Path(self.snakemake.output.block)
         with new_hdf5(block) as file:
-            with guarding(code.functions):
+            with self._checking_users_files(code):
                 yield file
             code.describe_in(block.parent)
-            lists = []
+            own_files = []
             if file.attrs.get("failures"):
-                lists.append(failure_list(self.snakemake.params.root, block))
-                write(lists[0], "".join(f"{line}\n" for line in self.causes.lines))
-            file.attrs["stamp"] = np.bytes_(json.dumps(self._stamp(None, lists)))
+                causes = failure_list(self.snakemake.params.root, block)
+                write(causes, self.causes.report().encode(errors="backslashreplace"))
+                own_files.append(causes)
+            # The stamp needs no cache key, since a block's key is in the name of its folder.
+            file.attrs["stamp"] = np.bytes_(json.dumps(self._stamp(None, own_files)))
 
     def stamp(self, **contents: object) -> None:
-        """Write the output named `stamp`, for all the others. It may hold further `contents`."""
+        """Write the rule's JSON output `stamp`, which covers all its other outputs.
+
+        Call this last. Any further `contents` are stored in the same file.
+        """
         stamp = self._stamp(self.snakemake.params.key, self.files)
         write(Path(self.snakemake.output.stamp), json.dumps(stamp._asdict() | contents))
 
 
 def _stop(message: str) -> None:
-    """End the job with one line in its log, which the build prints. On a full disk, print it."""
+    """End the job with one line in its log, which the main Snakemake process then prints."""
     try:
         os.write(2, f"Error: {message}\n".encode(errors="backslashreplace"))
-    except OSError:
+    except OSError:  # the disk of the log is full
         console.error(f"Error: {message}")
     sys.exit(1)
 
 
 @contextlib.contextmanager
 def running(snakemake: "Snakemake") -> Iterator[Job]:
-    """Run a job on one thread, with no terminal. All but the `console` logger goes to its log."""
+    """Run a job inside this context, on one thread and with no terminal.
+
+    Everything that the job prints goes to its log. Only the logger `console` reaches the user.
+    """
     collect_garbage_seldom()
     remember_in(PRIVATE / "hashes")
     os.environ.update(DWPT_THREADS="1", RAYON_NUM_THREADS="1", MPLBACKEND="agg")
-    # Without its `__file__`, a worker process of the user's cannot run this script once more.
+    # A worker process that the user's code starts would run this script again by its `__file__`.
     del sys.modules["__main__"].__file__
     console.addHandler(logging.StreamHandler(os.fdopen(os.dup(2), "w", errors="backslashreplace")))
     try:

@@ -1,7 +1,13 @@
-"""From the `files` of a series or a measure to the sources of its functions."""
+"""Resolve the config key `files`, and attach to each user's function what it depends on.
 
+`files` lists the data files that a user's code reads. Their contents become part of the cache key,
+so that a result is computed again when one of them changes.
+"""
+
+import contextlib
 import glob
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -15,13 +21,13 @@ from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.matlab_scheme import MatlabFile
 
 UsersCode = TypeVar("UsersCode", UserFunction, MatlabFile)
-# Files such as each job writes. A pattern that matched these would outdate its own results.
+# Examples of the files that jobs write. A pattern that matched them would outdate its own results.
 OUR_OUTPUTS = (Path("results/blocks/zf.0/0.h5"), Path("logs/solve/zf.0/0.log"))
 
 
 def _patterns(entry: str, folders: list[Path]) -> list[str]:
     """The patterns for one entry of `files`, which is looked for in each of these folders."""
-    given = Path(entry).expanduser()
+    given = Path(os.path.expanduser(entry))  # noqa: PTH111 - Path's raises for an unknown ~user
 
     def spelt(place: Path) -> str:
         return glob.escape(str(place) if given.is_absolute() else os.path.relpath(place))
@@ -39,29 +45,55 @@ def _patterns(entry: str, folders: list[Path]) -> list[str]:
     for output in OUR_OUTPUTS:
         if would_match(patterns, output, Path.cwd()):
             raise InputError(
-                f"{entry} takes in {output.parents[1]}/, which the build writes; "
+                f"{entry} includes {output.parents[1]}/, which the build writes; "
                 "list only what your code reads"
             )
     return patterns
 
 
-def with_sources(study: Study, code: UsersCode, files: list[str] | None) -> UsersCode:
-    """A user's function with all that it depends on, if the study's results are stored.
+def _folders(study: Study, code: UsersCode) -> list[Path]:
+    """Where `files` are looked for: beside the code, in the working directory, by the config."""
+    return [Path(code.file or "").parent, Path(), *study.folders]
 
-    The entries of `files` are looked for beside the function, and wherever the study's files are.
+
+def found_for(study: Study, code: UsersCode, files: Iterable[str]) -> list[str]:
+    """Those entries of a shared list of `files` that can be found for one function.
+
+    The other entries may lie beside the code of another function that shares the list.
     """
-    folders = [Path(code.file or "").parent, Path(), *study.folders]
+    found = []
+    for entry in files:
+        with contextlib.suppress(InputError):
+            _patterns(entry, _folders(study, code))
+            found.append(entry)
+    return found
+
+
+def with_sources(
+    study: Study,
+    code: UsersCode,
+    files: list[str] | None,
+    owner: str = "its series",
+    options: object = None,
+) -> UsersCode:
+    """A user's function with its `sources` attached, if the study's results are stored.
+
+    `files` is None if the user has not stated it. `owner` is the entry of the config to which a
+    message should ask the user to add a file. `options` are those of a scheme.
+    """
+    folders = _folders(study, code)
     with at("files"):
         patterns = {each for entry in files or () for each in _patterns(entry, folders)}
     if study.find_sources is None or code.file is None:
         return code
     function = code.function if isinstance(code, UserFunction) else None
     stated = None if files is None else tuple(sorted(patterns))
-    return replace(code, sources=study.find_sources(code.file, function, stated))
+    sources = study.find_sources(code.file, function, stated)
+    return replace(code, sources=sources.as_used_by(owner, options))
 
 
 def requests_for_files(plan: Plan) -> list[str]:
-    """A line for each of a figure's functions that could read unseen, and states no `files`."""
+    """A message for each function that has no `files`, but could read a file unnoticed."""
     functions: dict[str, list[UserFunction | MatlabFile]] = {}
     for series, task in zip(plan.appearance.series, plan.tasks, strict=True):
         first = task.points[0]

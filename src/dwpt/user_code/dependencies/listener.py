@@ -1,6 +1,6 @@
-"""Hear which files Python opens, through an audit hook.
+"""Record which files Python opens during a job, through an audit hook (`sys.addaudithook`).
 
-The hook only appends each event to a list. So it is safe to enter from threads, and twice at once.
+The hook only appends each event to a queue, so it is safe in threads and when it is re-entered.
 """
 
 import contextlib
@@ -27,7 +27,8 @@ PLACE_OF_FILE = {
     "os.remove": 0,
     "tempfile.mkdtemp": 0,
 }
-EVENTS = {*STARTS_A_PROGRAM, *PLACE_OF_FILE}
+UNPICKLES = "pickle.find_class"  # its arguments are a module and a name in that module
+EVENTS = {*STARTS_A_PROGRAM, *PLACE_OF_FILE, UNPICKLES}
 STARTS_EMPTY = os.O_TRUNC | os.O_EXCL  # the flags of an `open` that keeps no earlier content
 FILE_CLOCK_LAG_NS = 20 * 10**6  # a file's times move in steps, and so lag behind the clock
 
@@ -44,18 +45,24 @@ def _source_of(file: Path) -> Path:
 
 
 class Listener:
-    """It tells the files that a job has read from those that the job has made itself."""
+    """Sorts a job's audit events into the files that it has read and those that it has written."""
 
     def __init__(self) -> None:
         self.began_ns = time.time_ns() - FILE_CLOCK_LAG_NS
         # Each event with its arguments, and with the working directory at that time.
         self.events: deque[tuple[str, tuple[Any, ...], str]] = deque()
         self.made: set[Path] = set()  # files that Python has written anew, and temporary folders
+        self.appended: set[Path] = set()
         self.removed: set[Path] = set()
         self.has_started_a_program = False
 
+    @property
+    def written(self) -> set[Path]:
+        """The files that Python has opened for writing, even if it then wrote nothing."""
+        return self.made | self.appended
+
     def _opened(self, path: Path, mode: str | None, flags: int) -> Path | None:
-        """Take in the opening of a file. Returns the file if it was read, or was meant to be.
+        """Record the opening of a file. Returns the file if it was read, or was meant to be.
 
         `mode` is that of Python's own `open`, and None for `os.open`.
         """
@@ -64,14 +71,15 @@ class Listener:
                 self.made.add(path)
             return None
         if flags & os.O_WRONLY:  # it only appends, as to a log
+            self.appended.add(path)
             return None
         path = _source_of(path)
         is_placeholder = path.name.startswith("<")  # as a SyntaxError opens "<string>"
         is_missed = mode is not None and not path.exists() and not is_placeholder
         return path if path.is_file() or is_missed else None
 
-    def _take_in(self, event: str, arguments: tuple[Any, ...], directory: str) -> Path | None:
-        """Note what an event made or removed. Returns the file that it tried to read, if any."""
+    def _record(self, event: str, arguments: tuple[Any, ...], directory: str) -> Path | None:
+        """Record what an event made or removed. Returns the file that it tried to read, if any."""
         if event in STARTS_A_PROGRAM:
             self.has_started_a_program = True
             return None
@@ -90,21 +98,30 @@ class Listener:
             self.made.add(path)
         return None
 
-    def _is_a_programs_answer(self, path: Path) -> bool:
+    def _is_programs_output(self, path: Path) -> bool:
         """Whether the job has started a program, such as a solver, which has written this file."""
         if not self.has_started_a_program:
             return False
         found = signature(path)
         return found.changed_ns > self.began_ns if found else path in self.removed
 
-    def take_files_read(self) -> list[Path]:
-        """The files that were read or tried since the last asking, but for the job's own."""
-        read = []
+    def take_reads(self) -> tuple[list[Path], list[tuple[str, str]]]:
+        """Empty the queue of events, and return what they read.
+
+        The first list has the files that were read or looked for, except the job's own output.
+        The second has the module and the top-level name of each object that a pickle referred to.
+        """
+        read, unpickled = [], []
         while self.events:
-            path = self._take_in(*self.events.popleft())
+            event, arguments, directory = self.events.popleft()
+            if event == UNPICKLES:
+                unpickled.append((arguments[0], arguments[1].partition(".")[0]))
+                continue
+            path = self._record(event, arguments, directory)
             if path and self.made.isdisjoint([path, *path.parents]):
                 read.append(path)
-        return [path for path in dict.fromkeys(read) if not self._is_a_programs_answer(path)]
+        files = [path for path in dict.fromkeys(read) if not self._is_programs_output(path)]
+        return files, list(dict.fromkeys(unpickled))
 
 
 _listeners: list[Listener] = []
@@ -127,7 +144,7 @@ def _install_hook() -> None:
 
 @contextlib.contextmanager
 def new_listener() -> Iterator[Listener]:
-    """A listener that hears all that this process opens inside this block."""
+    """A listener that records every file that this process opens inside this block."""
     _install_hook()
     _listeners.append(Listener())
     try:

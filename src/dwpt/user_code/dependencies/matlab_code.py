@@ -1,4 +1,4 @@
-"""Follow the calls of a user's MATLAB function, without running it."""
+"""Find the files that a user's MATLAB function may call, and hash them, without running them."""
 
 import contextlib
 import os
@@ -14,7 +14,7 @@ DECLARATION = r"(?m)^function\b\s*(\[.*?\]\s*=|\w+\s*=)?\s*\w+"  # its outputs a
 
 def code_lines(file: Path) -> list[str]:
     """The lines of a .m file that are neither blank nor only a comment. Other files have none."""
-    lines, depth = [], 0  # within so many block comments
+    lines, depth = [], 0  # the number of block comments that are open
     with contextlib.suppress(OSError):
         for line in file.read_bytes().splitlines() if file.suffix == ".m" else ():
             text = line.decode(errors="surrogateescape").strip()
@@ -34,7 +34,7 @@ def matlab_digest(file: Path) -> str:
 
 
 def _files_by_name(folder: Path) -> dict[str, list[Path]]:
-    """The files in and below a folder that each name may call. A class calls all its methods."""
+    """The callable files in and below a folder, by name. A class name gives all its methods."""
     files = defaultdict(list)
     for place, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
@@ -47,7 +47,7 @@ def _files_by_name(folder: Path) -> dict[str, list[Path]]:
 
 
 def called_by(starts: list[Path], folder: Path) -> set[Path]:
-    """The files in and below a folder that these files name, and those that they name in turn."""
+    """The files in and below a folder that the `starts` may call, directly or indirectly."""
     by_name = _files_by_name(folder) if starts else {}
     called: set[Path] = set()
     waiting = list(starts)

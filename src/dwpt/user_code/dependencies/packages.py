@@ -1,4 +1,7 @@
-"""Hashes of the installed packages that a user's code imports, other than those that we need."""
+"""Hash the installed packages that a user's code imports, so that an upgrade solves it again.
+
+The packages that dwpt itself depends on are left out.
+"""
 
 import functools
 import re
@@ -6,7 +9,7 @@ from collections.abc import Mapping
 
 from dwpt.cache.hashes import fingerprint
 
-# Our own dependencies. Stored results outlive an upgrade of these, and of what these need.
+# dwpt's own dependencies. Stored results are kept when these, or their dependencies, are upgraded.
 OURS = "beautifulsoup4 clarabel cvxpy filelock h5py matplotlib numba numpy platformdirs pydantic"
 OURS += " pyyaml scipy snakemake tqdm dwpt"
 
@@ -17,7 +20,7 @@ def _normalised(name: str) -> str:
 
 @functools.cache
 def _our_dependencies() -> set[str]:
-    """The names of the distributions that we depend on, directly or through others."""
+    """The names of the distributions that dwpt depends on, directly or through others."""
     from importlib import metadata
 
     found: set[str] = set()
@@ -53,7 +56,7 @@ def _providers() -> Mapping[str, list[str]]:
 def distributions_of(module: str) -> dict[str, str] | None:
     """The hash of each distribution that provides a top-level module, by the distribution's name.
 
-    Our own dependencies are left out. It is None if no distribution lists the module's files.
+    dwpt's dependencies are left out. Returns None if no distribution lists the module's files.
     """
     if module in OURS.split():
         return {}

@@ -1,4 +1,7 @@
-"""The files that the patterns of `files` match. A folder stands for all in it but hidden files."""
+"""Match the glob patterns that the config key `files` lists.
+
+A folder stands for every file in and below it, except hidden files.
+"""
 
 import fnmatch
 import glob

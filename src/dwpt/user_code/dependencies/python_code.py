@@ -1,7 +1,8 @@
-"""Follow the imports of a user's Python function, without running any of them."""
+"""Hash a user's Python code and follow its imports, without running any of it."""
 
 import ast
 import contextlib
+import functools
 import importlib.util
 import sys
 from collections.abc import Iterator
@@ -13,10 +14,10 @@ from dwpt.cache.hashes import file_digest
 from dwpt.cache.syntax import parsed
 from dwpt.user_code.dependencies.installed import is_in_site_packages
 from dwpt.user_code.dependencies.packages import distributions_of
-from dwpt.user_code.dependencies.reach import mentioned_in, reached_by, statements_of
+from dwpt.user_code.dependencies.reach import mentioned_in, only_defines, reached_by, statements_of
 
-# Code that imports only these opens its files through Python, where a job hears of it. The standard
-# modules among them touch no file, and start no program.
+# Code that imports only these opens its files through Python, where the audit hook sees them. The
+# standard modules among them touch no file, and start no program.
 TRANSPARENT = """
     cvxpy dwpt numpy scipy
     __future__ abc array bisect cmath collections contextlib copy dataclasses datetime decimal enum
@@ -30,27 +31,43 @@ OPAQUE = """
 """.split()  # noqa: SIM905
 
 
-def _statements(file: Path) -> list[ast.stmt] | None:
-    """The statements that importing a file runs, or None if it is no Python that parses."""
+@functools.lru_cache
+def _parse(source: bytes, function: str | None) -> list[ast.stmt]:
+    """The statements of some source: all of them, or those that one `function` can reach."""
+    if function:
+        return reached_by([function], _parse(source, None))
+    return list(statements_of(ast.parse(source)))
+
+
+def statements_in(file: Path, function: str | None = None) -> list[ast.stmt] | None:
+    """The statements that importing a file runs, or only those that one `function` can reach.
+
+    Returns None if the file is not valid Python.
+    """
     if file.suffix == ".py":
         with contextlib.suppress(OSError, SyntaxError, ValueError, RecursionError):
-            return list(statements_of(ast.parse(file.read_bytes())))
+            return _parse(file.read_bytes(), function)
     return None
 
 
+def unreached_names(file: Path, function: str | None) -> set[str | None]:
+    """The top-level names of a file whose definitions a function of that file cannot reach."""
+    unreached = set(statements_in(file) or ()) - set(statements_in(file, function) or ())
+    return set(map(only_defines, unreached))
+
+
 def python_digest(file: Path, function: str | None = None) -> str:
-    """The hash of a module, or of what one `function` of it reaches. A bad one counts by bytes."""
-    statements = _statements(file)
-    if statements is None:
-        return file_digest(file)
-    return parsed(
-        reached_by(function, statements) if function else statements, is_ours=False
-    ).digest
+    """The hash of a module, or of what one `function` of it can reach.
+
+    A file that is not valid Python is hashed by its bytes.
+    """
+    statements = statements_in(file, function)
+    return file_digest(file) if statements is None else parsed(statements, is_ours=False).digest
 
 
 def words_in(file: Path) -> set[str]:
-    """The names and the pieces of text in a Python file. Any other file has none."""
-    return mentioned_in(_statements(file) or [])
+    """The names and the strings in a Python file. Any other file has none."""
+    return mentioned_in(statements_in(file) or [])
 
 
 def _top_level_spec(name: str, folders: list[Path]) -> ModuleSpec | None:
@@ -86,13 +103,12 @@ class Imports:
     folders: list[Path]
     modules: set[Path] = field(default_factory=set)  # the files of the user's own
     packages: dict[str, str] = field(default_factory=dict)  # each distribution's hash
-    ours: set[str] = field(default_factory=set)  # such as "dwpt.solve": what it may take from us
+    ours: set[str] = field(default_factory=set)  # such as "dwpt.solve": what it may use of dwpt
     opaque: list[str] = field(default_factory=list)  # how it could read unseen: "a.py uses os"
 
     def follow(self, file: Path, function: str | None = None) -> None:
-        """Take in a file's imports: all of them, or those that one `function` can reach."""
-        statements = _statements(file) or []
-        reached = reached_by(function, statements) if function else statements
+        """Add a file's imports: all of them, or those that one `function` can reach."""
+        statements, reached = statements_in(file) or [], statements_in(file, function) or []
         imports, mentioned = parsed(reached, is_ours=False).imports, mentioned_in(reached)
         self.opaque += [f"{file.name} uses {name}" for name in OPAQUE if name in mentioned]
         if any(name.partition(".")[0] == "dwpt" for name in imports):

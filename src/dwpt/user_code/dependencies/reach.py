@@ -1,4 +1,4 @@
-"""The part of a user's Python file that one of its functions can reach.
+"""Find the part of a user's Python file that one of its functions can reach.
 
 Only that part decides the function's results. So a measure that shares a file with a scheme can be
 edited without solving the scheme again.
@@ -44,7 +44,7 @@ def _may_have_effects(node: ast.AST) -> bool:
     return isinstance(node, ast.Call | ast.NamedExpr)
 
 
-def _only_defines(statement: ast.stmt) -> str | None:
+def only_defines(statement: ast.stmt) -> str | None:
     """The name that a statement defines, if it is sure to do nothing else."""
 
     def is_pure(node: ast.AST) -> bool:
@@ -81,23 +81,26 @@ def _globals_read(scope: symtable.SymbolTable) -> set[str]:
     return names.union(*map(_globals_read, scope.get_children()))
 
 
-def reached_by(function: str, statements: list[ast.stmt]) -> list[ast.stmt]:
-    """A file's statements, without the definitions that this function of it cannot reach.
+def reached_by(names: Iterable[str], statements: list[ast.stmt]) -> list[ast.stmt]:
+    """A file's statements, without the definitions that cannot be reached from these names.
 
     An attribute or a local variable reaches nothing, even if it is called `design` as a scheme is.
     """
-    defined = [_only_defines(statement) for statement in statements]
-    needed: set[str | None] = {function, None}  # None stands for a statement that may do anything
+    defined = [only_defines(statement) for statement in statements]
+    needed: set[str | None] = {*names, None}  # None stands for a statement that may do anything
+    examined: set[ast.stmt] = set()
     while True:
         kept = [each for each, name in zip(statements, defined, strict=True) if name in needed]
-        if mentioned_in(kept) & INTROSPECTION:
+        new = [each for each in kept if each not in examined]
+        examined.update(new)
+        if mentioned_in(new) & INTROSPECTION:
             return statements
         try:
-            read = _globals_read(symtable.symtable("\n".join(map(ast.unparse, kept)), "", "exec"))
+            read = _globals_read(symtable.symtable("\n".join(map(ast.unparse, new)), "", "exec"))
         except SyntaxError:  # importing the file will say so
             return statements
         # Since Python 3.12, a comprehension's variable can hide a global of its name from symtable.
-        nodes = (node for statement in kept for node in ast.walk(statement))
+        nodes = (node for statement in new for node in ast.walk(statement))
         loops = [ast.Expr(node.target) for node in nodes if isinstance(node, ast.comprehension)]
         read |= mentioned_in(loops)
         if read <= needed:

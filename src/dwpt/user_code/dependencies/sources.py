@@ -1,14 +1,14 @@
-"""What a user's function depends on: its code, its packages, and the files listed for it.
+"""Find what a user's function depends on: its code, its packages, and the files listed for it.
 
-All of that is found before the function runs. Paths are relative to the working directory, so that
-a study can be moved.
+Their hashes make up the function's part of a cache key, and are all known before the function runs.
+Paths are relative to the working directory, so that a study can be moved.
 """
 
 import functools
 import importlib
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import dwpt
@@ -22,7 +22,7 @@ from dwpt.user_code.dependencies.python_code import Imports, python_digest, word
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """The hashes of all that one function depends on, each under its name."""
+    """The hashes of everything that one function depends on."""
 
     file: str
     function: str | None  # None in MATLAB
@@ -31,9 +31,14 @@ class Sources:
     modules: Mapping[str, str]  # the user's further code, by path
     listed: Mapping[str, str]  # the files that the patterns match, by path
     packages: Mapping[str, str]  # by the name of the distribution
-    ours: Sequence[str]  # our modules that it may call
-    place: str = ""  # a folder of the listed files, if the code spells out its absolute path
+    ours: Sequence[str]  # the modules of dwpt that it may call
+    place: str = ""  # a folder of the listed files, if the code or `options` has its full path
     unseen: str | None = None  # why it must state `files`, if it must and has not
+    owner: str = "its series"  # the entry of the config that holds its `files`, for messages
+
+    def __str__(self) -> str:
+        name = Path(self.file).name
+        return f"{name}:{self.function}" if self.function else name
 
     @property
     def parts(self) -> dict[str, str]:
@@ -52,17 +57,38 @@ class Sources:
         """Its code and its listed files."""
         return list(dict.fromkeys([self.file, *self.modules, *self.listed]))
 
-    def changed_files(self) -> list[str]:
-        """The paths of its code and its listed files that have since changed, come or gone."""
+    def _changes(self, listed_now: Iterable[str]) -> list[str]:
         then = {self.file: self.own, **self.modules, **self.listed}
         now = {self.file: _digest(self.file, self.function)}
-        now |= {path: _digest(path) for path in (*self.modules, *matching(self.patterns))}
+        now |= {path: _digest(path) for path in (*self.modules, *listed_now)}
         return differing(then, now)
 
+    def changed_files(self) -> list[str]:
+        """The paths of its code and listed files that have since changed, appeared or gone."""
+        return self._changes(matching(self.patterns))
+
     def has_changed(self) -> bool:
-        """Whether any of its files or packages has changed since it was found."""
+        """Whether any file or package that it has a hash of has since changed or gone.
+
+        A new file that matches a pattern does not count. The user may have narrowed `files` to the
+        old files since then, and that gives the same cache key.
+        """
         packages = {name: distribution_digest(name) for name in self.packages}
-        return packages != self.packages or bool(self.changed_files())
+        return packages != self.packages or bool(self._changes(self.listed))
+
+    def as_used_by(self, owner: str, options: object) -> "Sources":
+        """The same sources for one entry of the config, whose options may hold a full path too."""
+        place = self.place or _place_in(strings_in_options(options), self.listed)
+        return replace(self, owner=owner, place=place)
+
+
+def strings_in_options(options: object) -> Iterator[str]:
+    """The strings among a scheme's options, however deeply they are nested in lists and dicts."""
+    if isinstance(options, str):
+        yield options
+    elif isinstance(options, Mapping | list | tuple):
+        for each in options.values() if isinstance(options, Mapping) else options:
+            yield from strings_in_options(each)
 
 
 def differing(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
@@ -90,24 +116,24 @@ def _digest(path: str, function: str | None = None) -> str:
 
 
 def _our_modules(names: set[str]) -> list[str]:
-    """Our modules that code may run by names such as "dwpt.evaluate" or "dwpt.model.factored"."""
+    """The modules of dwpt behind names such as "dwpt.evaluate" or "dwpt.model.factored"."""
     modules = {dwpt.MODULES.get(name.removeprefix("dwpt."), name) for name in names}
     if names & {"dwpt.solve", "dwpt.sweep"}:  # they take any scheme by its name
         modules |= {f"dwpt.schemes.{file.stem}" for file in PACKAGE.glob("schemes/[a-z]*.py")}
-    # Our code lies in subpackages, so a name with one dot is only some word of the user's.
+    # dwpt's code lies in subpackages, so a name with only one dot is not one of its modules.
     return sorted(name for name in modules if name.count(".") > 1)
 
 
-def _place_in_code(code: Iterable[str], listed: Iterable[str]) -> str:
-    """A folder of the listed files whose absolute path stands in the code, or else "".
+def _place_in(strings: Iterable[str], listed: Iterable[str]) -> str:
+    """A folder of the listed files whose absolute path appears in one of the strings, or else "".
 
-    In a copy of the study, such code still reads the original's files and not the listed ones. So
-    the copy must not take over the original's results.
+    In a copy of the study, such a path still leads to the original's files and not to the listed
+    ones. The folder is part of the cache key, so the copy does not reuse the original's results.
     """
     folders = {str(Path(path).absolute().parent) for path in listed if not Path(path).is_absolute()}
     if not folders:
         return ""
-    words = [word for file in map(Path, code) for word in (*words_in(file), *code_lines(file))]
+    words = [text.replace("~/", os.path.expanduser("~/")) for text in strings]  # noqa: PTH111
     for folder in (str(Path.cwd()), *sorted(folders)):
         if any(folder in word for word in words):
             return folder
@@ -131,6 +157,8 @@ def find_sources(file: str, function: str | None, patterns: Sequence[str] | None
         imports.follow(module)
     modules = sorted(map(movable, imports.modules | called_by(matlab, folder)))
 
+    code = map(Path, (file, *modules))
+    words = (word for each in code for word in (*words_in(each), *code_lines(each)))
     unseen = None
     if patterns is None and function is None:
         unseen = f"{Path(file).name} could read files that we cannot see"
@@ -145,6 +173,6 @@ def find_sources(file: str, function: str | None, patterns: Sequence[str] | None
         listed={path: _digest(path) for path in listed},
         packages=imports.packages,
         ours=_our_modules(imports.ours),
-        place=_place_in_code([file, *modules], listed),
+        place=_place_in(words, listed),
         unseen=unseen,
     )
