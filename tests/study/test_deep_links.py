@@ -7,7 +7,11 @@ from support import gaussian, planner
 from sweeps import seen
 
 import dwpt
-from dwpt.model.deep_fades import deepened_link
+from dwpt.model.candidates import Draws
+from dwpt.model.deep_fades import deepened, deepened_link
+from dwpt.model.draw_settings import DrawSettings
+from dwpt.model.own_model import Link
+from dwpt.model.propagation import Propagation
 
 pytestmark = [
     pytest.mark.usefixtures("here"),
@@ -52,14 +56,41 @@ def test_a_joint_fade_of_h_p_and_a_used_link_has_its_exact_chance(name, gain, en
         return 26 * abs(channels.h_p[:, 0]) ** 2 + np.sum(abs(link) ** 2, axis=1) / gain < level
 
     keys = keys | MODEL | {"antennas": 1, "measures": {"faded": is_faded}}
-    (series,) = dwpt.sweep("seed", [1], {"uses": name}, draws=100_000, **keys).values()
+    (series,) = dwpt.sweep("seed", [1], {"uses": name}, draws=200_000, **keys).values()
     events = (series.weight * series.faded)[0]
     assert abs(events.mean() - chance) < 4 * stats.sem(events) < 0.6 * chance
 
 
 def test_the_weights_of_two_used_links_multiply():
-    none, f, H, both = (seen(50, uses=uses, **MODEL)[1] for uses in ([], "f", "H", ["H", "f"]))
+    keys = MODEL | {"links": MODEL["links"] | {"k": ["pt", "sr"]}}
+    uses = (["k"], ["k", "f"], ["k", "H"], ["k", "H", "f"])
+    none, f, H, both = (seen(50, uses=each, **keys)[1] for each in uses)
     np.testing.assert_allclose(both.weight * none.weight, f.weight * H.weight, rtol=1e-12)
+
+
+@pytest.mark.parametrize("antennas", [1, 4])
+@pytest.mark.parametrize("link", [0, 1], ids=["g", "h_p"])
+def test_the_mixture_gives_a_fade_of_the_papers_links_its_exact_chance(antennas, link):
+    rng = np.random.default_rng(1)
+    x, weight = deepened(gaussian(rng, 3, 60_000, antennas), rng.random(60_000))
+    squared = np.sum(abs(x[link]) ** 2, axis=1)
+    for chance in (1, 0.5, 1e-2, 1e-5):
+        events = weight * (squared <= stats.gamma(antennas).ppf(chance))
+        assert abs(events.mean() - chance) < 4 * stats.sem(events) < 0.6 * chance
+    assert weight.max() <= 3
+
+
+def test_a_draw_with_deep_links_does_not_depend_on_its_chunk():
+    link, settings = (
+        Link("f", ("pt", "pr"), ((0, 0), (3, 4)), (None, None)),
+        DrawSettings(sampling="deep"),
+    )
+    whole, part = (
+        Draws(slice(start, 40), 4).candidate(Propagation(), settings, deep_links=(link,))
+        for start in (0, 25)
+    )
+    np.testing.assert_array_equal(part.weight, whole.weight[25:])
+    np.testing.assert_array_equal(part.true.g, whole.true.g[25:])
 
 
 def test_a_point_with_deep_links_has_a_key_of_its_own_even_under_our_scheme():

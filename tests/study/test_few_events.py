@@ -1,6 +1,6 @@
 """How often a 95% interval excludes the truth, where few events carry the estimate.
 
-Each case tabulates 2,000 simulated runs. With `pytest -s` it prints the figures of docs/files.md.
+Most cases tabulate 2,000 simulated runs. With `pytest -s` it prints the figures of docs/files.md.
 """
 
 import functools
@@ -114,9 +114,9 @@ def rows_of_fades(is_used, chance, draws, loss=1):
         (False, 0.02, 400, 1),
         (False, 0.1, 400, 2),
         (False, 0.7, 400, 10),
-        (True, 5e-4, 100, 1),
-        (True, 5e-4, 400, 2),
-        (True, 0.5, 1200, 10),
+        (True, 5e-4, 20, 1),
+        (True, 5e-4, 50, 2),
+        (True, 0.5, 100, 10),
     ],
 )
 def test_a_deep_share_whose_event_is_a_fade_of_the_users_link(is_used, chance, draws, events):
@@ -127,6 +127,46 @@ def test_a_deep_share_whose_event_is_a_fade_of_the_users_link(is_used, chance, d
 
 def test_a_deep_mean_that_a_fade_of_the_users_link_carries():
     assert misses(rows_of_fades(False, 0.02, 400, loss=7.0), 7 * 0.02) <= MOST_MISSES
+
+
+@functools.cache
+def deep_draws_of_antenna_selection():
+    """Deep draws that measure the strongest of the three entries of g, and of a used link f."""
+    keys = {
+        "pt_position": [0, 0],
+        "st_position": [0.2, 0],
+        "antennas": 3,
+        "path_loss_exponent": 3,
+        "nodes": {"far": {"position": [1, 0], "antennas": 3}},
+        "links": {"f": ["pt", "far"]},
+        "measures": {
+            "best_g": lambda channels, system, result: np.max(abs(channels.g) ** 2, axis=1),
+            "best_f": lambda channels, system, result: np.max(abs(channels.f) ** 2, axis=1),
+        },
+    }
+    series = {"scheme": "zf", "uses": ["f"], "sampling": "deep"}
+    (deep,) = dwpt.sweep("seed", [1], series, draws=200_000, **keys).values()
+    return deep
+
+
+@pytest.mark.filterwarnings("ignore:ST harvests from")  # distances below 1 m give a gain
+@pytest.mark.parametrize(("dbm", "exact"), [(10, 1.4212e-3), (15, 5.1597e-5), (20, 8.1866e-7)])
+def test_a_deep_outage_that_needs_fades_of_a_used_and_of_an_unused_link(dbm, exact):
+    """A relay decodes and forwards over a link k, beside a direct link f. Both need an SINR of 3.
+
+    The series does not use k, so k is plain Rayleigh fading, which each run draws again.
+    """
+    deep, rng, rows = deep_draws_of_antenna_selection(), np.random.default_rng(1), []
+    x, d = 0.5 * 10 ** (dbm / 10) * deep.best_g[0], 10 ** (dbm / 10) * deep.best_f[0]
+    for _ in range(10):
+        taken = rng.integers(len(x), size=(20, 50_000))
+        k = rng.exponential(0.8**-3, taken.shape)
+        relayed = np.where(0.8 * x / (0.2 * x + 1) >= 3, 0.7 * x, 0)[taken] * k
+        is_served = np.maximum((0.8 * d / (0.2 * d + 1))[taken], relayed) >= 3
+        runs = made_up.series("A", 1.0 * is_served, columns={"weight": deep.weight[0, taken]})
+        rows += tabulate(made_up.results(runs), "outage")
+    assert misses(rows, exact) <= MOST_MISSES
+    print(f"on {effective_events(rows):.1f} effective events")
 
 
 def test_50_served_draws_have_students_interval_and_no_more():

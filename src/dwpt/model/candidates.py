@@ -1,4 +1,8 @@
-"""The one source of random channels: each candidate relay's, as ST knows them and as they are."""
+"""Draw the random channels of each candidate relay: the true ones, and ST's estimates.
+
+All random channels come from the class `Draws`, which combines the random streams and fading
+distributions of fading.py with path loss, shadowing and importance sampling.
+"""
 
 import functools
 import math
@@ -17,17 +21,18 @@ from dwpt.model.propagation import Place, Position, Propagation, path
 
 # The number of one candidate, or an array (draws,) with the number of one for each draw.
 RelayNumber = int | Array
-# A user's fading law: (unit fading x, the link's name, the draws, the candidate, the importance
-# weights of x or None) to a new x.
+# A custom fading distribution. It takes the unit fading x, the link's name, the draws, the
+# candidate's number and the importance weights of x (or None), and returns a new x.
 FadingFunction = Callable[[Array, str, slice, int, Array | None], Array]
 
-FADING_ENTRIES = 2**14  # of x, in one call of a user's law
+FADING_ENTRIES = 2**14  # entries of x in one call of a custom fading distribution
 
 
 class Candidate(NamedTuple):
-    """One relay in each draw. `position` is (draws, 2), in metres.
+    """One relay in each draw: its estimated (`known`) and `true` channels, and its position.
 
-    `weight` (draws,) is each draw's importance weight, where deep fades are drawn too often.
+    `position` is (draws, 2), in metres. Under `sampling: deep`, `weight` (draws,) is each draw's
+    importance weight.
     """
 
     known: Channels
@@ -48,16 +53,16 @@ def _for_relay(relay: RelayNumber, of_one: Callable[[int], Array]) -> Array:
 
 
 class Draws:
-    """A run of draws, for points that have at most so many antennas and relays.
+    """A range of draws, for sweep points that have at most the given `antennas` and `relays`.
 
-    It remembers the random numbers that it has drawn, so the points of a sweep share that work.
+    The random numbers are cached, so that the points of a sweep do not draw them again.
     """
 
     def __init__(self, draws: slice, antennas: int, relays: int = 1) -> None:
         self.draws = draws
         self.count = draws.stop - draws.start
         self.antennas = antennas
-        # Each relay has channels and errors of its own; the rest is room for the user's links.
+        # Each relay has channels and errors of its own; the other 16 are for custom links.
         self._scattering = functools.lru_cache(2 * relays + 16)(
             lambda seed, relay, links, size: fading.scattering(seed, size, draws, relay, links)
         )
@@ -95,13 +100,13 @@ class Draws:
         )
 
     def _link_normals(self, seed: int, link: Link, relay: RelayNumber) -> Array:
-        """The CN(0, 1) entries of a link of the user's: (draws, *its shape)."""
+        """The CN(0, 1) entries of a custom link: (draws, *its shape)."""
         number, entries = fading.link_number(link.name), math.prod(link.shape)
 
         def of_one(k: int) -> Array:
             if len(link.shape) == 2:
                 return self._matrices(seed, k, number, link.shape)[None]
-            # At ST all its antennas are drawn, so that the points along that axis share them.
+            # All antennas of ST are drawn, so that a sweep over them draws only once.
             size = self.antennas if "st" in link.ends else entries
             vectors = self._scattering(seed, k, (number,), size)[..., :entries]
             return vectors.reshape(1, self.count, *link.shape)
@@ -109,18 +114,20 @@ class Draws:
         return _for_relay(relay, of_one)[0]
 
     def _paper_normals(
-        self, model: Propagation, settings: DrawSettings, relay: RelayNumber
+        self, model: Propagation, settings: DrawSettings, relay: RelayNumber, has_deep_links: bool
     ) -> tuple[Array, Array | None]:
         """The entries of g, h_p and h_s, as (3, draws, M), and each draw's weight if it has one."""
         x = self._normals(model, relay, (0, 1, 2))
-        if settings.sampling == "deep":
-            return deepened(x)
-        return x, None
+        if settings.sampling != "deep":
+            return x, None
+        if has_deep_links:
+            return deepened(x, self._uniforms(model.seed, (fading.DEPTH_LIMIT,))[:, 0])
+        return deepened(x)
 
     def _amplitude(
         self, model: Propagation, name: str, gain: float | Array, relay: RelayNumber
     ) -> Array:
-        """The root of a link's mean power `gain` after shadowing: a number, or (draws, 1)."""
+        """The square root of a link's power `gain` after shadowing: a number, or (draws, 1)."""
         if not model.shadowing_db:
             return np.sqrt(gain)
         number = fading.link_number(name)
@@ -138,9 +145,9 @@ class Draws:
     ) -> Array:
         """Join what `of_run` gives, as (links, draws, ...), for runs of draws with fixed bounds.
 
-        A user's law is called on such runs. It then gets the same input however the draws are cut
-        into jobs, and so gives the same channels, even if it draws random numbers of its own.
-        The runs are shorter for a link with many `entries` in a draw.
+        A custom fading distribution is called on such runs. It then gets the same input however
+        the draws are cut into jobs, and so gives the same channels, even if it draws random numbers
+        itself. The runs are shorter for a link with many `entries` in a draw.
         """
         size = max(1, FADING_ENTRIES // max(model.antennas, entries))
         skipped = self.draws.start % size
@@ -171,13 +178,13 @@ class Draws:
         def channels(unit: list[Array] | Array) -> Channels:
             return Channels(*(a * x for a, x in zip(amplitudes, unit, strict=True)))
 
-        x, weight = self._paper_normals(model, settings, relay)
+        x, weight = self._paper_normals(model, settings, relay, bool(deep_links))
         for link in deep_links:
             weight = weight * deepened_link(self._link_normals(model.seed, link, relay))[1]
         if custom_fading:
 
             def with_custom_fading(run: Draws, k: int) -> Array:
-                normals, weights = run._paper_normals(model, settings, k)
+                normals, weights = run._paper_normals(model, settings, k, bool(deep_links))
                 unit = _paper_fading(model, normals, run._place(model, settings, k))
                 return np.array(
                     [
@@ -205,9 +212,9 @@ class Draws:
         custom_fading: FadingFunction | None = None,
         deep_links: tuple[Link, ...] = (),
     ) -> Candidate:
-        """A relay's g, h_p and h_s in each draw. Asking again for the last one costs nothing.
+        """A relay's g, h_p and h_s in each draw. The most recent result is cached.
 
-        Its weights cover the `deep_links`, which are those of the user's that get deep fades.
+        The weights include those of the `deep_links`, the custom links that get deep fades.
         """
         key = model, settings, np.asarray(relay, np.int64).tobytes(), custom_fading, deep_links
         if self._last is None or self._last[0] != key:
@@ -285,7 +292,7 @@ class Draws:
         return np.reshape(amplitude, (-1, *[1] * len(link.shape))) * x
 
     def seeds(self, seed: int, purpose: tuple[int, ...], relay: RelayNumber) -> Array:
-        """A seed of 32 bits in each draw, for the random numbers of a user's function."""
+        """A seed of 32 bits in each draw, for the random numbers of a custom function."""
         (u,) = _for_relay(
             relay, lambda k: self._uniforms(seed, (fading.SEEDS, *purpose, k))[None, :, 0]
         )
@@ -310,7 +317,7 @@ class Draws:
 
 
 def _unit_fading(model: Propagation, x: Array, sines: Sequence[float | Array]) -> Array:
-    """A link's fading of mean power 1, from CN(0, 1) entries x (draws, ...), under our own laws.
+    """Apply the built-in fading distributions to CN(0, 1) entries x (draws, ...), at power 1.
 
     `sines` gives the direction of the line of sight for each further axis of x.
     """
@@ -328,7 +335,7 @@ def _paper_fading(model: Propagation, x: Array, place: Place) -> list[Array]:
 def covering_radii(
     model: Propagation, settings: DrawSettings, position: Position
 ) -> dict[str, float]:
-    """The radii `eps_p` and `eps_s` that hold both of ST's errors with probability `eps_coverage`.
+    """The radii `eps_p` and `eps_s` that contain both CSI errors with probability `eps_coverage`.
 
     With that probability c, ε² = τ² β P⁻¹(M, √c), where β is a link's scattered power and P is the
     regularised incomplete gamma function. The two errors are independent, so each gets √c.

@@ -1,4 +1,4 @@
-"""Seeded random streams, and the laws that turn them into small-scale fading."""
+"""Seeded random streams, and the fading distributions that turn them into channel entries."""
 
 import functools
 import hashlib
@@ -13,12 +13,13 @@ from dwpt.model.channels import LINKS, Array, chunked
 from dwpt.model.parameters import MAX_ANTENNAS
 
 # The first entry of a stream's key says what the stream is for. Those of g, h_p and h_s are 0, 1
-# and 2. docs/api.md documents them all, so none may ever change.
+# and 2. docs/random_numbers.md documents them all, so none may ever change.
 ERRORS = (4, 5)  # the noise in ST's estimates of h_p and h_s
 PLACES = 6  # a candidate's place in `relay_area`
 RANDOM_SELECTION = 7
 SHADOWING = 8
-SEEDS = 9  # of the random numbers that a user's function draws
+SEEDS = 9  # of the random numbers that a custom function draws
+DEPTH_LIMIT = 10  # which limit on the depth of a fade a draw takes, under `sampling: deep`
 # The noise in ST's estimate of a custom link is drawn like a link whose name has this suffix.
 ERROR_SUFFIX = ".error"
 
@@ -26,7 +27,7 @@ TILE = 8  # a link that is a matrix has one stream for each tile of TILE × TILE
 
 
 def link_number(name: str) -> int:
-    """The first entry of a link's keys. For a user's link it is 64 bits of its name's SHA-256."""
+    """The first entry of a link's keys. For a custom link it is 64 bits of its name's SHA-256."""
     if name in LINKS:
         return LINKS.index(name)
     return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big")
@@ -38,7 +39,7 @@ def _stream_start(seed: int, key: tuple[int, ...]) -> Any:
     return np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)).state
 
 
-def _shares(words: Array) -> Array:
+def _unit_interval(words: Array) -> Array:
     """A number from 0 to 1 for each word of 64 bits, from its top 53."""
     return (words >> np.uint64(11)) * 2.0**-53
 
@@ -54,7 +55,7 @@ def uniform(seed: int, keys: Sequence[tuple[int, ...]], draws: slice) -> list[Ar
     for row, key in enumerate(keys):
         stream.state = _stream_start(seed, key)
         words[row] = stream.advance(2 * draws.start).random_raw(count)
-    return [_shares(words[:, word::2]) for word in range(2)]
+    return [_unit_interval(words[:, word::2]) for word in range(2)]
 
 
 def _box_muller(u: Array, v: Array) -> Array:
@@ -93,7 +94,7 @@ def matrix_scattering(
 
     Each tile of the matrix has a stream, in which a draw takes two words for each entry of the
     whole tile, row by row. So more antennas at either end extend fewer. A stream for each entry
-    would do that too, but to start so many would cost far more than a short run of draws.
+    would do that too, but starting so many streams costs far more than a short run of draws.
     """
     count, words_a_draw = draws.stop - draws.start, 2 * TILE**2
     stream, words = np.random.PCG64(0), np.empty((count, *shape, 2), np.uint64)
@@ -105,7 +106,7 @@ def matrix_scattering(
         for run in chunked(range(count), TILE**2):  # whole tiles may be far larger than the link
             tiles = stream.random_raw((run.stop - run.start, TILE, TILE, 2))
             inside[run] = tiles[:, :rows, :columns]
-    return _box_muller(_shares(words[..., 0]), _shares(words[..., 1]))
+    return _box_muller(_unit_interval(words[..., 0]), _unit_interval(words[..., 1]))
 
 
 def shadowing_normals(seed: int, draws: slice, relay: int, link: int) -> Array:
