@@ -1,6 +1,6 @@
-"""The energy harvester: RF power in, usable power out, both in mW.
+"""The energy harvester's usable output power as a function of its RF input power, in mW.
 
-These functions run as they are on NumPy arrays, and compiled on scalars.
+These functions run both on NumPy arrays and, compiled by numba, on scalars.
 """
 
 import functools
@@ -21,7 +21,7 @@ class Harvester(NamedTuple):
 
 
 def tabulated(table: Any, power: Any, otherwise: Any) -> Any:
-    """Linear between the rows, 0 below the first, and flat above the last."""
+    """Interpolate a table: linear between its rows, 0 below the first, and flat above the last."""
     if table is None:
         return otherwise
     return np.interp(power, table[0], table[1]) * (power >= table[0, 0])
@@ -41,7 +41,7 @@ def harvest(harvester: Harvester, power: Any) -> Any:
 
 
 def harvest_slopes(harvester: Harvester, power: float) -> tuple[float, float]:
-    """The first and second derivatives of `harvest` in `power`, but not of a table."""
+    """The first and second derivatives of `harvest` in `power`. A table is not supported."""
     if not harvester.logistic:
         return harvester.efficiency, 0.0
     a, b = harvester.steepness, harvester.midpoint

@@ -1,4 +1,4 @@
-"""A measured harvester: its rows, and the curve that they stand for. Powers are in mW."""
+"""Check the table of a measured harvester, and turn its rows into a curve. Powers are in mW."""
 
 import functools
 import itertools
@@ -12,13 +12,14 @@ MAX_ROWS = 10_000
 
 
 class Rows(tuple[tuple[float, float], ...]):
-    """Pairs (input, output) by rising input, which have been checked."""
+    """Checked pairs (input, output), sorted by input."""
 
     def __deepcopy__(self, _: Any) -> "Rows":
         return self
 
 
 def checked_rows(inputs: Any, outputs: Any, places: list[str]) -> Rows:
+    """Check and sort a table's rows. `places` names each row for error messages."""
     if not 2 <= len(inputs) <= MAX_ROWS:
         raise InputError(f"needs from 2 to {MAX_ROWS:,} rows, and has {len(inputs):,}")
     for place, given, made in zip(places, inputs, outputs, strict=True):
@@ -54,9 +55,9 @@ def as_rows(value: Any) -> Rows:
 
 @functools.lru_cache
 def never_falling(rows: Rows) -> Any:
-    """ST can always discard input, so it gets the running maximum of the curve: (2, corners).
+    """The running maximum of the curve, as (2, corners), since ST can always discard input.
 
-    After a dip, that stays level until the curve regains its peak, which is between two rows.
+    After a dip, the maximum stays level until the curve regains its peak, usually between two rows.
     """
     corners = [rows[0]]
     for (x0, y0), (x1, y1) in itertools.pairwise(rows):

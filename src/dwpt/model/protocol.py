@@ -1,8 +1,8 @@
-"""What ρ means for signal, interference, budget and time, under each protocol.
+"""The two protocols: how the split ρ sets the relay's noise, its budget and the time to send.
 
-Power splitting is the paper's. Time switching is ours: for 1 − ρ of the block PT, PR and SR send
-energy; then PT sends for ρ/2, with PR and SR silent, and ST for ρ/2. `split_of` runs as it is on
-NumPy arrays, and compiled on scalars.
+Power splitting is the paper's protocol. Time switching is defined by this project: for a fraction
+1 − ρ of the block, PT, PR and SR send energy. Then PT sends for ρ/2, with PR and SR silent, and ST
+sends for ρ/2. `split_of` runs both on NumPy arrays and, compiled by numba, on scalars.
 """
 
 from typing import Any, NamedTuple
@@ -14,18 +14,18 @@ from dwpt.model.system import Constants
 
 
 class Split(NamedTuple):
-    """One ρ, and what it leaves the relay. Powers are in mW."""
+    """The quantities that follow from a split ρ. Powers are in mW."""
 
     rho: Any
-    kept: Any  # the share of the received power that is signal: K = √kept F
-    time: Any  # the share of the block that carries information: a rate is time · log2(1 + SINR)
+    kept: Any  # the fraction of the received power that is forwarded: K = √kept F
+    time: Any  # the fraction of the block for information: a rate is time · log2(1 + SINR)
     noise: Any  # n = σ_r² + σ_c²/kept
     budget: Any  # P, the most that ST may spend: (3)
     target: Any  # Γ, the SINR that meets the PU's demand
 
 
 def split_of(rho: Any, rest: Any, received: Any, c: Constants) -> Split:
-    """`rest` is 1 − ρ, to full precision, and `received` is the bracket of (3)."""
+    """The `Split` at ρ. `rest` is 1 − ρ exactly, and `received` is the RF power at ST."""
     whole = 1.0 + 0.0 * rho
     if not c.time_switching:
         noise = c.noise_antenna + c.noise_circuit / rho
@@ -38,5 +38,5 @@ def split_of(rho: Any, rest: Any, received: Any, c: Constants) -> Split:
 
 
 def while_informing(c: Constants) -> Constants:
-    """The system as ST hears it together with PT's message."""
+    """The constants while PT sends its message. Time switching then silences PR and SR."""
     return c._replace(p_pr=0.0, p_sr=0.0) if c.time_switching else c
