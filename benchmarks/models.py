@@ -1,4 +1,4 @@
-"""What a signal model of the user's costs, as ratios of times on one core."""
+"""What a custom signal model costs, as ratios of times on one core."""
 
 import functools
 from collections.abc import Callable
@@ -13,6 +13,14 @@ import dwpt
 from dwpt.simulation import measuring
 
 DIRECT = {"signal_model": f"{MODELS}/direct.py:rates", "links": {"f": ["pt", "pr"]}}
+EAVESDROPPER = {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}}
+# Models in which the best powers are not the least in F and the rest in w.
+SEARCHED: dict[str, dict[str, Any]] = {
+    "a secrecy rate": {"signal_model": f"{MODELS}/secrecy.py:rates", **EAVESDROPPER},
+    "an energy efficiency": {"signal_model": f"{MODELS}/efficiency.py:rates"},
+    "cancellation at SR": {"signal_model": f"{MODELS}/cancellation.py:rates"},
+    "an interference cap": {"signal_model": f"{MODELS}/capped.py:rates", **EAVESDROPPER},
+}
 
 
 def sweep(series: Any = "optimal", **keys: Any) -> Callable[[], Any]:
@@ -41,6 +49,13 @@ def report() -> str:
             sweep({"fit_powers": True}, **DIRECT),
             sweep(),
         ),
+        **{
+            (f"`fit_powers` with {name}", "a plain sweep"): (
+                sweep({"fit_powers": True}, **keys),
+                sweep(),
+            )
+            for name, keys in SEARCHED.items()
+        },
         ("A sweep whose measure is tested for mixing draws", "no such test"): (measured, untested),
     }
     lines = ["| Work | Against | Ratio of times |", "|---|---|---|"]

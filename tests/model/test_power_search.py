@@ -1,13 +1,38 @@
 """`fit_powers` under models that are not the paper's, against a search on a grid."""
 
+import functools
+import runpy
+
 import numpy as np
+import power_grid
 import pytest
 from scipy.optimize import brentq
+from support import MODELS
 
 import dwpt
 
 CHANNELS, SYSTEM = dwpt.draw_channels(12, seed=3), dwpt.System(min_pu_rate=2)
 OPTIMUM = dwpt.solve(CHANNELS, SYSTEM)
+
+WITH_EVE = dwpt.draw_channels(30, seed=5).with_links(h_e=1.5 * dwpt.draw_channels(30, seed=6).h_s)
+NAMES = ("secrecy", "efficiency", "cancellation", "capped")
+RATES = {name: runpy.run_path(f"{MODELS}/{name}.py")["rates"] for name in NAMES}
+NOISES = ("noise_antenna_dbm", "noise_circuit_dbm", "noise_pr_dbm", "noise_sr_dbm")
+POWERS = ("p_pt_dbm", "p_pr_dbm", "p_sr_dbm")
+
+
+def designed(scheme, system):
+    """(F, w, rho) for the channels `WITH_EVE`. At a demand of 0, F is not 0 all the same."""
+    c = WITH_EVE
+    if scheme == "matched":
+        return np.einsum("dm,dn->dmn", c.h_p, c.g.conj()), c.h_s, np.full(len(c), 0.4)
+    result = dwpt.solve(c, system, scheme, min_pu_rate=system.min_pu_rate or 0.5)
+    return result.F, result.w, result.rho
+
+
+def after_fitting(model, system, design, channels=WITH_EVE):
+    fitted = dwpt.fit_powers(channels, system, *design, signal_model=model)
+    return dwpt.score(channels, system, *fitted, signal_model=model)
 
 
 def with_circuit_power(channels, system, design):
@@ -96,15 +121,11 @@ def test_nan_from_the_model_fails_the_draw_and_is_no_outage():
     np.testing.assert_array_equal(series.status[0] == "failed", CHANNELS.g[:, 0].real > 0)
 
 
-@pytest.mark.parametrize(
-    ("model", "message"),
-    [
-        (lambda c, s, d: {"spent_power": np.ones(len(c))}, "more power in F spends more"),
-        (lambda c, s, d: {"su_rate": np.random.default_rng().random(len(c))}, "draws random num"),
-    ],
-)
-def test_a_model_that_cannot_be_fitted_is_refused(model, message):
-    with pytest.raises(dwpt.InputError, match=message):
+def test_a_model_in_which_power_is_free_is_refused():
+    def model(channels, system, design):
+        return {"spent_power": np.ones(len(channels))}
+
+    with pytest.raises(dwpt.InputError, match="more power in F spends more"):
         dwpt.fit_powers(CHANNELS, SYSTEM, OPTIMUM.design, signal_model=model)
 
 
@@ -126,9 +147,128 @@ def test_a_model_may_be_nan_where_f_is_0():
     assert dwpt.score(CHANNELS, SYSTEM, fitted).su_rate == pytest.approx(OPTIMUM.su_rate, abs=1e-6)
 
 
-def test_a_model_with_random_numbers_is_refused_where_designs_are_scaled_down():
-    def model(channels, system, design):
-        return {"su_rate": np.random.default_rng().random(len(design))}
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    ("scheme", "keys"),
+    [
+        ("optimal", {"min_pu_rate": 1}),
+        ("zf", {"min_pu_rate": 0}),
+        ("zf", {"min_pu_rate": 2} | dict.fromkeys(POWERS, 50)),
+        ("matched", {"min_pu_rate": 0.5}),
+        ("matched", {"min_pu_rate": 2, "destination_aided": False}),
+        ("matched", {"min_pu_rate": 0.5, "protocol": "time_switching"}),
+        ("matched", {"min_pu_rate": 0.5} | dict.fromkeys(NOISES, -60)),
+    ],
+    ids=str,
+)
+def test_the_mean_is_at_least_99_percent_of_a_dense_grids(name, scheme, keys):
+    system = dwpt.System(**keys)
+    design = designed(scheme, system)
+    on_the_grid = power_grid.best_on_the_grid(getattr(power_grid, name), WITH_EVE, system, *design)
+    assert (
+        after_fitting(RATES[name], system, design).su_rate.mean() >= 0.99 * on_the_grid.mean() > 0
+    )
 
-    with pytest.raises(dwpt.InputError, match="csi_error or assume is not supported with a signal"):
-        dwpt.sweep("csi_error", [0.01], signal_model=model, draws=5)
+
+@pytest.mark.parametrize("demand", [0, 1])
+def test_a_best_point_inside_both_constraints_is_found(demand):
+    def secrecy_for_each_watt(channels, system, design):
+        watts = (dwpt.evaluate(channels, system, design).spent_power + 10) / 1000
+        return {"su_rate": RATES["secrecy"](channels, system, design)["su_rate"] / watts}
+
+    system = dwpt.System(min_pu_rate=demand, **dict.fromkeys(POWERS, 40))
+    design = designed("optimal", system)
+    objective = functools.partial(power_grid.efficiency, rate=power_grid.secrecy)
+    on_the_grid = power_grid.best_on_the_grid(objective, WITH_EVE, system, *design)
+    found = after_fitting(secrecy_for_each_watt, system, design)
+    assert found.su_rate.mean() >= 0.99 * on_the_grid.mean() > 0
+
+
+def test_a_pu_that_is_served_only_below_the_budget_is_no_outage():
+    def model(channels, system, design):
+        e = dwpt.evaluate(channels, system, design)
+        return {"pu_rate": np.where(e.spent_power <= 0.8 * e.harvested_power, e.pu_rate, 0)}
+
+    system = dwpt.System(min_pu_rate=0.5)
+    F, w, rho = designed("optimal", dwpt.System(min_pu_rate=2))
+    witness = dwpt.score(WITH_EVE, system, 0.85 * F, 0.85 * w, rho, signal_model=model)
+    found = after_fitting(model, system, (F, w, rho))
+    assert (witness.status == "ok").sum() > 20
+    assert (found.su_rate >= witness.su_rate).all()
+
+
+def test_the_guides_secrecy_rate_reaches_what_a_grid_gives():
+    keys = {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}, "draws": 500}
+    keys["signal_model"] = RATES["secrecy"]
+    (series,) = dwpt.sweep("min_pu_rate", [1], {"fit_powers": True}, **keys).values()
+    assert series.su_rate.mean() >= 2.88
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_design_that_is_ok_loses_no_rate(name):
+    system = dwpt.System(min_pu_rate=0.5)
+    F, w, rho = designed("optimal", dwpt.System(min_pu_rate=2))
+    design = 0.7 * F, 0.4 * w, rho
+    given = dwpt.score(WITH_EVE, system, *design, signal_model=RATES[name])
+    found = after_fitting(RATES[name], system, design)
+    assert (given.status == "ok").sum() >= 10
+    assert (found.status[given.status == "ok"] == "ok").all()
+    assert (found.su_rate >= given.su_rate).all()
+
+
+def test_a_design_is_kept_if_no_other_powers_are_feasible():
+    def model(channels, system, design):
+        return {"feasible": abs(np.linalg.norm(design.w, axis=1) - 0.37) < 1e-9}
+
+    system = dwpt.System(min_pu_rate=0.5)
+    F, w, rho = designed("zf", dwpt.System(min_pu_rate=1))
+    design = F, 0.37 * w / np.linalg.norm(w, axis=1, keepdims=True), rho
+    given = dwpt.score(WITH_EVE, system, *design, signal_model=model)
+    assert (given.status == "ok").sum() >= 20
+    assert (after_fitting(model, system, design).su_rate >= given.su_rate).all()
+
+
+@pytest.mark.parametrize("model", [None, dwpt.evaluate])
+def test_a_design_that_overspends_within_the_tolerance_loses_no_rate(model):
+    design = OPTIMUM.F, (1 + 2e-7) * OPTIMUM.w, OPTIMUM.rho
+    given = dwpt.score(CHANNELS, SYSTEM, *design, signal_model=model)
+    assert (given.su_rate > OPTIMUM.su_rate).sum() >= 10
+    assert (after_fitting(model, SYSTEM, design, CHANNELS).su_rate >= given.su_rate).all()
+
+
+@pytest.mark.parametrize("model", [None, dwpt.evaluate])
+def test_a_design_that_serves_the_pu_only_within_the_tolerance_is_no_outage(model):
+    one, w = CHANNELS[0], np.zeros(4)
+    unit = dwpt.evaluate(one, SYSTEM, OPTIMUM.F[0], w, 0.4)
+    design = OPTIMUM.F[0] * np.sqrt(unit.harvested_power / unit.spent_power), w, 0.4
+    system = dwpt.System(min_pu_rate=dwpt.evaluate(one, SYSTEM, *design).pu_rate + 1e-7)
+    assert after_fitting(model, system, design, one).status == "ok"
+
+
+def test_a_draw_that_no_powers_make_feasible_has_no_design():
+    def model(channels, system, design):
+        return {"feasible": channels.g[:, 0].real > 0}
+
+    *_, rho = dwpt.fit_powers(CHANNELS, SYSTEM, OPTIMUM.design, signal_model=model)
+    has_design = (OPTIMUM.status == "ok") & (CHANNELS.g[:, 0].real > 0)
+    np.testing.assert_array_equal(np.isfinite(rho), has_design)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_draws_powers_do_not_depend_on_the_other_draws(name):
+    system, some = dwpt.System(min_pu_rate=0.5), [17, 2, 9]
+    design = designed("matched", system)
+    together = after_fitting(RATES[name], system, design)
+    apart = after_fitting(RATES[name], system, [each[some] for each in design], WITH_EVE[some])
+    np.testing.assert_allclose(apart.su_rate, together.su_rate[some], rtol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["secrecy", "cancellation"])
+@pytest.mark.parametrize("decibels", [-90, 60])
+def test_scaling_all_powers_and_noises_changes_no_rate(name, decibels):
+    def su_rate(shift):
+        levels = dict.fromkeys(POWERS, 30 + shift) | dict.fromkeys(NOISES, shift)
+        system = dwpt.System(min_pu_rate=0.5, **levels)
+        return after_fitting(RATES[name], system, designed("matched", system)).su_rate
+
+    np.testing.assert_allclose(su_rate(decibels), su_rate(0), rtol=1e-7)

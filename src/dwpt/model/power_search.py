@@ -1,162 +1,219 @@
-"""The powers of F and w under any signal model, found from nothing but the model's answers.
+r"""The best powers of F and w under a custom signal model, found by calling that model.
 
-F is scaled to the power gain a, and w to the power gain b. The search takes it that more gain
-spends more power. It is quickest if spent and harvested power are affine in a and b, as they are
-with a circuit's power, an amplifier's efficiency or recycled energy.
+F is scaled by the power gain a, and w by the power gain b. The gains that meet the PU's demand and
+the energy budget form a triangle, or a curved shape that is close to one:
+
+    b          corner
+    ^            /\
+    |    demand /  \ budget
+    |          /    \
+    +------- foot ---+---> a
+
+At the corner, F has the least power that serves the PU, and w has the rest. The corner is the best
+point in the paper's model and in most others, and a few trials tell whether it is. In the draws
+where it is not, the search follows the two upper edges, and then looks inside the triangle.
 """
-
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError
 from dwpt.model.channels import Array, Channels
+from dwpt.model.derivative_free import is_higher, line_search, pattern_search
 from dwpt.model.design import Design, arrays_of, clipped, dropped, either, exists, has, scaled
 from dwpt.model.evaluator import sinr_for
+from dwpt.model.power_limits import PowerLimits, using_up_the_budget
 from dwpt.model.signal_model import Rates, SignalModel
 from dwpt.model.system import System
+from dwpt.model.tolerances import CONSTRAINT_TOLERANCE, energy_margin, meets_constraints
 
-# The shares of the budget that F tries in turn. The search is between the first that serves the PU
-# and the one before it, so the PU's rate need not rise all the way.
-SHARES = (0, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1)
-PRECISION = 1e-12  # relative, of a gain and of the PU's SINR
-BUDGET_PRECISION = 1e-10  # relative
+NEARBY = 0.01  # the relative change of a gain in a trial next to a point
+FAINT = 1e-3  # the factor that makes a gain almost zero
 
-# From some gains, and the numbers of the draws that they are for, to the model's answer.
-RatesAt = Callable[[Array, Array], Rates]
-
-
-def _margin(rates: Rates) -> Array:
-    """The power that is harvested and not spent, in mW."""
-    return rates.harvested_power - rates.spent_power
+# Positions along a line, as logits of the way from its left end to its right end. The best power
+# can be a tiny part of the budget, so the positions crowd towards the ends.
+FROM_THE_FOOT = (-36, -22, -14, -9, -5.5, -3, -1, 1, 3.5, 9)
+FROM_THE_CORNER = (-24, -14, -8, -4.5, -2.5, -1.2, -0.3, 0.5, 1.3, 2.2, 3.3, 5, 9)
 
 
-def _using_up(
-    rates_at: RatesAt, guess: Array, draws: Array, can_move: Array
-) -> tuple[Array, Array]:
-    """The gain at which ST spends just what it harvests, and the PU's rate there.
+def _logistic(logit: Array) -> Array:
+    return 1 / (1 + np.exp(-logit))
 
-    Where the `guess` is not that gain and `can_move`, a search finds it, or else gives NaN.
+
+class _Search:
+    """The search in a batch whose draws all have a design.
+
+    `a`, `b` and `su_rate` are each (draws,), and describe the best point so far that meets all
+    constraints. Until there is one, the gains are NaN and the rate is -inf. An argument `draws`
+    holds indices into the batch.
     """
-    rates = rates_at(guess, draws)
-    gain, pu_rate = guess.copy(), rates.pu_rate.copy()
-    is_off = can_move & (abs(_margin(rates)) > BUDGET_PRECISION * rates.harvested_power)
-    if is_off.any():
-        from scipy.optimize.elementwise import bracket_root, find_root
-
-        def margin(gain: Array, draws: Array) -> Array:
-            return _margin(rates_at(gain, draws))
-
-        off = (draws[is_off],)
-        start = np.maximum(guess[is_off], 1e-30)
-        bracket = bracket_root(margin, 0.0, start, xmin=0.0, args=off, maxiter=200).bracket
-        found = find_root(margin, bracket, args=off, tolerances={"xrtol": PRECISION})
-        gain[is_off] = np.where(found.success, found.x, np.nan)
-        pu_rate[is_off] = rates_at(gain[is_off], *off).pu_rate
-    return gain, pu_rate
-
-
-class _Fitting:
-    """The search in a batch whose draws all have a design. Each array is (draws,)."""
 
     def __init__(
         self, model: SignalModel, channels: Channels, system: System, design: Design
     ) -> None:
-        self.model, self.channels, self.system = model, channels, system
-        F, w = (abs(arrays_of(design)[name]).reshape(len(design), -1).max(axis=1) for name in "Fw")
-        self.has_F, self.has_w = F > 0, w > 0
-        self.unit = scaled(design, F=1 / np.where(F > 0, F, 1), w=1 / np.where(w > 0, w, 1))
+        self.limits = PowerLimits(model, channels, system, design)
+        self.system, self.rho = system, arrays_of(design).get("rho")
+        self.a, self.b = np.full((2, len(design)), np.nan)
+        self.su_rate = np.full(len(design), -np.inf)
+        self.gave_nan = np.zeros(len(design), bool)  # at the corner, or in the search for it
 
-        every, zero, one = np.arange(len(design)), np.zeros(len(design)), np.ones(len(design))
-        idle = self._rates(zero, zero, every)
-        self.budget = _margin(idle)  # what is left for F and w
-        a = self._affine_gain("F", self.has_F, idle, self._rates(one, zero, every))
-        self.most_b = self._affine_gain("w", self.has_w, idle, self._rates(zero, one, every))
-        can_move = self.has_F & (self.budget > 0)
-        self.most_a, _ = _using_up(lambda a, at: self._rates(a, 0 * a, at), a, every, can_move)
+    def value(self, rates: Rates, draws: Array) -> Array:
+        """The SU's rate where all constraints are met, and -inf elsewhere."""
+        is_ok = meets_constraints(rates, self.system, None if self.rho is None else self.rho[draws])
+        return np.where(is_ok & ~np.isnan(rates.su_rate), rates.su_rate, -np.inf)
 
-    def _rates(self, a: Array, b: Array, draws: Array) -> Rates:
-        design = scaled(self.unit[draws], F=np.sqrt(a), w=np.sqrt(b))
-        return self.model.rates(self.channels[draws], self.system, design)
+    def record(self, a: Array, b: Array, rates: Rates, draws: Array) -> Array:
+        """Keep these gains where they are the best so far, and return their value."""
+        value = self.value(rates, draws)
+        is_best = is_higher(value, self.su_rate[draws])
+        best = draws[is_best]
+        self.a[best], self.b[best], self.su_rate[best] = a[is_best], b[is_best], value[is_best]
+        return value
 
-    def _affine_gain(self, name: str, is_nonzero: Array, idle: Rates, at_unit_gain: Rates) -> Array:
-        """The gain at which F or w alone would use up the budget, if powers were affine in it."""
-        cost = at_unit_gain.spent_power - idle.spent_power
-        cost -= at_unit_gain.harvested_power - idle.harvested_power
-        if (is_nonzero & (cost <= 0)).any():
-            raise InputError(f"fit_powers needs a model in which more power in {name} spends more")
-        return np.where(is_nonzero, np.maximum(self.budget, 0) / np.where(is_nonzero, cost, 1), 0)
+    def attempt(self, a: Array, b: Array, draws: Array) -> Array:
+        """Call the model at these gains, and `record` the result."""
+        return self.record(a, b, self.limits.rates(a, b, draws), draws)
 
-    def gains(self, share: Array, draws: Array) -> tuple[Array, Array, Array]:
-        """The gains a and b, and the PU's rate, if F has a share of the budget and w the rest."""
-        a = np.zeros(len(self.unit))
-        a[draws] = share * self.most_a[draws]
-        guess = (1 - share) * self.most_b[draws]
-        can_move = self.has_w[draws] & (guess > 0)
-        b, pu_rate = _using_up(lambda b, at: self._rates(a[at], b, at), guess, draws, can_move)
-        return a[draws], b, pu_rate
+    def may_gain_far_away(self, a: Array, b: Array, corner: Rates, draws: Array) -> Array:
+        """Whether two trials with a faint w suggest a better point far from the corner (a, b).
 
-    def surplus(self, share: Array, draws: Array) -> Array:
-        """By how much 2^rate − 1 exceeds the PU's demand Γ. That is nearly linear in the share."""
-        *_, pu_rate = self.gains(share, draws)
-        surplus = sinr_for(pu_rate) - self.system.min_pu_sinr * (1 - 2 * PRECISION)
-        return np.where((share == 0) & np.isnan(surplus), -1, surplus)  # F = 0 may give 0 / 0
+        They do if the SU gains from a strong F, or if its SINR falls less than w's power does.
+        Both happen where SR cancels the PU's signal, once that is strong enough to decode.
+        """
+        strong_a = a + (1 - NEARBY) * (self.limits.most_a[draws] - a)
+        weak, strong = (self.limits.rates(each, FAINT * b, draws).su_rate for each in (a, strong_a))
+        time = (
+            1 if self.rho is None or self.system.protocol == "power_splitting" else self.rho[draws]
+        )
+        in_proportion = FAINT * sinr_for(corner.su_rate / time)
+        return is_higher(strong, weak) | (sinr_for(weak / time) > (1 + NEARBY) * in_proportion)
 
-    def least_share(self) -> Array:
-        """The least share that serves the PU: infinite if none does, and NaN if the model is."""
-        from scipy.optimize.elementwise import find_root
+    def rises_from_the_corner(self, a: Array, b: Array, corner: Rates, draws: Array) -> Array:
+        """Whether the SU's rate rises along either edge, as it leaves the corner (a, b)."""
+        most_a = self.limits.most_a[draws]
+        # The part of w's power that goes to F. It changes neither gain by much, unless a is 0.
+        moved = NEARBY * np.fmin(np.maximum(a, FAINT**2 * most_a) / (most_a - a), 1)
+        more_F = self.limits.rates(a + moved * (most_a - a), (1 - moved) * b, draws)
+        less_of_both = self.limits.rates((1 - NEARBY) * a, (1 - NEARBY) * b, draws)
 
-        low, high = np.zeros(len(self.unit)), np.where(np.isnan(self.budget), np.nan, np.inf)
-        waiting = np.flatnonzero(self.budget >= 0)
-        for share in SHARES:
-            if len(waiting):
-                surplus = self.surplus(np.full(len(waiting), share), waiting)
-                high[waiting[surplus >= 0]], high[waiting[np.isnan(surplus)]] = share, np.nan
-                waiting = waiting[surplus < 0]
-                low[waiting] = share
-        between = np.flatnonzero(np.isfinite(high) & (high > 0))
-        if len(between):
-            near: Any = {
-                "xatol": 1e-30,
-                "xrtol": PRECISION,
-                "fatol": PRECISION * self.system.min_pu_sinr,
-            }
-            ends = low[between], high[between]
-            found = find_root(self.surplus, ends, args=(between,), tolerances=near, maxiter=200)
-            # If the PU's rate rises in steps, only the upper end of the last bracket serves it.
-            least = np.where(found.f_x >= -near["fatol"], found.x, found.bracket[1])
-            high[between] = np.where(found.success, least, np.nan)
-        return high
+        # To first order, the second step and so many of the first keep the PU's rate as it is.
+        pu_gain, pu_loss = more_F.pu_rate - corner.pu_rate, corner.pu_rate - less_of_both.pu_rate
+        steps = np.where((a > 0) & (pu_gain > 0), pu_loss / pu_gain, 0)
+        on_demand_edge = less_of_both.su_rate + steps * (more_F.su_rate - corner.su_rate)
+        return is_higher(np.fmax(more_F.su_rate, on_demand_edge), corner.su_rate)
+
+    def search_from_the_foot(self, foot: Array, end: Array, draws: Array) -> None:
+        """Search the straight line from the foot to a point on the budget's edge.
+
+        `foot` and `end` are F's fractions of the budget at the two ends, for the whole batch.
+        """
+        end_b = np.zeros(len(end))
+        _, end_b[draws], _ = self.limits.with_the_rest_in_w(end[draws], draws)
+
+        def on_the_line(logit: Array, draws: Array) -> Array:
+            way = _logistic(logit)
+            fraction = foot[draws] + way * (end[draws] - foot[draws])
+            return self.attempt(fraction * self.limits.most_a[draws], way * end_b[draws], draws)
+
+        line_search(on_the_line, FROM_THE_FOOT, draws)
+
+    def search_from_the_corner(self, corner: Array, draws: Array) -> None:
+        """Search the budget's edge. `corner` is F's fraction of the budget, for the whole batch."""
+
+        def on_the_edge(logit: Array, draws: Array) -> Array:
+            fraction = corner[draws] + _logistic(logit) * (1 - corner[draws])
+            return self.record(*self.limits.with_the_rest_in_w(fraction, draws), draws)
+
+        line_search(on_the_edge, FROM_THE_CORNER, draws)
+
+    def climb(self, draws: Array) -> None:
+        """Search in all directions from the best point so far, in the logarithms of the gains."""
+        draws = draws[self.su_rate[draws] > 0]
+        # The gain a = 0 has no logarithm, so it is shifted by a tenth of w's part of the budget.
+        shift = np.zeros(len(self.a))
+        if len(no_F := draws[self.a[draws] == 0]):
+            _, most_b, _ = self.limits.with_the_rest_in_w(shift[no_F], no_F)
+            shift[no_F] = 0.1 * self.limits.most_a[no_F] * np.fmin(self.b[no_F] / most_b, 1)
+
+        def at_logarithms(logarithms: Array, draws: Array) -> Array:
+            a, b = np.exp(logarithms).T
+            return self.attempt(np.maximum(a - shift[draws], 0), b, draws)
+
+        start = np.log(np.stack([self.a + shift, self.b], axis=1)[draws])
+        pattern_search(at_logarithms, start, self.su_rate[draws], draws)
+
+    def try_the_corner(self, corner: Array, draws: Array) -> Array:
+        """Record the corner, and return whether a few trials confirm that it is the best point.
+
+        `corner` is F's fraction of the budget there, for the whole batch.
+        """
+        a, b, rates = self.limits.with_the_rest_in_w(corner[draws], draws)
+        self.gave_nan[draws] = np.isnan(rates.su_rate)
+        value = self.record(a, b, rates, draws)
+        is_best = (value > 0) & ~self.rises_from_the_corner(a, b, rates, draws)
+        is_doubtful = is_best & self.may_gain_far_away(a, b, rates, draws)
+        if is_doubtful.any():
+            self.search_from_the_corner(corner, draws[is_doubtful])
+        return is_best & (self.su_rate[draws] == value)
+
+    def search_the_triangle(self, corner: Array, draws: Array) -> None:
+        """Search both upper edges and the line between them, and climb from the best point."""
+        foot = np.full(len(corner), np.nan)
+        foot[draws] = self.limits.least_fraction(draws, with_w=False)
+        # If only one end of the demand's edge exists, that edge is taken to be vertical.
+        foot = np.where(np.isfinite(foot), foot, corner)
+        corner = np.where(np.isfinite(corner), corner, foot)
+        if len(draws := draws[np.isfinite(foot[draws])]):
+            self.search_from_the_corner(corner, draws)
+            self.search_from_the_foot(foot, corner, draws)
+            self.search_from_the_foot(foot, (1 + corner) / 2, draws)
+            self.climb(draws)
+
+    def run(self, given: Rates) -> None:
+        """Search every draw. `given` holds the rates of the designs as they were given."""
+        every = np.arange(len(self.a))
+        corner = self.limits.least_fraction(every, with_w=True)
+        self.gave_nan, is_settled = np.isnan(corner), np.isnan(corner)
+        if len(draws := np.flatnonzero(np.isfinite(corner))):
+            is_settled[draws] = self.try_the_corner(corner, draws)
+        # A given design that is clearly better also disproves the corner.
+        is_settled &= self.value(given, every) <= (1 + NEARBY) * self.su_rate
+        self.record(self.limits.given_a, self.limits.given_b, given, every)
+        self.search_the_triangle(corner, np.flatnonzero(~is_settled))
 
 
 def fitted(model: SignalModel, channels: Channels, system: System, design: Design) -> Design:
-    """The designs with the least share of the budget in F that serves the PU, and the rest in w.
+    """The designs with the powers of F and w that give the highest SU rate within all constraints.
 
-    A draw in which no share serves the PU loses its design. One for which the model gives NaN
-    becomes NaN, and so fails. One whose ρ is out of range stays as it is, and so is violated.
+    A design that meets the constraints is returned as it is, unless better powers are found. A
+    draw in which no powers meet them loses its design. If the model gives NaN instead, F and w
+    become NaN, so that the draw fails. A design whose ρ is out of range stays as it is, and so is
+    violated.
     """
     draws = np.flatnonzero(exists(design))
     if not len(draws):
         return design
     within = clipped(design)
-    fitting = _Fitting(model, channels[draws], system, within[draws])
-    share = fitting.least_share()
-    a, b = np.full((2, len(draws)), np.nan)
-    if len(served := np.flatnonzero(np.isfinite(share))):
-        a[served], b[served], _ = fitting.gains(share[served], served)
-    best = dropped(scaled(fitting.unit, F=np.sqrt(a), w=np.sqrt(b)), np.isinf(share))
+    batch = channels[draws], system, within[draws]
+    with np.errstate(all="ignore"):  # a gain may be 0, and a rate NaN or -inf
+        search, given = _Search(model, *batch), model.rates(*batch)
+        search.run(given)
+        given_rate = search.value(given, np.arange(len(draws)))
+    best = scaled(search.limits.unit, F=np.sqrt(search.a), w=np.sqrt(search.b))
+    best = dropped(best, np.isinf(search.su_rate) & ~search.gave_nan)
 
     is_fitted = exists(design).copy()
+    is_given = (search.a == search.limits.given_a) & (search.b == search.limits.given_b)
+    is_fitted[draws] = ~(is_given | (given_rate > search.su_rate))
     if has(design, "rho"):
-        is_fitted &= abs(arrays_of(design)["rho"] - arrays_of(within)["rho"]) <= 1e-6
+        is_fitted &= (
+            abs(arrays_of(design)["rho"] - arrays_of(within)["rho"]) <= CONSTRAINT_TOLERANCE
+        )
     # `best` has only the draws with a design. Any other points at a neighbour, which is not taken.
     place_in_best = np.maximum(np.cumsum(exists(design)) - 1, 0)
     return either(is_fitted, best[place_in_best], design)
 
 
 def affordable(model: SignalModel, channels: Channels, system: System, design: Design) -> Design:
-    """The designs with F and w scaled down alike, where that ends their overspending."""
+    """The designs with F and w scaled down by one factor, where they would overspend."""
     within = clipped(design)
 
     def rates_at(gain: Array, draws: Array) -> Rates:
@@ -164,8 +221,8 @@ def affordable(model: SignalModel, channels: Channels, system: System, design: D
         return model.rates(channels[draws], system, smaller)
 
     rates, gain = model.rates(channels, system, within), np.ones(len(design))
-    if len(over := np.flatnonzero(_margin(rates) < 0)):
+    if len(over := np.flatnonzero(energy_margin(rates) < 0)):
         guess = rates.harvested_power[over] / rates.spent_power[over]
-        gain[over], _ = _using_up(rates_at, guess, over, np.ones(len(over), bool))
+        gain[over], _ = using_up_the_budget(rates_at, guess, over, can_move=True)
     amplitude = np.sqrt(np.fmin(gain, 1))
     return scaled(design, F=amplitude, w=amplitude)

@@ -1,4 +1,4 @@
-"""By how little a design may miss a constraint, and still be `ok`."""
+"""The constraints on a design, and the tolerances within which it still counts as `ok`."""
 
 from typing import Any
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from dwpt.model.channels import Array
 from dwpt.model.evaluator import rate
+from dwpt.model.signal_model import Rates
 from dwpt.model.system import System
 
-CONSTRAINT_TOLERANCE = 1e-6  # as a share of the PU's SINR, or of the budget
+CONSTRAINT_TOLERANCE = 1e-6  # as a fraction of the PU's SINR, or of the budget
 NOTHING = 1e-200  # mW: what a proof leaves over where ST neither harvests nor spends
 
 
@@ -30,5 +31,17 @@ def least_pu_rate(system: System, rho: Array | None) -> Array:
 
 
 def least_margin(harvested: Array) -> Array:
-    """The least value of harvested less spent power that counts as keeping the budget, in mW."""
+    """The least `energy_margin` that counts as keeping the budget, in mW."""
     return -CONSTRAINT_TOLERANCE * harvested - NOTHING
+
+
+def energy_margin(rates: Rates) -> Array:
+    """The harvested power minus the spent power, in mW."""
+    return rates.harvested_power - rates.spent_power
+
+
+def meets_constraints(rates: Rates, system: System, rho: Array | None) -> Array:
+    """Whether each draw meets the PU's demand and the budget, and is `feasible`. NaN meets none."""
+    serves_pu = rates.pu_rate >= least_pu_rate(system, rho)
+    keeps_budget = energy_margin(rates) >= least_margin(rates.harvested_power)
+    return serves_pu & keeps_budget & rates.feasible
