@@ -145,11 +145,11 @@ def deep_draws_of_antenna_selection():
         },
     }
     series = {"scheme": "zf", "uses": ["f"], "sampling": "deep"}
-    (deep,) = dwpt.sweep("seed", [1], series, draws=200_000, **keys).values()
+    with pytest.warns(UserWarning, match="ST harvests from"):  # a distance below 1 m is a gain
+        (deep,) = dwpt.sweep("seed", [1], series, draws=200_000, **keys).values()
     return deep
 
 
-@pytest.mark.filterwarnings("ignore:ST harvests from")  # distances below 1 m give a gain
 @pytest.mark.parametrize(("dbm", "exact"), [(10, 1.4212e-3), (15, 5.1597e-5), (20, 8.1866e-7)])
 def test_a_deep_outage_that_needs_fades_of_a_used_and_of_an_unused_link(dbm, exact):
     """A relay decodes and forwards over a link k, beside a direct link f. Both need an SINR of 3.

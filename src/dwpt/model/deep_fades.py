@@ -72,7 +72,7 @@ def _resampled(
     ]
     if len(limits) == 1:
         return vectors, np.asarray(weights[0])
-    return vectors, 1 / np.mean(np.reciprocal(weights), axis=0)
+    return vectors, 1 / np.mean(1 / np.array(weights), axis=0)
 
 
 def _along(v: Array, direction: Array) -> Array:
