@@ -1,5 +1,6 @@
-"""Whole builds, in new processes, beside those of an earlier release."""
+"""The time and memory of whole builds, each in a new process, compared with an earlier release."""
 
+import contextlib
 import itertools
 import os
 import shutil
@@ -15,14 +16,16 @@ FIG4 = ("figures/fig4.pdf", "--cores", "8")
 STUDY = ("--configfile", "study.yaml")
 STAGES = ROOT / "benchmarks/stages"
 MODELS = ROOT / "tests/signal_models"
+EXAMPLE = "The release's examples/next_paper, warm"
 # The rows that must not grow slower, each with its title in the table of ratios.
 AGAINST_RELEASE = {
     "Fig. 4, warm": "Fig. 4, warm",
     "The same, warm": "All nine and the claims, warm",
     "The same, with nothing to do": "All nine, with nothing to do",
     "A `sweep` of 900,000 solves, on one core": "A `sweep` with no signal model",
+    EXAMPLE: EXAMPLE,
 }
-# It prints its seconds, and every release can run it.
+# This program prints its time in seconds. Every release can run it.
 SWEEP = """
 import dwpt, timeit
 work = lambda: dwpt.sweep("p_dest_dbm", range(10, 55, 5), ["optimal", "zf"], draws=50_000)
@@ -51,31 +54,48 @@ def build(project: Path, folder: Path, cache: Path, *arguments: object) -> tuple
     return run(project, folder, cache, *snakemake, *arguments)[:2]
 
 
-def measures(project: Path, scratch: Path) -> Iterator[tuple[str, float, float]]:
+@contextlib.contextmanager
+def unpacked(release: str) -> Iterator[Path]:
+    """A temporary folder with the files of a commit."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        yield Path(folder)
+
+
+def example_build(project: Path, example: Path, scratch: Path, cache: Path) -> tuple[float, float]:
+    """Build a copy of an example from nothing, after a small build has compiled its schemes."""
+    small, whole = (shutil.copytree(example, scratch / name) for name in ("small", "whole"))
+    build(project, small, cache, "-c2", *STUDY, "--config", "draws=100")
+    return build(project, whole, cache, "-c2", *STUDY)
+
+
+def compared_builds(
+    project: Path, example: Path, scratch: Path
+) -> Iterator[tuple[str, float, float]]:
     """Titles, with seconds and MB. A short job comes several times, and its best run counts."""
     a, b, c, d = (scratch / name for name in "abcd")
     subprocess.run([sys.executable, "-m", "compileall", "-q", project / "src"], check=True)
     yield "Fig. 4, `--cores 8`, cold", *build(project, a, a / "cache", *FIG4)
-    for repeat in range(9):
+    for repeat in range(5):
         yield "Fig. 4, warm", *build(project, b / str(repeat), a / "cache", *FIG4)
     yield "All nine and the claims, cold", *build(project, c, c / "cache", "-c2")
-    for folder in (scratch / "first", scratch / "second", d):
+    for folder in (scratch / "first", d):
         yield "The same, warm", *build(project, folder, c / "cache", "-c2")
-    for _ in range(9):
+    for _ in range(5):
         yield "The same, with nothing to do", *build(project, d, c / "cache", "-c2")
-    yield "`snakemake certify`, after those", *build(project, d, c / "cache", "certify", "-c2")
-    paper = shutil.copytree(project / "examples/next_paper", scratch / "paper")
-    yield "The next paper, cold", *build(project, paper, scratch / "cold", "-c2", *STUDY)
-    for _ in range(9):
+    yield EXAMPLE, *example_build(project, example, scratch, c / "cache")
+    for _ in range(3):
         _, size, printed = run(project, a, c / "cache", "-c", SWEEP)
         yield "A `sweep` of 900,000 solves, on one core", float(printed), size
 
 
 def large_runs(scratch: Path, cache: Path) -> Iterator[tuple[str, float, float]]:
+    """Studies at two sizes, of which the second has ten times the draws."""
     for file, name, title, sizes in (
-        ("many_draws", "antennas", "Outage at 24 points", (100_000, 1_000_000)),
-        ("many_draws", "relays", "The best of 64 relays", (10_000, 100_000)),
-        ("surface", "surface", "A surface of 256 elements", (10_000, 100_000)),
+        ("many_draws", "antennas", "Outage at 24 points", (50_000, 500_000)),
+        ("many_draws", "relays", "The best of 64 relays", (5_000, 50_000)),
+        ("surface", "surface", "A surface of 256 elements", (5_000, 50_000)),
     ):
         study = "--configfile", ROOT / f"benchmarks/{file}.yaml"
         for draws in sizes:
@@ -113,7 +133,7 @@ def clutter(scratch: Path, cache: Path) -> Iterator[tuple[str, str, float]]:
         (files / f"{number}.dat").write_bytes(os.urandom(1000))
 
     seconds: dict[Path, list[float]] = {tidy: [], blocks: [], files: []}
-    for _ in range(10):  # the first round builds the figure
+    for _ in range(6):  # the first round builds the figure
         for folder, times in seconds.items():
             times.append(build(ROOT, folder, cache, *target)[0])
     for folder, what in ((blocks, "2,000 superseded blocks"), (files, "20,000 unrelated files")):
@@ -121,15 +141,13 @@ def clutter(scratch: Path, cache: Path) -> Iterator[tuple[str, str, float]]:
         yield f"Nothing to do, beside {what}", "the same without them", ratio
 
 
-def report(release: str) -> str:
+def report(release: str, release_folder: Path) -> str:
     """The table of builds, and one of ratios. All ratios to the release go to standard error."""
     rows, ratios = [], []
     with tempfile.TemporaryDirectory() as name:
-        scratch = Path(name)
-        (earlier := scratch / "release").mkdir()
-        archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=earlier, check=True)
-        before, now = measures(earlier, scratch / "before"), measures(ROOT, scratch / "now")
+        scratch, example = Path(name), release_folder / "examples/next_paper"
+        before = compared_builds(release_folder, example, scratch / "before")
+        now = compared_builds(ROOT, example, scratch / "now")
         in_turn = zip(before, now, strict=True)  # so that a slow minute slows both
         for title, pairs in itertools.groupby(in_turn, key=lambda pair: pair[0][0]):
             (_, then, size), row = map(min, zip(*pairs, strict=True))
@@ -138,9 +156,12 @@ def report(release: str) -> str:
             rows.append(row)
             if title in AGAINST_RELEASE:
                 ratios.append((AGAINST_RELEASE[title], f"release {release}", row[1] / then))
-        ratios += clutter(scratch / "clutter", scratch / "now/c/cache")
-        rows += large_runs(scratch, scratch / "now/c/cache")
-        rows += stages(scratch, scratch / "now/c/cache")
+        built, cache = scratch / "now/d", scratch / "now/c/cache"
+        certify = build(ROOT, built, cache, "certify", "-c2")
+        rows.append(("`snakemake certify`, after all nine", *certify))
+        ratios += clutter(scratch / "clutter", cache)
+        rows += large_runs(scratch, cache)
+        rows += stages(scratch, cache)
     lines = (f"| {title} | {seconds:.3g} s | {size:.0f} MB |" for title, seconds, size in rows)
     times = ["| Job | Time | Largest process |", "|---|---|---|", *lines]
     lines = (f"| {title} | {against} | {ratio:.2f} |" for title, against, ratio in ratios)

@@ -1,4 +1,4 @@
-"""The points of the paper's figures, and the time of a draw there. It uses the public API alone."""
+"""The sweep points of the paper's figures, and functions that time a draw at those points."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -35,7 +35,7 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 def best_in_turn(works: Iterable[Callable[[], object]], rounds: int) -> list[float]:
-    """The least seconds of each. They take turns, so that a slow minute slows them all."""
+    """The least time of each function. They take turns, so that a slow minute slows them all."""
     works = list(works)
     times = [[seconds(work, 1) for work in works] for _ in range(rounds)]
     return [min(each) for each in zip(*times, strict=True)]

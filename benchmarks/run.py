@@ -1,4 +1,4 @@
-"""The benchmark, against the release that its argument names. It prints Markdown."""
+"""Run the whole benchmark, and print Markdown. The argument is the release to compare with."""
 
 import contextlib
 import os
@@ -13,6 +13,7 @@ for pool in ("OMP", "OPENBLAS", "MKL", "RAYON"):
 os.environ["DWPT_THREADS"] = "1"
 
 import builds  # noqa: E402
+import single_calls  # noqa: E402
 
 
 def machine() -> str:
@@ -30,11 +31,12 @@ def machine() -> str:
 
 def main() -> None:
     # Builds go first: a child process starts with its parent's peak memory.
-    whole_builds = builds.report(release=sys.argv[1])
+    with builds.unpacked(release := sys.argv[1]) as folder:
+        whole_builds, calls = builds.report(release, folder), single_calls.report(folder)
     import models
     import solvers
 
-    print(machine(), solvers.report(), models.report(), whole_builds, sep="\n\n")
+    print(machine(), solvers.report(), models.report(), calls, whole_builds, sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def against_the_floor() -> list[str]:
     lines = ["| M | Drawing and QR alone | `optimal` over that | `zf` over that |"]
     for M, draws in ((4, 40_960), (64, 8192), (1024, 1024)):
         works = (functools.partial(at_size, M, draws, name) for name in (None, "optimal", "zf"))
-        floor, optimal, zf = np.divide(best_in_turn(works, 9), draws)
+        floor, optimal, zf = np.divide(best_in_turn(works, 5), draws)
         lines.append(f"| {M:,} | {duration(floor)} | {optimal / floor:.1f} | {zf / floor:.1f} |")
     return lines
 
@@ -117,7 +117,7 @@ def on_threads() -> list[str]:
                 dwpt.sweep, "p_dest_dbm", [20, 30], scheme, draws=draws // 2, eps=eps
             ),
         ]
-        times = (best_in_turn((functools.partial(w, threads=n) for n in (1, 2)), 5) for w in works)
+        times = (best_in_turn((functools.partial(w, threads=n) for n in (1, 2)), 3) for w in works)
         lines.append(f"| `{scheme}` | {' | '.join(f'{one / two:.2f}' for one, two in times)} |")
     return lines
 
@@ -134,7 +134,7 @@ def with_trials() -> list[str]:
         return functools.partial(dwpt.sweep, "seed", [1], keys, draws=draws)
 
     def ratio(*works: Callable[[], Any]) -> float:
-        first, second = best_in_turn(works, 5)
+        first, second = best_in_turn(works, 3)
         return first / second
 
     lines, area = ["| Work | Against | Ratio of times |"], [[-4, -2], [4, 2]]
