@@ -111,11 +111,14 @@ def _checked_power(name: str, values: ArrayLike, rho: Array) -> Array:
     return power.reshape(rho.shape)[()]
 
 
-def _constants_with_powers(system: System, rho: Array, **given: ArrayLike | None) -> Constants:
-    """The system's constants, with the `given` transmit powers in place of its own."""
+def _constants_with_powers(
+    system: System, rho: Array, given: tuple[ArrayLike | None, ...]
+) -> Constants:
+    """The system's constants, with the `given` powers of PT, PR and SR in place of its own."""
     c = constants(system)
-    for name, values in given.items():
+    for node, values in enumerate(given):
         if values is not None:
+            name = ("p_pt", "p_pr", "p_sr")[node]
             power: Any = _checked_power(f"{name}_mw", values, rho)
             if name == "p_pt" or system.destination_aided:
                 c = c._replace(**{name: power})
@@ -268,7 +271,7 @@ def evaluate(
     25.25
     """
     design = _design_for(channels, F, w, rho)
-    c = _constants_with_powers(system, design.rho, p_pt=p_pt_mw, p_pr=p_pr_mw, p_sr=p_sr_mw)
+    c = _constants_with_powers(system, design.rho, (p_pt_mw, p_pr_mw, p_sr_mw))
     deltas = [
         None if delta_p is None else _vectors("delta_p", delta_p, channels),
         None if delta_s is None else _vectors("delta_s", delta_s, channels),
@@ -323,6 +326,6 @@ def heard(
     9.0
     """
     paper = _design_for(channels, design)
-    c = _constants_with_powers(system, paper.rho, p_pt=p_pt_mw, p_pr=p_pr_mw, p_sr=p_sr_mw)
+    c = _constants_with_powers(system, paper.rho, (p_pt_mw, p_pr_mw, p_sr_mw))
     sent = Transmission(channels.g, channels.h_p, channels.h_s, c, paper)
     return sent.heard_by(paper.coordinates(_vectors("h", h, channels)))

@@ -60,14 +60,14 @@ class Heard:
     time: Any
 
 
-def _each(function: Callable[[Array], Array], vectors: Vectors) -> Vectors:
-    """Apply a function to several vectors.
+def _grouped(*vectors: Array) -> Vectors:
+    """Stack one draw's vectors, to save NumPy calls. A batch's are not stacked, to save memory."""
+    return np.array(vectors) if vectors[0].ndim == 1 else vectors
 
-    One draw's vectors are stacked, to save NumPy calls. A batch's are not, to save memory.
-    """
-    if vectors[0].ndim == 1:
-        return function(np.asarray(vectors))
-    return [function(each) for each in vectors]
+
+def _each(function: Callable[[Array], Array], vectors: Vectors) -> Vectors:
+    """Apply a function to each of some `_grouped` vectors."""
+    return function(vectors) if isinstance(vectors, np.ndarray) else list(map(function, vectors))
 
 
 def energy(vectors: Array) -> Array:
@@ -86,10 +86,14 @@ def _power(amplitude: Array) -> Array:
     return np.square(np.abs(amplitude))
 
 
+def _received_power(links: Vectors, c: Constants) -> Array:
+    gains = _each(energy, links)
+    return c.p_pt * gains[0] + c.p_pr * gains[1] + c.p_sr * gains[2] + c.noise_antenna
+
+
 def received_power(g: Array, h_p: Array, h_s: Array, c: Constants) -> Array:
     """The bracket of (3) and (67): all RF power at ST, in mW."""
-    gains = _each(energy, (g, h_p, h_s))
-    return c.p_pt * gains[0] + c.p_pr * gains[1] + c.p_sr * gains[2] + c.noise_antenna
+    return _received_power((g, h_p, h_s), c)
 
 
 class Transmission:
@@ -100,18 +104,18 @@ class Transmission:
     """
 
     def __init__(self, g: Array, h_p: Array, h_s: Array, c: Constants, design: Factored) -> None:
-        self.design = design
+        self.design, links = design, _grouped(g, h_p, h_s)
         with np.errstate(all="ignore"):  # ρ is NaN in a draw with no design, and may be 0
-            self.split = split_of(design.rho, 1 - design.rho, received_power(g, h_p, h_s, c), c)
+            self.split = split_of(design.rho, 1 - design.rho, _received_power(links, c), c)
         c, kept = while_informing(c), self.split.kept
         # The powers at the input of F, in mW.
         self.p_pt, self.p_pr, self.p_sr = kept * c.p_pt, kept * c.p_pr, kept * c.p_sr
         self.noise = kept * c.noise_antenna + c.noise_circuit
-        links = _each(design.coordinates, (g, h_p, h_s))
+        links = _each(design.coordinates, links)
         forwarded = _each(self._through_F, links)
         self.h_p, self.h_s, self.F_h_p, self.F_h_s = links[1], links[2], forwarded[1], forwarded[2]
         # The directions in which ST sends the signals of PT, PR and SR, and its own.
-        self._beams = forwarded[0], self.F_h_p, self.F_h_s, design.b
+        self._beams = _grouped(forwarded[0], self.F_h_p, self.F_h_s, design.b)
 
     def _through_F(self, vectors: Array) -> Array:
         return np.einsum("...jk,...k->...j", self.design.A, vectors)
