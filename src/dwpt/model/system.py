@@ -63,6 +63,8 @@ class System:
 
     Parameters
     ----------
+    **parameters
+        Any of the following, by name.
     {parameters}
 
     Attributes
