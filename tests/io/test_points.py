@@ -58,3 +58,18 @@ def test_the_headings_of_pandas_are_refused_and_the_point_0_1_is_read_below_head
         read_points(Path("d.csv"))
     write("d.csv", "x,y\n0,1\n20.0,1.5\n".replace(",", delimiter))
     assert read_points(Path("d.csv")) == [[0, 1], [20, 1.5]]
+
+
+@pytest.mark.parametrize(
+    ("text", "other"),
+    [
+        ("x,y,error\n1,2,0.1\n3,4,0.2", "'error'"),
+        ("source;Y;X\nFig. 3;2;1\nFig. 3;4;3", "'source'"),
+        ("x,y,remark\n1,2\n3,4,unsure", "'remark'"),
+        (",x,y\n0,1,2\n1,3,4", "1"),
+    ],
+)
+def test_beside_the_headings_x_and_y_another_column_is_named_and_not_read(text, other):
+    write("d.csv", text)
+    with pytest.warns(UserWarning, match=f"only the columns x and y are read, .* column {other}"):
+        assert read_points(Path("d.csv")) == [[1, 2], [3, 4]]
