@@ -36,9 +36,23 @@ def difference(series, reference, y="su_rate", **more):
     return [row[name] for name in DIFFERENCE]
 
 
-def cdf(*series, **look):
+def statistic(definition, *series, compare_to=None):
+    """The rows of the table of a ratio or a quantile, which is named `s`."""
+    appearance = Appearance(measures={"s": "s"}, statistics={"s": definition})
+    return tabulate(made_up.results(*series).shown_as(appearance), "s", compare_to)
+
+
+def fraction_missed(rows, truth, column="y"):
+    """The fraction of the rows whose interval excludes the true value."""
+    low, high = (np.array([row[f"{column}_{end}"] for row in rows]) for end in ("low", "high"))
+    missed = np.mean((truth < low) | (high < truth))
+    print(f"missed in {missed:.2%}; an end is missing in {np.isnan(low + high).mean():.2%}")
+    return missed
+
+
+def cdf(*series, **keys):
     """The columns of the table of a CDF."""
-    rows = Cdf.table(made_up.results(*series), Appearance(kind="cdf", **look))
+    rows = Cdf.table(made_up.results(*series), Appearance(kind="cdf", **keys))
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 

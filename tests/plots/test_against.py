@@ -69,8 +69,8 @@ def test_a_point_at_0_is_left_off_a_log_scale_and_counted():
     ("figure", "message"),
     [
         ({**TRADE_OFF, "against": "outgae"}, "against: unknown value 'outgae'.*outage"),
-        ({**TRADE_OFF, "series": [{"data": "d.csv"}]}, "`against` cannot show `data`"),
-        ({**TRADE_OFF, "series": [{"curve": "t.py:f"}]}, "`against` cannot show `curve`"),
+        ({**TRADE_OFF, "series": [{"data": "d.csv"}]}, "data is not supported with against"),
+        ({**TRADE_OFF, "series": [{"curve": "t.py:f"}]}, "curve is not supported with against"),
         ({**TRADE_OFF, "x": {**X, "scale": "log"}}, "use against_scale"),
         ({**TRADE_OFF, "against": None, "against_scale": "log"}, "need `against`"),
         ({**CDF, "against": "outage"}, "a cdf takes no `against`"),

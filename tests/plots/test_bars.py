@@ -24,8 +24,8 @@ def rates(**parameters):
     return dwpt.solve(dwpt.draw_channels(60), system(**parameters)).su_rate
 
 
-def bars_of(*series, **look):
-    return Results("a", "bars", "", {}, series, look=Appearance(kind="bars", **look))
+def bars_of(*series, **keys):
+    return Results("a", "bars", "", {}, series, appearance=Appearance(kind="bars", **keys))
 
 
 def test_the_table_has_a_row_for_each_pair_with_its_interval_and_its_difference():
@@ -84,8 +84,8 @@ def test_a_value_with_no_bar_is_given_in_words():
     served = made_up.series("Served", [[1] * 100], x=[np.nan])
     never = made_up.series("Never", [[0] * 99 + [np.nan]], x=[np.nan])
 
-    def words(**look):
-        axes = bars_of(served, never, **look).plot(ax=Figure().subplots())
+    def words(**keys):
+        axes = bars_of(served, never, **keys).plot(ax=Figure().subplots())
         assert axes.get_yticklabels()[1].get_text() == "Never (1 failed)"
         return [text.get_text() for text in axes.texts]
 
@@ -116,7 +116,7 @@ def test_many_bars_get_the_height_that_they_need_among_panels(layout):
         ({"against": "rho"}, "takes no `against`"),
         ({"style": {"x_limits": [0, 1]}}, "bars have no x"),
         ({"series": [{"y": "rho"}]}, "only the figure takes `y`"),
-        ({"series": [{"data": "d.csv"}]}, "cannot show `data`"),
+        ({"series": [{"data": "d.csv"}]}, "data is not supported with kind: bars"),
         ({"series": [*TWO, {"draws": 7}], "compare_to": "A"}, "all series need as many"),
         ({"kind": "sweep", "x": X}, "a sweep shows one measure"),
     ],

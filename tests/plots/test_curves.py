@@ -18,10 +18,10 @@ from dwpt.study.tables.rows import tabulate
 
 def drawn(series, y="su_rate", y_scale="linear", suffix=None):
     results = made_up.results(*series)
-    look = Appearance(y=y, y_scale=y_scale)
+    appearance = Appearance(y=y, y_scale=y_scale)
     with drawing({}) as canvas:
         rows = tabulate(results, y)
-        curves.draw(canvas, look, "p_dest_dbm", results.series_styles(), rows)
+        curves.draw(canvas, appearance, "p_dest_dbm", results.series_styles(), rows)
         canvas.figure.canvas.draw()
         return canvas.rendered(suffix) if suffix else canvas.figure
 

@@ -17,7 +17,7 @@ LAID = [{"label": "A"}, {"label": "T", "curve": "t.py:f", "antennas": 6}, {"data
 @pytest.mark.parametrize(
     ("figure", "message"),
     [
-        ({**CDF, "y": "outage"}, "cannot show y: outage"),
+        ({**CDF, "y": "outage"}, "kind: cdf is not supported with y: outage"),
         ({**CDF, "x": SWEEP["x"]}, "a cdf takes no `x`"),
         ({**MAP, "x2": None}, "a map needs `x2`"),
         ({**MAP, "x2": {"parameter": "st_ratio", "values": [0.5]}}, "set the same thing"),
@@ -41,9 +41,14 @@ def test_bad_keys_stop_before_any_job(figure, message):
         ({"series": LAID[2:]}, "1,2,3\n4,5,6", "d.csv: line 1 has 3 cells"),
         ({"series": LAID[2:]}, "1\n2", "d.csv: must have two columns"),
         ({"series": LAID[2:]}, "1,2\n3,n/a", "d.csv: line 2, column 2"),
+        ({"series": [{"data": "~nobody_here/d.csv"}]}, "", "~nobody_here/d.csv: no such file"),
         ({"series": LAID[1:2]}, "", "series 'T': t.py:f raised KeyError: 'snr'"),
         ({"series": [{"data": "d.csv", "antennas": 3}]}, "", "takes no `antennas`"),
-        ({"series": LAID[2:], "kind": "cdf", "x": None}, "", "a cdf cannot show `data`"),
+        (
+            {"series": LAID[2:], "kind": "cdf", "x": None},
+            "",
+            "data is not supported with kind: cdf",
+        ),
         ({"series": LAID, "compare_to": "T"}, "", "unknown solved series 'T'"),
         ({"kind": "panels", "panels": ["aa"], "x": None}, "", "panels: unknown figure 'aa'"),
         ({"kind": "panels", "panels": ["a"], "x": None}, "", "'a' has panels itself"),

@@ -20,6 +20,7 @@ needs_tex = pytest.mark.skipif(
 )
 
 COLUMN = 252  # in TeX's points
+OF_Y = Appearance(y_label="y")
 LONG_X = r"Destination power $P_{PR}=P_{SR}$ (dBm)"
 
 
@@ -60,21 +61,21 @@ def width(table):
     ],
 )
 def test_a_cell_is_0_only_where_that_is_exact(values, cell):
-    assert f"$1$ & {cell} \\\\\n" in as_tabular([row(**values)], {"x": "x"}, "y")
+    assert f"$1$ & {cell} \\\\\n" in as_tabular([row(**values)], {"x": "x"}, OF_Y)
 
 
 @needs_tex
 def test_a_table_counts_failed_draws_and_says_how_to_solve_them_again():
     rows = [row("50% & mine", x, failed=n) for x, n in enumerate((3, 0, 1214))]
     rows += [row("B", x, failed=7) for x in range(3)]
-    table = as_tabular(rows, {"x": "x"}, "y")
+    table = as_tabular(rows, {"x": "x"}, OF_Y)
     assert "\n% results/failed/ has the causes; delete that folder to solve them again\n" in table
     assert width(table) <= COLUMN
     text = " ".join(printed().split())
     assert "50% & mine: 3 to 1,214 draws failed at each marked point" in text
     assert "B: 7 draws failed at each marked point" in text
     assert text.count("†") == 5 + 2
-    assert "failed" not in as_tabular([row()], {"x": "x"}, "y")
+    assert "failed" not in as_tabular([row()], {"x": "x"}, OF_Y)
 
 
 @needs_tex
@@ -90,7 +91,10 @@ def test_a_table_counts_failed_draws_and_says_how_to_solve_them_again():
 def test_three_series_fit_a_column(values, heading):
     labels = ["Optimal for the estimate", "Robust, 95% coverage", "Without destination power"]
     rows = [row(label, x, **values) for label in labels for x in (0.0001, 10)]
-    assert width(as_tabular(rows, {"x": heading}, "Worst-case SU rate (bit/s/Hz)")) <= COLUMN
+    assert (
+        width(as_tabular(rows, {"x": heading}, Appearance(y_label="Worst-case SU rate (bit/s/Hz)")))
+        <= COLUMN
+    )
 
 
 def test_a_label_is_broken_only_outside_its_maths():
@@ -118,7 +122,7 @@ LABELS = [
 @pytest.mark.filterwarnings("ignore:the fonts lack")
 def test_labels_that_draw_compile_in_a_table():
     check_drawable(Appearance(series=[{"label": label, "style": {}} for label in LABELS]))
-    tables = [as_tabular([row(label)], {"x": label}, label) for label in LABELS]
+    tables = [as_tabular([row(label)], {"x": label}, Appearance(y_label=label)) for label in LABELS]
     assert "Missing character" not in compiled(r"\tracinglostchars=3" + "\n\n".join(tables))
     assert "50% of ξ" in printed()
 
@@ -136,7 +140,7 @@ def test_every_spelling_compiles_in_text_and_in_maths():
 
 
 def test_a_table_names_the_characters_that_pdflatex_cannot_set():
-    table = as_tabular([row("最优 ξ")], {"x": "x"}, "y")
+    table = as_tabular([row("最优 ξ")], {"x": "x"}, OF_Y)
     assert "% pdflatex needs a package for these characters: 最优\n" in table
 
 

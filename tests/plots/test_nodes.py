@@ -21,9 +21,9 @@ PARAMETERS |= {"nodes": {"eve": [2, 3], "jam_2": [1, 2]}, "eve_x": 2, "eve_y": 3
 def map_over(x, x2, **parameters):
     series = made_up.series("A", [[1, 2]] * 4, x=[-6, -6, 6, 6], **PARAMETERS | parameters)
     series = dataclasses.replace(series, x2=np.array([-4, 4, -4, 4]))
-    look = Appearance(kind="map", x_label=x, x2_label=x2)
+    appearance = Appearance(kind="map", x_label=x, x2_label=x2)
     results = made_up.results(series, x_parameter=x)
-    results = dataclasses.replace(results, kind="map", x2_parameter=x2, look=look)
+    results = dataclasses.replace(results, kind="map", x2_parameter=x2, appearance=appearance)
     axes = results.plot(ax=Figure().subplots())
     return axes.get_aspect(), {text.get_text(): list(text.xy) for text in axes.texts}
 

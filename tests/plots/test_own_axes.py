@@ -3,6 +3,7 @@
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from small_figures import TWO
 
@@ -37,3 +38,15 @@ def test_a_legend_on_a_small_panel_of_the_users_hides_no_point(layout, y):
     box = axes.get_legend().get_window_extent()
     assert not any(box.count_contains(axes.transData.transform(n.get_xydata())) for n in axes.lines)
     assert all(axes.figure.bbox.contains(*corner) for corner in box.corners())
+
+
+@pytest.mark.parametrize("own_axes", [True, False])
+def test_curves_stay_inside_limits_that_are_narrowed_afterwards(own_axes):
+    results = dwpt.sweep("p_dest_dbm", [0, 20, 40, 60], draws=60, style={"legend": "none"})
+    axes = results.plot(ax=Figure().subplots() if own_axes else None)
+    axes.set(xlim=(25, 35), ylim=(2, 5))
+    canvas = FigureCanvasAgg(axes.figure)
+    canvas.draw()
+    rows, columns = np.nonzero(np.ptp(np.asarray(canvas.buffer_rgba())[::-1, :, :3], axis=2) > 50)
+    assert len(rows) > 0  # the coloured pixels are those of the curve
+    assert axes.bbox.padded(2).count_contains(np.c_[columns, rows]) == len(rows)

@@ -4,6 +4,7 @@ import pytest
 from small_figures import X, study
 from support import planner
 
+from dwpt.model.columns import FAILED
 from dwpt.pipeline import rule_inputs
 from dwpt.plots.canvas import drawing
 from dwpt.study.in_memory import solve_plan
@@ -30,3 +31,18 @@ def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, le
     assert [each.get_title("left") for each in axes] == ["(a)", "(b)"]
     assert canvas.figure.get_figwidth() == pytest.approx(516 / 72.27, abs=0.02)
     assert (len(canvas.figure.legends), sum(bool(each.get_legend()) for each in axes)) == legends
+
+
+def test_failed_draws_in_one_panel_leave_the_legend_shared():
+    series = [{"label": "A"}, {"label": "B", "scheme": "zf"}]
+    one = {"x": X, "series": series}
+    build = planner(study(a=one, b=one, both={"kind": "panels", "panels": ["a", "b"]}))
+    results = {name: solve_plan(build.plan(name)) for name in "ab"}
+    results["b"]["B"].codes[0, :2] = FAILED
+    figure = assembled("both", rule_inputs.figure_job(build, "both").plans, results)
+    with pytest.warns(UserWarning, match="2 of the 200 draws of 'B' failed"):
+        rows = Panels.table(figure, figure.appearance)
+    with drawing({}) as canvas:
+        Panels.draw(canvas, figure.appearance, figure, rows)
+    (legend,) = canvas.figure.legends
+    assert [text.get_text() for text in legend.get_texts()] == ["A", "B (2 failed in panel b)"]

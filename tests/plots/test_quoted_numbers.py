@@ -1,54 +1,21 @@
 r"""figures/NAME.numbers.tex, whose command \dwpt quotes a figure's numbers, under pdflatex."""
 
-import re
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import Run, drawn, system, write
+from support import drawn, system, table, write
+from typesetting import build, errors, needs_tex, printed, quoted, typeset
 
 import dwpt
 
-pytestmark = [
-    pytest.mark.usefixtures("here"),
-    pytest.mark.skipif(
-        not all(map(shutil.which, ("pdflatex", "pdftotext"))), reason="needs TeX and poppler"
-    ),
-]
+pytestmark = [pytest.mark.usefixtures("here"), needs_tex]
 
 TWO = [{"label": "Ours, ξ = 0.5"}, {"label": "Base", "destination_aided": False}]
 X = {"parameter": "p_dest_dbm", "values": [-10, 0.001, 0.5, 30]}
 SWEEP = {"x": X, "series": TWO, "compare_to": "Base"}
 OURS = "Ours_xi_0_5"
-
-
-def build(figures, **top):
-    for name in figures:
-        drawn(name, {"draws": 200, **top, "figures": figures}, ["csv", "tex", "numbers.tex"])
-
-
-def typeset(body, preamble="", succeeds=True):
-    """What pdflatex prints for an IEEE paper that has read the numbers of the figure `a`."""
-    start = r"\documentclass{IEEEtran}\input{figures/a.numbers}" + preamble
-    write("paper.tex", f"{start}\\begin{{document}}\n{body}\n\\end{{document}}")
-    command = ["pdflatex", "-interaction=nonstopmode", "paper"]
-    return Run(command, ".", succeeds, max_print_line=1000).output
-
-
-def printed():
-    return Run(["pdftotext", "-raw", "paper.pdf", "-"], ".").output.replace("−", "-")
-
-
-def quoted(*commands, preamble=""):
-    """The text that each of these commands gives."""
-    typeset("\n\n".join(f"[{each}]" for each in commands), preamble)
-    return [each.replace(" ", "") for each in re.findall(r"\[(.*)\]", printed())]
-
-
-def errors(*commands):
-    output = typeset("\n\n".join(commands), succeeds=False)
-    return [line.removeprefix("! Package dwpt Error: ") for line in re.findall("(?m)^!.*", output)]
 
 
 def rates(**parameters):
@@ -126,9 +93,11 @@ def test_what_does_not_exist_is_an_error_of_one_line_that_names_the_cause():
         r"\dwpt{a}{Base}{30 dBm}": "a/Base has no point '30dBm'; it has -10, 0.001, 0.5, 30.",
         r"\dwpt[su_rat]{a}{Base}{30}": "a/Base: no column or parameter 'su_rat'.",
         r"\dwpt{b}{optimal}{30}": "b/optimal: y has no value at 30.",
-        r"\dwpt[gain]{b}{optimal}{30}": "gain needs compare_to in the figure, and a solved series.",
+        r"\dwpt[gain]{b}{optimal}{30}": (
+            "gain needs compare_to in the figure, and a solved series of its measure."
+        ),
         r"\dwpt{b}{d_csv}{1}": "this series has several points at 1.",
-        r"\dwpt[rho]{a}{Base}{30}": "'rho' is both a column and your parameter; rename that.",
+        r"\dwpt[rho]{a}{Base}{30}": "'rho' is both a column and your parameter; rename it.",
     }
     assert errors(*causes) == list(causes.values())
 
@@ -184,3 +153,90 @@ def test_the_tables_of_bars_and_of_a_trade_off_keep_names_as_text_and_fit_a_colu
     build({"a": bars, "t": {"x": X, "against": "outage", "series": series}})
     assert "Overfull" not in typeset("\\input{figures/a}\n\n\\input{figures/t}")
     assert [printed().count(each) for each in ("[a] 50% & #1", "R&D")] == [3, 1]
+
+
+def test_a_series_is_quoted_by_its_own_label_even_after_a_similar_one():
+    series = [{"label": "ZF+", "antennas": 6}, {"label": "ZF", "antennas": 3}]
+    build({"a": {"kind": "bars", "series": series}})
+    assert quoted(r"\dwpt[antennas]{a}{ZF}{su_rate}") == ["3"]
+
+
+def test_two_studies_that_give_a_figure_different_numbers_are_an_error():
+    build({"a": SWEEP}, antennas=6)
+    shutil.move("figures", "other")
+    build({"a": SWEEP})
+    (error,) = errors(r"\input{other/a.numbers} text")
+    assert error.startswith("two files have different numbers for the figure 'a'; rename it")
+
+
+def test_a_figure_can_be_read_both_alone_and_as_a_panel():
+    bars = {"kind": "bars", "y": ["outage"], "series": TWO}
+    build({"a": SWEEP, "b": bars, "p": {"kind": "panels", "panels": ["a", "b"]}})
+    preamble = r"\input{figures/p.numbers}\input{figures/b.numbers}"
+    assert quoted(r"\dwpt[x]{a}{Base}{30}", preamble=preamble) == ["30"]
+
+
+def test_a_plain_value_can_be_calculated_with():
+    build({"a": SWEEP}, parameters={"my_leak": -1.4e-9})
+    leak, y = r"\dwptvalue[my_leak]{a}{Base}{30}", r"{a}{Base}{30}"
+    commands = [leak, rf"\fpeval{{1e9 * {leak}}}", rf"\fpeval{{\dwptvalue{y} + 0}}", rf"\dwpt{y}"]
+    plain, scaled, calculated, shown = quoted(*commands, preamble=r"\usepackage{xfp}")
+    assert (plain, scaled, float(calculated)) == ("-1.4e-9", "-1.4", float(shown))
+
+
+def test_a_plain_value_that_does_not_exist_is_an_error_that_names_the_cause():
+    build({"a": {**SWEEP, "y": "outage", "set": {"min_pu_rate": 0.01}}})
+    causes = {
+        r"\dwptvalue{a}{Base}{30}": "only a bound: <0.019",
+        r"\dwptvalue[harvester]{a}{Base}{30}": "this value is not a number",
+        r"\dwptvalue{a}{Base}{31}": r"no value; \dwpt says why",
+    }
+    output = typeset(" ".join(rf"\fpeval{{{each}}}" for each in causes), r"\usepackage{xfp}", False)
+    assert [cause for cause in causes.values() if cause not in output] == []
+
+
+def test_a_value_with_a_wide_interval_keeps_its_leading_digit():
+    write("m.py", "def ber(c, s, r): return 1e-7 * (abs(c.g[:, 0]) ** 2 > 0.13)")
+    build({"a": {**SWEEP, "y": "ber"}}, measures={"ber": "m.py:ber"}, files=[], draws=40)
+    row = table("figures/a.csv")[-1]
+    assert float(row["y"]) < 1e-8 < float(row["y_high"])
+    digit, power = f"{float(row['y']):.0e}".split("e")
+    typeset(r"[\dwpt{a}{Base}{30}]")
+    assert f"[{digit}×10{int(power)}]" in "".join(printed().split())
+
+
+def test_decimals_apply_to_the_table_and_to_quoted_results_but_not_to_parameters():
+    build({"a": {**SWEEP, "style": {"decimals": 3}}})
+    mean = f"{rates().mean():.3f}"
+    commands = [rf"\dwpt[{name}]{{a}}{{{OURS}}}{{30}}" for name in ("y", "outage", "efficiency")]
+    assert quoted(*commands) == [mean, f"{np.mean(rates() == 0):.3f}", "0.5"]
+    tabular = Path("figures/a.tex").read_text()
+    assert f"$30$ & ${mean}$ & " in tabular
+    assert r"\pm" not in tabular
+
+
+OUTAGE = {**SWEEP, "y": "outage", "y_scale": "log", "targets": [0.2, 1e-4]}
+OUTAGE["x"] = {"parameter": "p_pt_dbm", "values": [20, 25, 30, 35]}
+
+
+@pytest.mark.filterwarnings("ignore:.*has no crossing")
+def test_a_crossing_and_its_gap_are_quoted_at_their_target():
+    found = drawn("a", {"draws": 200, "figures": {"a": OUTAGE}}, ["numbers.tex"]).crossings(0.2)
+    names = ("x", "x_low", "x_high", "gap")
+    texts = quoted(*(rf"\dwpt[{name}]{{a}}{{{OURS}}}{{y = 2e-1}}" for name in names))
+    for name, text in zip(names, texts, strict=True):
+        decimals = len(text.partition(".")[2])
+        assert float(text) == pytest.approx(found[name][0], abs=0.5 * 10**-decimals)
+
+
+@pytest.mark.filterwarnings("ignore:.*has no crossing")
+def test_quoting_a_crossing_that_does_not_exist_is_an_error():
+    build({"a": OUTAGE, "b": {**OUTAGE, "compare_to": None}})
+    never, unlisted, no_gap = errors(
+        r"\dwpt[x]{a}{Base}{y=1e-4}",
+        r"\dwpt[x]{a}{Base}{y=0.3}",
+        r"\input{figures/b.numbers}\dwpt[gap]{b}{Base}{y=0.2}",
+    )
+    assert never.startswith("no crossing of this target: the curve stays between")
+    assert unlisted == "a/Base has no point 'y=0.3'; it has 20, 25, 30, 35, y=0.2, y=0.0001."
+    assert no_gap.startswith("gap needs compare_to")

@@ -50,3 +50,15 @@ def test_a_cdf_gives_the_notes_of_a_sweep():
 def test_a_weighted_cdf_on_few_effective_draws_is_named(weights, place):
     (note,) = notes_of(cdf, one(RATES, weight=weights))
     assert note.startswith(f"At {place}, the CDF of 'A' has fewer than 50 effective draws, so")
+
+
+def test_a_series_that_never_has_a_number_which_another_reports_gets_no_note():
+    baseline, mine = one(RATES, steps=np.full(200, np.nan)), one(RATES, "B", steps=RATES + 1)
+    assert notes_of(tabulate, made_up.results(baseline, mine), "steps") == []
+    assert notes_of(cdf, baseline, mine, y="steps") == []
+
+
+def test_a_number_that_no_series_has_gets_a_note():
+    results = made_up.results(one(RATES, steps=np.full(200, np.nan)))
+    (note,) = notes_of(tabulate, results, "steps")
+    assert note.startswith("steps is NaN in 200 draws of 'A'")

@@ -9,6 +9,7 @@ import pytest
 from support import DATA
 
 import dwpt
+from dwpt.io.hdf5 import new_hdf5
 from dwpt.study.tables.column_names import column_names
 from dwpt.study.tables.csv_text import as_csv
 from dwpt.study.tables.pages import page
@@ -127,3 +128,27 @@ def test_format_version_2_opens_whole():
         for name, column in stored.columns.items():
             np.testing.assert_allclose(column, solved.columns[name], 1e-4)
     np.testing.assert_allclose(results.table()["y"], again.table("sum_rate")["y"], 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("labels", "names"),
+    [
+        (["ZF+", "ZF"], ["ZF_2", "ZF"]),
+        (["A low", "A"], ["A_low_2", "A"]),
+        (["a b", "a_b"], ["a_b_2", "a_b"]),
+    ],
+)
+def test_a_label_that_is_a_valid_heading_keeps_it(labels, names):
+    assert column_names(labels) == names
+
+
+def test_a_file_that_another_tool_rewrote_is_read_as_the_message_says(tmp_path):
+    with new_hdf5(path := tmp_path / "a.h5") as file, h5py.File(DATA / "results_v1.h5") as old:
+        file.attrs.update(old.attrs)
+        old.copy("series", file)
+    before = dwpt.load_results(path).table()["y"]
+    with h5py.File(path, "r+") as file:  # as h5repack does, this keeps the old checksum
+        file.attrs["repacked"] = True
+    with pytest.raises(dwpt.InputError, match=r"Build its figure again.*h5repack.*checksum=False"):
+        dwpt.load_results(path)
+    assert list(dwpt.load_results(path, checksum=False).table()["y"]) == list(before)

@@ -4,8 +4,8 @@ import contextlib
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any, cast
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, cast
 
 import matplotlib
 import numpy as np
@@ -21,7 +21,7 @@ from dwpt.plots import legends
 from dwpt.plots.appearance import OUTSIDE, Keywords, SeriesStyle
 from dwpt.plots.series_styles import grey, line_styles
 from dwpt.plots.sheets import styled, using_settings
-from dwpt.plots.text import fix_log_ticks
+from dwpt.plots.text import fix_log_ticks, literal, with_remark
 
 LINE_PROPERTIES = ("color", "marker", "linestyle", "fillstyle")  # that tell series apart
 UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}  # metadata, by suffix
@@ -42,6 +42,19 @@ class StyledFigure(Figure):
         """Save the figure, under the font settings that it was made with."""
         with using_settings(self.fonts):
             super().savefig(*arguments, **options)
+
+
+class LegendEntry(NamedTuple):
+    """A line of a legend: its mark, its label, and a remark such as "2 failed"."""
+
+    handle: Artist
+    label: str
+    remark: str = ""
+
+    @property
+    def text(self) -> str:
+        """The label with its remark, as matplotlib must get it."""
+        return literal(with_remark(self.label, self.remark))
 
 
 class Canvas:
@@ -67,7 +80,7 @@ class Canvas:
         self.bands: bool = style.get("bands", True)
         self.axes: list[Axes] = []
         self.cell: SubplotSpec | None = None  # of a larger figure, if this canvas is a part of one
-        self.legend_entries: dict[str, Artist] = {}  # by label
+        self.entries: list[LegendEntry] = []
         self._figure: Figure | None = None
         self._pictures: dict[str, bytes] = {}  # by suffix
 
@@ -75,6 +88,16 @@ class Canvas:
     def is_empty(self) -> bool:
         """Whether nothing has been drawn yet."""
         return self._figure is None
+
+    @property
+    def is_adjustable(self) -> bool:
+        """Whether the user gets the Axes and may narrow their limits, so curves need clipping."""
+        return self.in_pyplot or self.users_axes is not None
+
+    @property
+    def legend_entries(self) -> legends.Entries:
+        """The marks of its legend, by their text."""
+        return {entry.text: entry.handle for entry in self.entries}
 
     @property
     def figure(self) -> Figure:
@@ -154,11 +177,9 @@ class Canvas:
         from_sheet = self.users_axes is None and not is_default
         return line_styles(all_series, self.monochrome, list(cycle) if from_sheet else [])
 
-    def legend(
-        self, handles: Sequence[Artist], labels: Sequence[str], default_place: str = "above"
-    ) -> None:
+    def legend(self, entries: Sequence[LegendEntry], default_place: str = "above") -> None:
         """Give the picture a legend, where the style says or else at `default_place`."""
-        self.legend_entries = dict(zip(labels, handles, strict=True))
+        self.entries = list(entries)
         self.fix_ticks()  # placing a legend draws the ticks
         if not self.cell:
             self._place_legend(self.style.get("legend", default_place))
@@ -185,14 +206,13 @@ class Canvas:
         legends.inside(self.axes[0], entries, place)
         return True
 
-    def share_legend(self, parts: Sequence["Canvas"]) -> None:
+    def share_legend(self, by_letter: Mapping[str, "Canvas"]) -> None:
         """Give the parts of this figure one legend if their series agree, and else one each."""
-        parts = [part for part in parts if part.legend_entries]
+        parts = [part for part in by_letter.values() if part.entries]
         if not _series_agree(parts):
             self._place_own_legends(parts)
             return
-        for part in parts:
-            self.legend_entries |= part.legend_entries
+        self.entries = _merged_entries(by_letter)
         place = self.style.get("legend", "above")
         if place == "none" or place in OUTSIDE:
             self._place_legend(place)
@@ -258,12 +278,32 @@ class Canvas:
         return self._pictures[suffix]
 
 
+def _merged_entries(by_letter: Mapping[str, Canvas]) -> list[LegendEntry]:
+    """One legend entry for each label. A remark that differs between panels names its panel."""
+    by_label: dict[str, dict[str, LegendEntry]] = {}
+    for letter, part in by_letter.items():
+        for entry in part.entries:
+            by_label.setdefault(entry.label, {})[letter] = entry
+    merged = []
+    for entries in by_label.values():
+        first, *others = entries.values()
+        if any(other.remark != first.remark for other in others):
+            remarks = (
+                f"{each.remark} in panel {letter}"
+                for letter, each in entries.items()
+                if each.remark
+            )
+            first = first._replace(remark="; ".join(remarks))
+        merged.append(first)
+    return merged
+
+
 def _series_agree(parts: Sequence[Canvas]) -> bool:
     """Whether, across these parts, labels and line styles match one to one."""
     pairs = {
-        (label, str([getp(handle, name) for name in LINE_PROPERTIES]))
+        (entry.label, str([getp(entry.handle, name) for name in LINE_PROPERTIES]))
         for part in parts
-        for label, handle in part.legend_entries.items()
+        for entry in part.entries
     }
     labels, styles = {label for label, _ in pairs}, {style for _, style in pairs}
     return len(labels) == len(styles) == len(pairs)

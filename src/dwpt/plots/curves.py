@@ -11,7 +11,7 @@ from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES, SMALLEST_SHARE
 from dwpt.plots import intervals
 from dwpt.plots.appearance import Appearance, Keywords, Row, SeriesStyle
-from dwpt.plots.canvas import Canvas
+from dwpt.plots.canvas import Canvas, LegendEntry
 from dwpt.plots.intervals import TINT, UpperLimit, band
 from dwpt.plots.series_styles import GREY
 from dwpt.plots.text import literal
@@ -63,12 +63,12 @@ def _draw_series(
         if x_ends:
             intervals.bars(axes, y, [x, *x_ends], style["color"], cap, upright=False)
     style = {"markevery": _marked_points(len(x))} | style
-    (line,) = axes.plot(x, y, clip_on=False, in_layout=False, **style)
+    (line,) = axes.plot(x, y, clip_on=canvas.is_adjustable, in_layout=False, **style)
     return line, bounds
 
 
 def remark(series: SeriesStyle, rows: Sequence[Row], off_scale: int = 0) -> str:
-    """The words that follow a series' label, in brackets, for what its picture cannot show.
+    """The words that tell what a series' curve cannot show, or "" if it shows everything.
 
     `off_scale` counts its points that have no place on the horizontal axis.
     """
@@ -80,7 +80,7 @@ def remark(series: SeriesStyle, rows: Sequence[Row], off_scale: int = 0) -> str:
         remarks.append(f"all outage at {gaps} of {len(own)} points")
     if off_scale:
         remarks.append(f"{off_scale} of {len(own)} points off the scale")
-    return f" ({', '.join(remarks)})" if remarks else ""
+    return ", ".join(remarks)
 
 
 def legend(
@@ -91,10 +91,11 @@ def legend(
     *keys: Line2D,
 ) -> None:
     """Label each series' line, and list them in the legend, followed by `keys` to other marks."""
+    entries = []
     for series, line, words in zip(all_series, lines, remarks, strict=True):
-        line.set_label(literal(series.label + words))
-    handles = [*lines, *keys]
-    canvas.legend(handles, [str(handle.get_label()) for handle in handles])
+        entries.append(LegendEntry(line, series.label, words))
+        line.set_label(entries[-1].text)
+    canvas.legend([*entries, *(LegendEntry(key, str(key.get_label())) for key in keys)])
 
 
 def _tick_x(axes: Axes, rows: Sequence[Row]) -> None:
@@ -119,8 +120,8 @@ def _color_tells_series(bounds: Sequence[UpperLimit], styles: Sequence[Keywords]
 def _bound_key(bounds: Sequence[UpperLimit]) -> Line2D:
     """The legend's entry that says what the arrows below these bounds mean."""
     if any(bound.high <= SMALLEST_SHARE for bound in bounds):
-        return intervals.arrow_key(GREY, literal("Upper bound"))
-    return intervals.arrow_key(GREY, literal("None seen: 95% bound"))
+        return intervals.arrow_key(GREY, "Upper bound")
+    return intervals.arrow_key(GREY, "None seen: 95% bound")
 
 
 def draw(
@@ -129,14 +130,19 @@ def draw(
     parameter: str,
     all_series: Sequence[SeriesStyle],
     rows: Sequence[Row],
+    maximum: float = math.inf,
 ) -> Axes:
     """Draw each series over a `parameter`, with a legend, and return the Axes.
 
-    With `against`, the horizontal position of each point is the value of that measure.
+    With `against`, the horizontal position of each point is the value of that measure. The y axis
+    ends at the measure's `maximum` if a curve, such as an asymptote, goes beyond that.
     """
     (axes,) = canvas.panels()
     if appearance.against:
-        x_label, x_columns = appearance.against_measure, ["against", "against_low", "against_high"]
+        x_label, x_columns = (
+            appearance.of_against.measure,
+            ["against", "against_low", "against_high"],
+        )
     else:
         x_label, x_columns = appearance.axis_label("x", parameter), ["x"]
     axes.set(xlabel=literal(x_label), ylabel=literal(appearance.measure))
@@ -160,6 +166,12 @@ def draw(
         remarks.append(remark(series, rows, int(off_scale.sum())))
         lines.append(line)
         bounds += own_bounds
+    for target in appearance.targets:
+        axes.axhline(target, color=GREY, linewidth=intervals.THIN, linestyle=":", zorder=1)
+    too_high = [line for line in lines if (np.asarray(line.get_ydata()) > maximum).any()]
+    if too_high:
+        axes.dataLim.y1 = maximum
+        axes.autoscale_view()
     keys = []
     if bounds:
         canvas.fix_ticks()  # placing the arrows draws the ticks
@@ -174,6 +186,9 @@ def draw(
         axes.update_datalim([(0, 0)], updatex=False)
         lines[0].sticky_edges.y.append(0)
         axes.autoscale_view()
+    for line in too_high:
+        line.set_clip_on(True)
+        axes.set_ylim(top=maximum)
     if (
         axes.get_xscale() == "linear"
         and not appearance.against

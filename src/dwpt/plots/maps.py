@@ -13,7 +13,7 @@ from dwpt.model.channels import Array
 from dwpt.plots.appearance import Appearance, Row, SeriesStyle
 from dwpt.plots.canvas import Canvas
 from dwpt.plots.curves import remark
-from dwpt.plots.text import literal, short_number, verbatim
+from dwpt.plots.text import literal, short_number, verbatim, with_remark
 
 GREYS = LinearSegmentedColormap.from_list("", ["0.1", "0.88"])  # white is for blank cells
 MAX_OWN_TICKS = 8  # with no more cells along an axis, each has a tick
@@ -97,7 +97,7 @@ def draw(
         _tick_each_cell(axes.yaxis, x2s)
         mesh = axes.pcolormesh(x_edges, x2_edges, values[index].T, norm=norm, cmap=colours)
         mesh.set(edgecolor="face", linewidth=0.1)  # else a PDF viewer shows seams
-        axes.set_title(literal(series.label + remark(series, rows)))
+        axes.set_title(literal(with_remark(series.label, remark(series, rows))))
         axes.grid(False)
         is_lowest = index >= count - columns
         if is_lowest or canvas.users_axes is not None:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from dwpt.plots.appearance import Keywords
-from dwpt.plots.canvas import Canvas
+from dwpt.plots.canvas import Canvas, LegendEntry
 from dwpt.plots.series_styles import BLUE, GREEN, GREY, VERMILION
 
 
@@ -87,5 +87,6 @@ def draw(canvas: Canvas) -> list[Axes]:
         for arrow in phase.arrows:
             _draw_arrow(axes, arrow, flows[arrow.flow])
         axes.text(1.25, -1.05, phase.action, ha="center", va="top")
-    canvas.legend([Line2D([], [], **line) for line in flows.values()], list(flows), "below")
+    entries = [LegendEntry(Line2D([], [], **line), label) for label, line in flows.items()]
+    canvas.legend(entries, "below")
     return canvas.axes

@@ -18,6 +18,11 @@ def verbatim(name: str) -> str:
     return literal(name.replace("$", r"\$"))
 
 
+def with_remark(label: str, remark: str) -> str:
+    """A label, followed by a remark in brackets unless that is empty."""
+    return f"{label} ({remark})" if remark else label
+
+
 def short_number(value: float) -> str:
     """A number in few digits, with a true minus sign."""
     return f"{value:g}".replace("-", "−")

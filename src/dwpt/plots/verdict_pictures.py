@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from dwpt.plots.appearance import Keywords, Row
-from dwpt.plots.canvas import Canvas
+from dwpt.plots.canvas import Canvas, LegendEntry
 from dwpt.plots.intervals import band
 from dwpt.plots.series_styles import BLUE, GREY, VERMILION
 from dwpt.plots.text import literal
@@ -43,7 +43,7 @@ def grid(canvas: Canvas, claims: Sequence[Row], readings: Sequence[str]) -> None
     axes.grid(False, axis="x")
     seen = [verdict for verdict in MARKS if any(verdict in claim.values() for claim in claims)]
     handles = [Line2D([], [], linestyle="none", **MARKS[verdict]) for verdict in seen]
-    canvas.legend(handles, seen, "below")
+    canvas.legend(list(map(LegendEntry, handles, seen)), "below")
 
 
 def _draw_claim(canvas: Canvas, axes: Axes, claim: str, rows: Sequence[Row], holds: str) -> None:
@@ -76,4 +76,4 @@ def margins(canvas: Canvas, rows: Sequence[Row], holds: str) -> None:
     for axes, claim in zip(panels, claims, strict=False):
         _draw_claim(canvas, axes, claim, [row for row in rows if row["claim"] == claim], holds)
     panels[-1].set_xlabel("Gain of every link over the printed set-up (dB)")
-    canvas.legend([Patch(color=SHADE)], ["The whole claim holds"], "below")
+    canvas.legend([LegendEntry(Patch(color=SHADE), "The whole claim holds")], "below")

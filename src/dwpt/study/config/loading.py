@@ -1,6 +1,7 @@
 """Loads a study by merging config.yaml, the chosen reading, the user's files and --config."""
 
 import functools
+import os
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,12 +18,14 @@ from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Flag
 from dwpt.model.propagation import Propagation
 from dwpt.model.system import ExtendedSystem, System
+from dwpt.plots.appearance import Statistics, inputs_of
 from dwpt.study.config.declarations import Declarations, read_declarations
 from dwpt.study.config.keys import STANDS_FOR, overlay
 from dwpt.study.config.schema import Parameters, Reading, Series, Style, UserMeasure, validated_by
 from dwpt.study.config.yaml_files import read_yaml, unquoted
-from dwpt.study.kinds import KINDS, Figure, kind
+from dwpt.study.kinds import KINDS, Figure, Plot, check_measure, kind
 from dwpt.study.results.per_draw import SeriesResults
+from dwpt.unsupported import NESTED_STATISTIC, check_supported
 from dwpt.user_code.dependencies.sources import Sources
 
 STUDY_DEFAULTS = {"draws": 500, "method": "fast"}
@@ -79,7 +82,7 @@ class Config(Parameters):
         True, description="False starts from none of the paper's figures or claims."
     )
     measures: dict[str, UserMeasure] = Field(
-        {}, description="Measures of your own, by name, which `y` can then show."
+        {}, description="Custom measures, ratios and quantiles, by name, which `y` can then show."
     )
     parameters: Any = Field(
         None, description="Numbers of your own, by name: each a default, or {default, label}."
@@ -147,7 +150,9 @@ TAKEN_NAMES = {
 class Study:
     """A valid config. `chosen` names the top-level parameters that the user set."""
 
-    config: Config
+    config: Config  # its `measures` are only those that have a value in each draw
+    statistics: Statistics  # the ratios and quantiles, which no job computes
+    measure_labels: dict[str, str]  # of the custom measures and the statistics
     declared: Declarations
     parameters: dict[str, Any]  # the reading's included
     chosen: tuple[str, ...]
@@ -174,7 +179,8 @@ class Study:
 
     def locate(self, name: str | Path) -> Path:
         """Find a user's file in the working directory, or else beside a config file."""
-        places = [folder / Path(name).expanduser() for folder in (Path(), *self.folders)]
+        path = os.path.expanduser(name)  # noqa: PTH111 - Path's raises for an unknown ~user
+        places = [folder / path for folder in (Path(), *self.folders)]
         found = list({place.resolve(): place for place in places[::-1] if place.exists()}.values())
         if len(found) > 1:
             raise InputError(f"{name} is ambiguous: both {found[0]} and {found[1]} exist")
@@ -242,6 +248,19 @@ def _notes(name: str, layers: Sequence[Layer]) -> Iterator[str]:
         )
 
 
+def _checked_statistics(measures: Mapping[str, UserMeasure]) -> Statistics:
+    """The definitions of the ratios and quantiles among a config's `measures`."""
+    statistics = {name: each.statistic for name, each in measures.items() if each.statistic}
+    per_draw = [name for name in (*MEASURES, *measures) if name not in statistics]
+    for name, definition in statistics.items():
+        with at(f"measures.{name}"):
+            for measure in inputs_of(name, statistics):
+                if measure in statistics:
+                    check_supported(*definition, NESTED_STATISTIC)
+                check_measure("ratio" if "ratio" in definition else "of", measure, per_draw)
+    return statistics
+
+
 def study_of(layers: Sequence[Layer], files: Sequence[Path] = ()) -> Study:
     """Merge and validate the layers, or raise an `InputError` that lists every problem."""
     (shipped_source, shipped), *own_layers = layers
@@ -259,9 +278,14 @@ def study_of(layers: Sequence[Layer], files: Sequence[Path] = ()) -> Study:
         config = Config.model_validate(merged, context=declared)
     except ValidationError as error:
         raise InputError(_explain(error, layers)) from None
+    statistics = _checked_statistics(config.measures)
+    labels = {name: each.label or name for name, each in config.measures.items()}
+    config.measures = {name: each for name, each in config.measures.items() if not each.statistic}
     for name, figure in config.figures.items():
         with at(f"figures.{name}"):
-            figure.check_names(config.figures, [*MEASURES, *config.measures])
+            figure.check_names(config.figures, [*MEASURES, *labels])
+            if isinstance(figure, Plot):
+                figure.use_statistics(statistics)
 
     # A value is the user's if a layer of theirs has it, or if they edited it in config.yaml.
     parameters = config.given_parameters()
@@ -278,7 +302,17 @@ def study_of(layers: Sequence[Layer], files: Sequence[Path] = ()) -> Study:
     elif config.reading != Config.model_fields["reading"].default:
         raise InputError(f"reading: {unknown('reading', config.reading, config.readings)}")
     notes = {name: list(_notes(name, layers)) for name in config.figures}
-    return Study(config, declared, parameters, tuple(chosen), notes, tuple(layers), tuple(files))
+    return Study(
+        config,
+        statistics,
+        labels,
+        declared,
+        parameters,
+        tuple(chosen),
+        notes,
+        tuple(layers),
+        tuple(files),
+    )
 
 
 def _as_in_a_file(value: Any, is_typed: bool) -> Any:

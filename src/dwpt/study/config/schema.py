@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from dwpt.errors import InputError, unknown
-from dwpt.model.parameters import Choice, Flag, Number, OrNull
+from dwpt.model.parameters import Choice, Count, Flag, Number, OrNull
 from dwpt.plots.appearance import LEGEND_PLACES
 from dwpt.schemes.registry import is_file_scheme, lookup
 from dwpt.study.config.declarations import Declarations
@@ -85,6 +85,19 @@ def _in_outage(value: Any) -> float | str:
         return Number(-1e300, 1e300)(value)
     except InputError:
         raise InputError(f"must be a number, `keep` or `omit`, not {value!r}") from None
+
+
+def _ratio(value: Any) -> list[str]:
+    """Validate a measure's `ratio`: the names of its numerator and its denominator."""
+    return [str(name) for name in _pair(value, "of measures [numerator, denominator]")]
+
+
+def _quantile(value: Any) -> float:
+    """Validate a measure's `quantile`, which lies strictly between 0 and 1."""
+    level = Number(-1e300, 1e300)(value)
+    if not 0 < level < 1:
+        raise InputError(f"must be above 0 and below 1 (0.05 is the 5th percentile), not {value}")
+    return level
 
 
 def declared_in(info: ValidationInfo) -> Declarations:
@@ -172,6 +185,9 @@ class Style(Strict):
     y_limits: Annotated[Any, validated_by(OrNull(_limits))] = Field(
         None, description="The same for y; in a map, the range of the colours."
     )
+    decimals: Annotated[Any, validated_by(OrNull(Count(0, 15)))] = Field(
+        None, description="Decimals in the LaTeX table and in quoted results, which then have no ±."
+    )
     sheet: Annotated[Any, validated_by(OrNull(FileList()))] = Field(
         None,
         description="A matplotlib style file, or a list of them, applied in order.",
@@ -199,9 +215,31 @@ class UserMeasure(Strict):
         description="Its value in a draw that is an outage or violated: a number, `keep` for the "
         "computed value, or `omit` to leave the draw out of the mean.",
     )
+    ratio: Annotated[Any, validated_by(OrNull(_ratio))] = Field(
+        None, description="In place of `function`: [a, b] is the mean of a over the mean of b."
+    )
+    quantile: Annotated[Any, validated_by(OrNull(_quantile))] = Field(
+        None, description="In place of `function`: a level, such as 0.05 for the 5th percentile."
+    )
+    of: str | None = Field(None, description="The measure whose `quantile` is taken.")
+
+    @property
+    def statistic(self) -> dict[str, Any]:
+        """The keys that define its ratio or its quantile. A per-draw measure has none."""
+        return self.model_dump(include={"ratio", "quantile", "of"}, exclude_none=True)
 
     @model_validator(mode="after")
-    def _files_need_a_function(self) -> Self:
+    def _keys_fit(self) -> Self:
+        """Refuse keys that belong to different kinds of measure."""
+        if (self.quantile is None) != (self.of is None):
+            raise InputError("`quantile` and `of` go together, as in {quantile: 0.05, of: su_rate}")
+        if self.ratio and self.quantile:
+            raise InputError("a measure is either a `ratio` or a `quantile`")
+        for key in ("function", "files", "in_outage"):
+            if self.statistic and getattr(self, key) is not None:
+                raise InputError(
+                    f"a ratio or a quantile is computed from other measures, so it takes no `{key}`"
+                )
         if self.files and not self.function:
             raise InputError("a measure with no `function` reads no `files`")
         return self
@@ -261,6 +299,13 @@ class Series(Parameters):
         return self
 
     @property
+    def source(self) -> str:
+        """The key that gives its points: "curve", "data" or "scheme"."""
+        if self.data:
+            return "data"
+        return "curve" if self.curve else "scheme"
+
+    @property
     def name(self) -> str:
         """Its label, or else the name of its scheme, curve or file."""
         source = self.data or self.curve or self.scheme
@@ -268,6 +313,6 @@ class Series(Parameters):
         return unlabelled if self.label is None else self.label
 
     def shown(self) -> dict[str, Any]:
-        """Its entry in a `Appearance`: its label, its style, and its own `y` if it has one."""
+        """Its entry in an `Appearance`: its label, its style, and its own `y` if it has one."""
         entry = {"label": self.name, "style": self.style.model_dump(exclude_none=True)}
         return entry | {"y": self.y} if self.y else entry

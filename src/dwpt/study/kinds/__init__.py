@@ -5,23 +5,25 @@ its picture. The module's name is the `kind`, and its `KIND` is a subclass of `F
 """
 
 import importlib
-import itertools
+import math
 import pkgutil
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
-from dwpt.errors import InputError, unknown
+from dwpt.errors import InputError, at, unknown
 from dwpt.model.measures import MEASURES
 from dwpt.model.parameters import Choice
-from dwpt.plots.appearance import Appearance, Row
+from dwpt.plots.appearance import Appearance, Row, Statistics, inputs_of
 from dwpt.study.config.axis import Axis
 from dwpt.study.config.schema import Parameters, Scale, Series, Strict, Style
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.latex import as_tabular
 from dwpt.study.tables.quoted import as_numbers
 from dwpt.study.tables.rows import laid_over, own_measures, squared_off, tabulate
+from dwpt.study.tables.samples import value_range
 from dwpt.study.tables.wide import widened
+from dwpt.unsupported import check_supported
 
 if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
     from dwpt.plots.canvas import Canvas
@@ -40,6 +42,16 @@ def check_measure(key: str, name: str, measures: list[str]) -> None:
     if name not in measures:
         hint = f"choose from {', '.join(measures)}, or list yours under `measures`"
         raise InputError(f"{key}: {unknown('value', name, measures, hint)}")
+
+
+def _largest_possible(results: FigureResults, appearance: Appearance) -> float:
+    """The largest value that the measures on a figure's y axis can have: 1 for a probability."""
+    maxima = [MEASURES[appearance.y].maximum] if appearance.y in MEASURES else []
+    for label, series in results.items():
+        if appearance.y_of(label) in appearance.statistics:
+            return math.inf
+        maxima.append(value_range(series, appearance.y_of(label)).maximum)
+    return max(maxima, default=math.inf)
 
 
 class Figure(Strict):
@@ -89,27 +101,37 @@ class Plot(Figure):
 
     exact: ClassVar[bool] = False  # it shows one given channel, so it has no sampling error
     has_blanks: ClassVar[bool] = False  # a point where ST stands on a node is left out
-    overlays: ClassVar[tuple[str, ...]] = ()  # which of `curve` and `data` it can show
+    _statistics: Statistics = PrivateAttr(default_factory=dict)  # those of its study
 
     @model_validator(mode="after")
-    def _labels_differ(self) -> Self:
+    def _series_fit(self) -> Self:
+        """Refuse two series with one label, or a series that this kind of figure cannot show."""
         names = [series.name for series in self.series]
         for name in names:
             if names.count(name) > 1:
                 raise InputError(f"two series are labelled {name!r}; give each its own `label`")
-        for series, key in itertools.product(self.series, ("curve", "data")):
-            if getattr(series, key) and key not in self.overlays:
-                raise InputError(f"series {series.name!r}: a {self.kind} cannot show `{key}`")
+        for series in self.series:
+            with at(f"series {series.name!r}"):
+                check_supported(f"kind: {self.kind}", series.source)
         return self
 
     def check_names(self, figures: dict[str, Figure], measures: list[str]) -> None:
         for name in (self.y, *(series.y for series in self.series if series.y)):
             check_measure("y", name, measures)
 
+    def use_statistics(self, statistics: Statistics) -> None:
+        """Take the definitions of the study's ratios and quantiles, which a `y` may name."""
+        self._statistics = statistics
+
+    def shown_by(self, series: Series) -> list[str]:
+        """The names of the measures and statistics that one of its solved series shows."""
+        return [series.y or self.y]
+
     @property
     def shows(self) -> frozenset[str]:
-        """The measures that its solved series show."""
-        return frozenset(series.y or self.y for series in self.solved)
+        """The per-draw measures that its solved series show, directly or through a statistic."""
+        names = (name for series in self.solved for name in self.shown_by(series))
+        return frozenset(each for name in names for each in inputs_of(name, self._statistics))
 
     @property
     def solved(self) -> list[Series]:
@@ -174,7 +196,7 @@ class Plot(Figure):
         axes = {
             axis: results.appearance.axis_label(axis, name) for axis, name in over.items() if name
         }
-        return as_tabular(rows, axes, results.appearance.measure)
+        return as_tabular(rows, axes, results.appearance)
 
     @classmethod
     def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
@@ -187,7 +209,8 @@ class Plot(Figure):
     ) -> Any:
         from dwpt.plots import curves
 
-        return curves.draw(canvas, appearance, results.x_parameter, results.series_styles(), rows)
+        styles, maximum = results.series_styles(), _largest_possible(results, appearance)
+        return curves.draw(canvas, appearance, results.x_parameter, styles, rows, maximum)
 
 
 class Comparison(Plot):

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from dwpt.errors import InputError
 from dwpt.plots.appearance import Appearance, Row
-from dwpt.study.config.schema import Scale
+from dwpt.study.config.schema import Scale, Series
 from dwpt.study.kinds import Comparison, Figure, check_measure
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.latex import series_by_measures
@@ -66,10 +66,9 @@ class Bars(Comparison):
         for name in self.y:
             check_measure("y", name, measures)
 
-    @property
-    def shows(self) -> frozenset[str]:
-        """The measures of its panels."""
-        return frozenset(self.y)
+    def shown_by(self, series: Series) -> list[str]:
+        """The names of what its panels show, which is the same for every series."""
+        return self.y
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """The fields of the bars' `Appearance`, which has no single `y`."""
@@ -107,7 +106,7 @@ class Bars(Comparison):
     @classmethod
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """The LaTeX table: series by measures."""
-        return series_by_measures(rows, {m.y: m.measure for m in results.appearance.per_measure()})
+        return series_by_measures(rows, results.appearance)
 
     @classmethod
     def draw(

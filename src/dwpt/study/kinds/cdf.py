@@ -1,19 +1,20 @@
 """Defines `kind: cdf`, which plots the distribution of a measure over the draws."""
 
-from typing import TYPE_CHECKING, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from pydantic import model_validator
 
-from dwpt.errors import InputError
+from dwpt.errors import at
 from dwpt.model.channels import Array
-from dwpt.plots.appearance import Appearance, Row
+from dwpt.plots.appearance import Appearance, Row, Statistics
 from dwpt.study.kinds import Plot
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.distributions import all_steps, cdf_rows, evaluated_at
 from dwpt.study.tables.latex import as_tabular
-from dwpt.study.tables.rows import own_measures
+from dwpt.study.tables.rows import lacks_what_others_have
 from dwpt.study.tables.wide import widened
+from dwpt.unsupported import check_supported
 
 if TYPE_CHECKING:  # matplotlib is slow to import, and planning does not need it
     from matplotlib.axes import Axes
@@ -24,10 +25,11 @@ CDF_LABEL = "Fraction of the draws (CDF)"
 MARKERS = 6  # on each curve
 
 
-def _check_measure(y: str) -> None:
-    """Refuse a measure whose distribution says no more than its mean."""
-    if y == "outage":
-        raise InputError("a cdf cannot show y: outage; in that of su_rate it is the step at 0")
+def _check_measure(y: str, statistics: Statistics) -> None:
+    """Refuse a `y` that has no distribution to show: outage, a ratio or a quantile."""
+    check_supported("kind: cdf", f"y: {y}")
+    with at(f"y: {y}"):
+        check_supported("kind: cdf", *statistics.get(y, ()))
 
 
 def _are_counts(steps: list[float]) -> bool:
@@ -59,22 +61,21 @@ def _marked_steps(x: Array, start: float, end: float, offset: float) -> list[int
 class Cdf(Plot):
     """The distribution of `y`, which runs along the horizontal axis; `y_scale` is the other's."""
 
-    @model_validator(mode="after")
-    def _has_a_distribution(self) -> Self:
+    def use_statistics(self, statistics: Statistics) -> None:
         """Refuse a `y` that a CDF cannot show."""
-        _check_measure(self.y)
-        return self
+        for series in self.solved:
+            _check_measure(series.y or self.y, statistics)
 
     @classmethod
     def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
         """The long table: a row for each step of each series."""
         if appearance.compare_to:
-            raise InputError("a cdf takes no compare_to")
-        own_y, rows = own_measures(appearance), []
-        for series in results.series:
-            measure = own_y.get(series.label, appearance.y)
-            _check_measure(measure)
-            rows += cdf_rows(series, measure)
+            check_supported("kind: cdf", "compare_to")
+        rows = []
+        for label, series in results.items():
+            measure = appearance.y_of(label)
+            _check_measure(measure, appearance.statistics)
+            rows += cdf_rows(series, measure, lacks_what_others_have(results, label, [measure]))
         return rows
 
     @classmethod
@@ -86,7 +87,10 @@ class Cdf(Plot):
     def tabular(cls, results: FigureResults, rows: list[Row]) -> str:
         """The LaTeX table: every series at about ten round values of x."""
         evaluated = evaluated_at(_round_values(rows, 10), results, rows)
-        return as_tabular(evaluated, {"x": results.appearance.measure}, CDF_LABEL)
+        appearance = results.appearance
+        return as_tabular(
+            evaluated, {"x": appearance.measure}, replace(appearance, y_label=CDF_LABEL)
+        )
 
     @classmethod
     def numbers(cls, results: FigureResults, rows: list[Row]) -> str:
@@ -129,7 +133,7 @@ class Cdf(Plot):
             if first["draws"]:
                 remarks.append(curves.remark(series, [first]))
             else:
-                remarks.append(" (no draw has a value)")
+                remarks.append("no draw has a value")
 
         if appearance.y_scale == "linear":
             axes.set_ylim(0, 1.02)

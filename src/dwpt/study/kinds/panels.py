@@ -15,7 +15,7 @@ from dwpt.study.config.schema import validated_by
 from dwpt.study.kinds import Figure, kind
 from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.latex import one_above_another
-from dwpt.study.tables.quoted import figure_line
+from dwpt.study.tables.quoted import figure_data
 from dwpt.study.tables.rows import squared_off
 
 if TYPE_CHECKING:
@@ -39,7 +39,9 @@ class Panel(NamedTuple):
 def _panels(figure: FigureResults, rows: list[Row]) -> Iterator[Panel]:
     """The panels of a figure, among which the `rows` of its table are shared out."""
     for letter, results in zip(ascii_lowercase, figure.panels, strict=False):
-        own = [row for row in rows if row["panel"] == letter]
+        own = [dict(row) for row in rows if row["panel"] == letter]
+        for row in own:
+            del row["panel"]
         yield Panel(letter, kind(results.kind), results, own)
 
 
@@ -64,6 +66,8 @@ class Panels(Figure):
         if parameters := self.set.given_parameters():
             key = next(iter(parameters))
             raise InputError(f"set: panels solve nothing, so set {key} in each of their figures")
+        if self.style.decimals is not None:
+            raise InputError("style.decimals: set it in each of the figures that are its panels")
         for name in self.panels:
             if name not in figures:
                 raise InputError(f"panels: {unknown('figure', name, figures)}")
@@ -78,12 +82,12 @@ class Panels(Figure):
 
     @classmethod
     def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
-        """The rows of every panel's table, each marked with its letter."""
+        """The rows of every panel's table, each with its panel's letter and its own columns."""
         rows = []
         for panel in _panels(results, []):
             own = panel.kind.table(panel.results, panel.results.appearance)
             rows += [{"panel": panel.letter} | row for row in own]
-        return squared_off(rows)
+        return rows
 
     @classmethod
     def wide(cls, results: FigureResults, rows: list[Row]) -> list[Row]:
@@ -111,7 +115,7 @@ class Panels(Figure):
         panels = [panel for panel in _panels(results, rows) if panel.rows]
         names = ", ".join(panel.results.figure for panel in panels)
         parts = [panel.kind.numbers(panel.results, panel.rows) for panel in panels]
-        return figure_line(results.figure, f"only panels, so name one of {names}") + "".join(parts)
+        return figure_data(results.figure, f"only panels, so name one of {names}") + "".join(parts)
 
     @classmethod
     def draw(
@@ -124,7 +128,7 @@ class Panels(Figure):
         panel_height = min(max(0.85 * panel_width, 0.72), 1.2)
         figure = canvas.new_figure((width, grid_rows * panel_height))
         grid = figure.add_gridspec(grid_rows, appearance.columns)
-        parts = []
+        parts = {}
         for index, panel in enumerate(_panels(results, rows)):
             part = canvas.part(grid[index], panel.results.appearance.style)
             panel.kind.draw(part, panel.results.appearance, panel.results, panel.rows)
@@ -133,9 +137,9 @@ class Panels(Figure):
                 for axes in part.axes:
                     axes.set_xlabel(_on_two_lines(axes.get_xlabel()))
             part.finish()
-            parts.append(part)
+            parts[panel.letter] = part
         canvas.share_legend(parts)
-        return [axes for part in parts for axes in part.axes]
+        return [axes for part in parts.values() for axes in part.axes]
 
 
 KIND = Panels

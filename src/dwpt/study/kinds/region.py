@@ -22,7 +22,6 @@ class Region(Plot):
         0.1, description="The step in the PU's demand, in bit/s/Hz."
     )
     exact: ClassVar[bool] = True
-    overlays: ClassVar[tuple[str, ...]] = ("data",)
 
     @property
     def demand_step(self) -> float:

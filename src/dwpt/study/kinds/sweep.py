@@ -1,19 +1,35 @@
 """Defines `kind: sweep`, the usual figure, which plots a measure against a parameter."""
 
-from typing import Any, ClassVar, Self
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from dwpt.errors import InputError
+from dwpt.errors import InputError, at
+from dwpt.model.parameters import Number
 from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.config.axis import Axis
-from dwpt.study.config.schema import Scale
+from dwpt.study.config.schema import Scale, Series, validated_by
 from dwpt.study.kinds import Comparison, Figure, check_measure
 from dwpt.study.results.per_draw import FigureResults
+from dwpt.study.tables.crossings import warn_of_missing_crossings
 from dwpt.study.tables.latex import as_tabular, one_above_another
 from dwpt.study.tables.rows import tabulate
+from dwpt.unsupported import check_supported
 
 ENDS = ("", "_low", "_high")  # of the names of a mean's column, and of those of its interval
+MAX_TARGETS = 20
+
+
+def checked_targets(given: Any) -> list[float]:
+    """Validate `targets`, which is one number or a list of them."""
+    if given is None:
+        return []
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    targets = [Number(-1e300, 1e300)(each) for each in (given if is_list else [given])]
+    if len(targets) > MAX_TARGETS:
+        raise InputError(f"has {len(targets):,} values, and the limit is {MAX_TARGETS}")
+    return list(dict.fromkeys(targets))
 
 
 class Sweep(Comparison):
@@ -25,7 +41,9 @@ class Sweep(Comparison):
     )
     against_label: str | None = Field(None, description="Replaces that measure's label.")
     against_scale: Scale = Field("linear", description="`linear` or `log`.")
-    overlays: ClassVar[tuple[str, ...]] = ("curve", "data")
+    targets: Annotated[Any, validated_by(checked_targets)] = Field(
+        [], description="Values of `y`. The x at which each curve crosses one can be quoted."
+    )
 
     @field_validator("y", mode="before")
     @classmethod
@@ -45,9 +63,10 @@ class Sweep(Comparison):
                 raise InputError("against_label and against_scale need `against`")
             return self
         for series in self.series:
-            if series.curve or series.data:
-                key = "curve" if series.curve else "data"
-                raise InputError(f"series {series.name!r}: `against` cannot show `{key}`")
+            with at(f"series {series.name!r}"):
+                check_supported("against", series.source)
+        if self.targets:
+            check_supported("targets", "against")
         if self.x.scale == "log":
             raise InputError("x.scale: with `against`, x is not drawn; use against_scale")
         return self
@@ -58,10 +77,9 @@ class Sweep(Comparison):
         if self.against is not None:
             check_measure("against", self.against, measures)
 
-    @property
-    def shows(self) -> frozenset[str]:
-        """The measures along both axes."""
-        return super().shows | {self.against} if self.against else super().shows
+    def shown_by(self, series: Series) -> list[str]:
+        """The names of what a series shows along both axes."""
+        return [*super().shown_by(series), *([self.against] if self.against else [])]
 
     @property
     def axes(self) -> list[Axis]:
@@ -70,7 +88,11 @@ class Sweep(Comparison):
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """The fields of the sweep's `Appearance`."""
-        fields = {**super().shown(parameters), "compare_to": self.compare_to}
+        fields = {
+            **super().shown(parameters),
+            "compare_to": self.compare_to,
+            "targets": self.targets,
+        }
         if self.against:
             fields |= {"against": self.against, "against_label": self.against_label}
             fields["x_scale"] = self.against_scale
@@ -83,6 +105,7 @@ class Sweep(Comparison):
         if appearance.against:
             for row, other in zip(rows, tabulate(results, appearance.against), strict=True):
                 row |= {f"against{end}": other[f"y{end}"] for end in ENDS}
+        warn_of_missing_crossings(rows, appearance)
         return rows
 
     @classmethod
@@ -93,7 +116,7 @@ class Sweep(Comparison):
             return of_y
         others = [row | {f"y{end}": row[f"against{end}"] for end in ENDS} for row in rows]
         axes = {"x": appearance.axis_label("x", results.x_parameter)}
-        return one_above_another([of_y, as_tabular(others, axes, appearance.against_measure)])
+        return one_above_another([of_y, as_tabular(others, axes, appearance.of_against)])
 
 
 KIND = Sweep

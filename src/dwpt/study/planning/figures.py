@@ -20,6 +20,7 @@ from dwpt.study.planning.listed_files import with_sources
 from dwpt.study.planning.plan import Curve, Plan, Task
 from dwpt.study.planning.series import plan_series, values_of
 from dwpt.study.planning.workload import jobs_of
+from dwpt.unsupported import check_supported
 from dwpt.user_code.loading import UserFunction
 
 MAX_JOBS = 20_000  # for one figure
@@ -50,6 +51,14 @@ def _check_work(figure: Plot, plan: Plan) -> None:
     for option in (axis.option for axis in figure.axes if axis.option):
         if not (plan.curves or any(option in task.axis_options for task in plan.tasks)):
             raise InputError(f"no series has a scheme that takes the option {option!r}")
+
+
+def _check_statistics(study: Study, names: list[str], task: Task) -> None:
+    """Refuse a statistic, among the `names` that a series shows, that its draws cannot give."""
+    for name in names:
+        with at(name):
+            sampling = task.points[0].settings.sampling
+            check_supported(*study.statistics.get(name, ()), f"sampling: {sampling}")
 
 
 def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) -> Plan:
@@ -86,6 +95,7 @@ def _with_series(plan: Plan, study: Study, figure: Plot, copies: Path | None) ->
                 overlays.append(series.shown() | {"source": "curve", "points": []})
             else:
                 tasks.append(plan_series(study, figure, series, read_channels))
+                _check_statistics(study, figure.shown_by(series), tasks[-1])
     appearance = replace(plan.appearance, overlays=overlays)
     plan = replace(plan, appearance=appearance, tasks=tasks, curves=curves, given=given_by_copy)
     with at(place):
@@ -118,7 +128,8 @@ def _appearance(study: Study, figure: Figure) -> Appearance:
         kind=figure.kind,
         caption=figure.caption,
         style=style_of(study, figure),
-        measures={name: each.label or name for name, each in study.config.measures.items()},
+        measures=study.measure_labels,
+        statistics=study.statistics,
         **fields,
     )
 

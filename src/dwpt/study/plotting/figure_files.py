@@ -11,16 +11,18 @@ from dwpt.study.results.per_draw import FigureResults
 from dwpt.study.tables.csv_text import as_csv
 from dwpt.study.tables.numbers_macro import MACRO
 from dwpt.study.tables.pages import page
+from dwpt.study.tables.rows import squared_off
 
 
 def write_figure(figure: FigureResults, rows: list[Row], outputs: Sequence[Path]) -> None:
     """Write each of `outputs` in the format that its name ends in. The picture is drawn once."""
     figure_kind, appearance = kind(figure.kind), figure.appearance
+    table = squared_off(rows)  # the rows of different panels may have different columns
     with drawing(appearance.style, opaque=outputs[0].suffix == ".eps") as canvas:
         for output in outputs:
             if output.suffix == ".csv":
                 is_wide = output.stem.endswith(".wide")
-                write(output, as_csv(figure_kind.wide(figure, rows) if is_wide else rows))
+                write(output, as_csv(figure_kind.wide(figure, rows) if is_wide else table))
             elif output.name.endswith(".numbers.tex"):
                 write(output, MACRO + figure_kind.numbers(figure, rows))
             elif output.suffix == ".tex":
@@ -30,6 +32,6 @@ def write_figure(figure: FigureResults, rows: list[Row], outputs: Sequence[Path]
                     figure_kind.draw(canvas, appearance, figure, rows)
                     canvas.finish()
                 if output.suffix == ".html":
-                    write(output, page(appearance.caption, rows, canvas.rendered(".png")))
+                    write(output, page(appearance.caption, table, canvas.rendered(".png")))
                 else:
                     write(output, canvas.rendered(output.suffix))

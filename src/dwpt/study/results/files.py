@@ -7,7 +7,7 @@ import os
 import platform
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -15,16 +15,17 @@ from dwpt.errors import InputError, at, unknown
 from dwpt.io.hdf5 import DAMAGE, condition, open_hdf5
 from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES
-from dwpt.plots.appearance import Appearance
+from dwpt.model.parameters import Number
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
+from dwpt.unsupported import check_supported
 from dwpt.version import __version__
 
 if TYPE_CHECKING:
     import h5py
 
-FORMAT_VERSION = (
-    2  # docs/files.md describes it. Version 1 lacks only weights and harvesters' tables.
-)
+# docs/files.md describes the format. Version 1 lacks only weights and harvesters' tables.
+FORMAT_VERSION = 2
 
 
 def versions() -> dict[str, str]:
@@ -37,47 +38,159 @@ def versions() -> dict[str, str]:
 
 
 class Results(FigureResults):
-    """A figure's series, by label, in the order of the config."""
+    """The per-draw results of a figure, as `sweep` and `load_results` return them.
 
-    def _showing(self, y: str | None) -> tuple[Any, Appearance]:
-        """The class of this kind of figure, and its appearance when it shows the measure `y`."""
+    It is a mapping from the label of each solved series to its `SeriesResults`, in the order of the
+    config.
+
+    Attributes
+    ----------
+    figure : str
+        The name of the figure.
+    kind : str
+        The kind of figure, such as "sweep" or "bars".
+    x_parameter : str
+        The parameter or option on the x axis. It is empty for bars and for a CDF.
+    x2_parameter : str or None
+        The parameter on the vertical axis of a map.
+    reading : str
+        The reading of the paper under which the figure was solved.
+    versions : dict
+        The versions of dwpt, Python and the numerical packages that solved it.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> results = dwpt.sweep("p_dest_dbm", [20, 30], ["optimal", "zf"])
+    >>> list(results), results.x_parameter
+    (['optimal', 'zf'], 'p_dest_dbm')
+    """
+
+    def _showing(self, y: str | None, **changes: Any) -> Self:
+        """The same results, set to show `y`, and with these `changes` to their appearance."""
+        appearance = self.appearance
+        if y is not None:
+            with at("y"):
+                if not self.series and y != appearance.y:
+                    raise InputError("these results have only curves or data, of their own measure")
+                if y not in (known := (*MEASURES, *appearance.measures)):
+                    hint = f"choose from {', '.join(known)}, or list yours under `measures`"
+                    raise InputError(unknown("value", y, known, hint, likeness=0.7))
+            appearance = appearance.of(y, along_x=not self.x_parameter)
+        given = {name: value for name, value in changes.items() if value is not None}
+        return self.shown_as(dataclasses.replace(appearance, **given))
+
+    def _rows(self) -> list[Row]:
+        """The rows of its table."""
         from dwpt.study.kinds import kind  # it needs pydantic, which is slow to import
 
-        if y is None or (
-            y == self.appearance.y and not any("y" in each for each in self.appearance.series)
-        ):
-            return kind(self.kind), self.appearance
-        with at("y"):
-            if not self.series:
-                raise InputError("these results have only curves or data, of their own measure")
-            if y not in (known := (*MEASURES, *self.appearance.measures)):
-                hint = f"choose from {', '.join(known)}, or list yours under `measures`"
-                raise InputError(unknown("value", y, known, hint, likeness=0.7))
-        return kind(self.kind), self.appearance.of(y, along_x=not self.x_parameter)
+        return kind(self.kind).table(self, self.appearance)
 
     def table(self, y: str | None = None, compare_to: str | None = None) -> dict[str, Array]:
-        """The columns of the figure's CSV, by name. Both arguments are by default the figure's."""
-        kind, appearance = self._showing(y)
-        appearance = (
-            appearance
-            if compare_to is None
-            else dataclasses.replace(appearance, compare_to=compare_to)
-        )
-        rows = kind.table(self, appearance)
+        """Compute the figure's table, with the same columns as figures/NAME.csv.
+
+        Parameters
+        ----------
+        y : str, optional
+            A measure, ratio or quantile to show in place of the figure's own.
+        compare_to : str, optional
+            The label of the series from which paired differences are taken. The default is the
+            figure's own.
+
+        Returns
+        -------
+        dict of arrays, each of shape (rows,)
+            The columns by name, with a row for each point of each series. `y` is the value, and
+            `y_low` and `y_high` are the ends of its 95% confidence interval.
+
+        Examples
+        --------
+        >>> import dwpt
+        >>> results = dwpt.sweep("p_dest_dbm", [20, 30])
+        >>> print(results.table("outage")["y"])
+        [0.348 0.1  ]
+        """
+        rows = self._showing(y, compare_to=compare_to)._rows()
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
-    def plot(self, y: str | None = None, ax: Any = None) -> Any:
-        """Draw the figure, in a new pyplot figure or on `ax`, and return the Axes.
+    def crossings(
+        self, target: float, y: str | None = None, compare_to: str | None = None
+    ) -> dict[str, Array]:
+        """Find the x at which each curve of a sweep crosses a target value of y.
 
-        A map of several series takes and returns an Axes for each.
+        Each curve is interpolated linearly in the figure's scales, and is never extrapolated. A
+        curve that does not cross the target exactly once gets NaN and a warning.
+
+        Parameters
+        ----------
+        target : float
+            The value of y, such as 0.01 for an outage probability.
+        y : str, optional
+            A measure, ratio or quantile to use in place of the figure's own. As in `plot`, another
+            measure has a linear scale.
+        compare_to : str, optional
+            The label of the series from which gaps are taken. The default is the figure's own.
+
+        Returns
+        -------
+        dict of arrays, each of shape (series,)
+            `series` has the labels, including those of `curve` and `data` series. `x` is the
+            crossing. `x_low` and `x_high` are where the ends of the curve's 95% confidence interval
+            cross; they do not include the error of interpolation. `gap` is the x of `compare_to`
+            minus the series' own, which on an axis in dBm is the gain in dB.
+
+        Examples
+        --------
+        >>> import dwpt
+        >>> series = [{"label": "Aided"}, {"label": "Baseline", "destination_aided": False}]
+        >>> results = dwpt.sweep("p_pt_dbm", [25, 30, 35], series, y="outage", y_scale="log")
+        >>> print(results.crossings(0.1, compare_to="Baseline")["gap"].round(1))
+        [2.9 0. ]
+        """
+        from dwpt.study.tables.crossings import crossings
+
+        with at("target"):
+            target = Number(-1e300, 1e300)(target)
+        if self.kind != "sweep":
+            raise InputError(f"crossings need a sweep, and this figure has kind: {self.kind}")
+        if self.appearance.against:
+            check_supported("targets", "against")
+        shown = self._showing(y, compare_to=compare_to, targets=[target])
+        rows = crossings(shown._rows(), target, shown.appearance)
+        names = ("series", "x", "x_low", "x_high", "gap")
+        return {name: np.array([row[name] for row in rows]) for name in names}
+
+    def plot(self, y: str | None = None, ax: Any = None) -> Any:
+        """Draw the figure with matplotlib.
+
+        Parameters
+        ----------
+        y : str, optional
+            A measure, ratio or quantile to show in place of the figure's own.
+        ax : Axes or a list of Axes, optional
+            Where to draw. The default is a new pyplot figure in dwpt's style. On your own Axes,
+            your matplotlib settings and any log scale are kept, and the lines have labels for your
+            own legend. A map needs one Axes for each series, and bars need one for each measure.
+
+        Returns
+        -------
+        Axes or a list of Axes
+            The Axes that were drawn on.
+
+        Examples
+        --------
+        >>> import dwpt
+        >>> from matplotlib.figure import Figure
+        >>> results = dwpt.sweep("p_dest_dbm", [20, 30])
+        >>> results.plot("outage", ax=Figure().subplots()).get_ylabel()
+        'PU outage probability'
         """
         from dwpt.plots.canvas import drawing
+        from dwpt.study.kinds import kind
 
-        kind, appearance = self._showing(y)
-        with drawing(appearance.style, ax, in_pyplot=True) as canvas:
-            axes = kind.draw(
-                canvas, appearance, self.shown_as(appearance), kind.table(self, appearance)
-            )
+        shown = self._showing(y)
+        with drawing(shown.appearance.style, ax, in_pyplot=True) as canvas:
+            axes = kind(self.kind).draw(canvas, shown.appearance, shown, shown._rows())
             canvas.finish()
         return axes
 
@@ -105,6 +218,7 @@ def _series(group: "h5py.Group") -> SeriesResults:
         {name: column for name, column in group.items() if column.ndim == 2},
         x2=group["x2"][()] if "x2" in group else None,
         seconds=float(group.attrs.get("seconds", np.nan)),
+        needs_in_outage=tuple(json.loads(group.attrs.get("needs_in_outage", "[]"))),
     )
 
 
@@ -144,12 +258,38 @@ def open_results(path: Path) -> Iterator[Results]:
         yield results
 
 
-def load_results(path: str | os.PathLike[str]) -> Results:
-    """Read results/NAME.h5 whole: `load_results(path)["Optimal"].su_rate` is (points, draws)."""
+def load_results(path: str | os.PathLike[str], *, checksum: bool = True) -> Results:
+    """Read the per-draw results that a study has stored for one figure.
+
+    The labels, curves, ratios, quantiles and targets are those with which the figure was last
+    drawn. A file that was moved out of results/ has those with which it was written.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file, such as "results/fig4.h5". All of it is read into memory.
+    checksum : bool, optional
+        False reads a file whose checksum no longer fits, such as one that h5repack has rewritten.
+
+    Returns
+    -------
+    Results
+        The per-draw results of each series, by label.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> results = dwpt.load_results("results/fig4.h5")
+    >>> results.x_parameter
+    'p_dest_dbm'
+    """
     path = Path(path)
     with _reading(path):
-        if condition(path) == "damaged":
-            raise InputError("is damaged, or is not a figure's results: it fails its checksum")
+        if checksum and condition(path) == "damaged":
+            raise InputError(
+                "is damaged or was changed, since it fails its checksum. Build its figure again to "
+                "replace it. If a tool such as h5repack changed it, pass checksum=False to read it"
+            )
     with open_results(path) as results, _reading(path):
         loaded = tuple(
             dataclasses.replace(each, columns={n: column[()] for n, column in each.columns.items()})

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from dwpt.errors import unknown
+from dwpt.errors import InputError, unknown
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, status_names
 from dwpt.plots.appearance import Appearance, SeriesStyle, overlay_style
@@ -17,10 +17,48 @@ MAX_PRINTED = 8  # series in the repr of a figure
 
 @dataclass(frozen=True, repr=False)
 class SeriesResults:
-    """The results of one curve. Arrays are (points, draws), in the units of `dwpt.solve`'s result.
+    """The per-draw results of one series of a figure.
 
-    Row i belongs to `x[i]` (in a map, with `x2[i]`) and `parameters[i]`. Column j is draw j of
-    `dwpt.draw_channels`.
+    In each array of shape (points, draws), row i belongs to `x[i]` and `parameters[i]`, and column
+    j is draw j of `dwpt.draw_channels`. Each custom measure is also such an array, under its own
+    name. A ratio or a quantile has no value in a single draw, so only `Results.table` gives it.
+
+    Attributes
+    ----------
+    label, scheme : str
+        The label of the series, and the name of its scheme.
+    options : dict
+        The options of the scheme.
+    x : array of shape (points,)
+        The values along the x axis. Bars and a CDF have one point, whose x is NaN.
+    x2 : array of shape (points,) or None
+        In a map, the values along the vertical axis.
+    parameters : list of dict
+        All parameters of each point.
+    status : array of str, of shape (points, draws)
+        "ok", "outage", "violated" or "failed".
+    su_rate, pu_rate : arrays of shape (points, draws)
+        The rates in bit/s/Hz. The SU's rate is 0 in an outage.
+    rho : array of shape (points, draws)
+        The power split. It is NaN in a draw that has no design.
+    relay_power, spent_power, harvested_power : arrays of shape (points, draws)
+        ST's powers in mW.
+    wall_seconds : array of shape (points, draws)
+        The time that each draw took, which `y: seconds` shows.
+    seconds : float
+        The processor time that solving the whole series took.
+    relay, relay_x, relay_y : arrays of shape (points, draws)
+        Only with relays: the number of the chosen candidate, from 0, and its position in metres.
+        They are −1 and NaN where a custom selection rule chose no candidate.
+    weight : array of shape (points, draws)
+        Only under `sampling: deep`: the weight w of each draw. A mean must then be Σwy / Σw.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> series = dwpt.sweep("p_dest_dbm", [20, 30])["optimal"]
+    >>> print(series.su_rate.mean(axis=1).round(2))
+    [1.37 3.16]
     """
 
     label: str
@@ -31,6 +69,8 @@ class SeriesResults:
     columns: dict[str, Any]  # arrays or open HDF5 datasets; each is an attribute too
     x2: Array | None = None
     seconds: float = np.nan  # of processor time, for solving
+    # The signal model's entries that cannot be shown until the study gives their `in_outage`.
+    needs_in_outage: tuple[str, ...] = ()
 
     def __getattr__(self, name: str) -> Any:
         """The column of this name."""
@@ -116,6 +156,8 @@ class FigureResults(Mapping[str, SeriesResults]):
         relabelled = tuple(
             replace(series, label=label) for series, label in zip(self.series, labels, strict=True)
         )
+        has_model = any(series.parameters[0].get("signal_model") for series in self.series)
+        appearance = replace(appearance, has_signal_model=has_model)
         return replace(self, series=relabelled, appearance=appearance)
 
     def series_styles(self) -> list[SeriesStyle]:
@@ -135,7 +177,17 @@ class FigureResults(Mapping[str, SeriesResults]):
         return styles + [overlay_style(each) for each in self.appearance.overlays if each["points"]]
 
 
-def axes_of(coordinates: Sequence[Sequence[float]]) -> dict[str, Array]:
+def check_in_outage(series: SeriesResults, measure: str) -> None:
+    """Refuse to show an entry of a signal model whose value in an outage has not been decided."""
+    if measure in series.needs_in_outage:
+        raise InputError(
+            f"the signal model of {series.label!r} gives {measure} a value in draws that are "
+            "outages or violated, and dwpt cannot know whether that value should count; give the "
+            "measure `in_outage: 0` (or another number), `in_outage: keep` or `in_outage: omit`"
+        )
+
+
+def axes_of(coordinates: Sequence[Sequence[float]]) -> dict[str, Any]:
     """The arrays `x`, and a map's `x2`, from the coordinates of each point.
 
     A figure with no axis has one point, whose x is NaN.

@@ -70,16 +70,20 @@ def _with_ends(name: str) -> set[str]:
 
 
 def column_names(labels: Sequence[str], axes: Sequence[str] = ("x",)) -> list[str]:
-    """A distinct heading for each label, which also leaves room for its `_low` and `_high`."""
+    """A distinct heading for each label, which also leaves room for its `_low` and `_high`.
+
+    Labels that are already valid headings choose first, so "ZF+" never takes the heading of "ZF".
+    """
     identifiers = [_identifier(label) for label in labels]
-    names, taken = [], set(axes)
-    for identifier in identifiers:
+    names, taken = list(identifiers), set(axes)
+    for index in sorted(range(len(labels)), key=lambda index: labels[index] != identifiers[index]):
+        identifier = identifiers[index]
         name, copy = identifier, 1
         while taken & _with_ends(name):
             copy += 1
             name = f"{identifier}_{copy}"
             if re.search(r"\d", identifier) or name in identifiers:  # M_4_2 would read as 4.2
                 name = f"{identifier}_copy{copy}"
-        names.append(name)
+        names[index] = name
         taken |= _with_ends(name)
     return names

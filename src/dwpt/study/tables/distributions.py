@@ -131,12 +131,17 @@ def _steps(sample: Sample, notes: SeriesNotes) -> Array:
     return np.c_[x[counts[kept] - 1], y, low, high]
 
 
-def cdf_rows(series: SeriesResults, measure: str) -> list[Row]:
-    """A row for each step of the CDF of a measure, over the draws of a series' one point."""
+def cdf_rows(series: SeriesResults, measure: str, is_absent: bool = False) -> list[Row]:
+    """A row for each step of the CDF of a measure, over the draws of a series' one point.
+
+    `is_absent` says that only other series have this measure.
+    """
     sample = Sample(PointDraws(series.columns, 0), measure, value_range(series, measure))
-    notes = SeriesNotes(series, measure)
+    notes = SeriesNotes(series, measure, [measure], is_absent)
     notes.count_draws(sample)
     steps = _steps(sample, notes)
+    if sample.is_timed_in_batches:
+        steps[:, 2:] = np.nan
     notes.warn()
     names = {"series": series.label, "scheme": series.scheme}
     counts = {
@@ -154,7 +159,7 @@ def _before_first_step(first: Row, is_weighted: bool) -> Row:
     """The row of a CDF below its smallest value, from the row of its first step."""
     if first["draws"] == 0:
         return first
-    if is_weighted:
+    if is_weighted or math.isnan(first["y_high"]):
         high = first["y_high"]  # a CDF never falls
     else:
         count = first["draws"] + first["failed"]

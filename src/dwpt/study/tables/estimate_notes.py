@@ -27,11 +27,13 @@ class SeriesNotes:
     """Collects the notes on one series. Add each point, and then call `warn`."""
 
     series: SeriesResults
-    measure: str
+    measure: str  # the name of the measure or the statistic that the series shows
+    inputs: Sequence[str]  # the per-draw measures from which that is computed
+    is_absent: bool = False  # only other series have this measure, so its NaNs need no note
     draws: int = 0
     failed: int = 0
     violated: int = 0
-    missing: int = 0  # solved draws in which a custom measure is NaN
+    missing: int = 0  # solved draws in which an input is NaN
     # For each remark that is true only of some points, the places of those points.
     places: dict[str, list[str]] = field(default_factory=dict)
 
@@ -40,8 +42,7 @@ class SeriesNotes:
         self.draws += sample.draws.count
         self.failed += sample.failed
         self.violated += sample.violated
-        if self.measure not in MEASURES:  # a built-in measure is NaN only where there is no design
-            self.missing += sample.missing
+        self.missing += sample.missing
 
     def add(self, place: str, remark: str) -> None:
         """Record a remark that completes the sentence "At PLACE, ...", for a place like "x = 3"."""
@@ -51,6 +52,7 @@ class SeriesNotes:
         """Add a remark if too few draws contribute to the sample's mean."""
         count, effective = sample.moments.count, sample.moments.effective
         label = repr(self.series.label)
+        mean = f"{sample.measure} in {label}" if len(self.inputs) > 1 else label
         if not sample.range.is_proportion:
             # A short run of plain draws, most of which count, is what the user asked for.
             limit = FEW_DRAWS if sample.draws.is_weighted else min(FEW_DRAWS, count / 10)
@@ -58,7 +60,7 @@ class SeriesNotes:
                 few = f"fewer than {FEW_DRAWS} of the {sample.draws.count:,} draws"
                 if sample.draws.count <= FEW_DRAWS:
                     few = f"fewer than {FEW_DRAWS} draws"
-                self.add(place, f"{few} contribute most of the mean of {label}, {ROUGH}")
+                self.add(place, f"{few} contribute most of the mean of {mean}, {ROUGH}")
         elif sample.draws.is_weighted and count > 0:
             events = "outages"
             if sample.measure != "outage":
@@ -82,9 +84,14 @@ class SeriesNotes:
             notes.append(f"{self.failed:,} of the {self.draws:,} draws of {label!r} failed")
         if self.violated and (note := violation_note(self.series)):
             notes.append(note)
-        if self.missing:
+        # A built-in measure is NaN only where there is no design. But in a ratio, that also drops
+        # the other measure's values.
+        is_expected = len(self.inputs) == 1 and self.inputs[0] in MEASURES
+        if self.missing and not (is_expected or self.is_absent):
+            of_statistic = "" if self.measure in self.inputs else f" of {self.measure}"
             notes.append(
-                f"{self.measure} is NaN in {self.missing:,} draws of {label!r}, which are left out"
+                f"{' or '.join(self.inputs)} is NaN in {self.missing:,} draws of {label!r}, which "
+                f"are left out{of_statistic}"
             )
         notes += [f"{_at(places)}, {remark}" for remark, places in self.places.items()]
         for note in notes:

@@ -7,14 +7,15 @@ of the value, and the interval is widened to allow for any outcome that they cou
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dwpt.model.channels import Array
 from dwpt.model.measures import MEASURES
-from dwpt.study.tables.samples import Sample
+from dwpt.study.tables.estimate_notes import SeriesNotes
+from dwpt.study.tables.samples import Sample, paired
 from dwpt.study.tables.statistics import (
     CONFIDENCE,
     SMALLEST_SHARE,
@@ -133,11 +134,11 @@ def _of_difference(terms: Sequence[Term]) -> Intervals:
     samples = [term.sample for term in terms]
     value = sum(sign * sample.moments.mean for sign, sample in terms)
     error = StandardError.of(_influences(terms))
-    paired = Moments.of(_paired_draws(terms))
+    differences = Moments.of(_paired_draws(terms))
 
     def of_means(confidence: float) -> Interval:
         """Student's interval, widened if few draws carry the difference."""
-        return with_unseen_draws(mean_interval(value, error, confidence), paired)
+        return with_unseen_draws(mean_interval(value, error, confidence), differences)
 
     if not all(sample.range.is_proportion for sample in samples):
         return of_means
@@ -161,14 +162,11 @@ def _of_difference(terms: Sequence[Term]) -> Intervals:
     return interval
 
 
-def _of_values(terms: Sequence[Term], shared_draws: bool) -> Intervals:
+def intervals_ignoring_failures(terms: Sequence[Term], shared_draws: bool) -> Intervals:
     """The intervals from the values that the samples have, with no allowance for failed draws."""
     if shared_draws:
-        samples = [term.sample for term in terms]
-        terms = [
-            Term(sign, replace(sample, partners=tuple(s for s in samples if s is not sample)))
-            for sign, sample in terms
-        ]
+        samples = paired([term.sample for term in terms])
+        terms = [Term(term.sign, sample) for term, sample in zip(terms, samples, strict=True)]
     if len(terms) > 1:
         return _of_difference(terms)
     sample = terms[0].sample
@@ -188,7 +186,7 @@ def _at_extreme(terms: Sequence[Term], direction: int, shared_draws: bool) -> In
                 return None
             sample = replace(sample, failed_as=extreme)
         filled.append(Term(sign, sample))
-    return _of_values(filled, shared_draws)
+    return intervals_ignoring_failures(filled, shared_draws)
 
 
 def intervals_of(terms: Sequence[Term], shared_draws: bool = False) -> Intervals:
@@ -196,7 +194,7 @@ def intervals_of(terms: Sequence[Term], shared_draws: bool = False) -> Intervals
 
     With `shared_draws`, each mean is over only those draws in which all samples have a value.
     """
-    solved = _of_values(terms, shared_draws)
+    solved = intervals_ignoring_failures(terms, shared_draws)
     if not any(term.sample.failed for term in terms):
         return solved
     lowest, highest = (_at_extreme(terms, direction, shared_draws) for direction in (-1, +1))
@@ -216,9 +214,34 @@ def estimate_mean(sample: Sample) -> Interval:
     return intervals_of([Term(+1, sample)])(CONFIDENCE)
 
 
-def estimate_difference(sample: Sample, reference: Sample) -> Interval:
-    """The mean of `sample` minus that of `reference`, with its paired 95% interval.
+@dataclass(frozen=True)
+class Mean:
+    """The mean of a measure at one point. `Ratio` and `Quantile` have the same methods."""
 
-    Both means are over the draws in which both have a value, and each has its own weights.
-    """
-    return intervals_of([Term(+1, sample), Term(-1, reference)], shared_draws=True)(CONFIDENCE)
+    sample: Sample
+
+    @property
+    def samples(self) -> tuple[Sample, ...]:
+        """Its one sample."""
+        return (self.sample,)
+
+    @property
+    def value(self) -> float:
+        """The mean, which is NaN if no draw has a value."""
+        return self.sample.moments.mean
+
+    def estimate(self) -> Interval:
+        """The mean with its 95% interval."""
+        return estimate_mean(self.sample)
+
+    def minus(self, reference: "Mean") -> Interval:
+        """The difference from another mean, with its paired 95% interval.
+
+        Both means are over the draws in which both have a value, and each has its own weights.
+        """
+        terms = [Term(+1, self.sample), Term(-1, reference.sample)]
+        return intervals_of(terms, shared_draws=True)(CONFIDENCE)
+
+    def add_notes(self, notes: SeriesNotes, place: str) -> None:
+        """Say if the mean is only a rough estimate at a place such as "x = 30"."""
+        notes.check_mean(self.sample, place)

@@ -3,9 +3,16 @@
 import math
 from collections.abc import Sequence
 
-from dwpt.plots.appearance import Row
+from dwpt.plots.appearance import Appearance, Row
 from dwpt.plots.tex import as_tex, foreign_characters, wrapped
-from dwpt.study.tables.rounding import is_only_bounded, rounded, significant, upper_bound
+from dwpt.study.tables.rounding import (
+    as_maths,
+    is_only_bounded,
+    rounded,
+    significant,
+    upper_bound,
+    with_decimals,
+)
 from dwpt.study.tables.wide import by_point
 
 LINE_CHARACTERS = 52  # of headings, that fit across a column of an IEEE paper
@@ -23,16 +30,19 @@ TIGHTENINGS = (
 )
 
 
-def _value(row: Row) -> str:
+def _value(row: Row, appearance: Appearance) -> str:
     """The value of a row with its interval, or its upper bound if no event was seen."""
     y, low, high = row["y"], row["y_low"], row["y_high"]
     if math.isnan(y):
         return "--"
     if is_only_bounded(y, low, high):
-        return f"$< {upper_bound(high)}$"
+        return f"$< {as_maths(upper_bound(high))}$"
     has_interval = low < high < math.inf
-    if y == 0 and not has_interval and row.get("draws", 0) > 1:
+    is_mean = appearance.y not in appearance.statistics
+    if y == 0 and is_mean and not has_interval and row.get("draws", 0) > 1:
         return "all 0"  # in the draws, which does not make the mean 0
+    if appearance.decimals is not None:
+        return f"${as_maths(with_decimals(y, appearance.decimals))}$"
     text = rounded(y, y - low, high - y)
     if text.startswith("("):  # in a tight table, the power of ten goes on a second line
         interval, power = text.split(r" \times ")
@@ -46,11 +56,11 @@ def _failures(row: Row) -> int:
     return 0 if math.isnan(count) else int(count)
 
 
-def _cell(row: Row | None) -> str:
+def _cell(row: Row | None, appearance: Appearance) -> str:
     """The cell for a row, with a mark if some of its draws failed."""
     if row is None:
         return "--"
-    return _value(row) + FAILED_MARK if _failures(row) else _value(row)
+    return _value(row, appearance) + (FAILED_MARK if _failures(row) else "")
 
 
 def _lines_of(label: str, width: int) -> list[str]:
@@ -135,15 +145,17 @@ def _table(
     return "\n".join([*comments, *_fitted(tabular)]) + "\n"
 
 
-def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:
+def as_tabular(rows: Sequence[Row], axes: dict[str, str], appearance: Appearance) -> str:
     """The LaTeX table of these rows, with a line for each point and a column for each series.
 
-    `axes` has the headings of the columns "x" and "x2", and `measure` stands above the series.
+    `axes` has the headings of the columns "x" and "x2". The label of `appearance.y` stands above
+    the series.
     """
     labels = list(dict.fromkeys(row["series"] for row in rows))
     columns = len(axes) + len(labels)
     width = max(LINE_CHARACTERS // columns, MIN_HEADING_CHARACTERS)
-    title = rf"\multicolumn{{{len(labels)}}}{{c}}{{{_heading(measure, width * len(labels))}}}"
+    measure = _heading(appearance.measure, width * len(labels))
+    title = rf"\multicolumn{{{len(labels)}}}{{c}}{{{measure}}}"
     head = [
         [""] * len(axes) + [title],
         [_heading(label, width, "r") for label in axes.values()]
@@ -151,22 +163,20 @@ def as_tabular(rows: Sequence[Row], axes: dict[str, str], measure: str) -> str:
     ]
     body = []
     for (*coordinates, _repeat), by_label in by_point(rows, tuple(axes)).items():
-        cells = [f"${significant(x, digits=6)}$" for x in coordinates]
-        body.append(cells + [_cell(by_label.get(label)) for label in labels])
+        cells = [f"${as_maths(significant(x, digits=6))}$" for x in coordinates]
+        body.append(cells + [_cell(by_label.get(label), appearance) for label in labels])
     return _table("r" * len(axes) + "c" * len(labels), head, body, rows)
 
 
-def series_by_measures(rows: Sequence[Row], measures: dict[str, str]) -> str:
-    """The LaTeX table of bars, with a line for each series and a column for each measure.
-
-    `measures` has the heading of each measure, by its name.
-    """
+def series_by_measures(rows: Sequence[Row], appearance: Appearance) -> str:
+    """The LaTeX table of bars, with a line for each series and a column for each measure."""
+    measures = appearance.per_measure()
     width = max(LINE_CHARACTERS // (1 + len(measures)), MIN_HEADING_CHARACTERS)
-    head = [["", *(_heading(label, width) for label in measures.values())]]
+    head = [["", *(_heading(each.measure, width) for each in measures)]]
     row_of = {(row["series"], row["measure"]): row for row in rows}
     body = [
         [_heading(label, max(width, NAME_CHARACTERS), "l", level="t")]
-        + [_cell(row_of[label, measure]) for measure in measures]
+        + [_cell(row_of[label, each.y], each) for each in measures]
         for label in dict.fromkeys(row["series"] for row in rows)
     ]
     return _table("l" + "c" * len(measures), head, body, rows)

@@ -1,8 +1,13 @@
-"""Numbers in TeX's maths, rounded to what their intervals support."""
+"""Rounds numbers to suit their confidence intervals, as plain text or as TeX maths.
+
+Plain text is a number that a program can read, such as "3.05" or "1.4e-9".
+"""
 
 import decimal
 import math
 from typing import NamedTuple, Self
+
+POWERS_WRITTEN_OUT = range(-3, 5)  # a number of another magnitude gets a power of ten
 
 
 def _exponent(value: float) -> int:
@@ -10,20 +15,37 @@ def _exponent(value: float) -> int:
     return int(f"{value:e}".partition("e")[2])
 
 
+def _tidy(text: str) -> str:
+    """A formatted number with no padding in its exponent: 1e-09 becomes 1e-9."""
+    mantissa, _, exponent = text.partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def as_maths(plain: str) -> str:
+    """A plain number as TeX maths."""
+    mantissa, _, exponent = plain.partition("e")
+    return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
+
+
 def significant(value: float, digits: int) -> str:
-    """A number with at most so many significant digits."""
-    mantissa, _, exponent = f"{value:z.{digits}g}".partition("e")
-    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+    """A plain number with at most so many significant digits."""
+    return _tidy(f"{value:z.{digits}g}")
+
+
+def with_decimals(value: float, decimals: int) -> str:
+    """A plain number with so many decimals. One that would round to 0 keeps its power of ten."""
+    text = f"{value:z.{decimals}f}"
+    return _tidy(f"{value:.{decimals}e}") if float(text) == 0 != value else text
 
 
 def upper_bound(high: float) -> str:
-    """An upper bound, rounded up to two digits so that it stays true."""
+    """An upper bound as a plain number, rounded up to two digits so that it stays true."""
     upward = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
     return significant(float(upward.create_decimal(f"{high:.10g}")), digits=2)
 
 
 def is_only_bounded(value: float, low: float, high: float) -> bool:
-    """Whether no event was seen, so that all we know of a mean is the upper end of its interval."""
+    """Whether no event was seen, so that only the upper end of the interval is informative."""
     return value == 0 == low and 0 < high < math.inf
 
 
@@ -37,33 +59,41 @@ class Precision(NamedTuple):
     def of(cls, value: float, error: float) -> Self | None:
         """The precision that ends at the error's first digit, or at its second after a 1 or 2.
 
-        It is None if there is no error to speak of.
+        The result is None if the error is unknown or negligible.
         """
         if not math.isfinite(error) or error <= 1e-9 * abs(value):
             return None
         first_digit = _exponent(max(abs(value), error))
-        return cls(_exponent(error / 3), 0 if -3 <= first_digit <= 4 else first_digit)
+        return cls(_exponent(error / 3), 0 if first_digit in POWERS_WRITTEN_OUT else first_digit)
 
     def digits(self, number: float) -> str:
         """A number down to the last digit, in units of the power of ten."""
         scaled = round(number, -self.last_digit) / 10**self.power
         return f"{scaled:z.{max(self.power - self.last_digit, 0)}f}"
 
-    def written(self, number: float) -> str:
-        """A number down to the last digit, with its power of ten."""
-        digits = self.digits(number)
-        return rf"{digits} \times 10^{{{self.power}}}" if self.power else digits
+    def alone(self, number: float) -> str:
+        """A plain number to quote without its error: it has its own power of ten.
+
+        It is rounded to the last digit, but keeps one significant digit however wide the interval.
+        """
+        if number == 0:
+            return "0" if self.power else self.digits(0)
+        last_digit = min(self.last_digit, _exponent(float(f"{number:.0e}")))
+        first_digit = _exponent(round(number, -last_digit))
+        power = 0 if first_digit in POWERS_WRITTEN_OUT else first_digit
+        digits = Precision(last_digit, power).digits(number)
+        return f"{digits}e{power}" if power else digits
 
 
 def rounded(value: float, below: float = math.nan, above: float = math.nan) -> str:
-    """A value with its interval, which reaches so far `below` and `above` it.
+    """TeX maths for a value with its interval, which reaches so far `below` and `above` it.
 
-    With no error to speak of, the value has at most four digits.
+    If the interval lacks an end or is negligible, the value stands alone with at most four digits.
     """
-    error = max(above, below)
+    error = math.nan if math.isnan(below) else max(above, below)
     precision = Precision.of(value, error)
     if precision is None:
-        return significant(value, digits=4)
+        return as_maths(significant(value, digits=4))
     digits = precision.digits
     is_lopsided = error > 1.5 * min(below, above)
     if is_lopsided or below <= value < error:  # or else ± would reach below 0

@@ -2,16 +2,23 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from dwpt.errors import InputError, unknown
-from dwpt.plots.appearance import Appearance, Row
+from dwpt.model.measures import MEASURES
+from dwpt.plots.appearance import Appearance, Row, inputs_of
 from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.study.tables.estimate_notes import SeriesNotes
-from dwpt.study.tables.estimates import estimate_difference, estimate_mean
-from dwpt.study.tables.samples import CHUNK, PointDraws, Sample, value_range
+from dwpt.study.tables.estimates import Mean
+from dwpt.study.tables.quantiles import Quantile
+from dwpt.study.tables.ratios import Ratio
+from dwpt.study.tables.samples import CHUNK, PointDraws, Sample, has_values, value_range
 from dwpt.study.tables.statistics import SMALLEST_SHARE, Interval, Moments, weighted_mean
+from dwpt.unsupported import check_supported
+
+Quantity = Mean | Ratio | Quantile  # what one point of a series shows
 
 # The columns that follow a row's series, scheme and x, as they are where nothing was solved.
 BLANK: Row = {
@@ -47,13 +54,19 @@ def _coordinates(series: SeriesResults, point: int) -> dict[str, float]:
     return coordinates
 
 
-def _averages(sample: Sample, exact: bool) -> Row:
-    """The columns of `BLANK` at one point, where `sample` holds the measure that is shown."""
-    row = dict(BLANK)
+def _estimate(quantity: Quantity, exact: bool) -> Interval:
+    """The value that a point shows, with its interval."""
     if exact:
-        row["y"] = row["y_low"] = row["y_high"] = sample.moments.mean
-    else:
-        row["y"], row["y_low"], row["y_high"] = estimate_mean(sample)
+        return Interval(quantity.value, quantity.value, quantity.value)
+    if any(sample.is_timed_in_batches for sample in quantity.samples):
+        return Interval(quantity.value, math.nan, math.nan)
+    return quantity.estimate()
+
+
+def _averages(quantity: Quantity, exact: bool) -> Row:
+    """The columns of `BLANK` at one point, which shows this quantity."""
+    row, sample = dict(BLANK), quantity.samples[0]
+    row["y"], row["y_low"], row["y_high"] = _estimate(quantity, exact)
     for measure in ALWAYS_AVERAGED:
         row[measure] = weighted_mean(sample.draws.chunks(measure))
     if row["outage"] < SMALLEST_SHARE:  # weighted draws do not resolve it
@@ -64,18 +77,15 @@ def _averages(sample: Sample, exact: bool) -> Row:
     return row
 
 
-def _difference(sample: Sample, reference: Sample, exact: bool) -> Row:
-    """The columns that compare one point with the same point of the reference series."""
-    if exact or sample is reference:
-        value = sample.moments.mean - reference.moments.mean
-        interval = Interval(value, value, value)
-    else:
-        interval = estimate_difference(sample, reference)
-    return {
-        "difference": interval.value,
-        "difference_low": interval.low,
-        "difference_high": interval.high,
-    }
+def _difference(quantity: Any, reference: Any, exact: bool) -> Interval:
+    """The difference between two quantities of one class, with its paired interval."""
+    if exact or quantity is reference:
+        value = quantity.value - reference.value
+        return Interval(value, value, value)
+    difference = quantity.minus(reference)
+    if any(sample.is_timed_in_batches for sample in (*quantity.samples, *reference.samples)):
+        return Interval(difference.value, math.nan, math.nan)
+    return difference
 
 
 def _effective_outages(sample: Sample) -> float:
@@ -83,6 +93,19 @@ def _effective_outages(sample: Sample) -> float:
     if sample.range.is_proportion:
         return sample.moments.effective
     return Moments.of(sample.draws.chunks("outage")).effective
+
+
+def lacks_what_others_have(results: FigureResults, label: str, measures: Sequence[str]) -> bool:
+    """Whether a series has no value at all for one of these measures, while another series has.
+
+    That is normal for a number that only some schemes report, such as a count of iterations.
+    """
+    return any(
+        measure not in MEASURES
+        and not has_values(results[label], measure)
+        and any(measure in each.columns and has_values(each, measure) for each in results.series)
+        for measure in measures
+    )
 
 
 def _check_paired(results: FigureResults, label: str) -> None:
@@ -102,42 +125,61 @@ def tabulate(
     exact: bool = False,
     own_y: Mapping[str, str] | None = None,
 ) -> list[Row]:
-    """The table of the measure `y`, with a row for each point of each series.
+    """The table of `y`, a measure or a statistic, with a row for each point of each series.
 
-    `own_y` maps the label of a series to the measure that it shows in place of `y`. `compare_to`
-    is the label of a series, from whose measure each row then has the paired difference. `exact`
+    `own_y` maps the label of a series to what it shows in place of `y`. `compare_to` is the label
+    of a series, from which each series that shows the same `y` gets its paired difference. `exact`
     results are of one given channel, and have no sampling error. Notes on the draws are warnings.
     """
     if compare_to is not None:
         _check_paired(results, compare_to)
-    measures = {label: (own_y or {}).get(label, y) for label in results}
-    ranges = {label: value_range(series, measures[label]) for label, series in results.items()}
+    statistics = results.appearance.statistics
+    shown = {label: (own_y or {}).get(label, y) for label in results}
+    inputs = {label: inputs_of(shown[label], statistics) for label in results}
+    ranges = {
+        (label, measure): value_range(series, measure)
+        for label, series in results.items()
+        for measure in inputs[label]
+    }
     any_weighted = any(series.is_weighted for series in results.series)
 
-    def sample_of(series: SeriesResults, point: int) -> Sample:
-        """The measure that a series shows, at one of its points."""
-        draws = PointDraws(series.columns, point, CHUNK)
-        return Sample(draws, measures[series.label], ranges[series.label])
+    def quantity_of(series: SeriesResults, point: int) -> Quantity:
+        """What a series shows at one of its points."""
+        label, draws = series.label, PointDraws(series.columns, point, CHUNK)
+        samples = [Sample(draws, measure, ranges[label, measure]) for measure in inputs[label]]
+        definition = statistics.get(shown[label], {})
+        if "ratio" in definition:
+            return Ratio.of(*samples)
+        if "quantile" in definition:
+            if series.is_weighted:
+                check_supported("quantile", "sampling: deep")
+            return Quantile(samples[0], definition["quantile"])
+        return Mean(*samples)
 
     rows = []
-    for series in results.series:
-        notes = SeriesNotes(series, measures[series.label])
+    for label, series in results.items():
+        is_absent = lacks_what_others_have(results, label, inputs[label])
+        notes = SeriesNotes(series, shown[label], inputs[label], is_absent)
         for point in range(len(series.x)):
-            sample, coordinates = sample_of(series, point), _coordinates(series, point)
-            row: Row = {"series": series.label, "scheme": series.scheme, **coordinates}
-            row |= _averages(sample, exact)
+            quantity, coordinates = quantity_of(series, point), _coordinates(series, point)
+            row: Row = {"series": label, "scheme": series.scheme, **coordinates}
+            row |= _averages(quantity, exact)
             if compare_to is not None:
-                is_reference = series.label == compare_to
-                reference = sample if is_reference else sample_of(results[compare_to], point)
-                row |= _difference(sample, reference, exact)
+                difference = Interval(math.nan, math.nan, math.nan)
+                if label == compare_to:
+                    difference = _difference(quantity, quantity, exact)
+                elif shown[label] == shown[compare_to]:
+                    reference = quantity_of(results[compare_to], point)
+                    difference = _difference(quantity, reference, exact)
+                row["difference"], row["difference_low"], row["difference_high"] = difference
             if any_weighted:
-                row["effective_outages"] = _effective_outages(sample)
+                row["effective_outages"] = _effective_outages(quantity.samples[0])
             rows.append(row)
 
-            notes.count_draws(sample)
-            if not exact:
+            notes.count_draws(quantity.samples[0])
+            if not exact or math.isnan(row["y"]):
                 place = ", ".join(f"{axis} = {value:g}" for axis, value in coordinates.items())
-                notes.check_mean(sample, place or f"the bar of {sample.measure}")
+                quantity.add_notes(notes, place or f"the bar of {shown[label]}")
         notes.warn()
     return rows
 

@@ -2,8 +2,8 @@
 
 import functools
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from dwpt.errors import InputError
 from dwpt.model.channels import Array
 from dwpt.model.columns import FAILED, OPTIONAL_BOOL, VIOLATED
 from dwpt.model.measures import MEASURES
-from dwpt.study.results.per_draw import SeriesResults
+from dwpt.study.results.per_draw import SeriesResults, check_in_outage
 from dwpt.study.tables.statistics import Moments, WeightedValues
 
 CHUNK = 2**16  # draws that are read at a time
@@ -81,6 +81,7 @@ def value_range(series: SeriesResults, measure: str) -> ValueRange:
     starts at 0 if no value is negative. The measure is a proportion if every value is 0 or 1,
     unless the values are floats that are all 0, as a rate is where no draw is served.
     """
+    check_in_outage(series, measure)
     if measure == "seconds" and "wall_seconds" not in series.columns:
         raise InputError(
             f"y: seconds needs the time of each draw, which the results of {series.label!r} do "
@@ -94,7 +95,7 @@ def value_range(series: SeriesResults, measure: str) -> ValueRange:
     if dtype in (np.bool_, OPTIONAL_BOOL):
         return ValueRange(0.0, 1.0, is_proportion=True)
 
-    has_values, has_a_1, only_0_and_1 = False, False, True
+    has_a_value, has_a_1, only_0_and_1 = False, False, True
     for point in range(len(series.x)):
         draws = PointDraws(series.columns, point)
         for part in draws.parts:
@@ -102,10 +103,10 @@ def value_range(series: SeriesResults, measure: str) -> ValueRange:
             y = y[~np.isnan(y)]
             if (y < 0).any():
                 return ValueRange(-math.inf, math.inf)
-            has_values = has_values or len(y) > 0
+            has_a_value = has_a_value or len(y) > 0
             has_a_1 = has_a_1 or bool((y == 1).any())
             only_0_and_1 = only_0_and_1 and bool(((y == 0) | (y == 1)).all())
-    if not has_values:
+    if not has_a_value:
         return ValueRange(-math.inf, math.inf)
     if only_0_and_1 and (has_a_1 or np.issubdtype(dtype, np.integer)):
         return ValueRange(0.0, 1.0, is_proportion=True)
@@ -149,6 +150,18 @@ class Sample:
         """The number of draws that were solved, and in which the measure is NaN."""
         return self.draws.count - self.failed - self.moments.count
 
+    @functools.cached_property
+    def is_timed_in_batches(self) -> bool:
+        """Whether the values are times, and most draws were timed together with others.
+
+        The draws of one call of a batch scheme all get the same part of its time. Those are not
+        independent observations, so they give no confidence interval.
+        """
+        if self.measure != "seconds":
+            return False
+        repeats = sum(np.count_nonzero(np.diff(y) == 0) for y, _ in self.draws.chunks("seconds"))
+        return bool(2 * repeats >= self.draws.count - self.failed)
+
     def extreme(self, direction: int) -> float:
         """The lowest (`direction` −1) or highest (+1) value that a failed draw is taken to have.
 
@@ -161,3 +174,18 @@ class Sample:
         if not self.moments.min_y < self.moments.max_y:
             return math.nan
         return self.moments.max_y if direction > 0 else self.moments.min_y
+
+
+def paired(samples: Sequence[Sample]) -> list[Sample]:
+    """The same samples, each restricted to the draws in which all of them have a value."""
+    alone = [replace(sample, partners=()) for sample in samples]
+    return [
+        replace(sample, partners=tuple(other for other in alone if other is not sample))
+        for sample in alone
+    ]
+
+
+def has_values(series: SeriesResults, measure: str) -> bool:
+    """Whether a measure has a value in any draw of a series."""
+    points = (PointDraws(series.columns, point) for point in range(len(series.x)))
+    return any(not np.isnan(y).all() for draws in points for y, _ in draws.chunks(measure))
