@@ -60,6 +60,7 @@ def report() -> str:
     }
     lines = ["| Work | Against | Ratio of times |", "|---|---|---|"]
     for (title, against), works in pairs.items():
-        first, second = best_in_turn(works, 15)
+        rounds = 4 if title.startswith("`fit_powers` with") else 15  # those take seconds each
+        first, second = best_in_turn(works, rounds)
         lines.append(f"| {title} | {against} | {first / second:.2f} |")
     return "\n".join(lines)

@@ -184,6 +184,35 @@ def test_a_best_point_inside_both_constraints_is_found(demand):
     assert found.su_rate.mean() >= 0.99 * on_the_grid.mean() > 0
 
 
+def test_a_weak_beam_is_found_where_it_lets_a_direct_link_serve_the_pu():
+    def model(channels, system, design):
+        pr = dwpt.heard(channels, system, design, channels.h_p)
+        rest = pr.sr_energy + pr.relay_noise + pr.su_signal + system.noise_pr_mw
+        return {"pu_rate": np.log2(1 + (pr.pu_signal + 1) / rest)}
+
+    system = dwpt.System(min_pu_rate=0.5)
+    F, w, rho = designed("matched", system)
+    found = after_fitting(model, system, (F, w, rho))
+    # With F = 0, this beam leaves the direct link an SINR that just meets the demand.
+    leak = abs(np.sum(WITH_EVE.h_p.conj() * w, axis=1))
+    beam = w * (np.sqrt(1 / system.min_pu_sinr - system.noise_pr_mw) / leak)[:, None]
+    witness = dwpt.score(WITH_EVE, system, 0 * F, beam, rho, signal_model=model)
+    assert (witness.status == "ok").sum() > 15
+    assert (found.su_rate >= 0.99 * witness.su_rate).all()
+
+
+def test_a_model_in_single_precision_gets_the_closed_forms_rates():
+    def model(channels, system, design):
+        e = dwpt.evaluate(channels, system, design)
+        names = ("pu_rate", "su_rate", "spent_power", "harvested_power")
+        return {name: getattr(e, name).astype(np.float32) for name in names}
+
+    system = dwpt.System(min_pu_rate=0.5)
+    design = designed("matched", system)
+    found, expected = (after_fitting(each, system, design) for each in (model, None))
+    np.testing.assert_allclose(found.su_rate, expected.su_rate, atol=1e-4)
+
+
 def test_a_pu_that_is_served_only_below_the_budget_is_no_outage():
     def model(channels, system, design):
         e = dwpt.evaluate(channels, system, design)

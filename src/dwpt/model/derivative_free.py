@@ -13,12 +13,12 @@ from dwpt.model.channels import Array
 
 LEAST_GAIN = 1e-9  # a smaller relative gain is taken for a rounding error
 GOLDEN_SECTION = (3 - 5**0.5) / 2
-GOLDEN_STEPS = 13  # these shrink an interval about 500 times
 
 FIRST_STEP, LAST_STEP, LONGEST_STEP = 0.5, 0.004, 4.0  # of the pattern search
 GROWTH, SHRINKAGE = 1.6, 0.88  # of its step, after a success and after a failure
 FIRST_SHRINKAGE = 0.7  # until the first success, since the start is often the maximum already
-MOST_TRIALS = 150
+SUCCESS = 1e-4  # the least relative gain that is worth following
+MOST_TRIALS = 90
 
 # From one point for each draw, and the indices of those draws, to the values there.
 Objective = Callable[[Array, Array], Array]
@@ -29,9 +29,10 @@ def is_higher(new: Array, old: Array) -> Array:
     return new > old * (1 + LEAST_GAIN)
 
 
-def line_search(objective: Objective, grid: Sequence[float], draws: Array) -> None:
+def line_search(objective: Objective, grid: Sequence[float], steps: int, draws: Array) -> None:
     """Scan an increasing grid, and refine each draw's highest local maximum by golden sections.
 
+    Each of the `steps` shrinks the interval around the maximum by a factor of about 1.6.
     The two ends of the grid are never refined, so a peak between them is found even if an end is
     higher than all other points of the grid.
     """
@@ -47,7 +48,7 @@ def line_search(objective: Objective, grid: Sequence[float], draws: Array) -> No
 
     # The maximum lies between `one_end` and `other_end`, and `best` is the highest point so far.
     one_end, best, other_end = points[peak - 1], points[peak], points[peak + 1]
-    for _ in range(GOLDEN_STEPS):
+    for _ in range(steps):
         is_farther = abs(one_end - best) > abs(other_end - best) * (1 + LEAST_GAIN)
         far, near = np.where(is_farther, [one_end, other_end], [other_end, one_end])
         trial = best + GOLDEN_SECTION * (far - best)
@@ -73,7 +74,7 @@ def pattern_search(objective: Objective, start: Array, value: Array, draws: Arra
         direction = np.stack([np.cos(angle[active]), np.sin(angle[active])], axis=1)
         trial = best[active] + step[active, np.newaxis] * direction
         found = objective(trial, draws[active])
-        has_gained = is_higher(found, highest[active])
+        has_gained = found > highest[active] * (1 + SUCCESS)
         gained, failed = active[has_gained], active[~has_gained]
         best[gained], highest[gained] = trial[has_gained], found[has_gained]
         step[gained] = np.minimum(step[gained] * GROWTH, LONGEST_STEP)

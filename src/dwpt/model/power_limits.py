@@ -53,6 +53,37 @@ def using_up_the_budget(
     return gain, rates_at(gain, draws)
 
 
+def _first_root(surplus: Callable[[Array, Array], Array], draws: Array, tolerance: float) -> Array:
+    """The least fraction at which `surplus(fraction, draws)` reaches 0, or else infinity."""
+    from scipy.optimize.elementwise import find_root
+
+    low, high = np.zeros(len(draws)), np.full(len(draws), np.inf)
+    at_low, at_high = np.zeros((2, len(draws)))
+    waiting = np.arange(len(draws))
+    for fraction in FRACTIONS:
+        if len(waiting):
+            at_high[waiting] = value = surplus(np.full(len(waiting), fraction), draws[waiting])
+            high[waiting[value >= 0]], high[waiting[np.isnan(value)]] = fraction, np.nan
+            waiting = waiting[value < 0]
+            low[waiting], at_low[waiting] = fraction, at_high[waiting]
+
+    def in_the_bracket(fraction: Array, rows: Array) -> Array:
+        """The surplus, without a second call of the model at the two ends."""
+        for end, known in ((low, at_low), (high, at_high)):
+            if np.array_equal(fraction, end[rows]):
+                return known[rows]
+        return surplus(fraction, draws[rows])
+
+    if len(rows := np.flatnonzero(np.isfinite(high) & (high > 0))):
+        near: Any = {"xatol": 1e-30, "xrtol": PRECISION, "fatol": tolerance}
+        ends = low[rows], high[rows]
+        found = find_root(in_the_bracket, ends, args=(rows,), tolerances=near, maxiter=200)
+        # If the PU's rate rises in steps, only the upper end of the last bracket serves the PU.
+        root = np.where(found.f_x >= -tolerance, found.x, found.bracket[1])
+        high[rows] = np.where(found.success, root, np.nan)
+    return high
+
+
 class PowerLimits:
     """A model's rates as a function of the gains a and b, in a batch whose draws all have a design.
 
@@ -116,8 +147,6 @@ class PowerLimits:
         w gets the rest of the budget if `with_w` is true, and otherwise nothing. The result is
         infinite where no fraction serves the PU, and NaN where the model gives NaN.
         """
-        from scipy.optimize.elementwise import find_root
-
         demand = self.system.min_pu_sinr
 
         def surplus(fraction: Array, draws: Array) -> Array:
@@ -130,20 +159,6 @@ class PowerLimits:
             return np.where((fraction == 0) & np.isnan(excess), -1, excess)  # F = 0 may give 0 / 0
 
         budget = self.budget[draws]
-        low, high = np.zeros(len(draws)), np.where(np.isnan(budget), np.nan, np.inf)
-        waiting = np.flatnonzero(budget >= 0)
-        for fraction in FRACTIONS:
-            if len(waiting):
-                excess = surplus(np.full(len(waiting), fraction), draws[waiting])
-                high[waiting[excess >= 0]], high[waiting[np.isnan(excess)]] = fraction, np.nan
-                waiting = waiting[excess < 0]
-                low[waiting] = fraction
-        between = np.flatnonzero(np.isfinite(high) & (high > 0))
-        if len(between):
-            near: Any = {"xatol": 1e-30, "xrtol": PRECISION, "fatol": PRECISION * demand}
-            ends = low[between], high[between]
-            found = find_root(surplus, ends, args=(draws[between],), tolerances=near, maxiter=200)
-            # If the PU's rate rises in steps, only the upper end of the last bracket serves it.
-            least = np.where(found.f_x >= -near["fatol"], found.x, found.bracket[1])
-            high[between] = np.where(found.success, least, np.nan)
-        return high
+        least = np.where(np.isnan(budget), np.nan, np.inf)
+        least[budget >= 0] = _first_root(surplus, draws[budget >= 0], PRECISION * demand)
+        return least

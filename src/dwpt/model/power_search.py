@@ -32,6 +32,9 @@ FAINT = 1e-3  # the factor that makes a gain almost zero
 # can be a tiny part of the budget, so the positions crowd towards the ends.
 FROM_THE_FOOT = (-36, -22, -14, -9, -5.5, -3, -1, 1, 3.5, 9)
 FROM_THE_CORNER = (-24, -14, -8, -4.5, -2.5, -1.2, -0.3, 0.5, 1.3, 2.2, 3.3, 5, 9)
+# Two lines from the foot cross the inside. They end at these parts of the budget's edge.
+INSIDE_LINES = (0.4, 0.93)
+EDGE_STEPS, INSIDE_STEPS = 13, 4  # the golden sections that refine the best position on a line
 
 
 def _logistic(logit: Array) -> Array:
@@ -100,7 +103,7 @@ class _Search:
         on_demand_edge = less_of_both.su_rate + steps * (more_F.su_rate - corner.su_rate)
         return is_higher(np.fmax(more_F.su_rate, on_demand_edge), corner.su_rate)
 
-    def search_from_the_foot(self, foot: Array, end: Array, draws: Array) -> None:
+    def search_from_the_foot(self, foot: Array, end: Array, steps: int, draws: Array) -> None:
         """Search the straight line from the foot to a point on the budget's edge.
 
         `foot` and `end` are F's fractions of the budget at the two ends, for the whole batch.
@@ -113,7 +116,7 @@ class _Search:
             fraction = foot[draws] + way * (end[draws] - foot[draws])
             return self.attempt(fraction * self.limits.most_a[draws], way * end_b[draws], draws)
 
-        line_search(on_the_line, FROM_THE_FOOT, draws)
+        line_search(on_the_line, FROM_THE_FOOT, steps, draws)
 
     def search_from_the_corner(self, corner: Array, draws: Array) -> None:
         """Search the budget's edge. `corner` is F's fraction of the budget, for the whole batch."""
@@ -122,7 +125,7 @@ class _Search:
             fraction = corner[draws] + _logistic(logit) * (1 - corner[draws])
             return self.record(*self.limits.with_the_rest_in_w(fraction, draws), draws)
 
-        line_search(on_the_edge, FROM_THE_CORNER, draws)
+        line_search(on_the_edge, FROM_THE_CORNER, EDGE_STEPS, draws)
 
     def climb(self, draws: Array) -> None:
         """Search in all directions from the best point so far, in the logarithms of the gains."""
@@ -155,16 +158,21 @@ class _Search:
         return is_best & (self.su_rate[draws] == value)
 
     def search_the_triangle(self, corner: Array, draws: Array) -> None:
-        """Search both upper edges and the line between them, and climb from the best point."""
+        """Search both upper edges and two lines between them, and climb from the best point."""
         foot = np.full(len(corner), np.nan)
         foot[draws] = self.limits.least_fraction(draws, with_w=False)
         # If only one end of the demand's edge exists, that edge is taken to be vertical.
         foot = np.where(np.isfinite(foot), foot, corner)
         corner = np.where(np.isfinite(corner), corner, foot)
         if len(draws := draws[np.isfinite(foot[draws])]):
+            self.search_from_the_foot(foot, corner, EDGE_STEPS, draws)
+            before = self.su_rate[draws]
             self.search_from_the_corner(corner, draws)
-            self.search_from_the_foot(foot, corner, draws)
-            self.search_from_the_foot(foot, (1 + corner) / 2, draws)
+            # Where the best point so far uses the whole budget, the climb is enough.
+            if len(others := draws[self.su_rate[draws] == before]):
+                for way in INSIDE_LINES:
+                    end = corner + way * (1 - corner)
+                    self.search_from_the_foot(foot, end, INSIDE_STEPS, others)
             self.climb(draws)
 
     def run(self, given: Rates) -> None:
