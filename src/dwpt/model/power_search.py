@@ -166,6 +166,9 @@ class _Search:
         corner = np.where(np.isfinite(corner), corner, foot)
         if len(draws := draws[np.isfinite(foot[draws])]):
             self.search_from_the_foot(foot, corner, EDGE_STEPS, draws)
+            # If the PU needs no F until w grows strong, the line a = 0 is a further edge.
+            if len(unaided := draws[(foot[draws] == 0) & (corner[draws] > 0)]):
+                self.search_from_the_foot(foot, 0 * corner, EDGE_STEPS, unaided)
             before = self.su_rate[draws]
             self.search_from_the_corner(corner, draws)
             # Where the best point so far uses the whole budget, the climb is enough.
