@@ -6,14 +6,16 @@ files that are found here. This is a heuristic, so its result is never part of a
 """
 
 import ast
+import contextlib
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 
 from dwpt.user_code.dependencies.matlab_code import code_lines
 from dwpt.user_code.dependencies.python_code import statements_in
-from dwpt.user_code.dependencies.reach import mentioned_in, reached_by
+from dwpt.user_code.dependencies.reach import mentioned_in, only_defines
 from dwpt.user_code.dependencies.sources import Sources, strings_in_options
 
 FOLDER_DEPTH = 2  # of a path that is joined from strings, as in Path("data", "run1", "w.pt")
@@ -70,25 +72,31 @@ def _reached_python(sources: Sources) -> list[ast.stmt]:
 
     So the training loop in a helper module does not count if the scheme never calls it.
     """
-    own = statements_in(Path(sources.file), sources.function) or []
-    modules = [statements_in(Path(path)) or [] for path in sources.paths[1:]]
-    names = mentioned_in(own)
-    while True:
-        others = [each for module in modules if module for each in reached_by(names, module)]
-        if mentioned_in(others) <= names:
-            return [*own, *others]
-        names |= mentioned_in(others)
+    definitions = defaultdict(list)  # by the name that they define; None for other statements
+    for path in sources.paths[1:]:
+        for statement in statements_in(Path(path)) or ():
+            definitions[only_defines(statement)].append(statement)
+    reached: list[ast.stmt] = []
+    new = [*(statements_in(Path(sources.file), sources.function) or ()), *definitions.pop(None, ())]
+    while new:
+        reached += new
+        new = [statement for name in mentioned_in(new) for statement in definitions.pop(name, ())]
+    return reached
 
 
-def _places(strings: Iterable[str], folders: set[Path]) -> Iterator[Path]:
-    """Every path that one of the strings could mean, when it is looked for in these folders."""
-    for text in strings:
-        if not text.strip("/"):
-            continue
-        if text.startswith(("/", "~/")):
-            yield Path(os.path.normpath(os.path.expanduser(text)))  # noqa: PTH111
-        for folder in folders:  # a leading slash may also follow a folder, as in f"{folder}/w.pt"
-            yield Path(os.path.normpath(folder / text.lstrip("/")))
+def _places(strings: set[str], folders: set[Path]) -> set[str]:
+    """The paths that the strings could mean, when they are looked for in these folders."""
+    paths = [text for text in strings if text.strip("/")]
+    places = {os.path.expanduser(each) for each in paths if each.startswith(("/", "~/"))}  # noqa: PTH111
+    by_first_name = defaultdict(list)
+    for path in paths:
+        relative = path.lstrip("/")  # a slash may follow a folder, as in f"{folder}/w.pt"
+        by_first_name[relative.partition("/")[0]].append(relative)
+    for folder in folders:
+        with contextlib.suppress(OSError):  # we may not list this folder
+            for name in by_first_name.keys() & {".", "..", *os.listdir(folder)}:  # noqa: PTH208
+                places.update(f"{folder}/{relative}" for relative in by_first_name[name])
+    return set(map(os.path.normpath, places))
 
 
 def named_files(sources: Sources, options: object = None) -> set[Path]:
@@ -110,5 +118,5 @@ def named_files(sources: Sources, options: object = None) -> set[Path]:
     code = (sources.file, *sources.modules)
     folders = {Path.cwd(), *(Path(path).resolve().parent for path in code)}
     for _ in range(FOLDER_DEPTH):
-        folders |= set(filter(is_folder, _places(strings, folders)))
-    return set(filter(is_file, _places(strings, folders)))
+        folders |= set(map(Path, filter(is_folder, _places(strings, folders))))
+    return set(map(Path, filter(is_file, _places(strings, folders))))
