@@ -1,78 +1,55 @@
-# Every figure of the paper, from config.yaml:  snakemake figures/fig4.pdf --cores 8
-
-import os
-import shlex
-import sys
-from pathlib import Path
-
-# In a checkout, the library beside this file is the one that runs, here and in every job.
-HERE = Path(workflow.snakefile).resolve().parent
-sys.path[:] = [each for each in sys.path if Path(each).resolve() != HERE]  # it may hold a study
-if (HERE / "src/dwpt").is_dir():
-    sys.path.insert(0, str(HERE / "src"))
-    others = filter(None, [os.environ.get("PYTHONPATH")])
-    os.environ.update(PYTHONPATH=os.pathsep.join([str(HERE / "src"), *others]))
-
-from dwpt.pipeline.job import PRIVATE, collect_garbage_seldom
-
-collect_garbage_seldom()
-
-from dwpt.cache.hashes import remember_in
-from dwpt.pipeline import terminal
-from dwpt.pipeline.invocation import invocation, lock_build
-from dwpt.pipeline.report_inputs import default_targets
-from dwpt.study.config.loading import NAME, RESERVED_NAMES, load_study
-
-remember_in(PRIVATE / "hashes")
-with terminal.stopping_on_bad_input():
-    STARTED = invocation(workflow, HERE / "Snakefile", config)
-    source = "the module's config" if STARTED.is_module else "--config"
-    STUDY = load_study(HERE / "config.yaml", STARTED.files, STARTED.config, source)
-
-PROGRESS = terminal.Progress(logger, STARTED.is_dry)
-sys.executable = shlex.quote(sys.executable)  # `script:` does not, and its path may hold a space
+# Builds every figure of the paper:  snakemake figures/fig4.pdf --cores 8
+#
+# The figures and all their parameters are in config.yaml. Override them with --config KEY=VALUE, or
+# add your own with --configfile study.yaml. Each figure passes through these rules:
+#
+#   solve_block -> measure_block -> collect_results -> plot_figure
+#   results/blocks/  results/measures/  results/fig4.h5  figures/fig4.pdf
 
 
-report: "workflow/report/workflow.rst"
+include: "workflow/rules/common.smk"  # imports the library, and defines the rules' input functions
 
 
-include: "workflow/rules/common.smk"
-include: "workflow/rules/solve.smk"
-include: "workflow/rules/plot.smk"
-include: "workflow/rules/verify.smk"
+# This takes the place of `configfile:`, since it also validates the config.
+THIS_RUN = start_run(workflow, rules, config, default_config=WORKFLOW_FOLDER / "config.yaml")
 
 
-onstart:
-    global LOCK, BEFORE
-    with terminal.stopping_on_bad_input():
-        LOCK = lock_build(Path("results/lock"))  # it ends with this process
-        build().start()
-    BEFORE = terminal.modification_times(Path("figures"))
-    PROGRESS.is_running = not STARTED.is_module
-
-
-onsuccess:
-    if written := terminal.summary(Path("figures"), BEFORE):
-        logger.warning(written)
-    build().say_all_notes()
+include: "workflow/rules/solve.smk"  # store_channels, solve_block, measure_block, collect_results
+include: "workflow/rules/plot.smk"  # plot_figure, draw_diagram, export_eps
+include: "workflow/rules/verify.smk"  # the paper's claims, the optimality proofs, and `check`
 
 
 rule all:
+    """The default target: figures/fig1.pdf to figures/fig9.pdf, and figures/claims.md."""
     default_target: True
     input:
-        ask(default_targets),
+        ask(default_targets),  # the list depends on which figures the config has
 
 
 rule claims:
+    """A verdict on each statement that the paper makes about its figures."""
     input:
         "figures/claims.md",
 
 
 rule readings:
+    """The same verdicts under other interpretations of the paper's set-up."""
     input:
         "figures/readings.md",
 
 
 rule methods:
+    """A comparison of our solvers with the paper's algorithms."""
     input:
         "figures/methods.md",
+
+
+report: "workflow/report/workflow.rst"
+
+
+onstart:
+    THIS_RUN.before_jobs()  # locks results/, and says why any earlier work is repeated
+
+
+onsuccess:
+    THIS_RUN.after_jobs()  # lists the figures that were written, and prints any warnings

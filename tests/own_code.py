@@ -14,16 +14,19 @@ from support import ROOT, planner, write
 import dwpt
 from dwpt.errors import log
 from dwpt.pipeline import job, rule_inputs
+from dwpt.pipeline.messages import Messages
 
 needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
 
 # Matched filters at the split RHO. With `fit_powers`, the results' `rho` shows what the code read.
-# Each call leaves one byte in calls.log.
+# Each call leaves a line in calls.log, which differs between draws, points and jobs.
 DESIGN = """
+import time
 import numpy as np
+JOB = time.time_ns()
 def design(channels, system):
     with open("calls.log", "a") as log:
-        log.write("x")
+        print(JOB, channels.g.tobytes().hex(), repr(system), file=log)
     return np.outer(channels.h_p, channels.g.conj()), channels.h_s, float(RHO)
 """
 MATLAB = "function [F, w, rho] = s(g, h_p, h_s, system)\nF = h_p * g'; w = h_s;\n"
@@ -50,8 +53,13 @@ def splits():
 
 
 def take_calls():
-    """How often `DESIGN` has been called since the last asking."""
-    calls = Path("calls.log").stat().st_size if Path("calls.log").exists() else 0
+    """How many draws `DESIGN` has solved since the last asking.
+
+    A job calls a scheme again on a few draws to test it, and those calls are not counted.
+    """
+    calls = (
+        len(set(Path("calls.log").read_text().splitlines())) if Path("calls.log").exists() else 0
+    )
     Path("calls.log").unlink(missing_ok=True)
     return calls
 
@@ -70,7 +78,7 @@ def _running(snakemake):
             log.removeHandler(running.causes)
 
 
-def _run(rule, inputs, outputs, **params):
+def _run(rule, inputs, outputs, /, **params):
     given = _Names(input=_Names(inputs), output=_Names(outputs), params=_Names(params, root=Path()))
     with mock.patch.object(job, "running", _running):
         runpy.run_path(str(ROOT / f"scripts/{rule}.py"), {"snakemake": given})
@@ -82,9 +90,9 @@ def build(config="a.yaml", forced=()):
     As Snakemake does, it runs a job whose output is missing, whose stamp is not current, or whose
     input has been made again.
     """
-    this_run = planner(Path(config), said := [], forced=forced)
+    this_run = planner(Path(config), forced=forced)
     collect = rule_inputs.collect_job(this_run, "a")
-    this_run.start()
+    said = Messages().planned([collect])
     made = set()
     for rule, job_of, files in (
         ("solve_block", rule_inputs.solve_job, collect.solved_files),

@@ -15,7 +15,8 @@ import yaml
 
 import dwpt
 from dwpt.pipeline.build import Build
-from dwpt.pipeline.rule_inputs import figure_job
+from dwpt.pipeline.messages import Messages
+from dwpt.pipeline.rule_inputs import collect_job, figure_job
 from dwpt.study.config.loading import load_study
 from dwpt.study.in_memory import solve_plan
 from dwpt.study.kinds import kind
@@ -86,20 +87,27 @@ def copy_project(folder, with_source=False):
     return folder
 
 
-def planner(study=None, notes=None, defaults=ROOT / "config.yaml", forced=(), **config):
+def planner(study=None, defaults=ROOT / "config.yaml", forced=(), **config):
     """What the rules would ask, in the working directory. `study` is a path, YAML or a mapping."""
     if study is not None and not isinstance(study, Path):
         text = study if isinstance(study, str) else yaml.safe_dump(study, sort_keys=False)
         (study := Path("mine.yaml")).write_text(text, encoding="utf-8")
     loaded = load_study(defaults, [study] if study else [], config)
-    return Build(loaded, Path(), ([] if notes is None else notes).append, forced=forced)
+    return Build(loaded, Path(), forced)
 
 
-def drawn(name, study=None, endings=("csv",), **config):
+def planned_messages(build, name):
+    """The lines that a build of a figure prints before its first job."""
+    figure = figure_job(build, name)
+    return Messages().planned([figure, *(collect_job(build, each) for each in figure.results_keys)])
+
+
+def drawn(name, study=None, endings=("csv",), notes=None, **config):
     """Solve a figure in memory, as `sweep` does, write figures/NAME.*, and return its results."""
     build = planner(study, **config)
     job = figure_job(build, name)
-    build.say_planned_notes()
+    if notes is not None:
+        notes += planned_messages(build, name)
     results = {each: solve_plan(build.plan(each)) for each in job.results_keys}
     figure = assembled(name, job.plans, results)
     rows = kind(figure.kind).table(figure, figure.appearance)

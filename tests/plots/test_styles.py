@@ -8,9 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 from small_figures import CDF, MAP, SWEEP, built
-from support import planner
-
-from dwpt.pipeline import rule_inputs
+from support import planned_messages, planner
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -49,6 +47,5 @@ def test_sheets_lie_over_each_other_and_a_missing_font_is_only_noted():
     Path("b.mplstyle").write_text("savefig.dpi: 50")
     built(SWEEP, style={"sheet": ["a.mplstyle", "b.mplstyle"], "legend": "none"})
     assert imread("figures/a.png").shape[:2] == (150, 150)
-    rule_inputs.figure_job(build := planner(Path("mine.yaml"), notes := []), "a")
-    build.say_planned_notes()
+    notes = planned_messages(planner(Path("mine.yaml")), "a")
     assert notes == ["Note: a: matplotlib finds no font No Such, so the default is used."]

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from support import PRINTED, ROOT, planner
+from support import PRINTED, ROOT, planned_messages, planner
 
 import dwpt
 from dwpt.pipeline import report_inputs
@@ -259,8 +259,7 @@ def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
     notes = resolve(study(mine({"eps": 0.01, "reference_loss_db": 30})), "mine").notes
     assert "eps exceeds half the typical length of h_p" in notes[0]
     for draws, expected in ((10**6, []), (10**7, ["about 52 GB"])):
-        (build := planner(notes=(notes := []), draws=draws)).results_key("fig4")
-        build.say_planned_notes()
+        notes = planned_messages(planner(draws=draws), "fig4")
         assert re.findall(r"about \d+ GB", " ".join(notes)) == expected
 
 

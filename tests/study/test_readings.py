@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import planner
+from support import planned_messages, planner
 
 import dwpt
 from dwpt.claims.readings import judge_readings, margins
@@ -30,9 +30,8 @@ def test_a_reading_lies_beneath_the_users_keys():
 
 
 def test_results_record_it_and_the_printed_channel_is_not_rescaled():
-    build = planner(notes=(notes := []), reading="variance_2")
-    build.results_key("fig3")
-    build.say_planned_notes()
+    build = planner(reading="variance_2")
+    notes = planned_messages(build, "fig3")
     assert build.blocks(SOLVING, "fig3") == planner().blocks(SOLVING, "fig3")
     assert "Note: fig3: the reading's reference_loss_db has no effect on fixed `channels`." in notes
     assert build.plan("fig3").header["reading"] == "variance_2"

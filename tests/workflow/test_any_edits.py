@@ -15,13 +15,14 @@ import dwpt
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore::UserWarning")]
 
 SCHEME = """\
-import glob
+import glob, time
 import numpy as np
 import helper
+JOB = time.time_ns()
 # {comment}
 def design(channels, system):
     with open("calls.log", "a") as log:
-        log.write("x")
+        print(JOB, channels.g.tobytes().hex(), repr(system), file=log)
     rho = {code} + helper.RHO + np.load("w.npy") + len(glob.glob("ckpt/*")) / 50
     return np.outer(channels.h_p, channels.g.conj()), channels.h_s, rho + np.random.rand() / 10
 def scaled(channels, system, result):

@@ -3,7 +3,7 @@ from itertools import pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dwpt.pipeline.blocks import cover
+from dwpt.pipeline.block_planning import cover
 
 
 @settings(derandomize=True, database=None)

@@ -1,7 +1,7 @@
 """What a build prints."""
 
 import pytest
-from support import planner, snakemake, write
+from support import planned_messages, planner, snakemake, write
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -48,9 +48,6 @@ def test_a_note_on_several_figures_is_said_once_in_each_kind_of_run_and_with_no_
 def test_a_build_of_terabytes_says_so():
     figure = {"x": {"parameter": "antennas", "values": [64]}, "series": [{"scheme": "s.py:f"}]}
     write("s.py", "")
-    build = planner(
-        {"draws": 57_000_000, "draws_per_job": 10**4, "figures": {"a": figure}}, notes := []
-    )
-    build.results_key("a")
-    build.say_planned_notes()
+    build = planner({"draws": 57_000_000, "draws_per_job": 10**4, "figures": {"a": figure}})
+    notes = planned_messages(build, "a")
     assert "Note: this build stores about 3.8 TB under results/, designs included." in notes

@@ -27,7 +27,7 @@ def lines(here):
 
 
 def test_it_begins_with_each_cause_once_in_one_line(lines):
-    assert lines[:2] == ["RuntimeError: no licence (s.py, line 11)", ""]
+    assert lines[:2] == ["RuntimeError: no licence (s.py, line 13)", ""]
 
 
 def test_it_has_the_logged_message_and_one_traceback(lines):

@@ -76,6 +76,14 @@ def test_points_that_the_forced_build_lacks_are_kept():
     assert dwpt.load_results("results/a.h5")["Mine"].rho[:, 0].tolist() == [0.2, 0.6]
 
 
+def test_undoing_an_edit_does_not_bring_back_results_from_before_a_forced_build():
+    write("s.py", SCHEME.replace("h_s", "h_p"))
+    build(forced=FORCE_ALL)
+    write("s.py", SCHEME)
+    assert build() == ["Solving 'Mine' again: a forced build has retired its results."]
+    assert numbers() == ({0.6}, {2})
+
+
 def test_a_forced_build_that_is_killed_in_its_first_job_is_carried_on(here):
     command, stalling = snakemake_command(*BUILD, "--forceall"), os.environ | {"RHO": "stall"}
     with subprocess.Popen(command, env=stalling, start_new_session=True) as forced:

@@ -158,6 +158,15 @@ def test_damaged_results_are_refused_by_name_and_the_next_build_mends_them(here)
     assert [row["y"] for row in table("figures/noise.csv")] == means
 
 
+def test_a_build_that_says_it_solves_again_does_so(here):
+    (block,) = here.glob("results/blocks/zf.*/*.h5")
+    os.truncate(block, 1000)
+    Path("results/noise.h5").unlink()
+    first, second = (snakemake(here, "figures/noise.pdf", "--configfile", "a.yaml") for _ in "12")
+    assert ("Solving 'ZF' again" in first.output, first.solves) == (True, 1)
+    assert ("Solving" in second.output, second.rules) == (False, [])
+
+
 def test_figures_share_their_points():
     build = planner()
     fig4, fig7 = (build.blocks(SOLVING, name).blocks for name in ("fig4", "fig7"))

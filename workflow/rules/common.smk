@@ -1,58 +1,53 @@
-# What all rules share: the build, which holds the study against the files on disk, and `ask`.
-# The Snakefile has loaded the config as STUDY, and has read how Snakemake was STARTED. It also
-# imports NAME, RESERVED_NAMES, PRIVATE and `terminal`.
+# Imports the library, and defines the input functions that all the rules share.
+# Those functions use THIS_RUN, which the Snakefile creates right after it includes this file.
 
-import atexit
-import functools
+import os
+import sys
+from pathlib import Path
 
-from dwpt.pipeline.build import Build
-from dwpt.pipeline.invocation import is_forced
-from dwpt.pipeline.marker import Marker
+WORKFLOW_FOLDER = Path(workflow.snakefile).resolve().parents[2]  # the folder of the Snakefile
 
-# Patterns for the wildcard `name`. PLOTS matches any name that is neither a diagram's nor reserved,
-# so that a misspelt one reaches our suggestion. It also matches the variations that the reports
-# need, such as readings/variance_2/fig4. The pattern (?!) matches nothing.
-DIAGRAMS = (
-    "|".join(name for name, each in STUDY.figures.items() if each.kind == "diagram") or "(?!)"
-)
-TAKEN = "|".join([DIAGRAMS, *RESERVED_NAMES])
-PLOTS = rf"(?!(?:{TAKEN})\.)(?:(?:readings|gains|methods)/[\w.-]+/)?{NAME}"
+# That folder may also hold a user's scripts, which must not replace modules of the same name.
+sys.path[:] = [each for each in sys.path if Path(each).resolve() != WORKFLOW_FOLDER]
+# In a checkout, use the library in src/ rather than an installed one, here and in every job.
+if (WORKFLOW_FOLDER / "src/dwpt").is_dir():
+    sys.path.insert(0, str(WORKFLOW_FOLDER / "src"))
+    python_path = filter(None, [sys.path[0], os.environ.get("PYTHONPATH")])
+    os.environ.update(PYTHONPATH=os.pathsep.join(python_path))
+
+from dwpt.pipeline.job import collect_garbage_seldom
+
+collect_garbage_seldom()  # this speeds up the imports below
+
+from dwpt.pipeline.report_inputs import default_targets
+from dwpt.pipeline.workflow_run import start_run
 
 
-@functools.cache
-def build():
-    """This run. Its root is the working directory, or the `prefix` of a module."""
-    root = Path(rules.store_channels.output[0]).parents[2]  # of ROOT/results/channels/KEY.h5
-    if not STARTED.is_scheduler:  # it is a cluster's job, which runs whatever is stored
-        return Build(STUDY, root, tell=None)
-    storing = {"solve_block": rules.solve_block, "measure_block": rules.measure_block}
-    # In a module, a rule may have been given another name.
-    forced = [name for name, each in storing.items() if is_forced(workflow, each.rule.name)]
-    this_run = Build(STUDY, root, terminal.telling(logger), Marker(PRIVATE), forced)
-    atexit.register(this_run.say_all_notes)
-    return this_run
+def ask(function, attribute=None):
+    """An input function, for a rule's input, param or resource.
+
+    For example, `ask(figure_job, "results")` gives `figure_job(build, name="fig4").results` if the
+    rule's wildcard `name` is fig4. Here `build` holds the plans of all figures. The functions that
+    can be asked are in src/dwpt/pipeline/rule_inputs/ and src/dwpt/pipeline/report_inputs.py.
+    """
+
+    def input_function(wildcards):
+        answer = THIS_RUN.answer(function, **wildcards)
+        return getattr(answer, attribute) if attribute else answer
+
+    return input_function
+
+
+def marker_if_outdated(function):
+    """An input function that makes Snakemake rerun a job if its config or its code has changed.
+
+    Each output has a stamp, which records a hash of everything that it was made from. If that hash
+    is out of date, this gives the marker: a file that is new in each run, and so newer than the
+    output. Otherwise it gives no file. `function` describes the job, as for `ask`.
+    """
+    return lambda wildcards: THIS_RUN.marker_input(THIS_RUN.answer(function, **wildcards))
 
 
 def root(wildcards):
-    """The folder that holds results/ and figures/."""
-    return build().root
-
-
-@functools.cache
-@terminal.stopping_on_bad_input()
-def answer(question, **wildcards):
-    return question(build(), **wildcards)
-
-
-def ask(question, attribute=None):
-    """A function for a rule's input or param: it gives `question(build, **wildcards).attribute`.
-
-    The attribute `marker` is a new file if the output's stamp is not current, and else nothing. So
-    Snakemake reruns just those jobs.
-    """
-
-    def of_job(wildcards):
-        found = answer(question, **wildcards)
-        return getattr(found, attribute) if attribute else found
-
-    return of_job
+    """The folder that holds results/ and figures/: the working directory, or a module's prefix."""
+    return THIS_RUN.build.root

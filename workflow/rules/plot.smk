@@ -1,14 +1,21 @@
-# From results to pictures and tables.
+# From a figure's results to its pictures and tables.
+#
+# The output `stamp` records a hash of everything that the other outputs were made from.
+# common.smk defines `ask`, `marker_if_outdated` and `root`.
 
 from dwpt.pipeline.rule_inputs import eps_job, figure_job
 
 
 rule plot_figure:
-    """A figure's pictures, tables and numbers, from its results."""
+    """Draw a figure from its results, and write its tables.
+
+    Input:  results/fig4.h5
+    Output: figures/fig4.pdf, .png, .svg, .csv, .wide.csv, .tex and .numbers.tex
+    """
     input:
         results=ask(figure_job, "results"),
         users_files=ancient(local(ask(figure_job, "users_files"))),
-        marker=ask(figure_job, "marker"),
+        marker=marker_if_outdated(figure_job),
     output:
         pictures=expand("figures/{{name}}.{end}", end=["png", "svg", "pdf"]),
         table=report("figures/{name}.csv", category="Tables", labels={"figure": "{name}"}),
@@ -25,7 +32,7 @@ rule plot_figure:
     log:
         "logs/plot/{name}.log",
     wildcard_constraints:
-        name=PLOTS,
+        name=THIS_RUN.plot_pattern,
     conda:
         "../../envs/environment.yaml"
     resources:
@@ -42,6 +49,9 @@ rule plot_figure:
         "../../scripts/plot_figure.py"
 
 
+# Draw a diagram, which needs no simulation.
+#   Input:  none
+#   Output: figures/fig1.pdf, .png and .svg
 use rule plot_figure as draw_diagram with:
     output:
         pictures=expand("figures/{{name}}.{end}", end=["png", "svg", "pdf"]),
@@ -53,19 +63,21 @@ use rule plot_figure as draw_diagram with:
         ),
         stamp="results/stamps/{name}.json",
     wildcard_constraints:
-        name=DIAGRAMS,
+        name=THIS_RUN.diagram_pattern,
 
 
-# It follows the rule above, which removes an EPS that it outdates.
+# Draw a figure as EPS. This runs after `plot_figure`, since that rule deletes an outdated EPS.
+#   Input:  results/fig4.h5 and results/stamps/fig4.json
+#   Output: figures/fig4.eps
 use rule plot_figure as export_eps with:
     input:
         results=ask(figure_job, "results"),
         plotted="results/stamps/{name}.json",
-        marker=ask(eps_job, "marker"),
+        marker=marker_if_outdated(eps_job),
     output:
         pictures=["figures/{name}.eps"],
         stamp="results/stamps/{name}.eps.json",
     log:
         "logs/plot/{name}.eps.log",
     wildcard_constraints:
-        name=f"{DIAGRAMS}|{PLOTS}",
+        name=f"{THIS_RUN.diagram_pattern}|{THIS_RUN.plot_pattern}",

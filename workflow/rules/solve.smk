@@ -1,7 +1,15 @@
-# From a study to its per-draw results: solve, measure, collect.
+# From a study's config to the results of each channel draw: solve, measure and collect.
 #
-# A block holds a run of draws at some points of a sweep. The name of its folder holds a hash of the
-# user's code and files, so those inputs are `ancient`: their content decides, and not their dates.
+# The draws are split into blocks, and one job makes each block. For example,
+#
+#   results/blocks/optimal.5d41402abc4b2a76/0-500.4f2a9c1d07be.0-9.h5
+#
+# holds draws 0 to 499 of the scheme `optimal`, at the first nine points of a figure. The folder's
+# name has a hash of the code and of the user's files, and the file's name has one of the figure's
+# points. So any change leads to a new path, and the user's files can be `ancient` inputs: their
+# contents decide what reruns, and their dates do not.
+#
+# common.smk defines `ask`, `marker_if_outdated` and `root`.
 
 from dwpt.pipeline import block_names
 from dwpt.pipeline.rule_inputs import collect_job, copy_job, measure_job, solve_job
@@ -10,10 +18,14 @@ FOLDER = r"[\w-]+\.[0-9a-f]+"  # the scheme, and the hash of its code and files
 
 
 rule store_channels:
-    """A copy of the user's channels, of which a job can read a piece."""
+    """Copy the user's channel file, if there is one, into a form that jobs can read in parts.
+
+    Input:  channels.csv
+    Output: results/channels/9b74c9897bac770f.h5, named by a hash of the input
+    """
     input:
         file=ancient(local(ask(copy_job, "file"))),
-        marker=ask(copy_job, "marker"),
+        marker=marker_if_outdated(copy_job),
     output:
         channels="results/channels/{key}.h5",
     log:
@@ -32,7 +44,11 @@ rule store_channels:
 
 
 rule solve_block:
-    """Select, design and score, at some points of one scheme over a run of draws."""
+    """Run one scheme on a range of channel draws, at some points of a sweep.
+
+    Input:  my_scheme.py and its listed files, if any; results/channels/9b74c9897bac770f.h5, if any
+    Output: results/blocks/optimal.5d41402abc4b2a76/0-500.4f2a9c1d07be.0-9.h5
+    """
     input:
         users_files=ancient(local(ask(solve_job, "users_files"))),
         channels=ask(solve_job, "channels"),
@@ -58,7 +74,14 @@ rule solve_block:
 
 
 rule measure_block:
-    """The user's measures, at some points of one scheme over a run of draws."""
+    """Fit the powers, and apply the user's signal model and measures, to a range of draws.
+
+    Only a series that needs this step has it, so the paper's own figures have none. The job reads a
+    slow scheme's designs from `solve_block`, and runs a fast built-in scheme itself.
+
+    Input:  measures.py; results/blocks/robust.7d793037a0760186/0-500.4f2a9c1d07be.0-9.h5
+    Output: results/measures/robust.e4d909c290d0fb1c/0-500.1c383cd30b7c.0-9.h5
+    """
     input:
         users_files=ancient(local(ask(measure_job, "users_files"))),
         channels=ask(measure_job, "channels"),
@@ -86,17 +109,21 @@ rule measure_block:
 
 
 rule collect_results:
-    """A figure's solved and measured draws, joined into one file."""
+    """Join all the blocks of one figure into one file, with a row of draws for each point.
+
+    Input:  results/blocks/optimal.5d41402abc4b2a76/0-500.4f2a9c1d07be.0-9.h5, and the other blocks
+    Output: results/fig4.h5
+    """
     input:
         solved=ask(collect_job, "solved_files"),
         measured=ask(collect_job, "measured_files"),
-        marker=ask(collect_job, "marker"),
+        marker=marker_if_outdated(collect_job),
     output:
         results="results/{name}.h5",
     log:
         "logs/collect/{name}.log",
     wildcard_constraints:
-        name=PLOTS,
+        name=THIS_RUN.plot_pattern,
     conda:
         "../../envs/environment.yaml"
     resources:

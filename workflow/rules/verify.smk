@@ -1,4 +1,7 @@
-# The paper as a whole: its claims, our proofs, and the check.
+# Reports on the paper as a whole: its claims, proofs of optimality, and the regression check.
+#
+# The output `stamp` records a hash of everything that the other outputs were made from.
+# common.smk defines `ask` and `marker_if_outdated`.
 
 from dwpt.claims.paper import CLAIMS
 from dwpt.pipeline.report_inputs import (
@@ -15,13 +18,18 @@ from dwpt.pipeline.report_inputs import (
     reference_files,
     report_style,
 )
+from dwpt.study.config.loading import NAME
 
 
 rule judge_claims:
-    """A verdict on each of the paper's claims. A claim that fails is no error."""
+    """Give a verdict on each of the paper's claims. A claim that fails is not an error.
+
+    Input:  results/fig3.h5 to results/fig9.h5
+    Output: figures/claims.md and figures/claims.csv
+    """
     input:
         results=ask(claims_job, "results"),
-        marker=ask(claims_job, "marker"),
+        marker=marker_if_outdated(claims_job),
     output:
         text="figures/claims.md",
         table=report("figures/claims.csv", category="Tables", labels={"figure": "claims"}),
@@ -43,10 +51,13 @@ rule judge_claims:
         "../../scripts/judge_claims.py"
 
 
+# Judge only the claims about one figure.
+#   Input:  results/fig4.h5
+#   Output: figures/fig4.claims.md and figures/fig4.claims.csv
 use rule judge_claims as judge_figure with:
     input:
         results=ask(claims_job, "results"),
-        marker=ask(claims_job, "marker"),
+        marker=marker_if_outdated(claims_job),
     output:
         text="figures/{figure}.claims.md",
         table="figures/{figure}.claims.csv",
@@ -58,10 +69,14 @@ use rule judge_claims as judge_figure with:
 
 
 rule judge_readings:
-    """The verdicts under each reading of the set-up, and as all links grow stronger."""
+    """Judge the claims under each interpretation of the set-up, and as all links grow stronger.
+
+    Input:  results/readings/variance_2/fig4.h5, and the like
+    Output: figures/readings.md, .csv and .pdf; figures/readings.margins.pdf
+    """
     input:
         results=ask(readings_job, "results"),
-        marker=ask(readings_job, "marker"),
+        marker=marker_if_outdated(readings_job),
     output:
         text="figures/readings.md",
         table="figures/readings.csv",
@@ -89,10 +104,14 @@ rule judge_readings:
 
 
 rule compare_methods:
-    """Our solvers against the paper's algorithms, draw by draw."""
+    """Compare our solvers with the paper's algorithms, draw by draw.
+
+    Input:  results/methods/fast/fig4.h5, results/methods/paper/fig4.h5, and the like
+    Output: figures/methods.md and figures/methods.csv
+    """
     input:
         results=ask(methods_job, "results"),
-        marker=ask(methods_job, "marker"),
+        marker=marker_if_outdated(methods_job),
     output:
         text="figures/methods.md",
         table="figures/methods.csv",
@@ -114,11 +133,15 @@ rule compare_methods:
 
 
 rule prove_series:
-    """Prove the problems that one series is the first to have. Its stamp holds the counts."""
+    """Prove that the designs of one series are optimal, except where an earlier series has them.
+
+    Input:  results/fig4.h5, and the results of the other default figures
+    Output: results/certificates/fig4.0.json, with the counts for the first series of Fig. 4
+    """
     input:
         results=ask(proof_job, "results"),
         channels=ask(channels_of_series),
-        marker=ask(proof_job, "marker"),
+        marker=marker_if_outdated(proof_job),
     output:
         stamp="results/certificates/{name}.{index}.json",
     log:
@@ -134,7 +157,7 @@ rule prove_series:
     params:
         key=ask(proof_job, "key"),
         results_keys=ask(proof_job, "results_keys"),
-        all_series=lambda wildcards: answer(certifiable_series),
+        all_series=lambda wildcards: THIS_RUN.answer(certifiable_series),
     message:
         "Proving series {wildcards.index} of {wildcards.name}"
     script:
@@ -142,10 +165,14 @@ rule prove_series:
 
 
 rule sum_proofs:
-    """What was proved, in each figure."""
+    """Summarise what was proved in each figure.
+
+    Input:  results/certificates/fig4.0.json, and the like
+    Output: figures/certificates.md and figures/certificates.csv
+    """
     input:
         proofs=ask(proof_files),
-        marker=ask(certificates_job, "marker"),
+        marker=marker_if_outdated(certificates_job),
     output:
         text="figures/certificates.md",
         table="figures/certificates.csv",
@@ -166,7 +193,11 @@ rule sum_proofs:
 
 
 rule certify:
-    """Fail if a proof contradicts a result. The table is written either way."""
+    """Fail if a proof contradicts a result. The table is written either way.
+
+    Input:  figures/certificates.csv
+    Output: none
+    """
     input:
         table="figures/certificates.csv",
     log:
@@ -181,7 +212,11 @@ rule certify:
 
 
 rule check:
-    """Compare the default build's tables with figures/reference/."""
+    """Fail if the default build's tables differ from those in figures/reference/.
+
+    Input:  figures/fig4.csv, and the tables of the other default figures
+    Output: none
+    """
     input:
         tables=ask(default_tables),
     log:
@@ -190,7 +225,7 @@ rule check:
     conda:
         "../../envs/environment.yaml"
     params:
-        reference=HERE / "figures/reference",
+        reference=WORKFLOW_FOLDER / "figures/reference",
     message:
         "Comparing with the reference tables"
     script:
@@ -198,7 +233,11 @@ rule check:
 
 
 rule accept:
-    """Make the default build the new reference."""
+    """Make the default build the new reference.
+
+    Input:  figures/fig4.csv and figures/fig4.png, and those of the other default figures
+    Output: none that Snakemake tracks; it replaces figures/reference/fig4.csv, and the like
+    """
     input:
         files=ask(reference_files),
     log:
@@ -207,7 +246,7 @@ rule accept:
     conda:
         "../../envs/environment.yaml"
     params:
-        reference=HERE / "figures/reference",
+        reference=WORKFLOW_FOLDER / "figures/reference",
     message:
         "Storing the new reference"
     script:

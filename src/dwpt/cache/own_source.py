@@ -18,6 +18,11 @@ SERVER = PACKAGE / "user_code/dwpt_serve.m"
 BOOKKEEPING = {
     "dwpt.errors",
     "dwpt.clock",
+    "dwpt.version",
+    "dwpt.unsupported",
+    "dwpt.model.features",
+    "dwpt.user_code.independence",
+    "dwpt.user_code.warning_counts",
     "dwpt.user_code.dependencies.guard",
     "dwpt.cache.hashes",
     "dwpt.user_code.dependencies.installed",

@@ -1,8 +1,9 @@
-"""The code and the files that a block is made with, whose key names the block's folder.
+"""The code and the files that a block is made with, whose hash names the block's folder.
 
-A block is one job's file of draws. An edit leads to a new folder, and going back leads to the old
-one. Each folder says what its key was made of, in a file sources.HASH.json. That tells a build why
-it solves a point again, and tells `dwpt prune` which folders are superseded.
+A *block* is the file of results that one job writes. An edit to the code leads to a new folder, and
+undoing the edit leads back to the old one. Each folder has a file sources.HASH.json, which lists
+what went into its hash. From that, a build can say why it solves a point again, and `dwpt prune`
+can tell which folders are superseded.
 """
 
 import contextlib
@@ -21,13 +22,13 @@ from dwpt.user_code.dependencies.sources import Sources, differing
 
 @dataclass(frozen=True)
 class BlockCode:
-    """All that a block depends on, beside its points."""
+    """Everything that a block depends on, except the parameters of its points."""
 
-    scheme: str  # the name of a built-in scheme, or a name for the user's that suits a folder
+    scheme: str  # the name of a built-in scheme, or user-HASH for a custom scheme
     rules: tuple[str, ...]  # whose scripts take part
-    modules: tuple[str, ...]  # of ours, that those scripts or the user's code load by name
+    modules: tuple[str, ...]  # of dwpt, that those scripts or the user's code load by name
     our_digest: str  # of those scripts and modules
-    functions: tuple[Sources, ...]  # of the user's
+    functions: tuple[Sources, ...]  # the user's functions
 
     @functools.cached_property
     def folder(self) -> str:

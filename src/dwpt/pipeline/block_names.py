@@ -1,9 +1,13 @@
-"""The name of a block's file, from which a cluster's job finds its work with no other help.
+"""The file name of a block, which is the file of results that one job writes.
 
-In 0-500.4f2a9c1d07be.0-9+18-27.h5, the draws are followed by a hash of a figure's list of points,
-and by the spans of places in that list. Two further parts may follow. A part such as g1767160800 is
-the block's *generation*, which a forced build raises. A plain number tells apart a block that was
-made again.
+A job on a cluster finds its work from this name alone. In 0-500.4f2a9c1d07be.0-9+18-27.h5,
+
+- 0-500 is the range of channel draws,
+- 4f2a9c1d07be is a hash of a figure's list of points, and
+- 0-9+18-27 are the spans of positions in that list that the block holds.
+
+Two further parts may follow. A part such as g1767160800 is the block's *generation*, which a forced
+build raises (see generations.py). A plain number distinguishes a block that had to be made again.
 """
 
 import itertools
@@ -35,7 +39,7 @@ class BlockName(NamedTuple):
 
     @property
     def places(self) -> list[int]:
-        """The places of its points in the figure's list."""
+        """The positions of its points in the figure's list."""
         return list(itertools.chain(*self.spans))
 
     def free_path(self, folder: Path) -> Path:
@@ -52,12 +56,12 @@ class BlockName(NamedTuple):
 
 
 def list_hash(keys: Iterable[str]) -> str:
-    """The hash of a figure's list of points, as it stands in a block's name."""
+    """The hash of a figure's list of points, as it appears in a block's name."""
     return fingerprint(list(keys))[:12]
 
 
 def names_for(draws: range, figure: str, places: Iterable[int], generation: int) -> list[BlockName]:
-    """The names of as few blocks as can hold these draws, at these places of a figure's list."""
+    """The names of the fewest blocks that hold these draws at these positions in a figure."""
     spans: list[range] = []
     for place in sorted(places):
         if spans and spans[-1].stop == place:

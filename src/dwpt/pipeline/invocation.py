@@ -1,4 +1,7 @@
-"""How Snakemake was started, for which it has no public interface."""
+"""Find out how Snakemake was started, and keep a second build out of a folder.
+
+Snakemake has no public interface for its settings, so all the code that reads them is here.
+"""
 
 import contextlib
 import io

@@ -32,6 +32,8 @@ from dwpt.cache.own_source import PACKAGE
 from dwpt.errors import InputError, console, log
 from dwpt.io.atomic import write
 from dwpt.io.hdf5 import new_hdf5
+from dwpt.pipeline.block_names import BlockName
+from dwpt.pipeline.generations import record_generation
 from dwpt.pipeline.stamps import Stamp, failure_list, read_stamp
 from dwpt.user_code.dependencies.guard import guarding
 
@@ -164,6 +166,10 @@ class Job:
             with self._checking_users_files(code):
                 yield file
             code.describe_in(block.parent)
+            # If the user forced this build, the block's name has a number called its generation.
+            # Recording that number keeps later builds from using any older blocks of its points.
+            keys = self.snakemake.params.plan.points
+            record_generation(block.parents[1], keys, BlockName.parse(block.stem).generation)
             own_files = []
             if file.attrs.get("failures"):
                 causes = failure_list(self.snakemake.params.root, block)

@@ -1,8 +1,11 @@
-"""The marker, by which Snakemake learns that an output is out of date by its stamp.
+"""The marker: a file that tells Snakemake which outputs are out of date.
 
-Snakemake rebuilds what is older than an input. Its records of params and code can be lost, and
-they count a comment as a change. So each run makes a new small file, and gives it as an input to
-just those outputs whose stamp is not current.
+dwpt decides whether an output is current from a hash of what it was made from (see stamps.py).
+Snakemake, however, rebuilds an output if it is older than an input. So each run creates a new small
+file, the marker, and gives it as an input to exactly those jobs whose outputs are out of date.
+
+Snakemake's own records of params and code are not used, since they can be lost, and they count an
+edited comment as a change.
 """
 
 import atexit
@@ -17,7 +20,7 @@ SECONDS_BACK = 10
 
 
 class Marker:
-    """A file of this run's own in a folder. It is removed when the run ends."""
+    """This run's marker, which is created in a folder and removed when the run ends."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder.absolute() / f"outdated-{uuid.uuid4().hex}"
@@ -25,11 +28,11 @@ class Marker:
         self.path.write_text(self.path.name)  # Snakemake compares small inputs by their content
         atexit.register(self.path.unlink, missing_ok=True)
 
-    def mend_future_dates(self, files: Iterable[Path]) -> None:
+    def date_back_future_files(self, files: Iterable[Path]) -> None:
         """Give a date in the past to those of these files that have one in the future.
 
-        Such an output would never look older than the marker, and Snakemake would take such an
-        input for a fault of the clock. The marker tells the time, since a file server has its own.
+        Such an output would never look older than the marker, and Snakemake fails a job that has
+        such an input. The time is read from the marker, since a file server has its own clock.
         """
         for file in filter(Path.exists, files):
             if file.stat().st_mtime < self.path.stat().st_mtime:

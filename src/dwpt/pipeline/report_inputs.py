@@ -1,6 +1,7 @@
-"""What the rules on the paper as a whole need to know: the claims, the proofs and the check.
+"""The inputs and params of the rules that report on the paper: its claims, the proofs, the check.
 
-The rules in workflow/rules/verify.smk call these with the build and their wildcards.
+The rules in workflow/rules/verify.smk call these functions with the `Build` (the plans of this run)
+and their wildcards. Like those in rule_inputs/, the functions write nothing and print nothing.
 """
 
 from typing import Any
@@ -10,7 +11,8 @@ from dwpt.cache.own_source import script_digest
 from dwpt.claims import methods, paper, readings
 from dwpt.errors import InputError, at
 from dwpt.pipeline.build import Build
-from dwpt.pipeline.rule_inputs import FromResults, from_results
+from dwpt.pipeline.rule_inputs.figure_jobs import ResultsJob, results_job
+from dwpt.pipeline.rule_inputs.stamped_job import StampedJob
 from dwpt.proofs.audit import is_certifiable
 from dwpt.study.planning.figures import style_of
 
@@ -20,17 +22,20 @@ def _check_paper(build: Build) -> None:
         raise InputError("this target is about the paper's figures, and paper_figures is false")
 
 
-def _of_report(build: Build, job: FromResults, name: str) -> FromResults:
-    """A job with the marker that it needs as the maker of figures/NAME.*."""
-    return job.stamped_at(build, f"results/stamps/{name}.report.json", f"figures/{name}.*")
+def _report_job(
+    build: Build, report: str, figures: list[str], script: str, settings: object
+) -> ResultsJob:
+    """The job in which a script writes figures/REPORT.* from the results of these figures."""
+    stamp, outputs = f"results/stamps/{report}.report.json", f"figures/{report}.*"
+    return results_job(build, figures, script, settings, stamp=stamp, outputs=outputs)
 
 
-def claims_job(build: Build, figure: str | None = None) -> FromResults:
+def claims_job(build: Build, figure: str | None = None) -> ResultsJob:
     """The job that judges the paper's claims on one figure, or on all."""
     _check_paper(build)
     names = [name for name in paper.sources(figure) if name in build.plots]
-    job = from_results(build, names, "judge_claims", figure)
-    return _of_report(build, job, f"{figure}.claims" if figure else "claims")
+    report = f"{figure}.claims" if figure else "claims"
+    return _report_job(build, report, names, "judge_claims", figure)
 
 
 def reading_reasons(build: Build) -> dict[str, str]:
@@ -43,21 +48,21 @@ def report_style(build: Build) -> dict[str, Any]:
     return {k: v for k, v in style_of(build.study).items() if k in ("sheet", "monochrome")}
 
 
-def readings_job(build: Build) -> FromResults:
+def readings_job(build: Build) -> ResultsJob:
     """The job that judges the claims under each reading."""
     _check_paper(build)
     if not build.study.config.readings:
         raise InputError("readings: the config has none")
     names = [name for name in readings.variations(build.study) if name in build.variations]
     settings = reading_reasons(build), report_style(build)
-    return _of_report(build, from_results(build, names, "judge_readings", settings), "readings")
+    return _report_job(build, "readings", names, "judge_readings", settings)
 
 
-def methods_job(build: Build) -> FromResults:
-    """The job that sets our solvers against the paper's algorithms."""
+def methods_job(build: Build) -> ResultsJob:
+    """The job that compares our solvers with the paper's algorithms."""
     _check_paper(build)
     names = [name for name in methods.variations(build.study) if name in build.variations]
-    return _of_report(build, from_results(build, names, "compare_methods", None), "methods")
+    return _report_job(build, "methods", names, "compare_methods", None)
 
 
 def certifiable_series(build: Build) -> list[tuple[str, int]]:
@@ -74,13 +79,12 @@ def certifiable_series(build: Build) -> list[tuple[str, int]]:
     return found
 
 
-def proof_job(build: Build, name: str, index: int | str) -> FromResults:
-    """The job that proves one series. It reads all results, as any may repeat its problems."""
+def proof_job(build: Build, name: str, index: int | str) -> ResultsJob:
+    """The job that proves one series. It reads all results, to skip problems that others share."""
     every = certifiable_series(build)
     figures = dict.fromkeys(figure for figure, _ in every)
-    job = from_results(build, figures, "prove_series", ((name, int(index)), every))
-    proof = f"results/certificates/{name}.{index}.json"
-    return job.stamped_at(build, proof, proof)
+    settings, proof = ((name, int(index)), every), f"results/certificates/{name}.{index}.json"
+    return results_job(build, figures, "prove_series", settings, stamp=proof, outputs=proof)
 
 
 def channels_of_series(build: Build, name: str, index: str) -> list[str]:
@@ -96,11 +100,11 @@ def proof_files(build: Build) -> list[str]:
     ]
 
 
-def certificates_job(build: Build) -> FromResults:
+def certificates_job(build: Build) -> StampedJob:
     """The job that sums up all proofs. It reads their files, and no results."""
     keys = [proof_job(build, name, index).key for name, index in certifiable_series(build)]
-    job = FromResults(fingerprint([keys, script_digest("sum_proofs")]), {})
-    return _of_report(build, job, "certificates")
+    key = fingerprint([keys, script_digest("sum_proofs")])
+    return StampedJob(key, "results/stamps/certificates.report.json", "figures/certificates.*")
 
 
 def default_tables(build: Build) -> list[str]:

@@ -1,8 +1,8 @@
-"""The one test of whether an output is current.
+"""Test whether an output is current.
 
-Every output has a *stamp*. It holds a key, which is a hash of all that the job depends on, and is
-known before the job runs. An HDF5 file holds its own stamp. Pictures and tables cannot, so they
-have one in JSON.
+Every output has a *stamp*. It holds the output's *cache key*, which is a hash of everything that
+the job depends on, and is known before the job runs. An HDF5 file holds its own stamp. Pictures and
+tables cannot, so they have theirs in a JSON file.
 """
 
 import json
@@ -16,9 +16,9 @@ FAILURES = "results/failed"  # the folder of the files that say why draws failed
 
 
 class Stamp(NamedTuple):
-    """An output's key, the files that go with it, and what each build should say about it."""
+    """An output's cache key, the files that belong with it, and its notes for the user."""
 
-    key: str | None  # a block has none, since its folder and its list of points are its key
+    key: str | None  # a block needs none: the name of its folder and its points have its keys
     files: dict[str, str]  # by path, the hash of each picture, table or list of failures
     notes: list[str]
 

@@ -1,4 +1,4 @@
-"""What a build prints: progress, notes, and at the end what it wrote. The rest is in the log."""
+"""Keep a build's console output short: progress, errors, and a summary of the files written."""
 
 import contextlib
 import logging
@@ -6,7 +6,7 @@ import re
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from dwpt.errors import InputError
@@ -33,23 +33,20 @@ def stopping_on_bad_input() -> Iterator[None]:
         sys.exit(2)
 
 
-def telling(logger: logging.Logger) -> Callable[[str], None]:
-    """A function that shows the user a line: through Snakemake's logger, until that has closed."""
-
-    def tell(line: str) -> None:
+def show(logger: logging.Logger, lines: Iterable[str]) -> None:
+    """Show the user some lines, through Snakemake's logger unless that has already been closed."""
+    for line in lines:
         if logger.handlers:
             logger.warning(line)
         else:
             print(line, file=sys.stderr)
 
-    return tell
-
 
 class Progress(logging.Filter):
-    """A filter on Snakemake's console, for warnings, errors, and the progress now and then.
+    """A filter on Snakemake's console, which passes warnings, errors and occasional progress.
 
-    Snakemake's log file and logger plugins hear of every job, and so do dry and verbose runs. Only
-    a verbose run shows Snakemake's preamble.
+    Snakemake's log file and logger plugins still get every record. Dry and verbose runs show each
+    job, and only a verbose run shows Snakemake's preamble.
     """
 
     def __init__(self, logger: logging.Logger, is_dry: bool) -> None:
