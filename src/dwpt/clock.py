@@ -1,4 +1,4 @@
-"""Clocks that stand still while this thread loads or compiles code, for timing a scheme."""
+"""Clocks for timing a scheme. They are paused while this thread imports or compiles code."""
 
 import contextlib
 import importlib
@@ -9,7 +9,7 @@ from types import ModuleType
 
 
 class _Pauses(threading.local):
-    """The seconds for which the clocks of one thread have stood still."""
+    """The seconds for which the clocks of one thread have been paused."""
 
     wall = 0.0
     processor = 0.0
@@ -19,7 +19,7 @@ _pauses = _Pauses()
 
 
 def wall() -> float:
-    """Seconds by the clock on the wall, from an arbitrary start."""
+    """Wall-clock seconds, from an arbitrary start."""
     return time.perf_counter() - _pauses.wall
 
 

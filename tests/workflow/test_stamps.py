@@ -160,7 +160,7 @@ def test_damaged_results_are_refused_by_name_and_the_next_build_mends_them(here)
 
 def test_a_build_that_says_it_solves_again_does_so(here):
     (block,) = here.glob("results/blocks/zf.*/*.h5")
-    os.truncate(block, 1000)
+    block.write_bytes(block.read_bytes() + b"damage")
     Path("results/noise.h5").unlink()
     first, second = (snakemake(here, "figures/noise.pdf", "--configfile", "a.yaml") for _ in "12")
     assert ("Solving 'ZF' again" in first.output, first.solves) == (True, 1)

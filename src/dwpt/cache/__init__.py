@@ -1,1 +1,1 @@
-"""What makes work reusable: hashes of code and of files, and a cache of compiled code."""
+"""Hashes of code and of files, from which cache keys are made, and a cache of compiled code."""

@@ -1,4 +1,4 @@
-"""Hashes of values and of files. A build hashes a large file once, and remembers the answer."""
+"""Hash values and files. The hash of a large file is remembered until that file changes."""
 
 import contextlib
 import hashlib
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from dwpt.io.atomic import write
 
-LARGE_BYTES = 2**15  # a smaller file is read as quickly as the answer about it
+LARGE_BYTES = 2**15  # a smaller file is read as quickly as a remembered answer
 SETTLED_SECONDS = 2  # the coarsest step of a file's times; within it, an edit may not move them
 
 _memory: list[Path] = []  # the folder that holds the answers, if there is one
@@ -22,7 +22,7 @@ def fingerprint(value: object) -> str:
 
 
 class Signature(NamedTuple):
-    """What the file system says of a file. Any write changes it."""
+    """A file's size, times and inode. Any write to the file changes them."""
 
     size: int
     changed_ns: int  # the time of the last change of any kind, which no program can set

@@ -1,4 +1,4 @@
-"""Compilation with numba, and a disk cache that cannot go stale or do harm.
+"""Compile functions with numba, and cache the compiled code on disk so that it is never stale.
 
 numba's own cache checks only the file that defines a function, so it misses an edit to a helper in
 another file. Here each entry point is cached in a folder named by the hash of all the source that

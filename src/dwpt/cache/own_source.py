@@ -1,20 +1,29 @@
-"""Our own source: where it lies, and the hash of the part that a module or a script runs."""
+"""Hash the part of dwpt's own source code that a module or a script runs.
+
+These hashes are part of each result's cache key. So an edit to dwpt computes again exactly those
+results that the edited code could change.
+"""
 
 import ast
+import contextlib
 import functools
+import hashlib
+import json
 import os
 from pathlib import Path
 
+from dwpt.cache import syntax
 from dwpt.cache.hashes import file_digest, fingerprint
 from dwpt.cache.syntax import Parsed, parsed
+from dwpt.io.atomic import write
 
 PACKAGE = Path(__file__).resolve().parent.parent
 # The folder of the Snakefile: inside a wheel, or the checkout of an editable install.
 WORKFLOW = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parent.parent
 SERVER = PACKAGE / "user_code/dwpt_serve.m"
 
-# Our modules that only keep the books. They decide how work is announced, divided and tracked, and
-# never a number, so no hash covers them.
+# These modules decide how work is refused, reported, divided and tracked. They never change a
+# number, so no hash covers them.
 BOOKKEEPING = {
     "dwpt.errors",
     "dwpt.clock",
@@ -39,7 +48,7 @@ BOOKKEEPING = {
 
 
 def compile_cache() -> Path:
-    """The folder of our compiled code."""
+    """The folder in which dwpt caches its compiled code, and the hashes of its source."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen, "dwpt")
     from platformdirs import user_cache_path
@@ -49,7 +58,19 @@ def compile_cache() -> Path:
 
 @functools.cache
 def _parse_ours(source: bytes) -> Parsed:
-    return parsed(ast.parse(source), is_ours=True)
+    """The hash and the imports of one file's source.
+
+    Every build and most jobs need these for dozens of files, so they are cached on disk. An entry
+    is named by the bytes of the source and of syntax.py, which computes it, so it cannot be stale.
+    """
+    name = hashlib.sha256(source + Path(syntax.__file__).read_bytes()).hexdigest()[:32]
+    entry = compile_cache() / "sources" / f"{name}.json"
+    with contextlib.suppress(OSError, ValueError):  # it is missing or damaged
+        return Parsed(*json.loads(entry.read_bytes()))
+    result = parsed(ast.parse(source), is_ours=True)
+    with contextlib.suppress(OSError):  # a cache that cannot be written costs only time
+        write(entry, json.dumps(result), durable=False)
+    return result
 
 
 @functools.cache
@@ -75,7 +96,7 @@ def package_digest(*modules: str) -> str:
         for file in _files_of(waiting.pop()):
             if file not in digests:
                 digests[file], imports = _parse_ours(file.read_bytes())
-                if file.name == "matlab_scheme.py":  # its other half is in MATLAB's language
+                if file.name == "matlab_scheme.py":  # it runs this MATLAB file
                     digests[SERVER] = file_digest(SERVER)
                 waiting += set(imports) - seen
                 seen.update(imports)

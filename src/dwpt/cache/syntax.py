@@ -1,11 +1,11 @@
-"""Hashes of Python by its syntax tree, so that a comment or a new layout outdates nothing."""
+"""Hash Python source by its syntax tree, so that comments and layout do not change the hash."""
 
 import ast
 from typing import NamedTuple
 
 from dwpt.cache.hashes import fingerprint
 
-# In our own source, a call of one of these only words a message.
+# In our own source, a call of one of these only composes a message.
 MESSAGE_CLASSES = ("InputError", "LackingError", "SolverError", "StoppingError", "UnlistedError")
 MESSAGE_OBJECTS = ("log", "console", "warnings")
 
@@ -21,7 +21,7 @@ class Parsed(NamedTuple):
 
 
 def _is_message(node: ast.AST) -> bool:
-    """Whether a node of our own source only words a message."""
+    """Whether a node of dwpt's own source only composes a message."""
     match node:
         case ast.Call(ast.Name(name)):
             return name in MESSAGE_CLASSES

@@ -1,4 +1,4 @@
-"""`dwpt prune`: delete the blocks whose code or files have since changed."""
+"""`dwpt prune`: free disk space by deleting the stored results of earlier versions of the code."""
 
 import argparse
 import contextlib

@@ -1,4 +1,4 @@
-"""Writes that leave the whole file or none of it, whatever kills the process."""
+"""Write files atomically: if the process is killed, the file is either complete or unchanged."""
 
 import contextlib
 import glob
@@ -13,7 +13,7 @@ def atomic(path: Path, durable: bool = True) -> Iterator[Path]:
     """Give a temporary path beside `path`, and rename it once it is complete.
 
     A `durable` file has one writer at a time, and is on the disk before it gets its name. Any
-    other is a small note, which several jobs may write at once.
+    other file is a small record that several jobs may write at once.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     if durable:

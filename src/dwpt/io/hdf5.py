@@ -1,4 +1,4 @@
-"""HDF5 files that may lie on a shared disk, and in which damage does not go unnoticed."""
+"""Read and write HDF5 files that work on a shared disk, and that have a checksum against damage."""
 
 import contextlib
 import hashlib
