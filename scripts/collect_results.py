@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from dwpt.pipeline.block_file import BlockReader
 from dwpt.pipeline.collecting import collect_series, first_cause, stop_and_discard
 from dwpt.pipeline.job import running
+from dwpt.pipeline.stages import MEASURING, SOLVING
 from dwpt.pipeline.stamps import FAILURES
 from dwpt.study.planning.plan import Plan
 from dwpt.study.results.files import FORMAT_VERSION, versions
@@ -21,23 +22,25 @@ with (
     BlockReader(snakemake.params.measured) as measured,
 ):
     plan: Plan = snakemake.params.plan
-    root = snakemake.params.root
+    root, readers = snakemake.params.root, {SOLVING: solved, MEASURING: measured}
 
     hopeless = {}
     for index, task in enumerate(plan.tasks):
         group, label = file.create_group(f"series/{index}"), plan.appearance.series[index]["label"]
         group.attrs["label"] = label
-        failures, solves = collect_series(group, task, solved, measured)
+        collector = collect_series(group, task, readers)
+        job.notes += collector.notes(label)
+        failures, solves = collector.failures, collector.solves
         if failures == solves:
             hopeless[label] = task
         elif failures:
             job.notes.append(
                 f"Warning: {failures:,} of {solves:,} solves of {label!r} failed "
-                f"({first_cause(root, task, solved.index)}). {root / FAILURES}/ has the causes; "
+                f"({first_cause(root, task, readers)}). {root / FAILURES}/ has the causes; "
                 "delete that folder to solve them again"
             )
     if hopeless:
-        stop_and_discard(root, hopeless, solved.index)
+        stop_and_discard(root, hopeless, readers)
 
     file.attrs.update(plan.header, format_version=FORMAT_VERSION)
     file.attrs.update(look=json.dumps(asdict(plan.appearance)), versions=json.dumps(versions()))

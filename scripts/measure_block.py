@@ -1,34 +1,24 @@
-"""Apply the user's signal model and measures to a run of draws at some points, as one block."""
+"""Compute the final numbers of a series with custom code or `fit_powers`, as one block.
+
+It takes some draws at some points of a sweep. It reads a slow scheme's designs from the blocks of
+the rule solve_block, or runs a fast scheme itself. Then it fits, scores and measures the designs.
+"""
 
 from typing import TYPE_CHECKING
 
+from dwpt.model.solution import Solution
 from dwpt.pipeline.block_file import BlockIndex, BlockReader, BlockWriter
-from dwpt.pipeline.block_job import BlockPlan, Entry, entries_of, given_channels
+from dwpt.pipeline.block_job import BlockPlan, entries_of, given_channels
 from dwpt.pipeline.job import running
 from dwpt.simulation.chunk import Chunk
 from dwpt.simulation.designing import design_point
-from dwpt.simulation.measuring import load_scoring, scored_and_measured
-from dwpt.simulation.simulate import (
-    chunks_of,
-    sharing_a_design,
-    simulating,
-)
-from dwpt.simulation.solution import Solution
+from dwpt.simulation.simulate import chunks_of, load_scoring, simulate_chunk, simulating
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 plan: BlockPlan = snakemake.params.plan
 designs: BlockIndex = snakemake.params.designs
-
-
-def solution_of(entry: Entry, chunk: Chunk, stored: BlockReader) -> Solution:
-    """The designs to measure: a slow scheme's are read, and a quick scheme finds its own again."""
-    planned = plan.points[entry.key]
-    if planned.keeps_designs:
-        return stored.solution(planned, entry.number, chunk.draws)
-    return design_point(entry.point, chunk)
-
 
 with (
     running(snakemake) as job,
@@ -38,23 +28,19 @@ with (
     simulating(),
 ):
     block = BlockWriter(file, plan.points, plan.draws)
-
-    # A point is stored as one entry. Only that of a rate region has one for each of its demands.
-    entries: list[Entry] = []
-    for key, point in plan.points.items():
-        demands = stored.demands(point.design_key) if point.demand_step else []
-        entries += entries_of(key, point, demands)
+    entries = entries_of(plan.points, lambda point: stored.demands(point.design_key), block)
     points = [entry.point for entry in entries]
-    groups = [[entries[index] for index in group] for group in sharing_a_design(points)]
     load_scoring(points)
 
-    for chunk in chunks_of(points, plan.draws, given, measuring=True):
-        for group in groups:
-            designed, alike = solution_of(group[0], chunk, stored), [each.point for each in group]
-            for place, scores, measures in scored_and_measured(alike, chunk, designed):
-                key, number, point = group[place]
-                if point.signal_model:
-                    block.write(key, number, "scores", chunk.draws, scores)
-                if point.measures:
-                    block.write(key, number, "measures", chunk.draws, measures)
-            job.progress(chunk.count * len(group))
+    def designs_of(place: int, chunk: Chunk) -> Solution:
+        key, number, point = entries[place]
+        if plan.points[key].keeps_designs:
+            return stored.solution(plan.points[key].design_key, number, chunk.draws)
+        return design_point(point, chunk)
+
+    for chunk in chunks_of(points, plan.draws, given, design_entries=stored.design_entries()):
+        for outcome in simulate_chunk(points, chunk, designs_of):
+            key, number, _ = entries[outcome.place]
+            block.write_columns(key, number, chunk.draws, outcome.columns, outcome.warnings)
+            job.progress(chunk.count)
+    block.finish()

@@ -70,6 +70,10 @@ FEATURES = {
     "errors": {
         "no": Option(),
         "csi_error": Option({"csi_error": 0.002}, ("csi_error",)),
+        "estimated": Option(
+            {"csi_error": 0.002, "estimated": ["f", "h_e"], "uses": ["variable", "h_e"]},
+            ("csi_error",),
+        ),
         "eps": Option({"eps": 0.002}, ("eps",)),
     },
     "assume": {"no": Option(), "assume": Option({"assume": {"efficiency": 0.6}}, ("assume",))},

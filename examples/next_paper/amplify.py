@@ -26,18 +26,15 @@ def rates_given(
     }
 
 
-def optimum_given(channels: dwpt.Channels, system: dwpt.System, direct: np.ndarray) -> Arrays:
+def optimum_given(channels: dwpt.Channels, system: dwpt.System, direct: np.ndarray) -> Any:
     """The paper's optimum for the SINR that PR still lacks. If it lacks none, F and ρ are 0."""
     lacking = np.maximum(0, system.min_pu_sinr - direct)
-    result = dwpt.solve(channels, system, min_pu_rate=np.log2(1 + lacking))
-    if (result.status == "failed").any():  # its NaN would be taken for an outage
-        raise RuntimeError("the paper's optimum could not be solved")
-    return {"F": result.F, "w": result.w, "rho": result.rho}
+    return dwpt.solve(channels, system, min_pu_rate=np.log2(1 + lacking))
 
 
 def rates(channels: dwpt.Channels, system: dwpt.System, design: Any) -> Arrays:
     return rates_by_choice(rates_given, channels, system, design)
 
 
-def optimum(channels: dwpt.Channels, system: dwpt.System, pr: str) -> Arrays:
+def optimum(channels: dwpt.Channels, system: dwpt.System, pr: str) -> Any:
     return optimum_by_choice(optimum_given, rates, channels, system, pr)

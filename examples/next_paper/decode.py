@@ -107,5 +107,5 @@ def rates(channels: dwpt.Channels, system: dwpt.System, design: Any) -> Arrays:
     return rates_by_choice(rates_given, channels, system, design)
 
 
-def optimum(channels: dwpt.Channels, system: dwpt.System, pr: str) -> Arrays:
+def optimum(channels: dwpt.Channels, system: dwpt.System, pr: str) -> Any:
     return optimum_by_choice(optimum_given, rates, channels, system, pr)

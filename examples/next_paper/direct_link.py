@@ -42,13 +42,29 @@ def rates_by_choice(
     return where(design.listens, listening, sending)
 
 
+def with_choice(design: Any, listens: bool) -> Any:
+    """A design with PR's choice added. It is a dict of arrays, or a result of `dwpt.solve`."""
+    if isinstance(design, dict):
+        return design | {"listens": np.full(len(design["rho"]), listens)}
+    return design.with_variables(listens=listens)  # a failed draw stays failed
+
+
+def as_arrays(design: Any) -> Arrays:
+    """A design as a dict of arrays. A failed draw would look like an outage there, so it raises."""
+    if isinstance(design, dict):
+        return design
+    if (design.status == "failed").any():
+        raise RuntimeError("the paper's optimum could not be solved")
+    return {"F": design.F, "w": design.w, "rho": design.rho, "listens": design.design.listens == 1}
+
+
 def optimum_by_choice(
-    optimum_given: Callable[..., Arrays],
+    optimum_given: Callable[..., Any],
     model: Callable[..., Arrays],
     channels: dwpt.Channels,
     system: dwpt.System,
     pr: str,
-) -> Arrays:
+) -> Any:
     """The optimal design if PR always "sends", always "listens", or "chooses" in each draw.
 
     `optimum_given(channels, system, direct)` is the optimum if PR hears PT at the SNR `direct`.
@@ -56,21 +72,19 @@ def optimum_by_choice(
     higher SU rate.
     """
 
-    def listening() -> Arrays:
+    def listening() -> Any:
         quiet = replace(system, destination_aided=False)
-        design = optimum_given(channels, quiet, direct_snr(channels, system))
-        return design | {"listens": np.full(len(channels), True)}
+        return with_choice(optimum_given(channels, quiet, direct_snr(channels, system)), True)
 
-    def sending() -> Arrays:
-        design = optimum_given(channels, system, np.zeros(len(channels)))
-        return design | {"listens": np.full(len(channels), False)}
+    def sending() -> Any:
+        return with_choice(optimum_given(channels, system, np.zeros(len(channels))), False)
 
     def merit(design: Arrays) -> np.ndarray:
         result = dwpt.score(channels, system, design, signal_model=model)
         return np.where(result.status == "ok", result.su_rate, -np.inf)
 
     def better() -> Arrays:
-        first, second = listening(), sending()
+        first, second = as_arrays(listening()), as_arrays(sending())
         return where(merit(first) >= merit(second), first, second)
 
     return {"sends": sending, "listens": listening, "chooses": better}[pr]()

@@ -87,7 +87,8 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'dwpt' has no attribute {name!r}")
     from dwpt.clock import imported
 
-    return getattr(imported(MODULES[name]), name)
+    globals()[name] = getattr(imported(MODULES[name]), name)  # later uses find it at once
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,7 @@
 """Clocks for timing a scheme. They are paused while this thread imports or compiles code."""
 
 import contextlib
+import functools
 import importlib
 import threading
 import time
@@ -39,6 +40,7 @@ def paused() -> Iterator[None]:
         _pauses.processor += processor() - processor_before
 
 
+@functools.cache
 def imported(name: str) -> ModuleType:
     """The module of this name. Importing it is left out of both clocks."""
     with paused():

@@ -4,6 +4,7 @@ A feature is named as a user writes it, such as "eps" or "sampling: deep". This 
 checks and their messages, the table in docs/limitations.md, and the pairs that the tests skip.
 """
 
+import functools
 from typing import NamedTuple
 
 from dwpt.errors import InputError
@@ -169,6 +170,7 @@ CONFLICTS = (
 )
 
 
+@functools.cache  # `solve` asks on every call
 def first_conflict(*features: str) -> str | None:
     """The message for the first unsupported pair among these features, or None if there is none."""
     present = set(features)
@@ -195,7 +197,7 @@ def as_markdown() -> str:
         return ", ".join(each if phrase else f"`{each}`" for each, phrase in pairs)
 
     rows = [
-        f"| {cell(features)} | {cell(others)} | {reason[0].upper()}{reason[1:]}. |"
+        f"| {cell(features)} | {cell(others)} | {reason} |"
         for features, others, reason in CONFLICTS
     ]
     return "\n".join(["| Any of these | With any of these | Reason |", "|---|---|---|", *rows])

@@ -25,7 +25,7 @@ def _matched(channels, system, rho):
 
 def _gives_up(channels):
     """About one draw in seven has no design, however deep its fades are."""
-    return np.angle(channels.h_s[..., 0]) > 2.2
+    return np.angle(channels.h_s[..., 0]) < -2.2
 
 
 def single(channels, system):

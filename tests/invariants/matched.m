@@ -1,7 +1,7 @@
 function design = matched(g, h_p, h_s, system)
 % Matched filters at the split 0.5, which spend about half of the harvested power.
 design = [];
-if angle(h_s(1)) > 2.2
+if angle(h_s(1)) < -2.2
   return;
 end
 received = system.p_pt_mw * norm(g)^2 + system.p_pr_mw * norm(h_p)^2 + system.p_sr_mw * norm(h_s)^2;

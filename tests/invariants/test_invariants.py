@@ -89,8 +89,8 @@ def test_each_study_serves_some_draws_and_has_a_table(choice):
     results = _cached(json.dumps(study_of(choice)))
     assert "failed" not in results["A"].status
     assert np.isfinite(results.table()["y"]).all()
-    is_tight = choice["errors"] != "no" or choice["assume"] != "no"
-    assert "ok" in results["A"].status or is_tight
+    if knows_everything(choice) and has_fixed_points(choice):
+        assert "ok" in results["A"].status
 
 
 @over(has_fixed_points)

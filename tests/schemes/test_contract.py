@@ -128,8 +128,8 @@ def test_invariant_under_rotation_and_change_of_units(scheme):
 @every_scheme
 def test_logistic_harvester_is_solved_or_refused(scheme):
     s = system_for(scheme, harvester="logistic")
-    if SCHEMES[scheme].linear_harvester_only:
-        with pytest.raises(dwpt.InputError, match="needs harvester: linear"):
+    if scheme.endswith("-sdr"):
+        with pytest.raises(dwpt.InputError, match="need the linear harvester"):
             dwpt.solve(PRINTED, s, scheme)
     else:
         assert_served(PRINTED, s, dwpt.solve(PRINTED, s, scheme))

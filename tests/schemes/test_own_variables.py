@@ -17,7 +17,7 @@ def model(channels, system, design):
     """ST sends on its antenna k alone, with the amplitudes in v and in the matrix Q."""
     gain = abs(channels.h_s[np.arange(len(channels)), design.k.astype(int)])
     return {
-        "pu_rate": 3 + abs(design.Q[:, 0, 2]),
+        "pu_rate": 2.5 * abs(design.Q[:, 0, 2]),
         "su_rate": gain * norm(design["v"], axis=1),
         "spent_power": norm(design.v, axis=1),
         "harvested_power": np.full(len(channels), 100.0),
@@ -162,7 +162,7 @@ def test_a_measure_is_asked_what_outages_are_worth_where_no_design_shows_a_varia
         return beam(channels, system, result) if "v" in result.design else np.zeros(len(result))
 
     keys = {"series": lambda c, s: None, "signal_model": model, "draws": 5}
-    with pytest.raises(dwpt.InputError, match=r"none of its 5 draws .* Ask hasattr"):
+    with pytest.raises(dwpt.InputError, match=r"none of the 5 draws .* Ask hasattr"):
         dwpt.sweep("seed", [1], measures={"m": beam}, **keys)
     (found,) = dwpt.sweep("seed", [1], measures={"m": careful}, **keys).values()
     assert found.m.tolist() == [[0] * 5]

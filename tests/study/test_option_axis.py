@@ -19,5 +19,5 @@ def test_an_option_is_an_axis_and_a_series_without_it_is_constant():
         results = dwpt.sweep({"option": "steps"}, [1, 2, 5], series, draws=3)
     np.testing.assert_array_equal(results["stepped"].rho[:, 0], [0.1, 0.2, 0.5])
     assert np.ptp(results["zf"].su_rate, axis=0).max() == 0
-    assert len(calls) == 3
+    assert len(calls) == 2 * 3  # each draw is solved once, and once more as a check
     assert results.plot(ax=Figure().subplots()).get_xlabel() == "steps"

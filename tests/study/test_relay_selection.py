@@ -70,9 +70,11 @@ def test_best_chooses_by_the_promise_and_only_best_solves_every_candidate():
     (series,) = dwpt.sweep("relays", [1, 2], draws=300, csi_error=0.01).values()
     assert (series.su_rate[1] < series.su_rate[0]).any()  # the truth would never choose worse
     for selection, expected in (("best", 20), ("random", 10)):
-        calls = []
-        one_point(10, scheme=lambda *_, calls=calls: calls.append(1), selection=selection, **keys)
-        assert len(calls) == expected
+        seen = set()
+        one_point(
+            10, scheme=lambda c, s, seen=seen: seen.add(c.g.tobytes()), selection=selection, **keys
+        )
+        assert len(seen) == expected
 
 
 def test_if_a_candidate_fails_the_best_is_unknown():

@@ -71,7 +71,7 @@ def rate(channels, system, result):
     return np.array([rate if rate else 0 for rate in result.su_rate])
 """
 STUDY = f"""
-draws: {collecting.CHUNK}  # so that each point is collected on its own
+draws: {collecting.TILE_VALUES}  # so that each point is collected on its own
 measures: {{never: {{function: "m.py:never"}}, rate: {{function: "m.py:rate"}}}}
 figures:
   a: {{x: {{parameter: min_pu_rate, values: [9, 2]}}, series: [{{label: A, scheme: zf}}]}}
@@ -83,7 +83,7 @@ def test_a_build_stores_the_type_of_each_measure():
     write("study.yaml", STUDY)
     snakemake(Path.cwd(), "results/a.h5", "--configfile", "study.yaml", cores=1)
     results = dwpt.load_results("results/a.h5")
-    bound = wilson(0, collecting.CHUNK)[1]
+    bound = wilson(0, collecting.TILE_VALUES)[1]
     assert results.table("never")["y_high"] == pytest.approx(bound)
     np.testing.assert_array_equal(results["A"].rate, results["A"].su_rate)
 

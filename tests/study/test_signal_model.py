@@ -32,7 +32,7 @@ def test_where_there_is_no_design_st_is_silent_and_the_pu_may_be_served_anyway()
     np.testing.assert_allclose(
         found.pu_rate[0], np.where(is_served, np.log2(1 + DIRECT_SNR), np.nan)
     )
-    np.testing.assert_array_equal(found.rho[0], np.where(is_served, 1, np.nan))
+    assert np.isnan([found.rho, found.harvested_power]).all()
     np.testing.assert_array_equal(found.sent[0], np.where(is_served, 0, np.nan))
     assert not found.su_rate.any()
 
@@ -113,15 +113,15 @@ def zeros(channels):
 @pytest.mark.parametrize(
     ("model", "message"),
     [
-        (lambda c, s, d: {"su_rates": zeros(c)}, "gives su_rates and no su_rate; did you mean"),
-        (lambda c, s, d: {"PU_rate": zeros(c)}, "did you mean 'pu_rate'"),
-        (lambda c, s, d: {"pu_sinr": zeros(c)}, "did you mean 'pu_rate'"),
+        (lambda c, s, d: {"su_rates": zeros(c)}, "unknown entry su_rates, and leaves"),
+        (lambda c, s, d: {"PU_rate": zeros(c)}, "unknown entry PU_rate"),
+        (lambda c, s, d: {"pu_sinr": zeros(c)}, "unknown entry pu_sinr"),
         (lambda c, s, d: {"su_rate": 1.0}, r"su_rate: .* not shape \(\) in place of \(\d+,\)"),
         (lambda c, s, d: {"su_rate": abs(d.w)}, r"su_rate: .* not shape \(\d+, 4\)"),
         (lambda c, s, d: {"su_rate": c.f}, "su_rate: .* must return real numbers"),
         (lambda c, s, d: {"su_rate": zeros(c) - 1}, "su_rate: .* gives -1, but it must be"),
         (lambda c, s, d: {"pu_rate": zeros(c) + np.inf}, "pu_rate: .* gives inf"),
-        (lambda c, s, d: {"gap": zeros(c) + np.inf}, "gap is infinite"),
+        (lambda c, s, d: vars(dwpt.evaluate(c, s, d)) | {"gap": zeros(c) + np.inf}, "gap is infinite"),
         (lambda c, s, d: {"feasible": d.rho}, "feasible: .* must give true or false"),
         (lambda c, s, d: zeros(c), "must return a dict .* not ndarray"),
         (lambda c, s, d: {"su_rate": d.theta}, "the design has no theta, but only F, w, rho"),

@@ -10,11 +10,12 @@ from dwpt.errors import InputError
 from dwpt.io.channel_files import load_channels
 from dwpt.io.designs import check_output, save_designs
 from dwpt.model.columns import STATUSES
-from dwpt.model.result import Result, as_result
+from dwpt.model.result import Result
 from dwpt.model.system import System
 from dwpt.schemes.registry import scheme_for
+from dwpt.simulation.given_draws import design_given_draws
 from dwpt.simulation.progress import progress_bar
-from dwpt.simulation.solve import solved_chunks
+from dwpt.simulation.solve import result_of
 from dwpt.study.config import keys
 from dwpt.study.tables.estimates import estimate_mean
 from dwpt.study.tables.samples import PointDraws, Sample, built_in_range
@@ -55,6 +56,7 @@ def _summary(result: Result) -> str:
 
 
 def solve(arguments: argparse.Namespace) -> None:
+    """Run the command with its parsed arguments."""
     given = {key: value for key in FLAGS if (value := getattr(arguments, key)) is not None}
     system = System(**given)
     for note in keys.idle(given, {system.harvester}):
@@ -72,12 +74,9 @@ def solve(arguments: argparse.Namespace) -> None:
 
     shape = f"{channels.draws:,} draws, M = {channels.antennas} antennas"
     print(f"{arguments.file}: {shape}; {arguments.scheme}")
-    chunks = []
     with progress_bar(channels.draws) as bar:
-        for chunk in solved_chunks(scheme, channels, system, None):
-            chunks.append(chunk)
-            bar.update(len(chunk.design))
-    result = as_result(channels, chunks)
+        designed = design_given_draws(scheme, channels, system, progress=bar.update)
+    result = result_of(designed, channels, system, scheme=scheme)
     print(_summary(result))
     if np.all(result.status == "failed"):
         raise InputError("every draw failed, so nothing was saved")

@@ -1,10 +1,11 @@
 """A batch of designs: named arrays, each with a first axis of draws.
 
 The paper's variables are the relay matrix F, the SU's beamformer w and the power split ρ. A user's
-design may have any others. The functions here work on either. They are no methods, since each
-attribute of a design is a variable.
+design may have any others. The functions here work on both. They are not methods, because every
+attribute of a design is one of its variables.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
@@ -29,7 +30,6 @@ class Design:
     def __init__(self, arrays: Mapping[str, Array], is_single: bool = False) -> None:
         self._arrays = dict(arrays)
         self._is_single = is_single  # it is one draw, whose variables show no axis of draws
-        self._asked: set[str] = set()  # the variables that have been read from it, a part or a copy
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -39,7 +39,6 @@ class Design:
                 f"the design has no {name}, but only {', '.join(variables(self))}; ask "
                 f"hasattr(design, {name!r}) if some series lack it"
             )
-        self._asked.add(name)
         values = self._arrays[name]
         if BASIS in self._arrays and name in ("F", "w"):
             paper = factored(self)
@@ -53,9 +52,7 @@ class Design:
             return getattr(self, draws)
         is_single = isinstance(draws, int | np.integer)
         rows = [draws] if is_single else draws
-        part = Design({name: values[rows] for name, values in self._arrays.items()}, is_single)
-        part._asked = self._asked
-        return part
+        return Design({name: values[rows] for name, values in self._arrays.items()}, is_single)
 
     def __contains__(self, name: object) -> bool:
         return name in variables(self)
@@ -65,12 +62,6 @@ class Design:
 
     def __dir__(self) -> list[str]:
         return variables(self)
-
-    def __deepcopy__(self, _: object) -> "Design":
-        arrays = {name: values.copy() for name, values in self._arrays.items()}
-        copy = Design(arrays, self._is_single)
-        copy._asked = self._asked
-        return copy
 
     def __repr__(self) -> str:
         return f"Design({len(self):,} draws of {', '.join(variables(self))})"
@@ -91,19 +82,19 @@ def own_variables(design: Design) -> list[str]:
     return [name for name in variables(design) if name not in PAPER_VARIABLES]
 
 
-def unread_variables(design: Design) -> list[str]:
-    """Those of a design's own variables that nothing has read."""
-    return [name for name in own_variables(design) if name not in design._asked]
-
-
 def has(design: Design, *names: str) -> bool:
     """Whether a design has all these variables."""
-    return all(name in design._arrays for name in names)
+    return design._arrays.keys() >= set(names)
+
+
+def own_entries(design: Design) -> int:
+    """The number of entries that a design's own variables have in one draw."""
+    return sum(math.prod(design._arrays[name].shape[1:]) for name in own_variables(design))
 
 
 def is_papers(design: Design) -> bool:
     """Whether a design has F, w and ρ, and nothing else."""
-    return has(design, "F", "w", "rho") and not own_variables(design)
+    return design._arrays.keys() - {EXISTS, BASIS} == {"F", "w", "rho"}
 
 
 def refuse_variables(names: list[str]) -> NoReturn:
@@ -130,12 +121,12 @@ def is_finite(design: Design) -> Array:
 
 def factored(design: Design) -> Factored:
     """A design's F, w and ρ."""
+    arrays = design._arrays
     for name in PAPER_VARIABLES:
-        if not has(design, name):
+        if name not in arrays:
             raise LackingError(
                 f"the paper's formulas need F, w and rho, but the design has no {name}"
             )
-    arrays = design._arrays
     return Factored(arrays.get(BASIS), arrays["F"], arrays["w"], arrays["rho"])
 
 
@@ -151,11 +142,34 @@ def no_design(draws: int, antennas: int) -> Design:
     return design_of(Factored(None, F, w, np.full(draws, np.nan)))
 
 
-def silence(draws: int, antennas: int) -> Design:
-    """The design of an ST that sends nothing: F = 0, w = 0 and ρ = 1."""
-    U = np.broadcast_to(np.eye(antennas, 1, dtype=complex), (draws, antennas, 1))
-    A, b = np.zeros((draws, 1, 1), complex), np.zeros((draws, 1), complex)
-    return design_of(Factored(U, A, b, np.ones(draws)))
+def silence(like: Design) -> Design:
+    """The designs of an ST that sends nothing: ρ is 1, and every other variable is zero."""
+    arrays = {name: np.zeros_like(values) for name, values in like._arrays.items()}
+    ones = {name: np.ones_like(arrays[name]) for name in ("rho", EXISTS) if name in arrays}
+    return Design(arrays | ones)
+
+
+def silenced(design: Design, draws: Array) -> Design:
+    """A design whose variables have the values of `silence` in the marked `draws`.
+
+    Those draws still count as having no design.
+    """
+    if not draws.any():
+        return design
+    # Integers and booleans become floats, which can be NaN in the other draws without a design.
+    whole_numbers = [n for n in variables(design) if design._arrays[n].dtype.kind in "bi"]
+    design = changed(design, **{name: design[name] for name in whole_numbers})
+    values = dict.fromkeys([*variables(design), BASIS], 0.0) | {"rho": 1.0}
+    return filled(design, draws, **values)
+
+
+def expanded(design: Design) -> Design:
+    """The same batch of designs, with F and w as full arrays in place of their factors."""
+    arrays = {name: values for name, values in design._arrays.items() if name != BASIS}
+    if BASIS in design._arrays:
+        paper = factored(design)
+        arrays |= {"F": paper.full_matrix(), "w": paper.expand(paper.b)}
+    return Design(arrays)
 
 
 def changed(design: Design, **arrays: Array) -> Design:
@@ -176,7 +190,9 @@ def scaled(design: Design, **amplitudes: Array) -> Design:
 
 def clipped(design: Design) -> Design:
     """A design whose ρ, if it has one, is moved into the range from 0 to 1."""
-    return changed(design, rho=design._arrays["rho"].clip(0, 1)) if has(design, "rho") else design
+    if (rho := design._arrays.get("rho")) is None:
+        return design
+    return changed(design, rho=np.minimum(np.maximum(rho, 0.0), 1.0))
 
 
 def _blank(like: Array, draws: int) -> Array:
@@ -223,14 +239,19 @@ def check_alike(first: Design, other: Design) -> None:
 
 def _aligned(designs: Sequence[Design]) -> list[dict[str, Array]]:
     """The arrays of several batches, under the same names. A batch with no design gets blanks."""
+    layouts = [_layout(design) for design in designs]
+    if layouts.count(layouts[0]) == len(layouts):
+        return [design._arrays for design in designs]
     real = [design for design in designs if exists(design).any()]
     for design in real[1:]:
         check_alike(real[0], design)
-    model = (real or designs)[0]._arrays
+    # Without any real design, prefer a batch that shows the shapes of the scheme's own variables.
+    model = (real[0] if real else max(designs, key=lambda d: len(own_variables(d))))._arrays
 
     def array(design: Design, name: str) -> Array:
-        if name in design._arrays and design._arrays[name].shape[1:] == model[name].shape[1:]:
-            return design._arrays[name]
+        values = design._arrays.get(name)
+        if values is not None and values.shape[1:] == model[name].shape[1:]:
+            return values
         return _blank(model[name], len(design))
 
     return [{name: array(design, name) for name in model} for design in designs]

@@ -18,7 +18,6 @@ class Proposal(NamedTuple):
 
     design: Design
     failed: Array
-    promised: bool = False  # a design of ours that breaks a constraint is then a failure
     reported: Mapping[str, Array] = MappingProxyType({})  # the scheme's own numbers, each (draws,)
     seconds: Array | None = None  # the wall time of each draw
 

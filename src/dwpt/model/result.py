@@ -1,28 +1,22 @@
-"""What `solve` and `score` return."""
+"""The `Result` that `solve` and `score` return, and that a custom measure gets."""
 
 import functools
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dwpt.model.channels import Array, Channels
-from dwpt.model.columns import QUANTITIES, Columns, status_names
-from dwpt.model.design import Design, joined
-
-
-class Scored(NamedTuple):
-    """Some draws' designs, with their scores and their further numbers. Each array is (draws,)."""
-
-    design: Design
-    scores: Columns  # the status code, and the `QUANTITIES`
-    reported: Mapping[str, Array]  # by the scheme and by the model
+from dwpt.model.columns import FROM_MODEL, FROM_SCHEME, QUANTITIES, columns_from, status_names
+from dwpt.model.design import Design, arrays_of, dropped, exists, expanded
+from dwpt.model.given_design import as_design
+from dwpt.model.solution import Solution
 
 
 class Reported(dict[str, Any]):
-    """The numbers that a scheme reported, by name. Any other name gives NaN in each draw."""
+    """The numbers that a scheme or a model reported, by name. Any other name gives NaN."""
 
     def __init__(self, shape: int | tuple[int, ...]) -> None:
         self.shape = shape
@@ -33,13 +27,47 @@ class Reported(dict[str, Any]):
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The outcome of `solve`: scalars for channels of shape (M,), else one value for each draw.
+    """Designs with their statuses, rates and powers.
 
-    `status` is "ok", "outage" (no design exists), "violated" (the design breaks a constraint) or
-    "failed" (the solver did). `su_rate` is 0 for the middle two and NaN for the last. With an error
-    radius above 0, status and rates are those of the worst case; powers (mW) are at the estimate.
-    `design` has the design's variables as attributes, and `reported` has the further numbers that
-    the scheme or the signal model gave. Indexing selects draws.
+    Each number is an array (draws,), or a scalar if the channels have the shape (M,).
+    ``result[i]`` selects draws. A scheme may return a result as its design.
+
+    With `eps_p` or `eps_s` above 0, the channels are estimates. The status and the rates are then
+    those of the proved worst case, for every scheme, and the powers are those at the estimate. A
+    scheme for perfect CSI designs for the estimate, and is then nearly always violated.
+
+    Attributes
+    ----------
+    status : str or ndarray of str
+        "ok" if the design meets every constraint, to a relative 1e-6. "outage" if the scheme has no
+        design. "violated" if the design breaks a constraint, which also counts as an outage in
+        tables. "failed" if the solver, the custom code or the proof failed; the "dwpt" logger has
+        the cause. Tables leave a failed draw out of their means, and allow for it in intervals.
+    su_rate : float or ndarray
+        The SU's rate in bit/s/Hz. It is 0 in an outage or a violated draw, and NaN in a failed one.
+    pu_rate : float or ndarray
+        The PU's rate in bit/s/Hz. It and the numbers below are NaN in an outage or a failed draw.
+    rho : float or ndarray
+        The power split ρ. It is NaN if a direct link serves the PU while ST is silent.
+    relay_power, spent_power, harvested_power : float or ndarray
+        The power in mW that ST spends on relaying, spends in total, and harvests. A silent ST
+        spends 0, and its harvested power is NaN.
+    F, w : ndarray
+        The relay matrix (draws, M, M) and the SU's beamformer (draws, M).
+    design : Design
+        Each variable of the design as an attribute, such as ``design.w``. It can be passed in place
+        of ``F, w, rho`` to `evaluate`, `score` and the other functions.
+    reported : dict
+        The further numbers that the scheme or the signal model gave, by name.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> result = dwpt.solve(dwpt.draw_channels(100))
+    >>> result.F.shape, result.w.shape, result.rho.shape
+    ((100, 4, 4), (100, 4), (100,))
+    >>> result[0].status
+    'ok'
     """
 
     status: Any
@@ -54,17 +82,59 @@ class Result:
 
     @functools.cached_property
     def F(self) -> Array:
-        """The relay matrix, (M, M) or (draws, M, M). It is built on first use."""
         return self.design.F
 
     @functools.cached_property
     def w(self) -> Array:
-        """The SU's beamformer, (M,) or (draws, M)."""
         return self.design.w
 
     def table(self) -> dict[str, Array]:
-        """The status and each quantity as a column, with a row for each draw."""
+        """Return the status, the rates and the powers as columns, as for a ``pandas.DataFrame``.
+
+        Returns
+        -------
+        dict
+            An array (draws,) for each name.
+
+        Examples
+        --------
+        >>> import dwpt
+        >>> dwpt.solve(dwpt.draw_channels(3)).table()["su_rate"].shape
+        (3,)
+        """
         return {name: np.atleast_1d(getattr(self, name)) for name in ("status", *QUANTITIES)}
+
+    def with_variables(self, **variables: ArrayLike) -> "Result":
+        """Return a copy whose design has further variables, for a custom scheme to return.
+
+        Each draw keeps its status, so a failed draw stays failed. A dict of F, w and rho cannot do
+        that, because NaN marks both an outage and a failure there.
+
+        Parameters
+        ----------
+        **variables : array_like
+            Each has a first axis of draws, unless the result is for a single draw. A single number
+            serves every draw.
+
+        Returns
+        -------
+        Result
+            Its rates and powers are unchanged. A signal model scores the new design later.
+
+        Examples
+        --------
+        >>> import dwpt
+        >>> result = dwpt.solve(dwpt.draw_channels(3)).with_variables(theta=[0.1, 0.2, 0.3])
+        >>> result.design
+        Design(3 draws of F, w, rho, theta)
+        """
+        design, is_single = expanded(self.design), np.ndim(self.status) == 0
+        antennas = arrays_of(design)["w"].shape[1] if "w" in design else 1
+        ones = np.ones(antennas if is_single else (len(design), antennas))
+        added = as_design(Channels(ones, ones, ones), variables, finite=False)
+        arrays = arrays_of(design) | {name: arrays_of(added)[name] for name in variables}
+        extended = dropped(Design(arrays), ~exists(design))
+        return replace(self, design=extended[0] if is_single else extended)
 
     def __len__(self) -> int:
         return len(self.design)
@@ -89,20 +159,15 @@ class Result:
         return f"Result({len(self):,} draws: {counts}{mean})"
 
 
-def joined_reports(chunks: Sequence[Scored]) -> Reported:
-    """The reported numbers of consecutive chunks, with NaN where a chunk lacks one."""
-    reported = Reported(sum(len(chunk.design) for chunk in chunks))
-    for name in dict.fromkeys(name for chunk in chunks for name in chunk.reported):
-        reported[name] = np.concatenate(
-            [chunk.reported.get(name, np.full(len(chunk.design), np.nan)) for chunk in chunks]
-        )
-    return reported
-
-
-def as_result(channels: Channels, chunks: Sequence[Scored]) -> Result:
-    """Join the chunks of a batch into the result that a user gets for these channels."""
-    scores = {name: np.concatenate([chunk.scores[name] for chunk in chunks]) for name in QUANTITIES}
-    status = status_names(np.concatenate([chunk.scores["status"] for chunk in chunks]))
-    design = joined([chunk.design for chunk in chunks])
-    result = Result(status, **scores, design=design, reported=joined_reports(chunks))
-    return result if channels.g.ndim == 2 else result[0]
+def as_result(solution: Solution, is_single: bool = False) -> Result:
+    """A scored solution as a user gets it. That of a single draw has scalars in place of arrays."""
+    columns, design = solution
+    numbers = {name: columns[name] for name in QUANTITIES}
+    numbers["status"] = status_names(columns["status"])
+    reported = Reported(() if is_single else len(design))
+    for prefix in (FROM_SCHEME, FROM_MODEL):
+        for name, values in columns_from(prefix, columns).items():
+            reported[name] = values[0] if is_single else values
+    if is_single:
+        numbers = {name: values.item() for name, values in numbers.items()}
+    return Result(**numbers, design=Design(arrays_of(design), is_single), reported=reported)

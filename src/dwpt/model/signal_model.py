@@ -28,13 +28,15 @@ class SignalModel(Protocol):
     def rates(self, channels: Channels, system: System, design: Design) -> Rates:
         """What the designs achieve. It is NaN in a draw that has none."""
 
-    def rates_in_silence(self, channels: Channels, system: System, draws: Array) -> Rates | None:
-        """What the marked `draws` achieve if ST sends nothing, or None if that serves no PU."""
+    def rates_in_silence(
+        self, channels: Channels, system: System, design: Design, draws: Array
+    ) -> Rates | None:
+        """What the marked `draws` achieve if ST sends nothing, or None if they are all outages."""
 
     def fitted(self, channels: Channels, system: System, design: Design) -> Design:
-        """The designs with the least power in F that serves the PU, and the rest in w.
+        """The designs with the powers of F and w that give the highest SU rate.
 
-        A draw in which no power serves the PU has no design.
+        A draw in which no powers meet the constraints has no design.
         """
 
     def affordable(self, channels: Channels, system: System, design: Design) -> Design:

@@ -1,16 +1,15 @@
-"""The file of a block: what one job has solved or measured, at some points over a run of draws.
+"""Write and read blocks. A block is the HDF5 file of one job: some points, over a run of draws.
 
-Each dataset is a table with a row for each draw, named KEY.NUMBER.TABLE.START.STOP. KEY is that of
-a point. TABLE is "designs", "measures", "scores", or "fitted" for the scores under `fit_powers`.
-NUMBER is 0, except in a region, whose one point stands for many demands. Those are listed in the
-dataset KEY.
+Each dataset is a table with a row for each draw, named KEY.NUMBER.TABLE.START.STOP. KEY is the
+cache key of a point, and TABLE is "columns" or "designs". NUMBER is 0, except in a rate region,
+whose one point stands for many demands. Those demands are listed in the dataset KEY.
 """
 
 import contextlib
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Self
@@ -19,11 +18,11 @@ import numpy as np
 
 from dwpt.errors import InputError
 from dwpt.io.hdf5 import DAMAGE, open_hdf5
-from dwpt.model.columns import UNSCORED, Columns
-from dwpt.model.design import Design, arrays_of, joined
+from dwpt.model.columns import FAILED, Columns, joined_columns
+from dwpt.model.design import Design, arrays_of, joined, own_entries
+from dwpt.model.solution import Solution
 from dwpt.pipeline.block_names import PATTERN, BlockName
-from dwpt.simulation.point import SweepPoint
-from dwpt.simulation.solution import Solution, joined_columns
+from dwpt.user_code.warning_counts import WarningCounts
 
 if TYPE_CHECKING:
     import h5py
@@ -63,21 +62,18 @@ def blocks_in(folder: Path) -> list[Block]:
     return blocks
 
 
-def scores_table(fit_powers: bool) -> str:
-    """The name of the table of scores, with or without fitted powers."""
-    return "fitted" if fit_powers else "scores"
-
-
 class BlockWriter:
-    """It writes tables into a new block, which is for these points and draws."""
+    """Writes tables into a new block for these points and draws. Call `finish` at the end."""
 
     def __init__(self, file: "h5py.File", keys: Iterable[str], draws: range) -> None:
         self.file = file
+        self.solves = self.failures = 0
+        self.warnings: dict[str, WarningCounts] = defaultdict(WarningCounts)  # by a point's key
         # As bytes they come under the file's checksums, so a damaged block is safe to ask.
         file.attrs.update(points=np.bytes_(json.dumps(list(keys))), draws=[draws.start, draws.stop])
 
-    def write(self, key: str, number: int, table: str, draws: slice, columns: Columns) -> None:
-        """Store a point's columns for a run of draws. A column may have further axes."""
+    def _write(self, table: str, draws: slice, columns: Columns) -> None:
+        """Store columns for a run of draws. A column may have further axes."""
         row = np.dtype([(name, each.dtype, each.shape[1:]) for name, each in columns.items()])
         count, step = draws.stop - draws.start, max(1, TABLE_BYTES // row.itemsize)
         for first in range(0, count, step):
@@ -85,17 +81,38 @@ class BlockWriter:
             for name, values in columns.items():
                 rows[name] = values[first : first + step]
             start = draws.start + first
-            name = f"{key}.{number}.{table}.{start}.{start + len(rows)}"
-            self.file.create_dataset(name, data=rows)
+            self.file.create_dataset(f"{table}.{start}.{start + len(rows)}", data=rows)
+
+    def write_columns(
+        self, key: str, number: int, draws: slice, columns: Columns, warnings: Mapping[str, int]
+    ) -> None:
+        """Store a point's columns for a run of draws, with the warnings of its custom functions."""
+        self._write(f"{key}.{number}.columns", draws, columns)
+        failed = columns["status"] == FAILED if "status" in columns else columns["failed"]
+        self.solves += len(failed)
+        self.failures += int(failed.sum())
+        if warnings:
+            self.warnings[key].add(warnings)
 
     def write_design(self, key: str, number: int, draws: slice, design: Design) -> None:
-        """Store a point's chosen designs for a run of draws."""
-        self.write(key, number, "designs", draws, arrays_of(design))
+        """Store a point's designs for a run of draws."""
+        self._write(f"{key}.{number}.designs", draws, arrays_of(design))
+        entries = max(own_entries(design), self.file.attrs.get("design_entries", 0))
+        if entries:
+            self.file.attrs["design_entries"] = entries
 
     def write_demands(self, key: str, demands: list[float]) -> None:
-        """Store the demands that the point of a region stands for. Other points have none."""
-        if demands:
-            self.file.create_dataset(key, data=demands)
+        """Store the demands that the point of a rate region stands for."""
+        self.file.create_dataset(key, data=demands)
+
+    def finish(self) -> None:
+        """Store the count of failed draws, and the warnings."""
+        self.file.attrs.update(
+            failures=self.failures, failed_throughout=self.failures == self.solves
+        )
+        if self.warnings:
+            counts = {key: each.counts for key, each in self.warnings.items()}
+            self.file["warnings"] = np.bytes_(json.dumps(counts))
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,7 +151,7 @@ class _OpenBlock:
 
 
 class BlockReader:
-    """It reads any run of a point's draws, from whichever blocks of an index hold it."""
+    """Reads any run of a point's draws, from whichever blocks of an index hold it."""
 
     def __init__(self, index: BlockIndex) -> None:
         self.index = index
@@ -178,20 +195,33 @@ class BlockReader:
             raise InputError("a block was replaced during this build; run again")
         return parts
 
-    def read(self, key: str, number: int, table: str, draws: slice) -> Columns:
+    def columns(self, key: str, number: int, draws: slice) -> Columns:
         """A point's columns for a run of draws."""
-        return joined_columns(self._parts(key, number, table, draws))
+        parts = self._parts(key, number, "columns", draws)
+        return joined_columns(parts, [len(part["failed"]) for part in parts])
 
-    def solution(self, point: SweepPoint, number: int, draws: slice) -> Solution:
+    def solution(self, key: str, number: int, draws: slice) -> Solution:
         """A point's designs for a run of draws, as the scheme gave them, and their columns."""
-        # Either table of scores also has the columns of the designs, such as the chosen relay.
-        key, table = point.design_key, scores_table(point.stored_fittings[0])
-        columns = self.read(key, number, table, draws)
-        if any(name.startswith(UNSCORED) for name in columns):  # the paper's model could not
-            columns.pop("status", None)
-        parts = self._parts(key, number, "designs", draws)
-        return Solution(columns, joined([Design(part) for part in parts]))
+        designs = [Design(part) for part in self._parts(key, number, "designs", draws)]
+        return Solution(self.columns(key, number, draws), joined(designs))
 
     def demands(self, key: str) -> list[float]:
-        """The demands that the point of a region stands for."""
+        """The demands that the point of a rate region stands for."""
         return self._opened(self.index.blocks[key][0]).file[key][()].tolist()
+
+    def _files(self, keys: Iterable[str]) -> Iterator["h5py.File"]:
+        """The open file of each block that holds any of these points."""
+        for block in dict.fromkeys(block for key in keys for block in self.index.blocks[key]):
+            with open_hdf5(block.path) as file:
+                yield file
+
+    def design_entries(self) -> int:
+        """The most entries that the own variables of any stored design have in one draw."""
+        files = self._files(self.index.blocks)
+        return max((int(file.attrs.get("design_entries", 0)) for file in files), default=0)
+
+    def warnings(self, keys: Sequence[str]) -> Iterator[dict[str, int]]:
+        """The counts of the warnings that custom functions gave at these points, in each block."""
+        for file in self._files(keys):
+            stored = json.loads(file["warnings"][()]) if "warnings" in file else {}
+            yield from (stored[key] for key in keys if key in stored)

@@ -1,13 +1,14 @@
 """What a job that solves or measures a block is told, and the points that it then works on."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from dwpt.io.hdf5 import open_hdf5
 from dwpt.pipeline.block_code import BlockCode
+from dwpt.pipeline.block_file import BlockWriter
 from dwpt.simulation.chunk import Given
 from dwpt.simulation.point import SweepPoint
 
@@ -23,18 +24,31 @@ class BlockPlan:
 
 
 class Entry(NamedTuple):
-    """An ordinary point, with the key and the number under which a block stores it."""
+    """An ordinary point, with the cache key and the number under which a block stores it."""
 
     key: str
     number: int
     point: SweepPoint
 
 
-def entries_of(key: str, point: SweepPoint, demands: list[float]) -> list[Entry]:
-    """A point's entries: itself, or in a rate region one at each of the PU's `demands`."""
-    if not point.demand_step:
-        return [Entry(key, 0, point)]
-    return [Entry(key, number, point.at_demand(each)) for number, each in enumerate(demands)]
+def entries_of(
+    points: Mapping[str, SweepPoint],
+    demands_of: Callable[[SweepPoint], list[float]],
+    block: BlockWriter,
+) -> list[Entry]:
+    """The entries of a job's points, which are given by their cache keys.
+
+    A point is usually one entry, with the number 0. The point of a rate region has one entry for
+    each of the PU's demands, and those demands are written to the block.
+    """
+    entries = []
+    for key, point in points.items():
+        if point.demand_step:
+            block.write_demands(key, demands := demands_of(point))
+            entries += [Entry(key, n, point.at_demand(each)) for n, each in enumerate(demands)]
+        else:
+            entries.append(Entry(key, 0, point))
+    return entries
 
 
 @contextlib.contextmanager

@@ -1,4 +1,9 @@
-"""The two stages that store blocks: solving and measuring."""
+"""The two stages that store blocks, which are the files of single jobs.
+
+The solving stage runs the schemes, and finishes each series that has no custom code and no
+`fit_powers`. The measuring stage finishes every other series. It reads a slow scheme's designs from
+the solving stage, and runs a fast scheme itself.
+"""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -55,7 +60,7 @@ def _code(
 SOLVING = Stage(
     "results/blocks",
     ("solve_block",),
-    lambda point: True,
+    lambda point: point.keeps_designs or not point.needs_measuring,
     lambda point: point.design_key,
     lambda point: sources_of(point.design_functions),
     solving_seconds,
@@ -63,7 +68,7 @@ SOLVING = Stage(
 MEASURING = Stage(
     "results/measures",
     ("solve_block", "measure_block"),
-    lambda point: bool(point.measures or point.signal_model),
+    lambda point: point.needs_measuring,
     lambda point: point.key,
     lambda point: sources_of(point.functions),
     measuring_seconds,

@@ -1,4 +1,4 @@
-"""A scheme that is ready to run, whoever wrote it: channels and a system in, designs out."""
+"""The common interface of built-in and custom schemes, from channels and a system to designs."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -6,33 +6,34 @@ from typing import Any, Self
 import numpy as np
 
 from dwpt import clock
-from dwpt.model.channels import Array, Channels
+from dwpt.model.channels import Channels
 from dwpt.model.proposal import Proposal
-from dwpt.model.system import System, has_error_radius
+from dwpt.model.system import System
 from dwpt.unsupported import BUILT_IN_SCHEME, MATLAB_SCHEME, PYTHON_SCHEME
 from dwpt.user_code import python_scheme
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.matlab_scheme import MatlabFile
+from dwpt.user_code.repeatability import note_if_not_repeatable
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """One of three: our built-in `module`, a user's `python` function, or their `matlab` file."""
+    """One of three: a built-in `module`, a custom `python` function, or a custom `matlab` file."""
 
     name: str
     options: dict[str, Any]
     module: str | None = None
     python: UserFunction | None = None
     matlab: MatlabFile | None = None
-    robust: bool = False  # it is ours, and designs for the worst case
-    compiled: bool = False  # it is ours, and can run on several threads
-    batch: bool = False  # the user's function takes many draws at once
+    robust: bool = False  # it is built in, and designs for the worst channel error
+    compiled: bool = False  # it is built in, and can run on several threads
+    batch: bool = False  # the custom function takes many draws at once
     fit_powers: bool = False  # F and w are scaled to their best powers before they are scored
-    any_variables: bool = False  # a signal model of the user's scores it
+    any_variables: bool = False  # a custom signal model scores it, so it may have any variables
 
     @property
     def built_in(self) -> bool:
-        """Whether the scheme is one of ours."""
+        """Whether the scheme is one of dwpt's own."""
         return self.module is not None
 
     @property
@@ -60,16 +61,26 @@ class Scheme:
         elif self.python:
             python_scheme.check_signature(self.python, self.options)
 
-    def __call__(self, channels: Channels, system: System, seeds: Array | None = None) -> Proposal:
-        """Design for a batch of draws. `seeds` (draws,) are for a user's random numbers."""
-        if self.matlab:
-            return self.matlab.design(channels, system, self.options, seeds, self.any_variables)
-        if self.python:
-            design = python_scheme.design_batch if self.batch else python_scheme.design_each
-            return design(self.python, channels, system, self.options, seeds, self.any_variables)
-        module, began = clock.imported(str(self.module)), clock.wall()
-        proposal = module.design(channels, system, **self.options)
-        return proposal._replace(
-            promised=self.robust or not has_error_radius(system),
-            seconds=np.full(channels.draws, (clock.wall() - began) / channels.draws),
-        )
+    def __call__(self, channels: Channels, system: System, is_checked: bool = False) -> Proposal:
+        """Design for a batch of draws. For a custom scheme, each draw may carry a seed.
+
+        If a custom scheme `is_checked`, it is called again on a few draws. A batch scheme that
+        mixes its draws is then refused, and a scheme that keeps state gets a note.
+        """
+        if (code := self.users_code) is None:
+            module, began = clock.imported(str(self.module)), clock.wall()
+            proposal = module.design(channels, system, **self.options)
+            seconds = np.full(channels.draws, (clock.wall() - began) / channels.draws)
+            return proposal._replace(seconds=seconds)
+        arguments = system, self.options, self.any_variables
+        if isinstance(code, MatlabFile):
+            proposal = code.design(channels, *arguments)
+        elif self.batch:
+            return python_scheme.design_batch(code, channels, *arguments, is_checked)
+        else:
+            proposal = python_scheme.design_each(code, channels, *arguments)
+        if is_checked:
+            note_if_not_repeatable(
+                self.name, code.history, proposal, lambda draws: self(channels[draws], system)
+            )
+        return proposal

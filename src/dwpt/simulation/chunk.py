@@ -1,6 +1,6 @@
-"""The drawing stage: a chunk of the draws, and its channels at any point of a sweep."""
+"""A chunk of draws, and its channels at any point of a sweep, as ST knows them and as they are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from dwpt.user_code.custom_fading import CustomFading
 Given = Mapping[str, Any]
 
 # What a seed is for. Each kind of function has its own, so their random numbers are independent.
-FOR_SCHEME, FOR_RULE, FOR_MEASURE, FOR_FADING, FOR_MODEL = range(5)
+FOR_SCHEME, FOR_SELECTION, FOR_MEASURE, FOR_FADING, FOR_MODEL = range(5)
 
 
 def _custom_fading(point: SweepPoint) -> CustomFading | None:
@@ -47,7 +47,7 @@ class Chunk:
         self.draws = draws
         self.count = draws.stop - draws.start
         self.given = given
-        self.is_first = is_first  # of its job or sweep: the user's functions are tested on it
+        self.is_first = is_first  # of its job or sweep: custom functions are checked on it
         antennas = max(point.antennas for point in points)
         self.random = Draws(draws, antennas, max(point.settings.candidates for point in points))
 
@@ -77,37 +77,83 @@ class Chunk:
             )
         return stored[(self.draws, *map(slice, shape))]
 
-    def _link(self, point: SweepPoint, name: str, relay: RelayNumber) -> Array:
-        """A link of the user's, with an axis of draws and one for each end that has antennas."""
+    def _link(self, point: SweepPoint, name: str, relay: RelayNumber, as_known: bool) -> Array:
+        """A custom link, with an axis of draws and one for each end that has antennas.
+
+        With `as_known`, a link that `estimated` lists is ST's estimate of it.
+        """
         if self.given is not None:
             return self._given_link(self.given[name], point, name)
         assert point.propagation, "a point with no given channels has a propagation"
         link = point.own.link(name, point.propagation.positions, point.antennas)
-        is_deep = link in point.deep_links
         return self.random.link(
-            point.propagation, point.settings, link, relay, _custom_fading(point), is_deep
+            point.propagation,
+            point.settings,
+            link,
+            relay,
+            _custom_fading(point),
+            link in point.deep_links,
+            estimate=as_known and name in point.estimated,
         )
 
-    def with_own_links(
-        self, channels: Channels, point: SweepPoint, visible: OwnModel, relay: RelayNumber
-    ) -> Channels:
-        """A relay's channels as a user's function gets them, with the `visible` links and nodes.
+    def _positions(
+        self, point: SweepPoint, relay: RelayNumber, visible: OwnModel
+    ) -> dict[str, Array]:
+        """The position (draws, 2) of each node. Given channels have no geometry, and so NaN."""
+        if point.propagation is None:
+            return dict.fromkeys([*PAPER_NODES, *visible.nodes], np.full((self.count, 2), np.nan))
+        places = point.propagation.positions | visible.nodes
+        positions = {node: np.broadcast_to(at, (self.count, 2)) for node, at in places.items()}
+        return positions | {"st": self.random.position(point.propagation, point.settings, relay)}
 
-        Given channels have no geometry, so all their positions are NaN.
+    def known_channels(
+        self, point: SweepPoint, relay: RelayNumber, visible: OwnModel, purpose: int
+    ) -> Channels:
+        """A relay's channels as ST knows them, for a custom function.
+
+        They have the `visible` custom links and nodes, and the seeds for this `purpose`.
         """
-        if point.propagation:
-            places = point.propagation.positions | visible.nodes
-            positions = {node: np.broadcast_to(at, (self.count, 2)) for node, at in places.items()}
-            positions["st"] = self.random.position(point.propagation, point.settings, relay)
-        else:
-            nowhere = np.full((self.count, 2), np.nan)
-            positions = dict.fromkeys([*PAPER_NODES, *visible.nodes], nowhere)
-        return channels.extended(
-            links={name: self._link(point, name, relay) for name in visible.links},
-            positions=positions,
+        return self.candidate(point, relay).known.extended(
+            links={name: self._link(point, name, relay, as_known=True) for name in visible.links},
+            positions=self._positions(point, relay, visible),
             hidden=point.own.names() - visible.names(),
+            seeds=self.seeds(point, purpose, relay),
+        )
+
+    def true_channels(self, point: SweepPoint, relay: RelayNumber, purpose: int) -> Channels:
+        """A relay's true channels with every custom link, for a custom function.
+
+        Under `csi_error` they carry ST's estimate. They have the seeds for this `purpose`.
+        """
+        candidate, positions = (
+            self.candidate(point, relay),
+            self._positions(point, relay, point.own),
+        )
+        links = {name: self._link(point, name, relay, as_known=False) for name in point.own.links}
+        estimate = None
+        if point.settings.csi_error:
+            estimates = {n: self._link(point, n, relay, as_known=True) for n in point.estimated}
+            estimate = candidate.known.extended(links=links | estimates, positions=positions)
+        seeds = self.seeds(point, purpose, relay)
+        return candidate.true.extended(
+            links=links, positions=positions, estimate=estimate, seeds=seeds
         )
 
     def seeds(self, point: SweepPoint, purpose: int, relay: RelayNumber) -> Array:
-        """A seed in each draw for the random numbers of a user's function."""
+        """A seed in each draw for the random numbers of a custom function."""
         return self.random.seeds(point.seed, (purpose,), relay)
+
+    def describer(self, point: SweepPoint, relay: RelayNumber, first: int) -> Callable[[int], str]:
+        """A function that names a draw for the log, by its index from this chunk's `first` draw."""
+
+        def describe(index: int) -> str:
+            words = [f"draw {self.draws.start + first + index}", f"{point.antennas} antennas"]
+            words.append(f"seed {point.seed}" if point.propagation else "the given channels")
+            if point.settings.candidates > 1:
+                words.append(f"relay {np.broadcast_to(relay, self.count)[first + index]}")
+            words.append(repr(point.assumed or point.system))
+            if point.scheme.options:
+                words.append(f"options {point.scheme.options!r:.200}")
+            return f"{words[0]} ({', '.join(words[1:])})"
+
+        return describe

@@ -29,7 +29,7 @@ CHUNK_SECONDS = 0.2  # the usual work between two looks at Ctrl-C and at the pro
 CALL_SECONDS = 0.02  # the least work in a call of a scheme, which itself costs about a millisecond
 CHUNK_SOLVES = 2**19  # the most scores that a chunk holds, over all its points
 BATCH_ENTRIES = 2**20  # of F, in one call of a batch scheme: 16 MB
-OWN_DESIGN_ENTRIES = 2**9  # the room that a chunk keeps for variables of the user's, in each draw
+DRAWS_THAT_ALWAYS_FIT = 64  # in memory, even if a design has as many entries as is allowed
 THREADS = Parameter(Count(1, 4096), "")
 
 
@@ -75,13 +75,13 @@ def chunk_size_and_threads(
     return max(1, min(fair_share, int(work / seconds))), threads
 
 
-def copies_of_a_design(scheme: Scheme, antennas: int, relays: int, measuring: bool) -> int:
+def copies_of_a_design(scheme: Scheme, antennas: int, relays: int, is_seen_by_user: bool) -> int:
     """How many times the memory of one design it takes to work on one draw.
 
     A relay that waits its turn holds under half the memory of one being solved. A measure may ask
     for the full matrix F, which our own schemes never build.
     """
-    return max(relays // 2, antennas if measuring and scheme.built_in else 1)
+    return max(relays // 2, antennas if is_seen_by_user and scheme.built_in else 1)
 
 
 def chunks(
@@ -91,7 +91,7 @@ def chunks(
     most: int,
     threads: int = 1,
     copies: int = 1,
-    link_entries: int = 0,
+    own_entries: int = 0,
 ) -> Iterator[slice]:
     """The draws, `most` at a time or as memory allows. A batch scheme gets all that fit.
 
@@ -99,7 +99,7 @@ def chunks(
     The first chunk is a single draw if threads wait for it to compile the scheme.
     """
     entries = copies * (antennas if scheme.built_in else antennas**2)
-    entries = max(entries, link_entries)  # of the user's links, which may be far larger
+    entries = max(entries, own_entries)  # of custom links or variables, which may be far larger
     if scheme.batch:
         return cut(draws, BATCH_ENTRIES // entries)
     return chunked(draws, entries, most, probe=threads > 1)

@@ -1,6 +1,8 @@
-"""The designing stage, at one point: select a relay, and have the scheme design for it.
+"""Select a relay in each draw, and have the scheme design for it, at one point of a sweep.
 
-A *chunk* is a run of draws that is worked on at once.
+A *point* is one series at one value of its axis, and a *chunk* is a run of draws that is worked on
+at once. A study may offer several *candidate* relays in each draw. A selection rule picks one by
+its merit, except under `selection: best`, which designs for all of them and compares the results.
 """
 
 import itertools
@@ -9,111 +11,111 @@ from dataclasses import replace
 import numpy as np
 
 from dwpt import clock
-from dwpt.errors import InputError, at
-from dwpt.model.candidates import Candidate, RelayNumber, covering_radii
+from dwpt.model.candidates import RelayNumber, covering_radii
 from dwpt.model.channels import Array
-from dwpt.model.columns import FAILED, OK, OUTAGE, QUANTITIES, REPORTED, VIOLATED
+from dwpt.model.columns import FAILED, FROM_SCHEME, OK, OUTAGE, QUANTITIES, VIOLATED
 from dwpt.model.design import clipped, dropped
-from dwpt.model.proposal import Proposal
+from dwpt.model.solution import Solution, either_solution, joined_solutions
 from dwpt.model.system import System
-from dwpt.simulation.chunk import FOR_RULE, FOR_SCHEME, Chunk, with_own_parameters
-from dwpt.simulation.paper_model import PAPER
+from dwpt.simulation.chunk import FOR_SCHEME, FOR_SELECTION, Chunk, with_own_parameters
+from dwpt.simulation.conditions import believed_conditions, model_of
 from dwpt.simulation.point import SweepPoint
-from dwpt.simulation.scoring import as_known, model_of, with_fitted_powers
-from dwpt.simulation.solution import Solution, either_solution, joined_solutions
-from dwpt.simulation.status import scored
-from dwpt.user_code.calling import call, real_numbers
+from dwpt.simulation.scoring import Scoring, final_solution, run_scheme
+from dwpt.user_code.custom_selection import custom_merit
+from dwpt.user_code.failures import describing_draws
 
-NO_RELAY = -1  # in the column `relay`, where a user's rule has ruled out every candidate
-# Under `best`, the statuses from the least to the most preferred. A failure comes last, so that the
-# draw fails: the best candidate is then unknown.
+NO_RELAY = -1  # in the column `relay`, where a custom selection rule has ruled out every candidate
+# Under `best`, the rank of each status code, where a higher rank wins. A failure ranks highest so
+# that the whole draw fails, because the best candidate is then unknown.
 RANK_OF_STATUS = np.argsort([OUTAGE, VIOLATED, OK, FAILED])
 
 
-def _systems(point: SweepPoint, relay: Candidate) -> list[tuple[slice, System]]:
+def _systems_todesign_for(point: SweepPoint, position: Array) -> list[tuple[slice, System]]:
     """The system that the scheme designs for, in each run of draws over which it stays the same.
 
-    Under `eps_coverage` the radii follow the relay's position, which may differ in every draw.
+    There is usually one run. Under `eps_coverage`, the error radii follow the relay's `position`
+    (draws, 2), which may differ in every draw.
     """
     system = point.assumed or point.system
     if point.settings.eps_coverage is None or point.propagation is None:
-        return [(slice(None), system)]
-    moves = np.flatnonzero(np.diff(relay.position, axis=0).any(axis=1)) + 1
+        return [(slice(0, len(position)), system)]
+    moves = np.flatnonzero(np.diff(position, axis=0).any(axis=1)) + 1
     runs = []
-    for first, last in itertools.pairwise([0, *moves, len(relay.position)]):
-        radii = covering_radii(point.propagation, point.settings, tuple(relay.position[first]))
+    for first, last in itertools.pairwise([0, *moves, len(position)]):
+        radii = covering_radii(point.propagation, point.settings, tuple(position[first]))
         runs.append((slice(first, last), replace(system, **radii)))  # type: ignore[arg-type]
     return runs
 
 
-def _design(point: SweepPoint, chunk: Chunk, number: RelayNumber) -> Solution:
-    """The scheme's designs for a candidate. `number` is the candidate's, or one for each draw.
-
-    Our own schemes promise to meet the paper's constraints. So their designs are scored at once,
-    as if ST's knowledge were exact, and one that breaks the promise has failed.
-    """
-    relay = chunk.candidate(point, number)
-    known, seeds, listed = relay.known, None, point.listed
-    if point.scheme.users_code:
-        known = chunk.with_own_links(known, point, listed, number)
-        seeds = chunk.seeds(point, FOR_SCHEME, number)
+def design_for(point: SweepPoint, chunk: Chunk, relay: RelayNumber) -> Solution:
+    """The scheme's designs for a candidate. `relay` is its number, or one number for each draw."""
+    scheme, candidate = point.scheme, chunk.candidate(point, relay)
+    known = candidate.known
+    if not scheme.built_in:
+        known = chunk.known_channels(point, relay, point.listed, FOR_SCHEME)
+    # A batch scheme is checked in every job, and any other only in the job that has draw 0.
+    is_checked = chunk.is_first if scheme.batch else chunk.draws.start == 0
 
     parts = []
-    for run, system in _systems(point, relay):
-        channels = known if run == slice(None) else known[run]
-        if seeds is None:  # the scheme is one of ours
-            proposal = point.scheme(channels, system)
-            columns = scored(PAPER, channels, system, proposal).scores
-            columns["failed"] = columns["status"] == FAILED
-        else:
-            visible = with_own_parameters(system, point, listed)
-            proposal = point.scheme(channels, visible, seeds[run])
-            columns = {"failed": proposal.failed}
-        columns["wall_seconds"] = np.asarray(proposal.seconds, np.float32)
-        columns |= {REPORTED + name: values for name, values in proposal.reported.items()}
-        parts.append(Solution(columns, proposal.design))
+    runs = _systems_todesign_for(point, candidate.position)
+    for run, system in runs:
+        channels = known if len(runs) == 1 else known[run]
+        if not scheme.built_in:
+            system = with_own_parameters(system, point, point.listed)
+        with describing_draws(chunk.describer(point, relay, run.start)):
+            parts.append(run_scheme(scheme, channels, system, is_checked and run.start == 0))
 
     solution, settings = joined_solutions(parts), point.settings
     if settings.candidates > 1 or settings.places_relays or settings.has_users_rule:
-        solution.columns["relay"] = np.broadcast_to(number, chunk.count).astype(np.int16)
-        solution.columns["relay_x"], solution.columns["relay_y"] = relay.position.T
-    if relay.weight is not None:
-        solution.columns["weight"] = relay.weight
+        solution.columns["relay"] = np.broadcast_to(relay, chunk.count).astype(np.int16)
+        solution.columns["relay_x"], solution.columns["relay_y"] = candidate.position.T
+    if candidate.weight is not None:
+        solution.columns["weight"] = candidate.weight
     return solution
 
 
-def _merit(point: SweepPoint, chunk: Chunk, number: int, designed: Solution) -> tuple[Array, Array]:
-    """What ST expects of a candidate's designs: the rank of their status, and then the SU's rate.
+def _expected_outcome(
+    point: SweepPoint, chunk: Chunk, relay: int, designed: Solution
+) -> tuple[Array, Array]:
+    """The rank of the status, and the SU's rate, that ST expects from a candidate's designs.
 
-    A design that may break a constraint has the rate that it would have with no error.
+    The designs are scored as if ST's beliefs were true. A violated design gets the rate that it
+    would have without any channel error, so that such designs can be ranked too.
     """
-    model, (known, system) = model_of(point, chunk, number), as_known(point, chunk, number)
-    design = with_fitted_powers(point, chunk, number, designed.design)
-    if point.scheme.built_in and not (point.signal_model or point.scheme.fit_powers):
-        status, rate = designed.columns["status"], designed.columns["su_rate"]
-    else:
-        expected = []
-        for run, designed_for in _systems(point, chunk.candidate(point, number)):
-            proposal = Proposal(design[run], designed.columns["failed"][run])
-            here = replace(system, eps_p=designed_for.eps_p, eps_s=designed_for.eps_s)
-            expected.append(scored(model, known[run], here, proposal).scores)
-        status, rate = (
-            np.concatenate([x[name] for x in expected]) for name in ("status", "su_rate")
+    model = model_of(point, chunk)
+    channels, system = believed_conditions(point, chunk, relay)
+    parts = []
+    runs = _systems_todesign_for(point, chunk.candidate(point, relay).position)
+    for run, designed_for in runs:
+        here = channels, system
+        if point.settings.eps_coverage is not None:
+            here = (
+                channels[run],
+                replace(system, eps_p=designed_for.eps_p, eps_s=designed_for.eps_s),
+            )
+        scoring = Scoring(
+            model,
+            actual=lambda here=here: here,  # type: ignore[misc]
+            fit_powers=point.scheme.fit_powers,
+            is_built_in=point.scheme.built_in,
         )
-    if (is_violated := status == VIOLATED).any():
-        nominal = model.rates(known, replace(system, eps_p=0, eps_s=0), clipped(design))
+        parts.append(final_solution(designed.of_draws(run), scoring))
+    columns, design = joined_solutions(parts)
+    rate = columns["su_rate"]
+    if (is_violated := columns["status"] == VIOLATED).any():
+        nominal = model.rates(channels, replace(system, eps_p=0, eps_s=0), clipped(design))
         rate = np.where(is_violated, nominal.su_rate, rate)
-    return RANK_OF_STATUS[status], np.nan_to_num(rate)
+    return RANK_OF_STATUS[columns["status"]], np.nan_to_num(rate)
 
 
 def _best_of_all(point: SweepPoint, chunk: Chunk) -> Solution:
-    """Design for every candidate, and keep in each draw the one of which ST expects most."""
-    best = _design(point, chunk, 0)
-    best_rank, best_rate = _merit(point, chunk, 0, best)
+    """Design for every candidate, and keep in each draw the one from which ST expects most."""
+    best = design_for(point, chunk, 0)
+    best_rank, best_rate = _expected_outcome(point, chunk, 0, best)
     seconds = best.columns["wall_seconds"]
-    for number in range(1, point.settings.candidates):
-        designed = _design(point, chunk, number)
-        rank, rate = _merit(point, chunk, number, designed)
+    for relay in range(1, point.settings.candidates):
+        designed = design_for(point, chunk, relay)
+        rank, rate = _expected_outcome(point, chunk, relay, designed)
         is_better = (rank > best_rank) | ((rank == best_rank) & (rate > best_rate))
         best = either_solution(is_better, designed, best)
         best_rank, best_rate = np.maximum(rank, best_rank), np.where(is_better, rate, best_rate)
@@ -121,28 +123,25 @@ def _best_of_all(point: SweepPoint, chunk: Chunk) -> Solution:
     return Solution(best.columns | {"wall_seconds": seconds}, best.design)
 
 
-def _users_merits(point: SweepPoint, chunk: Chunk) -> Array:
-    """What the user's rule gives each candidate in each draw: (K, draws)."""
-    rule, listed = point.settings.selection, point.listed
-    system = with_own_parameters(point.assumed or point.system, point, listed)
-    merits = []
-    for number in range(point.settings.candidates):
-        relay = chunk.candidate(point, number)
-        known = chunk.with_own_links(relay.known, point, listed, number)
-        seed = int(chunk.seeds(point, FOR_RULE, number)[0])
-        with at("selection"), rule.loaded() as function:
-            returned = call(rule, function, (known, system, relay.position), seed)
-            merits.append(real_numbers(rule, returned, (chunk.count,)))
-            if np.isnan(merits[-1]).any():
-                raise InputError(f"{rule} gives NaN; -inf rules a candidate out")
-    return np.array(merits, float)
+def _merit(point: SweepPoint, chunk: Chunk, relay: int) -> Array:
+    """A candidate's merit (draws,) under the point's selection rule, built-in or custom."""
+    if not point.settings.has_users_rule:
+        return chunk.merit(point, relay)
+    return custom_merit(
+        point.settings.selection,
+        chunk.known_channels(point, relay, point.listed, FOR_SELECTION),
+        with_own_parameters(point.assumed or point.system, point, point.listed),
+        chunk.candidate(point, relay).position,
+        is_checked=chunk.is_first,
+    )
 
 
 def _without_relay(solution: Solution, draws: Array) -> Solution:
     """The same solution, but with no relay and no design in the marked `draws`."""
-    reported = [name for name in solution.columns if name.startswith(REPORTED)]
+    reported = [name for name in solution.columns if name.startswith(FROM_SCHEME)]
     blanks = dict.fromkeys([*QUANTITIES, "relay_x", "relay_y", *reported], np.nan)
-    blanks |= {"status": OUTAGE, "su_rate": 0, "relay": NO_RELAY, "failed": False}
+    blanks |= {"status": OUTAGE, "su_rate": 0, "relay": NO_RELAY}
+    blanks |= {"failed": False, "has_design": False}
     columns = {
         name: np.where(draws, blanks[name], values) if name in blanks else values
         for name, values in solution.columns.items()
@@ -150,25 +149,23 @@ def _without_relay(solution: Solution, draws: Array) -> Solution:
     return Solution(columns, dropped(solution.design, draws))
 
 
-def _chosen(point: SweepPoint, chunk: Chunk) -> Solution:
-    """The solution for the candidate that the point's rule chooses. A tie goes to the first."""
+def _design_for_selected(point: SweepPoint, chunk: Chunk) -> Solution:
+    """The designs for the candidates that the point selects. A tie goes to the first."""
     settings = point.settings
-    if settings.has_users_rule:
-        merits = _users_merits(point, chunk)
-        solution = _design(point, chunk, merits.argmax(axis=0))
-        return _without_relay(solution, merits.max(axis=0) == -np.inf)
-    if settings.candidates == 1:
-        return _design(point, chunk, 0)
+    if settings.candidates == 1 and not settings.has_users_rule:
+        return design_for(point, chunk, 0)
     if settings.selection == "best":
         return _best_of_all(point, chunk)
-    merits = np.array([chunk.merit(point, k) for k in range(settings.candidates)])
-    return _design(point, chunk, merits.argmax(axis=0))
+    merits = np.array([_merit(point, chunk, relay) for relay in range(settings.candidates)])
+    solution = design_for(point, chunk, merits.argmax(axis=0))
+    is_ruled_out = merits.max(axis=0) == -np.inf
+    return _without_relay(solution, is_ruled_out) if is_ruled_out.any() else solution
 
 
 def design_point(point: SweepPoint, chunk: Chunk) -> Solution:
-    """The chosen relay's design in each draw of a chunk, as the scheme gave it."""
+    """The selected relay's design in each draw of a chunk, as the scheme gave it."""
     began = clock.processor()
-    solution = _chosen(point, chunk)
+    solution = _design_for_selected(point, chunk)
     seconds = (clock.processor() - began) / chunk.count
     solution.columns["processor_seconds"] = np.full(chunk.count, seconds, np.float32)
     return solution

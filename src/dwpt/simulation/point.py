@@ -1,4 +1,9 @@
-"""One point of a sweep: all that decides its numbers, and the keys under which they are stored."""
+"""One point of a sweep: everything that decides its numbers, and its two cache keys.
+
+A *point* is one series at one value of its axes. Its `design_key` is a hash of what decides the
+scheme's designs, and its `key` also covers how those designs are scored and measured. Stored draws
+are found again under these keys, so changing only the scoring never runs a slow scheme again.
+"""
 
 import functools
 from collections.abc import Iterable
@@ -62,6 +67,8 @@ class SweepPoint:
     measures: dict[str, UserFunction] = field(default_factory=dict)
     signal_model: UserFunction | None = None  # None is the paper's
     reported: tuple[str, ...] = ()  # the measures that a scheme or a signal model reports
+    in_outage: dict[str, float | str] = field(default_factory=dict)  # by the name of a measure
+    estimated: frozenset[str] = frozenset()  # the custom links that have an error under `csi_error`
     channels: str | None = None
     channels_copy: str | None = None
     demand_step: float | None = None  # if set, it stands for each R_p from 0 to its limit
@@ -96,7 +103,9 @@ class SweepPoint:
 
     @property
     def design_functions(self) -> list[UserFunction | MatlabFile]:
-        """The user's code that decides a design: a scheme, a rule, a law, and at times a model."""
+        """The custom code that decides its designs: a scheme, a selection rule, a fading
+        distribution, and a signal model if scores decide what is designed.
+        """
         rule = self.settings.selection if self.settings.has_users_rule else None
         model = self.signal_model if self.selects_by_scores else None
         functions = self.scheme.users_code, rule, self.settings.fading, model
@@ -126,26 +135,26 @@ class SweepPoint:
 
     @property
     def keeps_designs(self) -> bool:
-        """Whether its blocks hold its designs. Ours for perfect CSI are quicker to find again."""
+        """Whether its designs are stored. The fast built-in schemes are quicker to run again."""
         has_radius = self.system.eps_p or self.system.eps_s
         is_slow = self.scheme.robust or not self.scheme.compiled or has_radius
         return bool(is_slow or self.design_functions or self.demand_step)
 
     @property
-    def stored_fittings(self) -> tuple[bool, ...]:
-        """The values of `fit_powers` under which its blocks hold the scores of the paper's model.
+    def needs_measuring(self) -> bool:
+        """Whether it has custom code or `fit_powers`, so that a measuring job gives its numbers."""
+        return bool(self.functions or self.scheme.fit_powers)
 
-        A slow scheme's hold both, so that a series can gain or lose that key and solve nothing.
-        """
-        systems = filter(None, (self.system, self.assumed))
-        has_radius = self.settings.eps_coverage is not None or any(map(has_error_radius, systems))
-        if self.keeps_designs and not (has_radius or self.selects_by_scores):
-            return False, True
-        return (self.scheme.fit_powers,)
+    def without_measures(self) -> Self:
+        """The same point, with no custom measure."""
+        return replace(self, measures={})
 
-    def under_the_paper(self, fit_powers: bool) -> Self:
-        """The same point, scored by the paper's model."""
-        return replace(self, signal_model=None, scheme=replace(self.scheme, fit_powers=fit_powers))
+    def with_plain_scoring(self) -> Self:
+        """The same point with no custom measure, the paper's signal model, and no `fit_powers`."""
+        if not self.needs_measuring:
+            return self
+        scheme = replace(self.scheme, fit_powers=False)
+        return replace(self, scheme=scheme, signal_model=None, measures={})
 
     def parameters(self, own: OwnModel | None = None) -> dict[str, Any]:
         """Every resolved parameter by name. With `own`, only that part of the user's is given."""
@@ -165,10 +174,12 @@ class SweepPoint:
             parameters["nodes"] = own.nodes
         if self.signal_model:
             parameters["signal_model"] = str(self.signal_model)
+        if estimated := sorted(self.estimated & own.links.keys()):
+            parameters["estimated"] = estimated
         return parameters | own.parameters
 
     def parameters_for_users(self, own: OwnModel | None = None) -> Visible[Any]:
-        """The dict that a curve or a fading law gets. It also has each shorthand that is true."""
+        """The dict that a curve or a fading function gets, with each shorthand that applies."""
         own = own or self.own
         parameters = self.parameters(own) | {"antennas": self.antennas}
         for shorthand, (first, *others) in STANDS_FOR.items():
@@ -201,7 +212,7 @@ class SweepPoint:
         }
         problem = _digest(
             parameters,
-            [scheme.name, options, scheme.batch, self.stored_fittings],
+            [scheme.name, options, scheme.batch, scheme.fit_powers and self.selects_by_scores],
             [function.identity for function in functions],
             links,
             sorted(self.uses) if self.signal_model in functions else None,
@@ -214,7 +225,11 @@ class SweepPoint:
     def key(self) -> str:
         """A hash of what decides all its numbers, those of a signal model and of measures too."""
         measures = {name: function.identity for name, function in self.measures.items()}
-        scoring = [self.signal_model and self.signal_model.identity, self.scheme.fit_powers]
+        scoring: list[object] = [
+            self.signal_model and self.signal_model.identity,
+            self.scheme.fit_powers,
+        ]
+        scoring += [self.in_outage, self.reported if self.signal_model else None]
         design = problem_of(self.design_key)
         problem = _digest(self.parameters(), design, self.own.links, scoring, measures, self.seed)
         return _with_sources(problem, self.functions)

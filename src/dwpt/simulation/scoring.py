@@ -1,85 +1,88 @@
-"""The scoring stage, at one point: fit the designs' powers, and apply its signal model."""
+"""The one path from a scheme's designs to a series' final numbers.
 
-import numpy as np
+`final_solution` fits the powers, applies the signal model, and computes the custom measures. The
+workflow's two jobs, `dwpt.sweep`, `dwpt.solve` and `dwpt.score` all call it.
+"""
 
-from dwpt.model.candidates import RelayNumber
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+from dwpt.errors import at
 from dwpt.model.channels import Channels
-from dwpt.model.columns import reports_in
-from dwpt.model.design import Design
-from dwpt.model.proposal import Proposal
+from dwpt.model.columns import FAILED, FROM_MEASURE, VIOLATED
+from dwpt.model.result import as_result
 from dwpt.model.signal_model import SignalModel
+from dwpt.model.solution import Solution, solution_of
 from dwpt.model.system import System, has_error_radius
-from dwpt.simulation.chunk import FOR_MODEL, Chunk, with_own_parameters
+from dwpt.schemes.scheme import Scheme
 from dwpt.simulation.paper_model import PAPER
-from dwpt.simulation.point import SweepPoint
-from dwpt.simulation.solution import Solution
 from dwpt.simulation.status import scored
-from dwpt.user_code.custom_model import CustomModel
+from dwpt.user_code.custom_measure import CustomMeasure
+
+# A function that gives the channels of the draws and the system. It is a function because drawing
+# channels takes time, and they are not always needed.
+Conditions = Callable[[], tuple[Channels, System]]
 
 
-def chosen_relay(point: SweepPoint, solution: Solution) -> RelayNumber:
-    """The candidate that each draw's design is for. Where none was chosen, it is the first."""
-    if point.settings.candidates == 1:
-        return 0
-    return np.maximum(solution.columns["relay"], 0)
+class Scoring(NamedTuple):
+    """Everything that decides the final numbers of some designs."""
+
+    model: SignalModel
+    actual: Conditions  # the true channels and the real system
+    # What the relay ST believes them to be, if that differs: under `csi_error` or `assume`.
+    believed: Conditions | None = None
+    fit_powers: bool = False
+    measures: Mapping[str, CustomMeasure] = MappingProxyType({})
+    is_built_in: bool = False  # the designs come from `run_scheme` with a built-in scheme
 
 
-def model_of(point: SweepPoint, chunk: Chunk, number: RelayNumber) -> SignalModel:
-    """The point's signal model, ready for a candidate's draws of a chunk."""
-    if point.signal_model is None:
-        return PAPER
-    seed = int(chunk.seeds(point, FOR_MODEL, number)[0])
-    return CustomModel(point.signal_model, seed, point.reported, is_tested=chunk.is_first)
+def run_scheme(
+    scheme: Scheme, channels: Channels, system: System, is_checked: bool = False
+) -> Solution:
+    """Have a scheme design for a batch of draws. `is_checked` is as for `Scheme.__call__`.
 
-
-def as_known(point: SweepPoint, chunk: Chunk, number: RelayNumber) -> tuple[Channels, System]:
-    """A candidate's channels and the system as ST knows them, as the signal model gets them."""
-    known, system = chunk.candidate(point, number).known, point.assumed or point.system
-    if point.signal_model is None:
-        return known, system
-    channels = chunk.with_own_links(known, point, point.own, number)
-    return channels, with_own_parameters(system, point, point.own)
-
-
-def as_they_are(point: SweepPoint, chunk: Chunk, number: RelayNumber) -> tuple[Channels, System]:
-    """A candidate's true channels and the real system, with all that the user has added."""
-    relay = chunk.candidate(point, number)
-    channels = chunk.with_own_links(relay.true, point, point.own, number)
-    if point.settings.csi_error:
-        estimate = relay.known.extended(links=channels.own_links, positions=channels.positions)
-        channels = channels.extended(estimate=estimate)
-    return channels, with_own_parameters(point.system, point, point.own)
-
-
-def with_fitted_powers(
-    point: SweepPoint, chunk: Chunk, number: RelayNumber, design: Design
-) -> Design:
-    """The designs as ST means to send them: under `fit_powers`, with the powers that it expects."""
-    if not point.scheme.fit_powers:
-        return design
-    return model_of(point, chunk, number).fitted(*as_known(point, chunk, number), design)
-
-
-def score_point(point: SweepPoint, chunk: Chunk, designed: Solution) -> Solution:
-    """Some designs as ST sends them, with their scores on the true channels and the real system.
-
-    A design that would spend more than ST truly harvests, because ST's knowledge is wrong, is
-    scaled down. With a radius `eps` it is not, since the worst error is scored.
+    A built-in scheme guarantees the paper's constraints for the channels that it was given. So its
+    designs are verified at once by scoring them, and a design that breaks a constraint has failed.
     """
-    is_misled = bool(point.assumed or point.settings.csi_error)
-    is_as_designed = not (point.signal_model or point.scheme.fit_powers or is_misled)
-    has_scores = "status" in designed.columns  # by the paper's model, as ST knew the channels
-    if is_as_designed and has_scores:
+    designed = solution_of(scheme(channels, system, is_checked))
+    if not scheme.built_in:
         return designed
-    number = chosen_relay(point, designed)
-    model = model_of(point, chunk, number)
-    design = with_fitted_powers(point, chunk, number, designed.design)
-    if point.signal_model:
-        channels, system = as_they_are(point, chunk, number)
-    else:  # the paper's model reads none of the user's links, so they need not be drawn
-        relay, system = chunk.candidate(point, number), point.system
-        channels = relay.true.extended(estimate=relay.known if point.settings.csi_error else None)
-    if is_misled and not has_error_radius(system):
+    # A scheme for perfect CSI guarantees nothing within an error radius.
+    has_guarantee = scheme.robust or not has_error_radius(system)
+    verified = scored(designed, PAPER, channels, system, FAILED if has_guarantee else VIOLATED)
+    verified.columns["failed"] = verified.columns["status"] == FAILED
+    return verified
+
+
+def _scored_as_sent(designed: Solution, scoring: Scoring) -> Solution:
+    """The designs as ST really sends them, scored on the true channels and the real system."""
+    model, design = scoring.model, designed.design
+    channels, system = scoring.actual()
+    if scoring.fit_powers:
+        believed = scoring.believed() if scoring.believed else (channels, system)
+        design = model.fitted(*believed, design)
+    # ST cannot spend more than it really harvests. With an error radius, the worst case is scored
+    # instead, and overspending there is a violation.
+    if scoring.believed and not has_error_radius(system):
         design = model.affordable(channels, system, design)
-    proposal = Proposal(design, designed.columns["failed"], reported=reports_in(designed.columns))
-    return designed.with_scores(scored(model, channels, system, proposal))
+    return scored(Solution(designed.columns, design), model, channels, system)
+
+
+def final_solution(designed: Solution, scoring: Scoring) -> Solution:
+    """Add to some designs their statuses, rates and powers, and the values of the measures."""
+    # Verifying a built-in scheme has computed these very scores, which for `robust` takes a proof.
+    is_as_verified = scoring.model is PAPER and not (scoring.fit_powers or scoring.believed)
+    if scoring.is_built_in and is_as_verified:
+        solution = designed
+    else:
+        solution = _scored_as_sent(designed, scoring)
+    if not scoring.measures:
+        return solution
+
+    (channels, system), result = scoring.actual(), as_result(solution)
+    columns = dict(solution.columns)
+    for name, measure in scoring.measures.items():
+        with at(f"measures.{name}"):
+            columns[FROM_MEASURE + name] = measure(channels, system, result)
+    return Solution(columns, solution.design)

@@ -1,31 +1,36 @@
-"""What a job and `dwpt.sweep` both do around the stages: load, group points, and cut draws."""
+"""The loop over points and draws that the workflow's jobs and `dwpt.sweep` share.
+
+A *point* is one series at one value of its axis. A caller enters `simulating`, loads the custom
+functions of its points, cuts the draws into chunks with `chunks_of`, and gives each chunk to
+`simulate_chunk`.
+"""
 
 import contextlib
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-import numpy as np
-
-from dwpt.errors import console, logging_each_cause_once
-from dwpt.model.columns import FAILED, OK
+from dwpt.errors import at, console, logging_each_cause_once
+from dwpt.model.columns import Columns
+from dwpt.model.design import Design, own_entries
+from dwpt.model.solution import Solution
 from dwpt.simulation import costs
 from dwpt.simulation.chunk import Chunk, Given
-from dwpt.simulation.designing import design_point
+from dwpt.simulation.conditions import scoring_of
+from dwpt.simulation.designing import design_for
 from dwpt.simulation.point import SweepPoint
-from dwpt.simulation.scoring import score_point
+from dwpt.simulation.scoring import final_solution
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.seeding import borrowed_generators
+from dwpt.user_code.warning_counts import WarningCounts
 
-LIMIT_TOLERANCE = 1e-10  # bit/s/Hz
-MAX_DEMANDS = 1000
-MAX_DEMAND = 1000  # bit/s/Hz, the most that `min_pu_rate` takes
+SAMPLE_DRAWS = 8  # on which a custom scheme shows how large its own variables are
 
 
 @contextlib.contextmanager
 def simulating() -> Iterator[None]:
-    """The setting in which users' code is loaded and called: seeded, and with a short log."""
+    """The context for loading and calling custom code: it is seeded, and its log is kept short."""
     with borrowed_generators(), logging_each_cause_once():
         yield
 
@@ -33,9 +38,9 @@ def simulating() -> Iterator[None]:
 def load_schemes(
     points: Sequence[SweepPoint], axis_options: Sequence[str] = ()
 ) -> list[SweepPoint]:
-    """Import all that designs for these points, and return them ready to solve.
+    """Import the code that designs for these points, and return the points ready to solve.
 
-    An axis may set an option that a user's scheme turns out not to take. The points then lose it.
+    An axis may set an option that a custom scheme turns out not to take. The points then lose it.
     """
     first = points[0].scheme
     if first.python:
@@ -53,57 +58,100 @@ def load_schemes(
     return list(points)
 
 
+def load_scoring(points: Sequence[SweepPoint]) -> None:
+    """Import the points' signal models and measures, so that a bad one stops the work early."""
+    for point in points:
+        if point.signal_model:
+            with at("signal_model"):
+                point.signal_model.load()
+        for name, measure in point.measures.items():
+            with at(f"measures.{name}"):
+                measure.load()
+
+
 def sharing_a_design(points: Sequence[SweepPoint]) -> list[list[int]]:
-    """The points' places in their list, in groups that one solve serves."""
+    """The points' indices in groups that have the same designs, so that one solve serves each."""
     groups = defaultdict(list)
     for index, point in enumerate(points):
         groups[point.design_key].append(index)
     return list(groups.values())
 
 
+def sample_design_entries(points: Sequence[SweepPoint], draws: range, given: Given | None) -> int:
+    """The most entries that a design's own variables have in one draw, at any of these points.
+
+    Only a call of the scheme can tell, so it designs for a few draws. That is done only if it could
+    have such variables, and there are enough draws for them to fill the memory.
+    """
+    if len(draws) <= costs.DRAWS_THAT_ALWAYS_FIT:
+        return 0
+    entries = 0
+    for index, *_ in sharing_a_design(points):
+        point = points[index]
+        if point.scheme.built_in or not point.signal_model:
+            continue
+        size = SAMPLE_DRAWS if point.scheme.batch else 1
+        for start in draws[-SAMPLE_DRAWS::size]:
+            sample = Chunk(slice(start, start + size), [point], given, is_first=False)
+            solution = design_for(point, sample, relay=0)
+            entries = max(entries, own_entries(solution.design))
+            if solution.columns["has_design"].any():
+                break
+    return entries
+
+
 def chunks_of(
     points: Sequence[SweepPoint],
     draws: range,
     given: Given | None,
-    most: int = costs.CHUNK_SOLVES,
+    most: int | None = None,
     threads: int = 1,
-    measuring: bool = False,
+    design_entries: int = 0,
 ) -> Iterator[Chunk]:
-    """The draws of some points of one scheme, in chunks of bounded memory and at `most` so many."""
+    """Cut the draws of some points of one scheme into chunks that fit in memory.
+
+    A chunk has at `most` so many draws. `design_entries` is the size of a design's own variables in
+    one draw, and `given` holds the user's channels if the draws are not random.
+    """
     scheme, antennas = points[0].scheme, max(point.antennas for point in points)
     relays = max(point.settings.candidates for point in points)
-    copies = costs.copies_of_a_design(scheme, antennas, relays, measuring)
-    link_entries = max(point.own.entries(point.antennas) for point in points)
-    if not scheme.built_in and any(point.signal_model for point in points):
-        link_entries = max(link_entries, costs.OWN_DESIGN_ENTRIES)
-    for part in costs.chunks(scheme, draws, antennas, most, threads, copies, link_entries):
+    is_seen_by_user = any(point.measures or point.signal_model for point in points)
+    copies = costs.copies_of_a_design(scheme, antennas, relays, is_seen_by_user)
+    entries = max(design_entries, *(point.own.entries(point.antennas) for point in points))
+    most = most or costs.CHUNK_SOLVES
+    for part in costs.chunks(scheme, draws, antennas, most, threads, copies, entries):
         yield Chunk(part, points, given, is_first=part.start == draws.start)
 
 
-def region_demands(point: SweepPoint, given: Given | None) -> list[float]:
-    """Each demand R_p from 0 in the point's `demand_step`, and last the most that it can meet.
+def final_columns(point: SweepPoint, chunk: Chunk, designed: Solution) -> Columns:
+    """A point's columns for a chunk of draws, after fitting, scoring and measuring its designs."""
+    return final_solution(designed, scoring_of(point, chunk, designed)).columns
 
-    That limit, on the first draw, comes from a bisection on the scheme's own test of feasibility.
-    For P1 that is (24).
+
+class PointOutcome(NamedTuple):
+    """What one point gave for one chunk of draws."""
+
+    place: int  # the point's index in its list
+    design: Design  # as the scheme gave it
+    columns: Columns
+    warnings: dict[str, int]  # of its custom functions, each with a count
+
+
+def simulate_chunk(
+    points: Sequence[SweepPoint],
+    chunk: Chunk,
+    designs_of: Callable[[int, Chunk], Solution],
+    columns_of: Callable[[SweepPoint, Chunk, Solution], Columns] = final_columns,
+) -> Iterator[PointOutcome]:
+    """Get the designs and the columns of each point for one chunk of draws.
+
+    `designs_of` takes a point's index, and either runs the scheme or reads stored designs. It is
+    called once for all the points that share their designs.
     """
-    assert point.demand_step, "only the point of a region has a limit"
-    first = Chunk(slice(0, 1), [point], given)
-
-    def is_met(demand: float) -> bool:
-        there = point.at_demand(demand)
-        (status,) = score_point(there, first, design_point(there, first)).columns["status"]
-        return status in (OK, FAILED)  # a solver's failure is never an outage
-
-    # No relay can forward more than it hears. A signal model may bring the PU more by other ways.
-    heard = point.system.p_pt_mw * np.linalg.norm(first.candidate(point).true.g) ** 2
-    low, high = 0.0, math.log2(1 + heard / point.system.noise_antenna_mw)
-    while point.signal_model and high < MAX_DEMAND and is_met(high):
-        low, high = high, min(2 * high + 1, MAX_DEMAND)
-    while high - low > LIMIT_TOLERANCE:
-        middle = (low + high) / 2
-        if is_met(middle):
-            low = middle
-        else:
-            high = middle
-    step = point.demand_step * max(1, math.ceil(low / point.demand_step / MAX_DEMANDS))
-    return [*np.arange(0, low, step).round(12).tolist(), low]
+    for group in sharing_a_design(points):
+        designed = designs_of(group[0], chunk)
+        for place in group:
+            columns, warned = columns_of(points[place], chunk, designed), WarningCounts()
+            for function in points[place].functions:
+                warned.add(function.history.warnings.take())
+            yield PointOutcome(place, designed.design, columns, warned.counts)

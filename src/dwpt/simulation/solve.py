@@ -1,6 +1,7 @@
-"""The public functions on designs: `solve`, `score` and `fit_powers`."""
+"""The public functions that work on given channels: `solve`, `score` and `fit_powers`."""
 
 import contextlib
+import functools
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -9,25 +10,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dwpt.errors import InputError, at, logging_each_cause_once
-from dwpt.model.channels import Array, Channels, batched, chunked, number_array
-from dwpt.model.columns import FAILED, OK
-from dwpt.model.design import PAPER_VARIABLES, Design, joined, variables
+from dwpt.errors import InputError, at
+from dwpt.model.channels import Array, Channels, batch_shape, batched, chunked, number_array
+from dwpt.model.design import PAPER_VARIABLES, joined, variables
 from dwpt.model.features import system_features
 from dwpt.model.given_design import GivenDesign, as_design
 from dwpt.model.parameters import declared
-from dwpt.model.proposal import Proposal
-from dwpt.model.result import Result, Scored, as_result, joined_reports
+from dwpt.model.result import Result, as_result
 from dwpt.model.signal_model import SignalModel
-from dwpt.model.system import DemandingSystem, System, constants
-from dwpt.model.transmission import received_power
-from dwpt.schemes.registry import check_antennas, scheme_for
+from dwpt.model.solution import Solution, joined_solutions, solution_of
+from dwpt.model.system import System
+from dwpt.schemes.registry import SCHEMES, scheme_for
 from dwpt.schemes.scheme import Scheme
-from dwpt.simulation import costs
+from dwpt.simulation.given_draws import design_given_draws
 from dwpt.simulation.paper_model import PAPER
-from dwpt.simulation.status import scored
-from dwpt.simulation.threads import in_order
+from dwpt.simulation.scoring import Scoring, final_solution
 from dwpt.unsupported import DEMAND_ARGUMENT, DEMAND_PER_DRAW, check_supported
+from dwpt.user_code.calling import with_default_seeds
 from dwpt.user_code.custom_model import CustomModel
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.returned_designs import proposal_of
@@ -36,117 +35,89 @@ from dwpt.user_code.seeding import borrowed_generators
 # A signal model as a user gives it: a function, "FILE.py:FUNCTION", or None for the paper's.
 GivenModel = Callable[..., Any] | str | None
 
-
-def beyond_the_table(channels: Channels, system: System) -> tuple[float, str] | None:
-    """The share of the draws whose power the harvester's table lacks, and a note that says so.
-
-    It is None unless that share is over a tenth.
-    """
-    c = constants(system)
-    if c.harvester.table is None:
-        return None
-    power, (first, last) = received_power(*batched(channels), c), c.harvester.table[0, [0, -1]]
-    share, where = max(
-        (np.mean(power > last), f"above the last row, {last:.4g} mW, where the output stays flat"),
-        (np.mean(power < first), f"below the first row, {first:.4g} mW, where the output is 0"),
-    )
-    if share <= 0.1:
-        return None
-    return float(share), f"{share:.0%} of the draws lie outside harvester_table: {where}"
+DEFAULT_SYSTEM = System()
 
 
 def checked_system(system: System | None) -> System:
     """The system that a user passed, or the paper's for None."""
-    if not isinstance(system, System | None):
+    if system is None:
+        return DEFAULT_SYSTEM
+    if not isinstance(system, System):
         raise InputError(f"system must be a dwpt.System, not {type(system).__name__}")
-    if system and system.harvester_table and system.harvester != "table":
+    if system.harvester_table and system.harvester != "table":
         warnings.warn("harvester_table has no effect without harvester: table", stacklevel=3)
-    return system or System()
+    return system
 
 
-def _checked_demands(given: ArrayLike, channels: Channels, system: System, scheme: Scheme) -> Array:
+def _checked_demands(given: ArrayLike, draws: int) -> Array:
     """A demand for each draw, as (draws,) in bit/s/Hz."""
-    check_supported(DEMAND_PER_DRAW, *scheme.features, *system_features(system))
     demands = number_array("min_pu_rate", given)
-    if demands.shape != (channels.draws,) or demands.dtype.kind not in "if":
+    if demands.shape != (draws,) or demands.dtype.kind not in "if":
         raise InputError(
-            f"min_pu_rate must be one real number, or one for each of the {channels.draws:,} "
-            f"draws, not {demands.dtype} of shape {demands.shape}"
+            f"min_pu_rate must be one real number, or one for each of the {draws:,} draws, not "
+            f"{demands.dtype} of shape {demands.shape}"
         )
     for extreme in (demands.min(), demands.max()):
         declared(System)["min_pu_rate"].checked("min_pu_rate", extreme.item())
     return demands.astype(float)
 
 
-def solved_chunks(
-    scheme: Scheme,
-    channels: Channels,
-    system: System,
-    threads: int | None,
-    demands: Array | None = None,
-) -> Iterator[Scored]:
-    """The designs of all draws, a short chunk at a time, with their scores in the paper's model.
-
-    If a model of the user's will score them, they have only a status, which says if they failed.
-    """
-    draws, antennas = batched(channels)[0].shape
-    check_supported(*scheme.features, *system_features(system))
-    check_antennas(scheme, antennas)
-    scheme.load()
-    if outside := beyond_the_table(channels, system):
-        warnings.warn(outside[1], stacklevel=3)
-    seconds = costs.seconds_a_draw(scheme, antennas, system)
-    size, threads = costs.chunk_size_and_threads(scheme.compiled, draws, seconds, threads)
-
-    def solved(chunk: slice) -> Scored:
-        part = channels[chunk]
-        here = system if demands is None else DemandingSystem(system, demands[chunk])
-        proposal = scheme(part, here)
-        if scheme.any_variables and not scheme.built_in:  # only the user's model can score it
-            status = np.where(proposal.failed, FAILED, OK)
-            return Scored(proposal.design, {"status": status}, proposal.reported)
-        if scheme.fit_powers:
-            proposal = proposal._replace(design=PAPER.fitted(part, here, proposal.design))
-        return scored(PAPER, part, here, proposal)
-
-    with logging_each_cause_once():
-        chunks = costs.chunks(scheme, range(draws), antennas, size, threads)
-        yield from in_order(solved, chunks, threads)
-
-
-def _users_model(given: GivenModel, system: System) -> UserFunction | None:
-    """The user's signal model, imported, so that a bad one stops the work before it starts."""
+def _loaded_model(given: GivenModel, system: System) -> UserFunction | None:
+    """A custom signal model, imported, so that a bad one stops the work before it starts."""
     if given is None:
         return None
     check_supported("signal_model", *system_features(system))
     with at("signal_model"), borrowed_generators():
-        user = UserFunction.named(given)
-        user.load()
-    return user
+        function = UserFunction.named(given)
+        function.load()
+    return function
 
 
-def _in_chunks(
-    user: UserFunction | None, channels: Channels
-) -> Iterator[tuple[SignalModel, slice]]:
-    """The draws in chunks, each with its signal model. The paper's takes them all at once."""
-    if user is None:
-        yield PAPER, slice(None)
-        return
-    for chunk in chunked(range(channels.draws), channels.antennas**2):
-        yield CustomModel(user, seed=chunk.start, is_tested=chunk.start == 0), chunk
+@contextlib.contextmanager
+def _model_by_chunk(
+    function: UserFunction, channels: Channels
+) -> Iterator[Iterator[tuple[SignalModel, slice, Channels]]]:
+    """Cut the draws into chunks, each with the custom model and with its seeded channels."""
+    # The ends of custom links are unknown here, so any such link might reach PR while ST is silent.
+    model = CustomModel(function, silence_is_outage=not channels.own_links)
+    seeded = with_default_seeds(channels)
+    with borrowed_generators():
+        yield (
+            (replace(model, is_checked=draws.start == 0), draws, seeded[draws])
+            for draws in chunked(range(channels.draws), channels.antennas**2)
+        )
+    function.history.warnings.reissue()
 
 
-def _scored(
-    user: UserFunction | None, channels: Channels, system: System, proposal: Proposal
+def result_of(
+    designed: Solution,
+    channels: Channels,
+    system: System,
+    model: UserFunction | None = None,
+    scheme: Scheme | None = None,
 ) -> Result:
-    """The result of any designs, under the user's signal model or else the paper's."""
-    chunks = []
-    with borrowed_generators() if user else contextlib.nullcontext():
-        for model, chunk in _in_chunks(user, channels):
-            reported = {name: values[chunk] for name, values in proposal.reported.items()}
-            part = Proposal(proposal.design[chunk], proposal.failed[chunk], reported=reported)
-            chunks.append(scored(model, channels[chunk], system, part))
-    return as_result(channels, chunks)
+    """Score some designs under a custom `model` or the paper's. `scheme` has made them, if any."""
+    fits, is_built_in = (scheme.fit_powers, scheme.built_in) if scheme else (False, False)
+
+    def scored(designs: Solution, signal_model: SignalModel, batch: Channels) -> Solution:
+        scoring = Scoring(
+            signal_model, lambda: (batch, system), fit_powers=fits, is_built_in=is_built_in
+        )
+        return final_solution(designs, scoring)
+
+    if model is None:
+        final = scored(designed, PAPER, channels)
+    else:
+        with _model_by_chunk(model, channels) as chunks:
+            parts = [scored(designed.of_draws(draws), each, batch) for each, draws, batch in chunks]
+        final = joined_solutions(parts)
+    return as_result(final, is_single=channels.g.ndim == 1)
+
+
+@functools.cache
+def _built_in_scheme(name: str) -> Scheme:
+    """A built-in scheme without options. Iterative custom schemes ask for it in their loops."""
+    return scheme_for(name, {})
 
 
 def solve(
@@ -159,32 +130,60 @@ def solve(
     min_pu_rate: ArrayLike | None = None,
     signal_model: GivenModel = None,
 ) -> Result:
-    """Design for each draw, and score the designs.
+    """Run a scheme on each draw, and score its designs.
 
-    `scheme` is the name of a built-in scheme, or your own function from one draw's channels and
-    the system to (F, w, rho), to a dict of variables, or to None for outage. `options` go to the
-    scheme as keyword arguments. An exception fails its draw, and is logged to the "dwpt" logger.
-    The compiled schemes run on `threads` cores, by default all, with the same results for any
-    number. `min_pu_rate` replaces the system's demand, and may have one for each draw.
-    `signal_model` scores the designs in place of the paper's.
+    Parameters
+    ----------
+    channels : Channels
+        One draw, with vectors (M,), or a batch, with arrays (draws, M).
+    system : System, optional
+        The powers, noises and demand. The default is the paper's system.
+    scheme : str or callable, default "optimal"
+        A built-in scheme: "optimal", "zf", "mrt", "robust", "optimal-sdr" or "robust-sdr". Or a
+        custom scheme for single draws, as a function, "FILE.py:FUNCTION" or "FILE.m". An exception
+        in a custom scheme fails that draw, and is logged to the "dwpt" logger.
+    options : dict, optional
+        Keyword arguments for the scheme.
+    threads : int, optional
+        The number of threads for a compiled built-in scheme, which does not change the results. The
+        default is the environment variable DWPT_THREADS, or else all cores. Custom code always runs
+        on one thread.
+    min_pu_rate : float or array_like, optional
+        The PU's demand in bit/s/Hz, in place of the system's. For "optimal", "zf" and "mrt" it may
+        be an array (draws,).
+    signal_model : callable or str, optional
+        A custom signal model, which scores the designs in place of the paper's model.
+
+    Returns
+    -------
+    Result
+        The design, status, rates and powers of each draw.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> dwpt.solve(dwpt.draw_channels(100), dwpt.System(p_dest_dbm=40, min_pu_rate=2))
+    Result(100 draws: 100 ok; mean su_rate 6.803 bit/s/Hz)
     """
-    system, ready, demands = checked_system(system), scheme_for(scheme, options or {}), None
-    if min_pu_rate is not None and signal_model is not None:
-        check_supported(DEMAND_ARGUMENT, "signal_model")
-    if min_pu_rate is not None and np.ndim(min_pu_rate) == 0:
-        system = replace(system, min_pu_rate=min_pu_rate)  # type: ignore[arg-type]
-    elif min_pu_rate is not None:
-        demands = _checked_demands(min_pu_rate, channels, system, ready)
-    user = _users_model(signal_model, system)
-    ready = replace(ready, any_variables=user is not None)
-    batched(channels)  # it raises unless they are channels
-    channels = channels.extended(estimate=None)  # the scheme knows the very channels that it gets
-    chunks = list(solved_chunks(ready, channels, system, threads, demands))
-    if user is None:
-        return as_result(channels, chunks)
-    failed = np.concatenate([chunk.scores["status"] == FAILED for chunk in chunks])
-    proposal = Proposal(joined([chunk.design for chunk in chunks]), failed)
-    return _scored(user, channels, system, proposal._replace(reported=joined_reports(chunks)))
+    (draws, _), system, demands = batch_shape(channels), checked_system(system), None
+    if isinstance(scheme, str) and scheme in SCHEMES and not options:
+        ready = _built_in_scheme(scheme)
+    else:
+        ready = scheme_for(scheme, options or {})
+    if min_pu_rate is not None:
+        if signal_model is not None:
+            check_supported(DEMAND_ARGUMENT, "signal_model")
+        if np.ndim(min_pu_rate) == 0:
+            system = replace(system, min_pu_rate=min_pu_rate)  # type: ignore[arg-type]
+        else:
+            check_supported(DEMAND_PER_DRAW, *ready.features, *system_features(system))
+            demands = _checked_demands(min_pu_rate, draws)
+    if model := _loaded_model(signal_model, system):
+        ready = replace(ready, any_variables=True)
+    if channels.estimate is not None:  # the scheme knows exactly the channels that it gets
+        channels = channels.extended(estimate=None)
+    designed = design_given_draws(ready, channels, system, threads, demands)
+    return result_of(designed, channels, system, model, ready)
 
 
 def score(
@@ -196,17 +195,46 @@ def score(
     *,
     signal_model: GivenModel = None,
 ) -> Result:
-    """Give any designs the statuses and rates of `solve`. They are shaped as for `evaluate`.
+    """Give any designs the statuses, rates and powers that `solve` would give them.
 
-    A draw whose rho is NaN, or all of whose F is, has no design. If the channels carry an
-    `estimate`, a receiver cancels only that part of its own energy signal.
+    If the channels carry an `estimate`, a receiver cancels only the estimated part of its own
+    energy signal.
+
+    Parameters
+    ----------
+    channels : Channels
+        One draw, or a batch.
+    system : System
+        The powers, noises and demand.
+    F : array_like, dict or Design
+        The relay matrix, (M, M) or (draws, M, M). Or a whole design, in which case `w` and `rho`
+        are left out. A draw has no design if its `rho` is NaN, or if all of its `F` is.
+    w : array_like, optional
+        The SU's beamformer, (M,) or (draws, M).
+    rho : float or array_like, optional
+        The power split, a number or (draws,).
+    signal_model : callable or str, optional
+        A custom signal model, in place of the paper's.
+
+    Returns
+    -------
+    Result
+        The design, status, rates and powers of each draw.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> channels, system = dwpt.draw_channels(100), dwpt.System(p_dest_dbm=40, min_pu_rate=2)
+    >>> best = dwpt.solve(channels, system)
+    >>> dwpt.score(channels, system, best.F, 2 * best.w, best.rho)
+    Result(100 draws: 100 violated; mean su_rate 0 bit/s/Hz)
     """
     system = checked_system(system)
     check_supported(*system_features(system))
     batch = Channels(*batched(channels))
     # One draw's dict has no axis of draws. Its triple may have one, and is NaN as a batch's is.
-    proposal = proposal_of(channels if isinstance(F, Mapping) else batch, F, w, rho)
-    return _scored(_users_model(signal_model, system), channels, system, proposal)
+    designed = solution_of(proposal_of(channels if isinstance(F, Mapping) else batch, F, w, rho))
+    return result_of(designed, channels, system, _loaded_model(signal_model, system))
 
 
 def fit_powers(
@@ -218,21 +246,51 @@ def fit_powers(
     *,
     signal_model: GivenModel = None,
 ) -> Any:
-    """(F, w, rho) with the same directions and split, but with other powers.
+    """Scale F and w to the powers with the highest SU rate that meet every constraint.
 
-    F gets the least power that serves the PU, and w the rest. In the paper's model that gives the
-    best SU rate. All are NaN for a draw where no powers serve the PU. A dict, or a design with
-    other variables, comes back as a dict.
+    The directions of F and w, and the power split, stay as they are. In the paper's model, F gets
+    the least power that serves the PU, and w gets the rest. Under a custom signal model, a search
+    finds the two powers, which need not use the whole budget.
+
+    Parameters
+    ----------
+    channels : Channels
+        One draw, or a batch.
+    system : System
+        The powers, noises and demand. It must have no error radius.
+    F : array_like, dict or Design
+        The relay matrix, (M, M) or (draws, M, M). Or a whole design, in which case `w` and `rho`
+        are left out.
+    w : array_like, optional
+        The SU's beamformer, (M,) or (draws, M).
+    rho : float or array_like, optional
+        The power split, a number or (draws,).
+    signal_model : callable or str, optional
+        A custom signal model, in place of the paper's.
+
+    Returns
+    -------
+    tuple or dict
+        ``(F, w, rho)``, all NaN in a draw where no powers meet the constraints. A dict, or a design
+        with other variables, comes back as a dict.
+
+    Examples
+    --------
+    >>> import dwpt
+    >>> channels, system = dwpt.draw_channels(100), dwpt.System(p_dest_dbm=40, min_pu_rate=2)
+    >>> best = dwpt.solve(channels, system)
+    >>> F, w, rho = dwpt.fit_powers(channels, system, best.F, best.w, 0.5)
+    >>> dwpt.score(channels, system, F, w, rho)
+    Result(100 draws: 100 ok; mean su_rate 6.021 bit/s/Hz)
     """
     system, design = checked_system(system), as_design(channels, F, w, rho)
-    user = _users_model(signal_model, system)
+    model = _loaded_model(signal_model, system)
     check_supported("fit_powers", *system_features(system))
-    if user is None:
-        best: Design = PAPER.fitted(channels, system, design)
+    if model is None:
+        best = PAPER.fitted(channels, system, design)
     else:
-        with borrowed_generators():
-            chunks = _in_chunks(user, channels)
-            best = joined([each.fitted(channels[i], system, design[i]) for each, i in chunks])
+        with _model_by_chunk(model, channels) as chunks:
+            best = joined([each.fitted(batch, system, design[i]) for each, i, batch in chunks])
     shown = best if channels.g.ndim == 2 else best[0]
     if isinstance(F, Mapping) or set(variables(best)) != set(PAPER_VARIABLES):
         return {name: shown[name] for name in variables(best)}

@@ -1,92 +1,129 @@
-"""From a signal model's rates and powers to the status of each draw."""
+"""Apply a signal model to designs, and decide each draw's status from the rates and powers.
+
+A draw is `ok` if its design meets the PU's demand, the energy budget and any constraint of the
+model's own, and `violated` if it does not. A draw with no design is an `outage`, unless the model
+serves the PU while ST is silent. A draw has `failed` if its scheme did, or if the model gives NaN.
+"""
 
 import numpy as np
 
 from dwpt.errors import InputError, log
 from dwpt.model.channels import Array, Channels
-from dwpt.model.columns import FAILED, OK, OUTAGE, VIOLATED, Columns
-from dwpt.model.design import arrays_of, clipped, exists, filled
-from dwpt.model.proposal import Proposal
-from dwpt.model.result import Scored
+from dwpt.model.columns import (
+    FAILED,
+    FROM_MODEL,
+    FROM_SCHEME,
+    OK,
+    OUTAGE,
+    VIOLATED,
+    Columns,
+    missing_values,
+    with_prefix,
+)
+from dwpt.model.design import arrays_of, clipped, exists, silenced
 from dwpt.model.signal_model import Rates, SignalModel
+from dwpt.model.solution import Solution
 from dwpt.model.system import System
-from dwpt.model.tolerances import CONSTRAINT_TOLERANCE, least_margin, least_pu_rate
+from dwpt.model.tolerances import (
+    CONSTRAINT_TOLERANCE,
+    energy_margin,
+    least_pu_rate,
+    meets_constraints,
+)
+
+# By status code, what is added to a rate or a power: only a scored design keeps its numbers.
+KEPT_BY_STATUS = np.array([0.0, np.nan, 0.0, np.nan])
+# By status code, the SU's rate in a draw that is not `ok`.
+SU_RATE_BY_STATUS = np.array([np.nan, 0.0, 0.0, np.nan])
 
 
-def status_of(rates: Rates, system: System, rho: Array | None) -> Array:
+def _status_of(rates: Rates, system: System, rho: Array | None) -> Array:
     """OK where the rates and powers meet every constraint, VIOLATED where not, or FAILED if NaN."""
     with np.errstate(all="ignore"):
-        margin = rates.harvested_power - rates.spent_power
-        meets = rates.pu_rate >= least_pu_rate(system, rho)
-        meets &= (margin >= least_margin(rates.harvested_power)) & rates.feasible
-        is_finite = np.isfinite(rates.pu_rate + rates.su_rate + margin)
-    status = np.where(meets, OK, VIOLATED).astype(np.uint8)
+        meets = meets_constraints(rates, system, rho)
+        is_sound = np.isfinite(rates.pu_rate + rates.su_rate + energy_margin(rates))
     # Under an error radius, a design counts only if its worst case has been proved.
-    if (unproved := is_finite & meets & np.logical_not(rates.proved)).any():
+    if rates.proved is not True and (unproved := is_sound & meets & ~rates.proved).any():
         log.warning(
             "the worst case of %d designs could not be proved, so they failed", unproved.sum()
         )
-    status[~is_finite | unproved] = FAILED
+        is_sound &= ~unproved
+    status = np.full(len(meets), VIOLATED, np.uint8)
+    status[meets] = OK
+    status[~is_sound] = FAILED
     return status
 
 
 def _columns(status: Array, rates: Rates, rho: Array | float) -> Columns:
-    # Adding this leaves a value as it is where there is a design, and makes it NaN elsewhere.
-    blank = np.where((status == OK) | (status == VIOLATED), 0.0, np.nan)
+    """The status with the rates and powers, and the further numbers of the model."""
+    kept = KEPT_BY_STATUS[status]
     return {
         "status": status,
-        "su_rate": np.where(status == OK, rates.su_rate, np.where(status == FAILED, np.nan, 0.0)),
-        "pu_rate": rates.pu_rate + blank,
-        "rho": rho + blank,
-        "relay_power": rates.relay_power + blank,
-        "spent_power": rates.spent_power + blank,
-        "harvested_power": rates.harvested_power + blank,
-    }
+        "su_rate": np.where(status == OK, rates.su_rate, SU_RATE_BY_STATUS[status]),
+        "pu_rate": rates.pu_rate + kept,
+        "rho": rho + kept,
+        "relay_power": rates.relay_power + kept,
+        "spent_power": rates.spent_power + kept,
+        "harvested_power": rates.harvested_power + kept,
+    } | with_prefix(FROM_MODEL, dict(rates.reported))
 
 
-def _with_silent_draws(scored: Scored, is_silent: Array, silent: Rates, system: System) -> Scored:
-    """The scores where some draws have no design. One in which the PU is served anyway is `ok`.
+def _silent_columns(rates: Rates, system: System) -> Columns:
+    """The columns of draws in which ST is silent. Such a draw is `ok` if the PU is served anyway.
 
-    No other constraint counts there, since ST is off.
+    No other constraint applies. A silent ST spends nothing, and has no ρ and no harvested power.
     """
-    is_served = (silent.pu_rate >= least_pu_rate(system, None)) & (silent.pu_rate > 0)
-    silent = silent._replace(su_rate=np.nan_to_num(silent.su_rate))
-    status = np.where(is_served, OK, OUTAGE).astype(np.uint8)
-    for name, values in _columns(status, silent, rho=1.0).items():
-        scored.scores[name][is_silent] = values
-    reported = dict(scored.reported)
-    for name, values in silent.reported.items():
-        reported.setdefault(name, np.full(len(is_silent), np.nan))
-        reported[name][is_silent] = np.where(np.isinf(values), np.nan, values)
-    design = filled(scored.design, is_silent & (scored.scores["status"] == OK), F=0, w=0, rho=1)
-    return Scored(design, scored.scores, reported)
-
-
-def scored(model: SignalModel, channels: Channels, system: System, proposal: Proposal) -> Scored:
-    """The status and the quantities of a batch of designs, under a signal model."""
-    design = clipped(proposal.design)
-    rates = model.rates(channels, system, design)
-    rho, allowed_rho = arrays_of(proposal.design).get("rho"), arrays_of(design).get("rho")
-    if rho is not None:
-        wanted = allowed_rho if system.fixed_rho is None else system.fixed_rho
-        rates = rates._replace(
-            feasible=(abs(rho - wanted) <= CONSTRAINT_TOLERANCE) & rates.feasible
-        )
-    status = status_of(rates, system, allowed_rho)
-    if proposal.promised:  # one of our solvers, which may not miss a constraint
-        status[status == VIOLATED] = FAILED
-    status[~exists(design)] = OUTAGE
-    status[proposal.failed] = FAILED
-    found = Scored(
-        proposal.design, _columns(status, rates, np.nan if rho is None else rho), rates.reported
+    is_served = (rates.pu_rate >= least_pu_rate(system, None)) & (rates.pu_rate > 0)
+    zero = np.zeros(len(is_served))
+    rates = rates._replace(
+        su_rate=np.nan_to_num(rates.su_rate),
+        relay_power=zero,
+        spent_power=zero,
+        harvested_power=zero + np.nan,
+        reported={name: np.where(np.isinf(x), np.nan, x) for name, x in rates.reported.items()},
     )
+    return _columns(np.where(is_served, OK, OUTAGE).astype(np.uint8), rates, rho=np.nan)
 
-    is_silent = status == OUTAGE
-    if is_silent.any() and (silent := model.rates_in_silence(channels, system, is_silent)):
-        found = _with_silent_draws(found, is_silent, silent, system)
-    for name, values in found.reported.items():
-        if name in proposal.reported:
+
+def _check_further_numbers(rates: Rates, from_scheme: Columns) -> None:
+    for name, values in rates.reported.items():
+        if FROM_SCHEME + name in from_scheme:
             raise InputError(f"both the scheme and the signal model give {name}; rename one")
         if np.isinf(values).any():
             raise InputError(f"signal_model: {name} is infinite; give a number, or NaN for none")
-    return found._replace(reported={**proposal.reported, **found.reported})
+
+
+def scored(
+    designed: Solution,
+    model: SignalModel,
+    channels: Channels,
+    system: System,
+    violation: int = VIOLATED,
+) -> Solution:
+    """Add the status, the rates and the powers of some designs under a signal model.
+
+    A design that breaks a constraint gets the status code `violation`.
+    """
+    design, allowed = designed.design, clipped(designed.design)
+    rates = model.rates(channels, system, allowed)
+    _check_further_numbers(rates, designed.columns)
+    rho, allowed_rho = arrays_of(design).get("rho"), arrays_of(allowed).get("rho")
+    if rho is not None:
+        wanted = allowed_rho if system.fixed_rho is None else system.fixed_rho
+        has_allowed_rho = abs(rho - wanted) <= CONSTRAINT_TOLERANCE
+        rates = rates._replace(feasible=has_allowed_rho & rates.feasible)
+
+    status = _status_of(rates, system, allowed_rho)
+    status[status == VIOLATED] = violation
+    status[~exists(design)] = OUTAGE
+    status[designed.columns["failed"]] = FAILED
+    columns = _columns(status, rates, np.nan if rho is None else rho)
+
+    is_silent = status == OUTAGE
+    if is_silent.any() and (silent := model.rates_in_silence(channels, system, design, is_silent)):
+        for name, values in _silent_columns(silent, system).items():
+            column = columns.get(name, missing_values(len(design)))
+            columns[name] = column.astype(np.result_type(column, values))
+            columns[name][is_silent] = values
+        design = silenced(design, is_silent & (columns["status"] == OK))
+    return Solution(designed.columns | columns, design)

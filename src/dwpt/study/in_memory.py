@@ -1,88 +1,113 @@
 """Compute a planned figure in memory, with the same functions that the workflow's jobs call."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from dwpt.model.channels import cut
+from dwpt.model.channels import Array
 from dwpt.model.columns import Columns
+from dwpt.model.solution import Solution
 from dwpt.simulation import costs
 from dwpt.simulation.chunk import Chunk, Given
 from dwpt.simulation.designing import design_point
-from dwpt.simulation.measuring import load_scoring, scored_and_measured
 from dwpt.simulation.progress import progress_bar
+from dwpt.simulation.region import region_demands
 from dwpt.simulation.simulate import (
     chunks_of,
     load_schemes,
-    region_demands,
+    load_scoring,
+    sample_design_entries,
     sharing_a_design,
+    simulate_chunk,
     simulating,
 )
-from dwpt.simulation.solution import joined_solutions
 from dwpt.simulation.threads import in_order
 from dwpt.study.planning.plan import Plan, Task
 from dwpt.study.planning.workload import seconds_of
 from dwpt.study.plotting.assembly import with_curves
+from dwpt.study.results.collector import SeriesCollector
 from dwpt.study.results.files import Results, versions
 from dwpt.study.results.per_draw import SeriesResults, axes_of
-from dwpt.study.results.stored_columns import fill, results_columns
+from dwpt.user_code.independence import FEW
+from dwpt.user_code.returned_designs import after_each_draw
+
+Progress = Callable[[int], object]  # it is told the number of further solves that are done
+
+
+def _chunk_size_and_threads(task: Task, threads: int | None) -> tuple[int, int]:
+    """The most draws in one chunk of a series, and the number of threads that work on chunks."""
+    points = task.points
+    has_custom_code = bool(points[0].functions)
+    calls = sum(points[first].settings.candidates for first, *_ in sharing_a_design(points))
+    is_thread_safe = task.scheme.compiled and not has_custom_code
+    short, threads = costs.chunk_size_and_threads(
+        is_thread_safe, task.draws, seconds_of(task), threads, calls
+    )
+    fits_in_memory = max(1, costs.CHUNK_SOLVES // len(points))
+    if not has_custom_code:
+        return min(short, fits_in_memory), threads
+    # Custom code gets many draws at once, as it does in a job. Only a slow built-in scheme needs
+    # short chunks to move the progress bar, and those are still long enough for the checks.
+    if task.scheme.built_in and (task.scheme.robust or not task.scheme.compiled):
+        return min(max(short, 2 * FEW), fits_in_memory), threads
+    return fits_in_memory, threads
 
 
 def _simulated(
-    label: str,
-    task: Task,
-    given: Given | None,
-    threads: int | None,
-    progress: Callable[[int], object],
+    label: str, task: Task, given: Given | None, threads: int | None, progress: Progress
 ) -> SeriesResults:
-    """Solve and measure one series, whose points are loaded, a chunk of the draws at a time."""
+    """Simulate one series, whose custom functions are loaded, a chunk of the draws at a time."""
     if task.points[0].demand_step:
         task = task.at_demands(region_demands(task.points[0], given))
-    points, groups = task.points, sharing_a_design(task.points)
-    scores_by_user = bool(points[0].measures or points[0].signal_model)
-    is_thread_safe = task.scheme.compiled and not any(point.functions for point in points)
-    calls = sum(points[first].settings.candidates for first, *_ in groups)
-    step, threads = costs.chunk_size_and_threads(
-        is_thread_safe, task.draws, seconds_of(task), threads, calls
-    )
-    # A slow scheme designs a few draws at a time, which moves the progress bar. The user's model
-    # and measures then get many at once, as they do in a job.
-    most = costs.CHUNK_SOLVES // len(points)
-    size = most if scores_by_user else min(step, most)
-    is_slow = not task.scheme.batch and points[0].keeps_designs
+    points, draws = task.points, range(task.draws)
 
-    def simulate(chunk: Chunk) -> tuple[slice, list[Columns], float]:
-        runs = [chunk]
-        if is_slow and chunk.count > step:
-            draws = range(chunk.draws.start, chunk.draws.stop)
-            runs = [Chunk(run, points, given, is_first=False) for run in cut(draws, step)]
-        rows: list[Columns] = [{} for _ in points]
-        seconds = 0.0
-        for group in groups:
-            alike, parts = [points[index] for index in group], []
-            for run in runs:
-                parts.append(design_point(alike[0], run))
-                progress(run.count * len(group))
-            designed = joined_solutions(parts)
-            seconds += float(designed.columns["processor_seconds"].sum())
-            for place, scores, measures in scored_and_measured(alike, chunk, designed):
-                rows[group[place]] = results_columns(alike[place], scores) | measures
-        return chunk.draws, rows, seconds
+    def designs_of(place: int, chunk: Chunk) -> Solution:
+        """Run the scheme. A custom one moves the progress bar after each draw."""
+        shown = 0
 
-    chunks = chunks_of(points, range(task.draws), given, size, threads, scores_by_user)
-    arrays: Columns = {}
-    shape, total_seconds = (len(points), task.draws), 0.0
-    for draws, rows, seconds in in_order(simulate, chunks, threads):
-        fill(arrays, (slice(None), draws), rows, lambda _, dtype: np.empty(shape, dtype))
-        total_seconds += seconds
+        def advance() -> None:  # with several relays, the scheme is called more often than this
+            nonlocal shown
+            if shown < chunk.count:
+                shown += 1
+                progress(1)
+
+        with after_each_draw(advance):
+            designed = design_point(points[place], chunk)
+        progress(chunk.count * sharers[place] - shown)
+        return designed
+
+    def simulate(chunk: Chunk) -> tuple[slice, list[tuple[int, Columns, dict[str, int]]]]:
+        outcomes = simulate_chunk(points, chunk, designs_of)
+        return chunk.draws, [(each.place, each.columns, each.warnings) for each in outcomes]
+
+    def allocate(name: str, dtype: np.dtype) -> Array:
+        shape = len(points), task.draws
+        return (
+            np.full(shape, np.nan, dtype) if name in points[0].reported else np.empty(shape, dtype)
+        )
+
+    sharers = {group[0]: len(group) for group in sharing_a_design(points)}
+    size, threads = _chunk_size_and_threads(task, threads)
+    entries = sample_design_entries(points, draws, given)
+    chunks = chunks_of(points, draws, given, size, threads, entries)
+    collector = SeriesCollector(points, allocate)
+    for chunk_draws, outcomes in in_order(simulate, chunks, threads):
+        for place, columns, warned in outcomes:
+            collector.add(slice(place, place + 1), chunk_draws, [columns])
+            collector.warnings.add(warned)
+    collector.finish()
+    for note in collector.notes(label):
+        warnings.warn(note, stacklevel=4)
     return SeriesResults(
         label,
         task.scheme.name,
         task.scheme.options,
         parameters=task.parameters(),
-        columns=arrays,
-        seconds=total_seconds,
+        columns=collector.arrays,
+        seconds=collector.seconds,
+        needs_in_outage=collector.needs_in_outage,
         **axes_of(task.coordinates),
     )
 

@@ -1,50 +1,165 @@
-"""The test that a measure or a signal model treats each draw alone.
+"""Check that a custom function's result for one draw depends on that draw alone.
 
-Such a function gets many draws at once, but which ones depends on the size of the jobs. If a draw's
-value depended on the others, as a battery's level or a median does, so would the results.
+Measures, signal models, selection rules and batch schemes get many draws in one call, and the size
+of the jobs decides which draws those are. If a function mixed its draws, as a median or a missing
+`axis=1` does, its results would depend on the job size. Each check here calls the function again on
+a few draws, and compares the values.
 """
 
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from dwpt.errors import InputError, UnlistedError
+from dwpt.errors import InputError
 from dwpt.model.channels import Array
-from dwpt.user_code.seeding import used_random_numbers
 
-FEW = 5  # draws in a second call
-# Values may differ by this much, as those of single precision or of an iteration do.
-RELATIVE, ABSOLUTE = 1e-4, 1e-9
+FEW = 5  # the draws in an extra call
+# The relative differences that are allowed, so that single precision and iterative methods pass.
+NUMBER_TOLERANCE = 1e-4
+DESIGN_TOLERANCE = 1e-2  # of the norm of a variable
+NUDGE = 1e-6  # a relative change of the channels that is just visible in single precision
 
-Values = Mapping[str, Array]  # by name, each (draws,)
+Values = Mapping[str, Array]  # by name, each (draws, ...)
+# Calls the function on the draws with these indices, with all channels multiplied by a factor.
+# It returns no values if the function raised an exception, which says nothing about mixing.
+CallAgain = Callable[[Array, float], Values]
 
 
-def refuse_mixed_draws(user: object, values: Values, again: Callable[[Array], Values]) -> None:
-    """Raise if a function that has just given these `values` gives others for a few draws alone.
+class Difference(NamedTuple):
+    """A value that differed between two calls, in the draw at this `row` of both."""
 
-    `again` calls it on the draws with some numbers. Those are the last few, and then the few with
-    the highest values, which show up a comparison with the rest. A function that draws the random
-    numbers that we seed cannot be tested in this way, and passes.
+    name: str
+    row: int
+
+
+def _norms(values: Array) -> Array:
+    """The norm of each draw's entries, (draws,). Entries that are not finite count as 0."""
+    entries = np.where(np.isfinite(values), abs(values), 0).reshape(len(values), -1)
+    return np.hypot.reduce(entries.astype(float), axis=1, initial=0)
+
+
+def _distances(first: Array, second: Array) -> Array:
+    """‖first − second‖ in each draw. It is infinite where only one of them is NaN or infinite."""
+    if first.shape != second.shape:
+        return np.full(len(first), np.inf)
+    first, second = first.astype(complex), second.astype(complex)
+    is_same = (first == second) | (np.isnan(first) & np.isnan(second))
+    with np.errstate(invalid="ignore"):
+        gaps = np.where(is_same, 0, abs(first - second)).reshape(len(first), -1)
+    return np.where(np.isfinite(gaps).all(axis=1), _norms(gaps), np.inf)
+
+
+def rows_of(values: Values, rows: Array | slice) -> Values:
+    """The values of some of the draws."""
+    return {name: each[rows] for name, each in values.items()}
+
+
+def find_difference(
+    first: Values, second: Values, tolerance: float, noise: Mapping[str, float] | None = None
+) -> Difference | None:
+    """The first value that differs by more than a relative `tolerance`, plus its `noise`."""
+    for name in (name for name in first if name in second):
+        allowed = tolerance * _norms(first[name]) + (noise or {}).get(name, 0)
+        if (differs := _distances(first[name], second[name]) > allowed).any():
+            return Difference(name, int(differs.argmax()))
+    return None
+
+
+def _rounding_noise(call: CallAgain, draws: Array, values: Values) -> dict[str, float]:
+    """For each value, ten times the change that a tiny change of the channels causes.
+
+    A value such as the leakage into a perfect null consists of nothing but rounding errors. It may
+    then differ by any factor between two honest calls.
     """
-    first = np.asarray(next(iter(values.values()), ()), float)
+    noise = dict.fromkeys(values, 0.0)
+    if find_difference(values, call(draws, 1), NUMBER_TOLERANCE):
+        return noise  # it changes even without a cause, which is no matter of rounding
+    for factor in (1 - NUDGE, 1 + NUDGE):
+        nudged = call(draws, factor)
+        for name in values.keys() & nudged.keys():
+            noise[name] = max(noise[name], 10 * _distances(values[name], nudged[name]).max())
+    return noise
+
+
+def _small_batches(values: Values) -> list[Array]:
+    """The last few draws that have a value, and the few with the largest values.
+
+    The largest ones expose a comparison with the other draws, such as `gain > np.median(gain)`.
+    """
+    first = next(iter(values.values()))
     few = min(FEW, len(first) // 2)
-    if few == 0 or used_random_numbers():
-        return
-    highest = np.argpartition(np.nan_to_num(first, nan=-np.inf), -few)[-few:]
-    for draws in (np.arange(len(first))[-few:], np.sort(highest)):
-        try:
-            alone = again(draws)
-        except UnlistedError:
-            raise
-        except InputError:  # it may need a draw that is served, which says nothing about mixing
+    has_value = np.isfinite(first).reshape(len(first), -1).all(axis=1)
+    size = np.nan_to_num(first.real.astype(float)) if first.ndim == 1 else _norms(first)
+    last, largest = np.argsort(has_value, kind="stable"), np.lexsort((size, has_value))
+    return [np.sort(order[-few:]) for order in (last, largest)] if few else []
+
+
+def find_mixing(values: Values, call: CallAgain, tolerance: float) -> str | None:
+    """Describe how a draw's value changes in a smaller batch, or return None if no value does."""
+    for draws in _small_batches(values) if values else ():
+        among_all, among_few = rows_of(values, draws), call(draws, 1)
+        if find_difference(among_all, among_few, tolerance) is None:
             continue
-        for name in values.keys() & alone.keys():
-            among, apart = (np.asarray(each, float) for each in (values[name][draws], alone[name]))
-            differs = ~np.isclose(among, apart, RELATIVE, ABSOLUTE, equal_nan=True)
-            if differs.any():
-                raise InputError(
-                    f"{user} must treat each draw alone, but a draw's {name} is "
-                    f"{among[differs][0]:.6g} among {len(first):,} draws and "
-                    f"{apart[differs][0]:.6g} among {few}. Take any random numbers from "
-                    "np.random.default_rng(), with no seed; work across draws after load_results"
-                )
+        noise = _rounding_noise(call, draws, among_few)
+        if difference := find_difference(among_all, among_few, tolerance, noise):
+            name, row = difference
+            before, after, count = among_all[name][row], among_few[name][row], len(values[name])
+            if np.ndim(before) > 0:
+                return f"a draw's {name} among {count:,} draws differs from that among {len(draws)}"
+            return (
+                f"a draw's {name} is {float(before.real):.6g} among {count:,} draws and "
+                f"{float(after.real):.6g} among {len(draws)}"
+            )
+    return None
+
+
+def check_independent(function: object, values: Values, call: CallAgain) -> None:
+    """Raise if a measure, model or selection rule that has given these `values` mixes its draws."""
+    if mixing := find_mixing(values, call, NUMBER_TOLERANCE):
+        raise InputError(
+            f"{function} must treat each draw alone, but {mixing}. Look for a sum, norm or median "
+            "without axis=1. For random numbers, create the generator inside the function, with "
+            "np.random.default_rng() and no seed"
+        )
+
+
+def check_batch_scheme(scheme: object, values: Values, call: CallAgain, is_random: bool) -> bool:
+    """Raise if a batch scheme that has given these `values` mixes its draws.
+
+    A random scheme's design may depend on its position in the batch. So such a scheme is called
+    twice with one seed, with some draws replaced the second time, and the other draws must keep
+    their designs. Returns False if two equal calls differ, so that nothing could be checked.
+    """
+    mixing = None if is_random else find_mixing(values, call, DESIGN_TOLERANCE)
+    batches = _small_batches(values)
+    if not batches or not (is_random or mixing):
+        return True
+    kept = batches[0]
+    others = np.setdiff1d(np.arange(len(next(iter(values.values())))), kept)[: len(kept)]
+    original, replaced = np.r_[kept, others], np.r_[kept, np.full(len(others), kept[-1])]
+    first, second = call(original, 1), call(replaced, 1)
+    head = slice(len(kept))
+
+    if find_difference(rows_of(first, head), rows_of(second, head), DESIGN_TOLERANCE):
+        if find_difference(first, call(original, 1), DESIGN_TOLERANCE):
+            return False
+        noise = _rounding_noise(call, original, first)
+        changed = find_difference(
+            rows_of(first, head), rows_of(second, head), DESIGN_TOLERANCE, noise
+        )
+        mixing = changed and f"a draw's {changed.name} changes when other draws are replaced"
+    else:
+        # Copies of one draw get different designs only from a random scheme, whatever generator
+        # it uses. That explains a difference in a smaller batch.
+        copies = rows_of(second, slice(len(kept) - 1, None))
+        earlier, later = rows_of(copies, slice(-1)), rows_of(copies, slice(1, None))
+        if find_difference(earlier, later, DESIGN_TOLERANCE):
+            mixing = None
+    if mixing:
+        raise InputError(
+            f"{scheme} must treat each draw alone, but {mixing}. Look for a sum, norm or np.vdot "
+            "over all draws, or a network in training mode (call its .eval()). Or drop "
+            "`batch: true`, so that the scheme gets one draw at a time"
+        )
+    return True

@@ -1,12 +1,16 @@
-"""A user's Python function, named as FILE.py:FUNCTION, with the modules beside it."""
+"""Load a custom Python function that is named as FILE.py:FUNCTION, with the modules beside it.
+
+Each function gets a fresh import of its file, so two functions never share global variables.
+"""
 
 import ast
 import contextlib
+import copy
 import functools
 import importlib.util
 import inspect
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
@@ -18,7 +22,8 @@ from dwpt.model.own_model import refusals_stop
 from dwpt.user_code.dependencies import guard
 from dwpt.user_code.dependencies.installed import STDLIB, is_installed
 from dwpt.user_code.dependencies.sources import Sources, movable
-from dwpt.user_code.seeding import seed_for_import
+from dwpt.user_code.history import CallHistory
+from dwpt.user_code.seeding import IMPORT_SEED, are_borrowed
 from dwpt.user_code.tracebacks import described
 
 
@@ -74,7 +79,6 @@ class PythonFile:
         self.module = importlib.util.module_from_spec(spec)
         self.modules = {name: self.module}
         importlib.invalidate_caches()
-        seed_for_import()
         try:
             with self.running():
                 spec.loader.exec_module(self.module)
@@ -141,9 +145,20 @@ class UserFunction:
         return [self.file, self.function if self.file else id(self.function)]
 
     @functools.cached_property
+    def history(self) -> CallHistory:
+        """What is remembered between its calls in this process."""
+        return CallHistory()
+
+    @functools.cached_property
     def _program(self) -> PythonFile:
-        with guard.listening(self.sources):
-            return PythonFile(str(self.file))
+        generators = self.history.generators
+        if are_borrowed():
+            generators.restart(IMPORT_SEED)
+        with guard.listening(self.sources), self.history.warnings.diverting(self):
+            program = PythonFile(str(self.file))
+        for module in program.modules.values():
+            generators.adopt(vars(module).values())
+        return program
 
     def load(self) -> Callable[..., Any]:
         """Import its file, if that has not been done, and find the function there."""
@@ -157,11 +172,19 @@ class UserFunction:
 
     @contextlib.contextmanager
     def loaded(self) -> Iterator[Callable[..., Any]]:
-        """The function, to be called inside this block, where its modules are in place."""
+        """The function, to be called inside this block, where its modules are in place.
+
+        Any warning in the block is counted in the function's `history`, and is not shown.
+        """
         function = self.load()
         surroundings = self._program.running() if self.file else contextlib.nullcontext()
-        with guard.listening(self.sources), surroundings, refusals_stop(str(self)):
+        counting = self.history.warnings.counting(self)
+        with guard.listening(self.sources), surroundings, refusals_stop(str(self)), counting:
             yield function
+
+    def options_for_a_call(self, options: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A copy of a study's options. Those of a program may be live objects, and are shared."""
+        return copy.deepcopy(options) if self.file and options else options
 
     def takes(self, option: str) -> bool:
         """Whether the function has a use for a keyword argument. This imports its file."""

@@ -4,6 +4,7 @@ The other side is dwpt_serve.m, and they pass MAT files through a temporary fold
 the environment, so no name of the user's is ever part of a command.
 """
 
+import functools
 import os
 import re
 import shutil
@@ -19,13 +20,14 @@ import numpy as np
 
 from dwpt.cache.own_source import SERVER
 from dwpt.errors import InputError, UnlistedError
-from dwpt.model.channels import Array, Channels
+from dwpt.model.channels import Array, Channels, seeds_of
 from dwpt.model.own_model import refusals_stop, refuse_unlisted
 from dwpt.model.proposal import Proposal, SolverError
 from dwpt.model.system import System
 from dwpt.user_code.dependencies.guard import line_to_add
 from dwpt.user_code.dependencies.installed import is_installed
 from dwpt.user_code.dependencies.sources import Sources
+from dwpt.user_code.history import CallHistory
 from dwpt.user_code.matlab_values import (
     NAME,
     decoded,
@@ -34,7 +36,7 @@ from dwpt.user_code.matlab_values import (
     struct_fields,
     system_fields,
 )
-from dwpt.user_code.returned_designs import Reports, Variables, draw_by_draw
+from dwpt.user_code.returned_designs import Returned, draw_by_draw
 
 COMMAND = "addpath(getenv('DWPT_SERVER')); dwpt_serve"
 INTERPRETERS = ("matlab", "octave-cli", "octave")
@@ -62,6 +64,11 @@ class MatlabFile:
     sources: Sources | None = None
     processes: list[subprocess.Popen[bytes]] = field(default_factory=list)  # none, or the one
     exchange: Path | None = None  # the folder through which requests and answers pass
+
+    @functools.cached_property
+    def history(self) -> CallHistory:
+        """What is remembered between its calls in this process."""
+        return CallHistory()
 
     @property
     def identity(self) -> list[object]:
@@ -188,11 +195,10 @@ class MatlabFile:
         channels: Channels,
         system: System,
         options: dict[str, Any],
-        seeds: Array | None,
         any_variables: bool,
     ) -> Proposal:
         """Have the interpreter call the function on each draw. An error fails that draw."""
-        batch = channels[:]
+        batch, seeds = channels[:], seeds_of(channels)
         self._refuse_tests_for_unlisted(batch)
         links = {name: x[:, None] if x.ndim == 1 else x for name, x in batch.own_links.items()}
         answers = self._ask(
@@ -206,16 +212,14 @@ class MatlabFile:
                 "seeds": np.empty(0) if seeds is None else seeds.astype(float),
             }
         )
-        reports, seconds = Reports(batch.draws), np.full(batch.draws, np.nan)
+        seconds = np.full(batch.draws, np.nan)
 
-        def solve(draw: int, _: Channels) -> Variables | None:
+        def solve(draw: int, _: Channels) -> Returned:
             design, report, time_taken, error = answers[draw]
             if error.size:
                 self._refuse_unlisted(decoded(error), batch)
                 raise SolverError(f"{self.file}: {decoded(error)}")
-            reports.add(reported_numbers(report), slice(draw, draw + 1))
             seconds[draw] = time_taken.item()
-            return struct_fields(design) if design.size else None
+            return struct_fields(design) if design.size else None, reported_numbers(report)
 
-        proposal = draw_by_draw(solve, batch, any_variables)
-        return proposal._replace(reported=reports.columns, seconds=seconds)
+        return draw_by_draw(solve, batch, any_variables)._replace(seconds=seconds)

@@ -1,30 +1,26 @@
-"""Call a user's scheme in Python. It gets copies, and what it returns is checked and converted."""
+"""Call a custom scheme that is written in Python, on one draw at a time or on a batch."""
 
 import copy
 import inspect
-import math
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from dwpt import clock
 from dwpt.errors import InputError
-from dwpt.model.channels import Array, Channels, complex_array
-from dwpt.model.design import PAPER_VARIABLES, is_papers, no_design, refuse_variables, variables
+from dwpt.model.channels import Array, Channels, seeds_of
+from dwpt.model.design import is_papers, no_design, refuse_variables, variables
 from dwpt.model.proposal import Proposal
 from dwpt.model.system import System
+from dwpt.user_code.calling import BatchCall
 from dwpt.user_code.dependencies import guard
-from dwpt.user_code.failures import failing
+from dwpt.user_code.failures import log_failure
+from dwpt.user_code.independence import Values, check_batch_scheme
 from dwpt.user_code.loading import UserFunction
-from dwpt.user_code.returned_designs import (
-    Reports,
-    Variables,
-    draw_by_draw,
-    proposal_of,
-    split_returned,
-)
-from dwpt.user_code.seeding import seed_generators
+from dwpt.user_code.repeatability import NOT_REPEATABLE, comparable
+from dwpt.user_code.returned_designs import Returned, draw_by_draw, read_batch, split_returned
 
 
 def check_signature(user: UserFunction, options: Mapping[str, Any]) -> None:
@@ -37,66 +33,33 @@ def check_signature(user: UserFunction, options: Mapping[str, Any]) -> None:
         ) from None
 
 
-def _timed_call(
-    function: Callable[..., Any],
-    channels: Channels,
-    system: System,
-    options: Mapping[str, Any],
-    seed: int | None,
-    seconds: Array,
-) -> Any:
-    """What the function returns. Its wall time is shared out among the entries of `seconds`."""
-    if seed is not None:
-        seed_generators(seed)
-    arguments, began = (channels, copy.copy(system)), clock.wall()
-    returned = function(*arguments, **options)
-    seconds[:] = (clock.wall() - began) / len(seconds)
-    return returned
-
-
-def _fresh(user: UserFunction, options: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The options for one call. A file's are plain data, but a program's may be live objects."""
-    return copy.deepcopy(options) if user.file else options
-
-
 def design_each(
     user: UserFunction,
     channels: Channels,
     system: System,
     options: Mapping[str, Any],
-    seeds: Array | None,
     any_variables: bool,
 ) -> Proposal:
-    """Call the function once for each draw. An exception fails that draw."""
-    reports, seconds = Reports(channels.draws), np.full(channels.draws, np.nan)
+    """Call the function once for each draw. An exception fails that draw.
 
-    def solve(draw: int, one: Channels) -> Variables | None:
-        seed = None if seeds is None else int(seeds[draw])
-        arguments = copy.copy(one), system, _fresh(user, options)
+    If the draws carry seeds, each call is seeded with its draw's.
+    """
+    seconds, seeds = np.full(channels.draws, np.nan), seeds_of(channels)
+    generators = user.history.generators
+
+    def solve(draw: int, one: Channels) -> Returned:
+        own_channels, own_system = copy.copy(one), copy.copy(system)
+        keywords = user.options_for_a_call(options)
+        if seeds is not None:
+            generators.restart(int(seeds[draw]))
         with guard.listening(user.sources):  # so that an unlisted file stops the very first call
-            returned = _timed_call(function, *arguments, seed, seconds[draw : draw + 1])
-        design, report = split_returned(returned)
-        reports.add(report, slice(draw, draw + 1))
-        return design
+            began = clock.wall()
+            returned = scheme(own_channels, own_system, **keywords)
+            seconds[draw] = clock.wall() - began
+        return split_returned(returned)
 
-    with user.loaded() as function:
-        proposal = draw_by_draw(solve, channels, any_variables)
-    return proposal._replace(reported=reports.columns, seconds=seconds)
-
-
-def _check_draws_first(given: Variables, draws: int, M: int) -> None:
-    """Raise unless a batch's F, w and ρ each serve all draws, or have those as their first axis."""
-    for name, one in zip(PAPER_VARIABLES, ((M, M), (M,), ()), strict=True):
-        values = given.get(name)
-        if values is not None:
-            shape = (
-                tuple(values.shape)
-                if hasattr(values, "shape")
-                else complex_array(name, values).shape
-            )
-            is_shared = shape == one or (name == "rho" and math.prod(shape) == 1)
-            if not is_shared and shape[:1] != (draws,):
-                raise InputError(f"{name} must have shape {(draws, *one)}, not {shape}")
+    with user.loaded() as scheme:
+        return draw_by_draw(solve, channels, any_variables)._replace(seconds=seconds)
 
 
 def design_batch(
@@ -104,22 +67,34 @@ def design_batch(
     channels: Channels,
     system: System,
     options: Mapping[str, Any],
-    seeds: Array | None,
     any_variables: bool,
+    is_checked: bool,
 ) -> Proposal:
-    """Call the function once for all draws, seeded by the first. An exception fails them all."""
-    draws, M = channels.draws, channels.antennas
-    reports, seconds, failed = Reports(draws), np.full(draws, np.nan), np.zeros(draws, bool)
-    seed = None if seeds is None else int(seeds[0])
-    with user.loaded() as function, failing(failed, slice(None)):
-        returned = _timed_call(function, channels[:], system, _fresh(user, options), seed, seconds)
-        given, report = split_returned(returned)
-        del returned  # F may be large, and the design will have a copy
-        reports.add(report, slice(0, draws))
-        if given is not None:
-            _check_draws_first(given, draws, M)
-            proposal = proposal_of(channels, given)
-            if not (any_variables or is_papers(proposal.design)):
-                refuse_variables(variables(proposal.design))
-            return proposal._replace(reported=reports.columns, seconds=seconds)
-    return Proposal(no_design(draws, M), failed, reported=reports.columns, seconds=seconds)
+    """Call the function once for all draws, with the first one's seed. An exception fails them all.
+
+    If it `is_checked`, a function that mixes its draws is refused.
+    """
+    count, history, is_repeatable = channels.draws, user.history, True
+    with user.loaded() as function:
+        batch = BatchCall(user, function, channels, system, read_batch, options=options)
+        try:
+            proposal = batch(np.arange(count))
+        except (Exception, SystemExit) as error:
+            log_failure(error, 0, count)
+            nothing = no_design(count, channels.antennas)
+            return Proposal(nothing, np.ones(count, bool), seconds=np.full(count, np.nan))
+        proposal = proposal._replace(seconds=np.full(count, batch.seconds / count))
+        if not (any_variables or is_papers(proposal.design)):
+            refuse_variables(variables(proposal.design))
+
+        def call_again(draws: Array, factor: float) -> Values:
+            again = batch.attempt(draws, factor, batch.seed_of(0))
+            return comparable(again) if again else {}
+
+        if is_checked and history.seconds_left_to_check > 0:
+            is_random, values = history.generators.were_used(), comparable(proposal)
+            with history.checking():
+                is_repeatable = check_batch_scheme(user, values, call_again, is_random)
+    if not is_repeatable:
+        warnings.warn(f"{user} {NOT_REPEATABLE}", stacklevel=1)
+    return proposal

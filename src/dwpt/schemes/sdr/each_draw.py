@@ -9,7 +9,7 @@ from dwpt.model.channels import Array, Channels
 from dwpt.model.design import design_of
 from dwpt.model.factored import Factored, span
 from dwpt.model.proposal import Proposal, blank
-from dwpt.user_code.failures import failing
+from dwpt.user_code.failures import log_failure
 
 OneDesign = tuple[Array, Array, float] | None
 
@@ -23,7 +23,10 @@ def in_span(solve: Callable[[Channels], OneDesign], channels: Channels) -> Propo
     size = U.shape[2]
     A, b, rho, failed = blank(channels.draws, size)
     for draw in range(channels.draws):
-        with failing(failed, draw):
+        try:
             if (design := solve(Channels(*coordinates[draw, ::-1, :size]))) is not None:
                 A[draw], b[draw], rho[draw] = design
+        except Exception as error:
+            log_failure(error, draw)
+            failed[draw] = True
     return Proposal(design_of(Factored(U, A, b, rho)), failed)

@@ -131,6 +131,11 @@ STUDY = {
         "Those of your parameters, nodes and links that a scheme, a rule or a fading law may see. "
         "Under `sampling: deep`, these links get deep fades.",
     ),
+    "estimated": Parameter(
+        OrNull(NameList()),
+        "The custom links that ST knows only as estimates under `csi_error`, with the same error "
+        "as h_p. A series that has `csi_error` and `uses` a link must state it, if only as `[]`.",
+    ),
     "files": Parameter(
         OrNull(FileList()),
         "The files, folders and patterns that a series' own functions read.",

@@ -10,8 +10,8 @@ import numpy as np
 
 from dwpt.model.propagation import path
 from dwpt.simulation.chunk import Chunk, Given
+from dwpt.simulation.given_draws import beyond_the_table
 from dwpt.simulation.point import SweepPoint
-from dwpt.simulation.solve import beyond_the_table
 from dwpt.study.config import keys
 from dwpt.study.config.loading import VARIATION, Study
 from dwpt.study.config.schema import Series
@@ -33,6 +33,8 @@ def _without_effect(given: list[str], tasks: list[Task]) -> Iterator[str]:
             yield "selection has no effect on one relay"
         if any(each.selection == "nearest" and not each.places_relays for each in settings):
             yield "all candidates are equally near without relay_positions or relay_area"
+    if "estimated" in given and not any(each.csi_error for each in settings):
+        yield "estimated has no effect without csi_error"
     if "eps_coverage" in given and all(each.eps_coverage is None for each in settings):
         yield "eps_coverage has no effect without csi_error, and `robust` or a scheme of yours"
     if all(each.places_relays for each in settings):

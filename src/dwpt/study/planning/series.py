@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
-from dwpt.errors import InputError, at
+from dwpt.errors import InputError, at, unknown
 from dwpt.model.channels import Channels
 from dwpt.model.draw_settings import DrawSettings
 from dwpt.model.features import draw_features
@@ -67,6 +67,26 @@ def _assumed(scheme: Scheme, system: System, values: Values, assume: Values) -> 
     if scheme.built_in and not scheme.robust:  # it promises nothing within a radius
         return replace(assumed, eps_p=system.eps_p, eps_s=system.eps_s)
     return assumed
+
+
+def _estimated_links(study: Study, values: Values) -> frozenset[str]:
+    """The custom links that `estimated` lists."""
+    for name in values.get("estimated") or ():
+        if name not in study.declared.links:
+            hint = "it lists only your own `links`, since h_p and h_s always have the error"
+            raise InputError(f"estimated: {unknown('link', name, study.declared.links, hint)}")
+    return frozenset(values.get("estimated") or ())
+
+
+def _check_estimates_are_stated(point: SweepPoint, values: Values) -> None:
+    """Raise if a design uses a custom link under `csi_error`, and `estimated` is not given."""
+    links = sorted(point.listed.links) if point.design_functions else []
+    if point.settings.csi_error and links and values.get("estimated") is None:
+        raise InputError(
+            f"it uses {', '.join(links)} under csi_error, so say how well ST knows that: write "
+            f"`estimated: [{', '.join(links)}]` for the same error as in h_p, or `estimated: []` "
+            "for exact knowledge"
+        )
 
 
 def _check_point(figure: Plot, point: SweepPoint, assume: Values) -> None:
@@ -149,6 +169,7 @@ def _point(
         seed=values.get("seed", base.seed),
         assumed=_assumed(base.scheme, system, values, assume),
         own=own,
+        estimated=base.estimated if settings.csi_error else frozenset(),
     )
 
 
@@ -174,9 +195,15 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
         antennas=0,
         seed=Propagation.seed,
         uses=uses,
+        estimated=_estimated_links(study, values),
         measures=measure_functions(study, values),
         signal_model=values.get("signal_model"),
         reported=tuple(name for name, each in study.config.measures.items() if not each.function),
+        in_outage={
+            name: each.in_outage
+            for name, each in study.config.measures.items()
+            if each.in_outage is not None
+        },
         demand_step=figure.demand_step,
     )
 
@@ -204,6 +231,7 @@ def plan_series(study: Study, figure: Plot, series: Series, read_channels: Chann
             at_point = keys.overlay(at_point, axis.parameters_at(x))
         if point := _point(figure, study, here, at_point, assume):
             _check_point(figure, point, assume)
+            _check_estimates_are_stated(point, values)
             points[coordinates] = point
     if not points:
         raise InputError("two linked nodes stand in one place at every point")

@@ -14,7 +14,7 @@ from dwpt.simulation.point import SweepPoint
 from dwpt.study.planning.plan import Task
 
 LIMIT_SOLVES = 100  # about what a region needs, to find its limit and reach it
-SCORE_BYTES = 57  # of one draw's status, quantities and times
+SCORE_BYTES = 59  # of one draw's status, quantities and times
 COMPLEX_BYTES = 16
 
 
@@ -63,12 +63,12 @@ def bytes_of(task: Task) -> int:
     """The disk space of a series: its blocks with any designs, its measures, and its results."""
     total = 0
     for point in {point.design_key: point for point in task.points}.values():
-        total += SCORE_BYTES * len(point.stored_fittings)
+        total += SCORE_BYTES if point.keeps_designs or not point.needs_measuring else 0
         if point.keeps_designs:
             M = point.antennas
             # Ours is stored as (U, A, b), and a user's as (F, w).
             entries = 3 * M + 12 if point.scheme.built_in else M * M + M
             total += COMPLEX_BYTES * entries + 8
     for point in task.points:
-        total += SCORE_BYTES * (2 if point.signal_model else 1) + 2 * 8 * len(point.measures)
+        total += SCORE_BYTES * (2 if point.needs_measuring else 1) + 2 * 8 * len(point.measures)
     return task.draws * total

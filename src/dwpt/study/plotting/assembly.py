@@ -22,6 +22,7 @@ def _points_of(curve: Curve) -> list[list[float]]:
             if math.isinf(y):
                 raise InputError(f"{user} gives infinity; NaN leaves a gap")
             points.append([float(x), y])
+    user.history.warnings.reissue()
     return points
 
 
