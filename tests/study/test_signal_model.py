@@ -121,7 +121,10 @@ def zeros(channels):
         (lambda c, s, d: {"su_rate": c.f}, "su_rate: .* must return real numbers"),
         (lambda c, s, d: {"su_rate": zeros(c) - 1}, "su_rate: .* gives -1, but it must be"),
         (lambda c, s, d: {"pu_rate": zeros(c) + np.inf}, "pu_rate: .* gives inf"),
-        (lambda c, s, d: vars(dwpt.evaluate(c, s, d)) | {"gap": zeros(c) + np.inf}, "gap is infinite"),
+        (
+            lambda c, s, d: vars(dwpt.evaluate(c, s, d)) | {"gap": zeros(c) + np.inf},
+            "gap is infinite",
+        ),
         (lambda c, s, d: {"feasible": d.rho}, "feasible: .* must give true or false"),
         (lambda c, s, d: zeros(c), "must return a dict .* not ndarray"),
         (lambda c, s, d: {"su_rate": d.theta}, "the design has no theta, but only F, w, rho"),
