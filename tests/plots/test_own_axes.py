@@ -50,3 +50,9 @@ def test_curves_stay_inside_limits_that_are_narrowed_afterwards(own_axes):
     rows, columns = np.nonzero(np.ptp(np.asarray(canvas.buffer_rgba())[::-1, :, :3], axis=2) > 50)
     assert len(rows) > 0  # the coloured pixels are those of the curve
     assert axes.bbox.padded(2).count_contains(np.c_[columns, rows]) == len(rows)
+
+
+def test_a_log_x_axis_of_one_decade_has_plain_labels_at_its_points():
+    results = dwpt.sweep({"parameter": "antennas", "scale": "log"}, [3, 8, 30], draws=20)
+    axes = results.plot(ax=Figure().subplots())
+    assert [label.get_text() for label in axes.get_xticklabels(which="both")] == ["3", "8", "30"]

@@ -14,12 +14,13 @@ from dwpt.plots.appearance import Appearance, Keywords, Row, SeriesStyle
 from dwpt.plots.canvas import Canvas, LegendEntry
 from dwpt.plots.intervals import TINT, UpperLimit, band
 from dwpt.plots.series_styles import GREY
-from dwpt.plots.text import literal
+from dwpt.plots.text import literal, short_number
 
 __all__ = ["TINT", "band", "columns", "draw", "legend", "remark"]
 
 MAX_MARKERS = 12  # on a curve that has more than twice as many points
 MAX_OWN_TICKS = 10  # with no more values of x, evenly spaced, each has a tick
+SHORT_LOG_SPAN = 20  # matplotlib labels the minor ticks of a log axis that spans a smaller factor
 
 
 def columns(rows: Sequence[Row], label: str, *names: str) -> list[Array]:
@@ -111,6 +112,14 @@ def _tick_x(axes: Axes, rows: Sequence[Row]) -> None:
         axes.locator_params(axis="x", integer=True)
 
 
+def _tick_short_log_x(axes: Axes, rows: Sequence[Row]) -> None:
+    """Label each x of a log axis that spans about a decade, where the usual labels collide."""
+    xs = sorted({row["x"] for row in rows if row["scheme"] != "data" and row["x"] > 0})
+    if xs and len(xs) <= MAX_OWN_TICKS and xs[-1] <= SHORT_LOG_SPAN * xs[0]:
+        axes.set_xticks(xs, [literal(short_number(x)) for x in xs])
+        axes.set_xticks([], minor=True)
+
+
 def _color_tells_series(bounds: Sequence[UpperLimit], styles: Sequence[Keywords]) -> bool:
     """Whether all bounds are of one series, and no other of these styles has its colour."""
     colors = [bound.style["color"] for bound in bounds]
@@ -189,11 +198,10 @@ def draw(
     for line in too_high:
         line.set_clip_on(True)
         axes.set_ylim(top=maximum)
-    if (
-        axes.get_xscale() == "linear"
-        and not appearance.against
-        and not appearance.style.get("x_limits")
-    ):
-        _tick_x(axes, rows)
+    if not appearance.against and not appearance.style.get("x_limits"):
+        if axes.get_xscale() == "linear":
+            _tick_x(axes, rows)
+        elif axes.get_xscale() == "log":
+            _tick_short_log_x(axes, rows)
     legend(canvas, all_series, lines, remarks, *keys)
     return axes
