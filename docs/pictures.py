@@ -18,11 +18,13 @@ def snippets(page: str | Path) -> dict[str, str]:
 
 
 def draw_studies(folder: Path, pages: list[Path]) -> None:
-    """Build every study in a folder, and keep the pictures that these pages show."""
+    """Build a folder's studies, run its plot_*.py, and keep the pictures that these pages show."""
     for study in folder.glob("*.yaml"):
         subprocess.run(
             [sys.executable, "-m", "dwpt", "run", "--configfile", study], cwd=folder, check=True
         )
+    for script in folder.glob("plot_*.py"):
+        subprocess.run([sys.executable, script], cwd=folder / "figures", check=True)
     for page in pages:
         for name in re.findall(r"images/(\w+\.png)", page.read_text(encoding="utf-8")):
             shutil.copy(folder / "figures" / name, IMAGES)
