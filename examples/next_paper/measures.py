@@ -8,12 +8,12 @@ import dwpt
 
 
 def transmit_power(channels: dwpt.Channels, system: dwpt.System, result: Any) -> np.ndarray:
-    """What PT, PR and SR together send in the first phase, in mW.
+    """What PT, PR and SR together send in the first phase, in W.
 
     An outage has no design, so PR and SR then send nothing. ST lives on its harvest.
     """
     is_sending = (result.status == "ok") & np.logical_not(getattr(result.design, "listens", False))
-    return system.p_pt_mw + is_sending * (system.p_pr_mw + system.p_sr_mw)
+    return (system.p_pt_mw + is_sending * (system.p_pr_mw + system.p_sr_mw)) / 1000
 
 
 def secrecy(channels: dwpt.Channels, system: dwpt.System, result: Any) -> np.ndarray:

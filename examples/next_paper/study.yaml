@@ -19,7 +19,8 @@ links:
 
 measures:
   secrecy: {function: "measures.py:secrecy", label: Secrecy rate (bit/s/Hz)}
-  transmit_power: {function: "measures.py:transmit_power", label: Transmit power (mW)}
+  transmit_power: {function: "measures.py:transmit_power", label: Transmit power (W)}
+  energy_efficiency: {ratio: [su_rate, transmit_power], label: Energy efficiency (bit/s/Hz/W)}
 
 figures:
   # 1. Does destination power still pay if PR has a direct link?
@@ -27,7 +28,7 @@ figures:
   af_rate:
     x: &losses {parameter: direct_loss_db, values: [-10, -5, 0, 5, 10, 15, 20]}
     y_label: SU rate under AF (bit/s/Hz)
-    style: &rate_limits {y_limits: [0, 4.5]}
+    style: &rate_style {y_limits: [0, 4.5], decimals: 2}
     series: &amplify
       - &af_sends
         label: PR sends
@@ -42,7 +43,7 @@ figures:
   df_rate:
     x: *losses
     y_label: SU rate under DF (bit/s/Hz)
-    style: *rate_limits
+    style: *rate_style
     series: &decode
       - &df_sends {<<: *af_sends, signal_model: "decode.py:rates", scheme: "decode.py:optimum"}
       - &df_listens {<<: *df_sends, label: PR listens, options: {pr: listens}, uses: [f, direct_loss_db]}
@@ -75,7 +76,7 @@ figures:
 
   direct_table:
     kind: bars
-    y: [su_rate, outage, transmit_power]
+    y: [su_rate, outage, energy_efficiency]
     compare_to: AF, PR sends
     series:
       - {<<: *af_sends, label: "AF, PR sends"}
@@ -147,10 +148,24 @@ figures:
     x: {parameter: antennas, values: [4, 6, 8, 10, 12]}
     y: outage
     y_scale: log
-    set: {sampling: deep, draws: 100000}
+    set: &deep {sampling: deep, draws: 100000}
     series:
       - {label: Optimal, style: {linestyle: none}}
       - {label: ZF, scheme: zf, style: {linestyle: none}}
       - {label: Baseline, destination_aided: false, style: {linestyle: none}}
       - {label: "ZF, exact", curve: "theory.py:zf_outage"}
+      - {label: "Baseline, exact", curve: "theory.py:baseline_outage"}
+
+  # 5. How much of PT's power does destination power save?
+
+  saved_power:
+    x: {parameter: p_pt_dbm, values: [32, 34, 36, 38, 40, 42, 44, 46]}
+    y: outage
+    y_scale: log
+    targets: [0.01]
+    compare_to: Baseline
+    set: *deep
+    series:
+      - {label: Optimal}
+      - {label: Baseline, destination_aided: false, style: {linestyle: none}}
       - {label: "Baseline, exact", curve: "theory.py:baseline_outage"}

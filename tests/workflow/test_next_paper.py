@@ -187,6 +187,14 @@ def quoted(folder):
 
 def tabulated(folder, column, figure, series, x):
     """A quoted result as figures/FIGURE.wide.csv has it, with the upper end of its interval."""
+    if figure == "saved_power":
+        rows, target = table(folder / "figures/saved_power.wide.csv"), float(x.removeprefix("y="))
+        powers = [float(row["x"]) for row in rows]
+        baseline, ours = (
+            np.interp(-np.log(target), [-np.log(float(row[name])) for row in rows], powers)
+            for name in ("Baseline", series)
+        )
+        return (baseline - ours if column == "gap" else target), np.nan
     if figure == "direct_table":
         rows = table(folder / "figures/direct_table.csv")
         rows = {re.sub(r"\W+", "_", row["series"]): row for row in rows if row["measure"] == x}
@@ -200,7 +208,7 @@ def tabulated(folder, column, figure, series, x):
 def assert_results_are_the_tables(folder, numbers):
     """Each result must be right to its last printed digit, and a bound must be one."""
     for quote, text in numbers.items():
-        if quote[0] in ("y", "gain"):
+        if quote[0] in ("y", "gain", "gap"):
             value, high = tabulated(folder, *quote)
             printed = Decimal(text.removeprefix("<").replace("\N{MULTIPLICATION SIGN}10", "e"))
             unit = Decimal(10) ** printed.as_tuple().exponent
@@ -236,5 +244,6 @@ def test_the_paper_fits_its_columns_and_its_numbers_follow_a_parameter(tmp_path)
     after = built()
 
     changed = {quote for quote in before if before[quote] != after[quote]}
-    assert changed == {quote for quote in before if quote[0] in ("y", "gain", "efficiency")}
+    results = {quote for quote in before if quote[0] in ("y", "gain", "gap", "efficiency")}
+    assert changed == results - {("y", "saved_power", "Optimal", "y=0.01")}  # that is the target
     assert [text for quote, text in after.items() if quote[0] == "efficiency"] == ["0.1"]
