@@ -1,6 +1,7 @@
 r"""\dwpt in titles, running heads and PDF bookmarks, where classes capitalise or expand it."""
 
 import re
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -65,6 +66,13 @@ def test_a_running_head_has_the_numbers(document_class, start):
 @pytest.mark.parametrize("document_class", ["IEEEtran", "book", "amsart"])
 def test_the_title_of_a_paper_has_the_numbers(document_class):
     typeset(rf"\title{{{TITLE}}}\author{{A}}\maketitle", PREAMBLE, document_class=document_class)
+    assert times_printed() == 1
+
+
+def test_a_section_title_of_acmart_has_the_numbers():
+    if not subprocess.run(["kpsewhich", "acmart.cls"], capture_output=True).stdout:
+        pytest.skip("needs the class acmart")
+    typeset(rf"\section{{{TITLE}}} Text.", PREAMBLE, document_class="acmart")
     assert times_printed() == 1
 
 
