@@ -98,7 +98,7 @@ def test_what_is_not_supported_is_refused_by_name(keys, message):
         ({"kind": "cdf"}, "need a study file"),
         ({"x_label": "Power"}, '"label": TEXT'),
         ({"y": secrecy}, "measures="),
-        ({"y": "iterations"}, "list yours under `measures`"),
+        ({"y": "iterations"}, "define it under `measures`"),
         ({"series": "baseline"}, "destination_aided: false"),
     ],
 )

@@ -17,7 +17,7 @@ POSITIONS = ("pt_position", "st_position", "pr_position", "sr_position")
 
 
 def _option_value(value: Any) -> float:
-    """Read a value of an axis. One typed as a whole number stays an int, to count with."""
+    """Validate a value of an axis. A whole number typed without a point stays an int."""
     with at("values"):
         number = Number(-1e300, 1e300)(value)
     return int(number) if number.is_integer() and not isinstance(value, float) else number
@@ -77,7 +77,7 @@ class Axis(Strict):
     @field_validator("moving", mode="before")
     @classmethod
     def _movable(cls, given: Any, info: ValidationInfo) -> dict[str, list[Any]]:
-        """Read `with`. A null drops it, or one of its parameters, from an earlier layer."""
+        """Validate `with`. A null drops it, or one of its parameters, from an earlier layer."""
         if not isinstance(given, Mapping | None):
             raise InputError(f"must be a mapping such as {{p_dest_dbm: [30, 20]}}, not {given!r}")
         own, moving = declared_in(info).parameters, {}

@@ -85,19 +85,21 @@ class Config(Parameters):
         {}, description="Custom measures, ratios and quantiles, by name, which `y` can then show."
     )
     parameters: Any = Field(
-        None, description="Numbers of your own, by name: each a default, or {default, label}."
+        None, description="Custom numeric parameters, by name: each a default, or {default, label}."
     )
     nodes: Any = Field(
         None,
-        description="Nodes of your own, by name: each [x, y], or {position, antennas} with up to "
+        description="Custom nodes, by name: each [x, y], or {position, antennas} with up to "
         "4,096 antennas. These become NAME_x, NAME_y and NAME_antennas.",
     )
-    links: Any = Field(None, description="Links of your own, by name: each a pair of nodes.")
+    links: Any = Field(None, description="Custom links, by name: each a pair of nodes.")
     style: Style = Field(default_factory=Style, description="The style of every figure.")
     readings: dict[str, Reading] = Field(
         {}, description="Readings of the paper's set-up, by name: parameters, and a `reason`."
     )
-    reading: str = Field("as_printed", description="The reading to build under, beneath your keys.")
+    reading: str = Field(
+        "as_printed", description="The reading to build under. The study's own keys override it."
+    )
 
     @field_validator("measures", mode="before")
     @classmethod
@@ -120,6 +122,7 @@ class Config(Parameters):
     @field_validator("figures", "readings", mode="before")
     @classmethod
     def _names_fit(cls, entries: Any) -> Any:
+        """Refuse names that cannot name a file, and drop the entries that are null."""
         if not isinstance(entries, dict):
             raise InputError(f"must be a mapping of names to entries, not {entries!r}")
         for name in entries:
@@ -190,7 +193,7 @@ class Study:
 
 
 def _explain(error: ValidationError, layers: Sequence[Layer]) -> str:
-    """A line for each problem: the file that set the value, the key, and the cause."""
+    """A line for each invalid value: the file that set the value, the key, and the cause."""
     lines = []
     for problem in error.errors():
         place, source = problem["loc"], layers[0][0]
@@ -287,7 +290,7 @@ def study_of(layers: Sequence[Layer], files: Sequence[Path] = ()) -> Study:
             if isinstance(figure, Plot):
                 figure.use_statistics(statistics)
 
-    # A value is the user's if a layer of theirs has it, or if they edited it in config.yaml.
+    # The user chose a value if one of their layers has it, or if they edited it in config.yaml.
     parameters = config.given_parameters()
     chosen = {
         key: value

@@ -25,7 +25,7 @@ from dwpt.study.config.keys import PARAMETERS, FileList, assumptions
 from dwpt.user_code.loading import name_of, split_reference
 
 OWN_VALUES = "own_values"  # the field that holds a mapping's values of the user's own parameters
-OWN_HINT = "declare what is your own under `parameters`, `nodes` or `links`"
+OWN_HINT = "declare a custom name under `parameters`, `nodes` or `links`"
 
 Scale = Literal["linear", "log"]
 

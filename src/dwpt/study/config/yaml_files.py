@@ -21,6 +21,7 @@ class Unquoted(str):
 
 
 def unquoted(text: str) -> str:
+    """Mark text that had no quotes as `Unquoted`, if it spells a number or a truth value."""
     return Unquoted(text) if re.fullmatch(NUMBER, text) or DECIMAL_COMMA.fullmatch(text) else text
 
 
@@ -116,6 +117,7 @@ _Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_number)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    """The mapping in a YAML file. Any mistake in the file raises an `InputError` that names it."""
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"is over {MAX_BYTES:,} bytes; put channels in a file of their own")

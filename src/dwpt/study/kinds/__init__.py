@@ -40,7 +40,7 @@ def kind(name: Any) -> Any:
 def check_measure(key: str, name: str, measures: list[str]) -> None:
     """Refuse the `name` that a key gives, unless it is one of these measures."""
     if name not in measures:
-        hint = f"choose from {', '.join(measures)}, or list yours under `measures`"
+        hint = f"choose from {', '.join(measures)}, or define it under `measures`"
         raise InputError(f"{key}: {unknown('value', name, measures, hint)}")
 
 
@@ -163,6 +163,7 @@ class Plot(Figure):
         """Refuse numbers of draws, one for each series, that this kind cannot show."""
 
     def shown(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """The fields of its `Appearance`: what its axes show, and its series."""
         y = self.y
         if self.solved and all(series.y not in (None, y) for series in self.solved):
             y = str(self.solved[0].y)  # since every series shows another
@@ -174,6 +175,7 @@ class Plot(Figure):
 
     @classmethod
     def table(cls, results: FigureResults, appearance: Appearance) -> list[Row]:
+        """A row for each point of each solved series, followed by the rows of the overlays."""
         rows = tabulate(
             results, appearance.y, appearance.compare_to, cls.exact, own_measures(appearance)
         )
@@ -207,6 +209,7 @@ class Plot(Figure):
     def draw(
         cls, canvas: "Canvas", appearance: Appearance, results: FigureResults, rows: list[Row]
     ) -> Any:
+        """Draw each series as a curve, and return the Axes."""
         from dwpt.plots import curves
 
         styles, maximum = results.series_styles(), _largest_possible(results, appearance)

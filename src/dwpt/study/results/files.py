@@ -74,7 +74,7 @@ class Results(FigureResults):
                 if not self.series and y != appearance.y:
                     raise InputError("these results have only curves or data, of their own measure")
                 if y not in (known := (*MEASURES, *appearance.measures)):
-                    hint = f"choose from {', '.join(known)}, or list yours under `measures`"
+                    hint = f"choose from {', '.join(known)}, or define it under `measures`"
                     raise InputError(unknown("value", y, known, hint, likeness=0.7))
             appearance = appearance.of(y, along_x=not self.x_parameter)
         given = {name: value for name, value in changes.items() if value is not None}
