@@ -111,6 +111,17 @@ def test_a_statistic_of_an_entry_that_needs_in_outage_is_refused():
         statistic({"ratio": ["su_rate", "m"]}, series)
 
 
+def test_a_sweep_that_shows_a_statistic_of_such_an_entry_is_refused_at_once():
+    def model(channels, system, design):
+        paper = dwpt.evaluate(channels, system, design)
+        names = ("pu_rate", "su_rate", "spent_power", "harvested_power")
+        return {name: getattr(paper, name) for name in names} | {"m": 1 + paper.su_rate}
+
+    measures = {"m": {}, "median": {"quantile": 0.5, "of": "m"}}
+    with pytest.raises(dwpt.InputError, match="gives m a value in draws that are outages"):
+        dwpt.sweep("seed", [1], signal_model=model, measures=measures, y="median", draws=100)
+
+
 def test_adding_statistics_and_targets_to_a_finished_study_only_plots_again(here):
     write("m.py", "def power(channels, system, result): return 1 + result.su_rate**2")
     start = "paper_figures: false\ndraws: 200\nfiles: []\nmeasures:\n  power: 'm.py:power'\n"
