@@ -3,14 +3,12 @@
 import functools
 from collections.abc import Callable
 from typing import Any
-from unittest import mock
 
 import numpy as np
 from builds import MODELS
 from points import best_in_turn
 
 import dwpt
-from dwpt.simulation import measuring
 
 DIRECT = {"signal_model": f"{MODELS}/direct.py:rates", "links": {"f": ["pt", "pr"]}}
 EAVESDROPPER = {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}}
@@ -33,12 +31,6 @@ def sweep(series: Any = "optimal", **keys: Any) -> Callable[[], Any]:
 def report() -> str:
     channels = dwpt.draw_channels(100_000)
     demands = np.random.default_rng(1).uniform(2, 3, channels.draws)
-    measured = sweep(measures={"bits": lambda channels, system, result: result.su_rate})
-
-    def untested() -> None:
-        with mock.patch.object(measuring, "refuse_mixed_draws", lambda *_: None):
-            measured()
-
     pairs: dict[tuple[str, str], tuple[Callable[[], Any], ...]] = {
         ("`optimal` with a demand for each draw", "one demand"): (
             functools.partial(dwpt.solve, channels, min_pu_rate=demands),
@@ -56,7 +48,6 @@ def report() -> str:
             )
             for name, keys in SEARCHED.items()
         },
-        ("A sweep whose measure is tested for mixing draws", "no such test"): (measured, untested),
     }
     lines = ["| Work | Against | Ratio of times |", "|---|---|---|"]
     for (title, against), works in pairs.items():

@@ -10,8 +10,9 @@ the energy budget form a triangle, or a curved shape that is close to one:
     +------- foot ---+---> a
 
 At the corner, F has the least power that serves the PU, and w has the rest. The corner is the best
-point in the paper's model and in most others, and a few trials tell whether it is. In the draws
-where it is not, the search follows the two upper edges, and then looks inside the triangle.
+point in the paper's model and in most others, and a few trials tell whether it is. In the other
+draws, the search follows the budget's edge. If a lower power may be better, it then follows the
+demand's edge, and looks inside the triangle.
 """
 
 import numpy as np
@@ -57,6 +58,7 @@ class _Search:
         self.a, self.b = np.full((2, len(design)), np.nan)
         self.su_rate = np.full(len(design), -np.inf)
         self.gave_nan = np.zeros(len(design), bool)  # at the corner, or in the search for it
+        self.was_infeasible = np.zeros(len(design), bool)  # by `feasible`, at any recorded point
 
     def value(self, rates: Rates, draws: Array) -> Array:
         """The SU's rate where all constraints are met, and -inf elsewhere."""
@@ -66,6 +68,7 @@ class _Search:
     def record(self, a: Array, b: Array, rates: Rates, draws: Array) -> Array:
         """Keep these gains where they are the best so far, and return their value."""
         value = self.value(rates, draws)
+        self.was_infeasible[draws] |= np.logical_not(rates.feasible)
         is_best = is_higher(value, self.su_rate[draws])
         best = draws[is_best]
         self.a[best], self.b[best], self.su_rate[best] = a[is_best], b[is_best], value[is_best]
@@ -89,8 +92,10 @@ class _Search:
         in_proportion = FAINT * sinr_for(corner.su_rate / time)
         return is_higher(strong, weak) | (sinr_for(weak / time) > (1 + NEARBY) * in_proportion)
 
-    def rises_from_the_corner(self, a: Array, b: Array, corner: Rates, draws: Array) -> Array:
-        """Whether the SU's rate rises along either edge, as it leaves the corner (a, b)."""
+    def rises_from_the_corner(
+        self, a: Array, b: Array, corner: Rates, draws: Array
+    ) -> tuple[Array, Array]:
+        """Whether the SU's rate rises from (a, b) along the demand's edge, and the budget's."""
         most_a = self.limits.most_a[draws]
         # The part of w's power that goes to F. It changes neither gain by much, unless a is 0.
         moved = NEARBY * np.fmin(np.maximum(a, FAINT**2 * most_a) / (most_a - a), 1)
@@ -101,7 +106,7 @@ class _Search:
         pu_gain, pu_loss = more_F.pu_rate - corner.pu_rate, corner.pu_rate - less_of_both.pu_rate
         steps = np.where((a > 0) & (pu_gain > 0), pu_loss / pu_gain, 0)
         on_demand_edge = less_of_both.su_rate + steps * (more_F.su_rate - corner.su_rate)
-        return is_higher(np.fmax(more_F.su_rate, on_demand_edge), corner.su_rate)
+        return is_higher(on_demand_edge, corner.su_rate), is_higher(more_F.su_rate, corner.su_rate)
 
     def search_from_the_foot(self, foot: Array, end: Array, steps: int, draws: Array) -> None:
         """Search the straight line from the foot to a point on the budget's edge.
@@ -143,52 +148,66 @@ class _Search:
         start = np.log(np.stack([self.a + shift, self.b], axis=1)[draws])
         pattern_search(at_logarithms, start, self.su_rate[draws], draws)
 
-    def try_the_corner(self, corner: Array, draws: Array) -> Array:
-        """Record the corner, and return whether a few trials confirm that it is the best point.
+    def try_the_corner(self, corner: Array, draws: Array) -> tuple[Array, Array]:
+        """Record the corner, and return whether a better point may lie along each of its edges.
 
-        `corner` is F's fraction of the budget there, for the whole batch.
+        `corner` is F's fraction of the budget there, for the whole batch. The demand's edge comes
+        first in the result, and the budget's edge second.
         """
         a, b, rates = self.limits.with_the_rest_in_w(corner[draws], draws)
         self.gave_nan[draws] = np.isnan(rates.su_rate)
-        value = self.record(a, b, rates, draws)
-        is_best = (value > 0) & ~self.rises_from_the_corner(a, b, rates, draws)
-        is_doubtful = is_best & self.may_gain_far_away(a, b, rates, draws)
-        if is_doubtful.any():
-            self.search_from_the_corner(corner, draws[is_doubtful])
-        return is_best & (self.su_rate[draws] == value)
+        has_no_rate = self.record(a, b, rates, draws) <= 0
+        on_demand_edge, on_budget_edge = self.rises_from_the_corner(a, b, rates, draws)
+        on_demand_edge |= has_no_rate
+        return on_demand_edge, on_demand_edge | on_budget_edge | self.may_gain_far_away(
+            a, b, rates, draws
+        )
 
-    def search_the_triangle(self, corner: Array, draws: Array) -> None:
-        """Search both upper edges and two lines between them, and climb from the best point."""
+    def gains_from_less_w(self, draws: Array) -> Array:
+        """Whether the SU's rate rises if w gets less power than at the best point so far."""
+        less_w = self.limits.rates(self.a[draws], (1 - NEARBY) * self.b[draws], draws)
+        return is_higher(less_w.su_rate, self.su_rate[draws])
+
+    def search_below_the_budget(self, corner: Array, draws: Array) -> None:
+        """Search the demand's edge and two lines through the inside, and then climb."""
         foot = np.full(len(corner), np.nan)
         foot[draws] = self.limits.least_fraction(draws, with_w=False)
         # If only one end of the demand's edge exists, that edge is taken to be vertical.
         foot = np.where(np.isfinite(foot), foot, corner)
         corner = np.where(np.isfinite(corner), corner, foot)
-        if len(draws := draws[np.isfinite(foot[draws])]):
-            self.search_from_the_foot(foot, corner, EDGE_STEPS, draws)
-            # If the PU needs no F until w grows strong, the line a = 0 is a further edge.
-            if len(unaided := draws[(foot[draws] == 0) & (corner[draws] > 0)]):
-                self.search_from_the_foot(foot, 0 * corner, EDGE_STEPS, unaided)
-            before = self.su_rate[draws]
-            self.search_from_the_corner(corner, draws)
-            # Where the best point so far uses the whole budget, the climb is enough.
-            if len(others := draws[self.su_rate[draws] == before]):
-                for way in INSIDE_LINES:
-                    end = corner + way * (1 - corner)
-                    self.search_from_the_foot(foot, end, INSIDE_STEPS, others)
-            self.climb(draws)
+        if not len(draws := draws[np.isfinite(foot[draws])]):
+            return
+        self.search_from_the_foot(foot, corner, EDGE_STEPS, draws)
+        # If the PU needs no F until w grows strong, the line a = 0 is a further edge.
+        if len(unaided := draws[(foot[draws] == 0) & (corner[draws] > 0)]):
+            self.search_from_the_foot(foot, 0 * corner, EDGE_STEPS, unaided)
+        for way in INSIDE_LINES:
+            self.search_from_the_foot(foot, corner + way * (1 - corner), INSIDE_STEPS, draws)
+        self.climb(draws)
 
     def run(self, given: Rates) -> None:
         """Search every draw. `given` holds the rates of the designs as they were given."""
         every = np.arange(len(self.a))
         corner = self.limits.least_fraction(every, with_w=True)
-        self.gave_nan, is_settled = np.isnan(corner), np.isnan(corner)
+        self.gave_nan = np.isnan(corner)
+        looks_below, follows_budget = np.isinf(corner), np.zeros(len(every), bool)
         if len(draws := np.flatnonzero(np.isfinite(corner))):
-            is_settled[draws] = self.try_the_corner(corner, draws)
-        # A given design that is clearly better also disproves the corner.
-        is_settled &= self.value(given, every) <= (1 + NEARBY) * self.su_rate
+            looks_below[draws], follows_budget[draws] = self.try_the_corner(corner, draws)
+
+        # A given design that is clearly better also shows that the corner is not the best point.
+        beats_corner = np.isfinite(corner) & (
+            self.value(given, every) > (1 + NEARBY) * self.su_rate
+        )
         self.record(self.limits.given_a, self.limits.given_b, given, every)
-        self.search_the_triangle(corner, np.flatnonzero(~is_settled))
+        looks_below |= beats_corner
+
+        if len(draws := np.flatnonzero(follows_budget | beats_corner)):
+            before = self.su_rate[draws]
+            self.search_from_the_corner(corner, draws)
+            if len(moved := draws[self.su_rate[draws] > before]):
+                looks_below[moved] |= self.gains_from_less_w(moved)
+        looks_below |= follows_budget & self.was_infeasible
+        self.search_below_the_budget(corner, np.flatnonzero(looks_below))
 
 
 def fitted(model: SignalModel, channels: Channels, system: System, design: Design) -> Design:
