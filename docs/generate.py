@@ -306,7 +306,7 @@ def direct_link() -> str:
     formats = {
         "su_rate": ("SU rate (bit/s/Hz)", ".2f"),
         "outage": ("PU outage", ".3f"),
-        "transmit_power": ("Power sent (mW)", ".0f"),
+        "energy_efficiency": ("Energy efficiency (bit/s/Hz/W)", ".2f"),
     }
     cells: dict[str, list[str]] = {}
     for row in built("direct_table", ROOT / "build/next_paper"):

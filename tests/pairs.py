@@ -41,6 +41,10 @@ def _measure(name):
     return {"function": custom(name), "in_outage": 0}
 
 
+def _statistic(name, **entry):
+    return Option(names=(name,), figure={"y": "statistic"}, top={"measures": {"statistic": entry}})
+
+
 X = {"parameter": "min_pu_rate", "values": [0.5, 1.5]}
 FEATURES = {
     "scheme": {
@@ -96,9 +100,15 @@ FEATURES = {
         "measure": Option(top={"measures": {"copy": _measure("measure_copy")}}),
         "random measure": Option(top={"measures": {"noisy": _measure("noisy_measure")}}),
     },
+    "statistic": {
+        "no": Option(),
+        "ratio": _statistic("ratio", ratio=["su_rate", "spent_power"]),
+        "quantile": _statistic("quantile", quantile=0.5, of="su_rate"),
+        "targets": Option(figure={"targets": [1.0]}, names=("targets",)),
+    },
     "kind": {
         "sweep": Option(figure={"x": X}),
-        "bars": Option(figure={"kind": "bars", "y": ["su_rate", "outage"]}, names=("kind: bars",)),
+        "bars": Option(figure={"kind": "bars"}, names=("kind: bars",)),
         "cdf": Option(figure={"kind": "cdf"}, names=("kind: cdf",)),
         "map": Option(
             figure={"kind": "map", "x": X, "x2": {"parameter": "efficiency", "values": [0.4, 0.5]}},
@@ -121,7 +131,12 @@ def conflict_in(choice):
 
 
 def _is_possible(choice):
-    """Only a custom scheme has variables of its own, and only a custom model can read them."""
+    """Only a custom scheme has variables of its own, and only a custom model can read them.
+
+    Only a sweep has the key `targets`.
+    """
+    if choice.get("statistic") == "targets" and choice.get("kind", "sweep") != "sweep":
+        return False
     if choice.get("variables") != "own":
         return True
     has_model = choice.get("model") != "no" and choice.get("errors") != "eps"

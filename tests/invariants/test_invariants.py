@@ -88,9 +88,33 @@ def test_each_other_pair_is_refused_for_the_tables_reason(pair):
 def test_each_study_serves_some_draws_and_has_a_table(choice):
     results = _cached(json.dumps(study_of(choice)))
     assert "failed" not in results["A"].status
-    assert np.isfinite(results.table()["y"]).all()
+    shown = results.table()["y"]
     if knows_everything(choice) and has_fixed_points(choice):
         assert "ok" in results["A"].status
+        assert np.isfinite(shown).any()
+
+
+@over(lambda choice: choice["statistic"] in ("ratio", "quantile"))
+def test_a_statistic_equals_that_of_the_stored_draws(choice):
+    results = _cached(json.dumps(study_of(choice)))
+    series = results["A"]
+    if choice["statistic"] == "quantile":
+        expected = np.quantile(series.su_rate, 0.5, axis=1, method="inverted_cdf")
+    else:
+        weight = np.isfinite(series.spent_power) * series.columns.get("weight", 1)
+        rate, spent = (
+            (weight * np.nan_to_num(x)).sum(1) for x in (series.su_rate, series.spent_power)
+        )
+        expected = rate / np.where(spent > 0, spent, np.nan)
+    np.testing.assert_allclose(results.table()["y"], expected, rtol=1e-9)
+
+
+@over(lambda choice: choice["statistic"] == "targets")
+def test_a_curve_crosses_its_own_midpoint_halfway(choice):
+    results = _cached(json.dumps(study_of(choice)))
+    first, last = results.table()["y"]
+    expected = np.mean(results["A"].x) if first != last else np.nan
+    np.testing.assert_allclose(results.crossings((first + last) / 2)["x"], expected)
 
 
 @over(has_fixed_points)

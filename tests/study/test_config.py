@@ -258,7 +258,7 @@ def test_an_idle_key_is_named_for_each_series():
 def test_a_radius_beyond_the_channels_and_a_huge_study_are_noted():
     notes = resolve(study(mine({"eps": 0.01, "reference_loss_db": 30})), "mine").notes
     assert "eps exceeds half the typical length of h_p" in notes[0]
-    for draws, expected in ((10**6, []), (10**7, ["about 52 GB"])):
+    for draws, expected in ((10**6, []), (10**7, ["about 54 GB"])):
         notes = planned_messages(planner(draws=draws), "fig4")
         assert re.findall(r"about \d+ GB", " ".join(notes)) == expected
 

@@ -122,8 +122,8 @@ def zeros(channels):
         (lambda c, s, d: {"su_rate": zeros(c) - 1}, "su_rate: .* gives -1, but it must be"),
         (lambda c, s, d: {"pu_rate": zeros(c) + np.inf}, "pu_rate: .* gives inf"),
         (
-            lambda c, s, d: vars(dwpt.evaluate(c, s, d)) | {"gap": zeros(c) + np.inf},
-            "gap is infinite",
+            lambda c, s, d: {"gap": zeros(c) + np.inf},
+            "gap: <lambda> gives infinity",
         ),
         (lambda c, s, d: {"feasible": d.rho}, "feasible: .* must give true or false"),
         (lambda c, s, d: zeros(c), "must return a dict .* not ndarray"),

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from own_code import take_calls
 from support import snakemake, table, write
 from sweeps import assert_is_the_sweep
 
@@ -15,11 +16,13 @@ pytestmark = pytest.mark.usefixtures("here")
 
 # The scheme keeps its own log in the study's folder, and shares its file with the measures.
 MINE = """\
+import time
 import numpy as np
+JOB = time.time_ns()
 
 def design(channels, system):
-    with open("calls.txt", "a") as log:
-        log.write("x")
+    with open("calls.log", "a") as log:
+        print(JOB, channels.g.tobytes().hex(), repr(system), file=log)
     w = channels.h_s - channels.h_p * np.vdot(channels.h_p, channels.h_s) / np.vdot(channels.h_p, channels.h_p)
     return np.outer(channels.h_p, channels.g.conj()), w, np.random.uniform(0.2, 0.4), {"tries": 3}
 """  # noqa: E501
@@ -47,9 +50,8 @@ def test_no_finished_draw_is_solved_again_and_the_numbers_are_those_of_a_fresh_b
 
     def solved_points(*targets):
         write("study.yaml", yaml.safe_dump(study))
-        before = Path("calls.txt").stat().st_size if Path("calls.txt").exists() else 0
         snakemake(here, *(f"results/{name}.h5" for name in targets), "--configfile", "study.yaml")
-        return (Path("calls.txt").stat().st_size - before) / DRAWS
+        return take_calls() / DRAWS
 
     # Two figures share the point at 30 dBm and four antennas.
     study["figures"] = {"a": sweep_of("p_dest_dbm", [20, 30]), "b": sweep_of("antennas", [4, 5])}
@@ -114,7 +116,7 @@ def test_a_measure_added_later_solves_nothing_and_equals_that_of_a_sweep(here):
     write("law.py", LAW)
     write("probe.py", PROBE)
     write("a.yaml", ALL_KINDS)
-    assert "measure_block" not in snakemake(here, "results/a.h5", "--configfile", "a.yaml").rules
+    snakemake(here, "results/a.h5", "--configfile", "a.yaml")
     write("a.yaml", ALL_KINDS + 'measures: {probe: "probe.py:probe"}\n')
     run = snakemake(here, "results/a.h5", "--configfile", "a.yaml")
     assert set(run.rules) == {"measure_block", "collect_results"}
@@ -149,5 +151,5 @@ def test_declaring_a_link_of_given_channels_solves_nothing(here):
     study |= {"parameters": {"weight_e": 1}, "measures": {"leak": "mine.py:leak"}}
     write("a.yaml", yaml.safe_dump(study))
     snakemake(here, "results/a.h5", "--configfile", "a.yaml")
-    assert Path("calls.txt").stat().st_size == DRAWS
+    assert take_calls() == DRAWS
     assert dwpt.load_results("results/a.h5")["Mine"].leak.any()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from own_code import take_calls
 from support import MODELS, edit, snakemake, write
 from sweeps import assert_is_the_sweep
 
@@ -13,12 +14,14 @@ import dwpt
 pytestmark = pytest.mark.usefixtures("here")
 
 MINE = """\
+import time
 import numpy as np
 import dwpt
+JOB = time.time_ns()
 
 def design(channels, system):
-    with open("calls.txt", "a") as log:
-        log.write("x")
+    with open("calls.log", "a") as log:
+        print(JOB, channels.g.tobytes().hex(), file=log)
     if channels.g[0].real > 0:
         return np.outer(channels.h_p, channels.g.conj()), channels.h_s, 0.4
 
@@ -39,9 +42,9 @@ def test_adding_editing_or_sweeping_a_model_calls_a_slow_scheme_zero_times(here)
     mine = {"label": "Mine", "scheme": "mine.py:design"}
     figure = {"x": {"parameter": "p_dest_dbm", "values": [30]}, "series": [mine, {}]}
     study = {"draws": DRAWS, "min_pu_rate": 1, "figures": {"a": figure}}
-    assert "measure_block" not in built(here, study).rules
+    assert built(here, study).solves == 2
     mine["fit_powers"] = True
-    assert built(here, study).rules == ["collect_results"]
+    assert built(here, study).rules == ["collect_results", "measure_block"]
 
     study |= {"signal_model": "mine.py:rates", "links": {"f": ["pt", "pr"]}}
     study["parameters"], figure["x"] = {"gain": 1}, {"parameter": "gain", "values": [0, 1, 9]}
@@ -49,7 +52,7 @@ def test_adding_editing_or_sweeping_a_model_calls_a_slow_scheme_zero_times(here)
     edit(Path("mine.py"), "+ direct", "+ direct / 2")
     run = built(here, study)
     assert "Measuring a again: mine.py changed." in run.output
-    assert (run.solves, Path("calls.txt").stat().st_size) == (0, DRAWS)
+    assert (run.solves, take_calls()) == (0, DRAWS)
     assert_is_the_sweep(study)
     served = (dwpt.load_results("results/a.h5")["Mine"].status == "ok").sum(axis=1)
     assert served[0] < served[2]

@@ -1,6 +1,6 @@
 """The named arrays, each with one value per draw, in which the results of a series are held."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -36,10 +36,10 @@ InOutage = float | str | None
 
 def status_names(codes: Array) -> Array:
     """The words, such as "ok", for an array of status codes."""
-    return _STATUS_NAMES[codes]
+    return _STATUS_NAMES.take(codes)
 
 
-def with_prefix(prefix: str, columns: Columns) -> Columns:
+def with_prefix(prefix: str, columns: Mapping[str, Array]) -> Columns:
     """The same columns, with a prefix such as FROM_SCHEME before each name."""
     return {prefix + name: values for name, values in columns.items()}
 

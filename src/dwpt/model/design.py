@@ -220,11 +220,22 @@ def _layout(design: Design) -> dict[str, tuple[int, ...]]:
     return {name: values.shape[1:] for name, values in design._arrays.items()}
 
 
+def _are_alike(first: Design, other: Design) -> bool:
+    """Whether two designs have the same arrays, with the same shapes in one draw."""
+    ours, theirs = first._arrays, other._arrays
+    if ours.keys() != theirs.keys():
+        return False
+    for name, values in ours.items():  # noqa: SIM110 - this runs after each call of a scheme
+        if values.shape[1:] != theirs[name].shape[1:]:
+            return False
+    return True
+
+
 def check_alike(first: Design, other: Design) -> None:
     """Raise unless two designs have the same variables, in the same shapes."""
-    ours, theirs = _layout(first), _layout(other)
-    if ours == theirs:
+    if _are_alike(first, other):
         return
+    ours, theirs = _layout(first), _layout(other)
     for name in ours | theirs:
         if ours.get(name) != theirs.get(name):
             shapes = (
@@ -239,8 +250,7 @@ def check_alike(first: Design, other: Design) -> None:
 
 def _aligned(designs: Sequence[Design]) -> list[dict[str, Array]]:
     """The arrays of several batches, under the same names. A batch with no design gets blanks."""
-    layouts = [_layout(design) for design in designs]
-    if layouts.count(layouts[0]) == len(layouts):
+    if all(_are_alike(designs[0], design) for design in designs):
         return [design._arrays for design in designs]
     real = [design for design in designs if exists(design).any()]
     for design in real[1:]:

@@ -28,9 +28,8 @@ class SolverError(RuntimeError):
 
 def blank(draws: int, size: int) -> tuple[Array, Array, Array, Array]:
     """Arrays to fill: F, w and rho, all NaN as for an outage, and `failed`, all false."""
-    return (
-        np.full((draws, size, size), np.nan, complex),
-        np.full((draws, size), np.nan, complex),
-        np.full(draws, np.nan),
-        np.zeros(draws, bool),
-    )
+    F, w = np.empty((draws, size, size), complex), np.empty((draws, size), complex)
+    rho = np.empty(draws)
+    for array in (F, w, rho):
+        array.fill(np.nan)  # twice as fast as np.full for one draw
+    return F, w, rho, np.zeros(draws, bool)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dwpt.model.channels import Array, Channels
-from dwpt.model.columns import FROM_MODEL, FROM_SCHEME, QUANTITIES, columns_from, status_names
+from dwpt.model.columns import FROM_MODEL, FROM_SCHEME, QUANTITIES, status_names
 from dwpt.model.design import Design, arrays_of, dropped, exists, expanded
 from dwpt.model.given_design import as_design
 from dwpt.model.solution import Solution
@@ -165,8 +165,9 @@ def as_result(solution: Solution, is_single: bool = False) -> Result:
     numbers = {name: columns[name] for name in QUANTITIES}
     numbers["status"] = status_names(columns["status"])
     reported = Reported(() if is_single else len(design))
-    for prefix in (FROM_SCHEME, FROM_MODEL):
-        for name, values in columns_from(prefix, columns).items():
+    for column, values in columns.items():
+        if column.startswith((FROM_SCHEME, FROM_MODEL)):
+            name = column.partition(": ")[2]
             reported[name] = values[0] if is_single else values
     if is_single:
         numbers = {name: values.item() for name, values in numbers.items()}

@@ -33,8 +33,10 @@ def solution_of(proposal: Proposal) -> Solution:
     """A scheme's designs with their first columns, before any scoring."""
     columns = {"failed": proposal.failed, "has_design": exists(proposal.design)}
     if proposal.seconds is not None:
-        columns["wall_seconds"] = proposal.seconds.astype(np.float32)
-    return Solution(columns | with_prefix(FROM_SCHEME, dict(proposal.reported)), proposal.design)
+        columns["wall_seconds"] = proposal.seconds.astype(np.float32, copy=False)
+    if proposal.reported:
+        columns |= with_prefix(FROM_SCHEME, proposal.reported)
+    return Solution(columns, proposal.design)
 
 
 def joined_solutions(parts: Sequence[Solution]) -> Solution:

@@ -1,5 +1,6 @@
 """The common interface of built-in and custom schemes, from channels and a system to designs."""
 
+import functools
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -41,7 +42,7 @@ class Scheme:
         """The user's function, in either language, or None for a built-in scheme."""
         return self.python or self.matlab
 
-    @property
+    @functools.cached_property
     def features(self) -> list[str]:
         """The features that the scheme uses, by their names in unsupported.py."""
         if self.module:
@@ -70,8 +71,9 @@ class Scheme:
         if (code := self.users_code) is None:
             module, began = clock.imported(str(self.module)), clock.wall()
             proposal = module.design(channels, system, **self.options)
-            seconds = np.full(channels.draws, (clock.wall() - began) / channels.draws)
-            return proposal._replace(seconds=seconds)
+            seconds = np.empty(len(proposal.failed), np.float32)
+            seconds.fill((clock.wall() - began) / len(seconds))
+            return Proposal(proposal.design, proposal.failed, seconds=seconds)
         arguments = system, self.options, self.any_variables
         if isinstance(code, MatlabFile):
             proposal = code.design(channels, *arguments)

@@ -28,9 +28,10 @@ def beyond_the_table(channels: Channels, system: System) -> tuple[float, str] | 
 
     It is None unless that fraction is over a tenth.
     """
-    c = constants(system)
-    if c.harvester.table is None:
+    if system.harvester != "table":
         return None
+    c = constants(system)
+    assert c.harvester.table is not None
     power, (first, last) = received_power(*batched(channels), c), c.harvester.table[0, [0, -1]]
     fraction, where = max(
         (np.mean(power > last), f"above the last row, {last:.4g} mW, where the output stays flat"),

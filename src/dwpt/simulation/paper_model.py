@@ -31,7 +31,8 @@ class PaperModel:
             if not has_error_radius(system):
                 return nominal
             sinr, margin = least_sinr(system.min_pu_sinr), least_margin(e.harvested_power)
-            worst, (sinr_bound, _, margin_bound), _ = prove(channels[:], system, paper, sinr)
+            known, _ = known_and_errors(channels[:])
+            worst, (sinr_bound, _, margin_bound), _ = prove(known, system, paper, sinr)
             return nominal._replace(
                 pu_rate=worst.pu_rate,
                 su_rate=np.where(np.isfinite(worst.energy_margin), worst.su_rate, np.nan),

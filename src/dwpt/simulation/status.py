@@ -20,7 +20,7 @@ from dwpt.model.columns import (
     missing_values,
     with_prefix,
 )
-from dwpt.model.design import arrays_of, clipped, exists, silenced
+from dwpt.model.design import Design, arrays_of, clipped, exists, silenced
 from dwpt.model.signal_model import Rates, SignalModel
 from dwpt.model.solution import Solution
 from dwpt.model.system import System
@@ -37,8 +37,9 @@ KEPT_BY_STATUS = np.array([0.0, np.nan, 0.0, np.nan])
 SU_RATE_BY_STATUS = np.array([np.nan, 0.0, 0.0, np.nan])
 
 
-def _status_of(rates: Rates, system: System, rho: Array | None) -> Array:
-    """OK where the rates and powers meet every constraint, VIOLATED where not, or FAILED if NaN."""
+def _status_of(rates: Rates, system: System, design: Design, violation: int) -> Array:
+    """OK where a design meets every constraint, FAILED where a rate is NaN, else `violation`."""
+    rho = arrays_of(design).get("rho")
     with np.errstate(all="ignore"):
         meets = meets_constraints(rates, system, rho)
         is_sound = np.isfinite(rates.pu_rate + rates.su_rate + energy_margin(rates))
@@ -48,7 +49,8 @@ def _status_of(rates: Rates, system: System, rho: Array | None) -> Array:
             "the worst case of %d designs could not be proved, so they failed", unproved.sum()
         )
         is_sound &= ~unproved
-    status = np.full(len(meets), VIOLATED, np.uint8)
+    status = np.empty(len(meets), np.uint8)
+    status.fill(violation)
     status[meets] = OK
     status[~is_sound] = FAILED
     return status
@@ -56,16 +58,17 @@ def _status_of(rates: Rates, system: System, rho: Array | None) -> Array:
 
 def _columns(status: Array, rates: Rates, rho: Array | float) -> Columns:
     """The status with the rates and powers, and the further numbers of the model."""
-    kept = KEPT_BY_STATUS[status]
+    kept = KEPT_BY_STATUS.take(status)
     return {
         "status": status,
-        "su_rate": np.where(status == OK, rates.su_rate, SU_RATE_BY_STATUS[status]),
+        "su_rate": np.where(status == OK, rates.su_rate, SU_RATE_BY_STATUS.take(status)),
         "pu_rate": rates.pu_rate + kept,
         "rho": rho + kept,
         "relay_power": rates.relay_power + kept,
         "spent_power": rates.spent_power + kept,
         "harvested_power": rates.harvested_power + kept,
-    } | with_prefix(FROM_MODEL, dict(rates.reported))
+        **with_prefix(FROM_MODEL, rates.reported),
+    }
 
 
 def _silent_columns(rates: Rates, system: System) -> Columns:
@@ -80,17 +83,8 @@ def _silent_columns(rates: Rates, system: System) -> Columns:
         relay_power=zero,
         spent_power=zero,
         harvested_power=zero + np.nan,
-        reported={name: np.where(np.isinf(x), np.nan, x) for name, x in rates.reported.items()},
     )
     return _columns(np.where(is_served, OK, OUTAGE).astype(np.uint8), rates, rho=np.nan)
-
-
-def _check_further_numbers(rates: Rates, from_scheme: Columns) -> None:
-    for name, values in rates.reported.items():
-        if FROM_SCHEME + name in from_scheme:
-            raise InputError(f"both the scheme and the signal model give {name}; rename one")
-        if np.isinf(values).any():
-            raise InputError(f"signal_model: {name} is infinite; give a number, or NaN for none")
 
 
 def scored(
@@ -106,21 +100,22 @@ def scored(
     """
     design, allowed = designed.design, clipped(designed.design)
     rates = model.rates(channels, system, allowed)
-    _check_further_numbers(rates, designed.columns)
+    for name in rates.reported:
+        if FROM_SCHEME + name in designed.columns:
+            raise InputError(f"both the scheme and the signal model give {name}; rename one")
     rho, allowed_rho = arrays_of(design).get("rho"), arrays_of(allowed).get("rho")
     if rho is not None:
         wanted = allowed_rho if system.fixed_rho is None else system.fixed_rho
         has_allowed_rho = abs(rho - wanted) <= CONSTRAINT_TOLERANCE
         rates = rates._replace(feasible=has_allowed_rho & rates.feasible)
 
-    status = _status_of(rates, system, allowed_rho)
-    status[status == VIOLATED] = violation
+    status = _status_of(rates, system, allowed, violation)
     status[~exists(design)] = OUTAGE
     status[designed.columns["failed"]] = FAILED
     columns = _columns(status, rates, np.nan if rho is None else rho)
 
     is_silent = status == OUTAGE
-    if is_silent.any() and (silent := model.rates_in_silence(channels, system, design, is_silent)):
+    if silent := model.rates_in_silence(channels, system, design, is_silent):
         for name, values in _silent_columns(silent, system).items():
             column = columns.get(name, missing_values(len(design)))
             columns[name] = column.astype(np.result_type(column, values))

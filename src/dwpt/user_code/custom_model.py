@@ -69,6 +69,7 @@ class CustomModel:
     # Whether a silent draw is surely an outage, and nothing else about it is needed. That is so if
     # every link ends at ST, since PR then hears nothing while ST is silent.
     silence_is_outage: bool = False
+    is_silent: bool = False  # it is being called with zeros, where a formula may well divide by 0
 
     def _check_known(self, names: Collection[str]) -> None:
         """Raise if an unknown entry may have been meant as a standard entry that is left out."""
@@ -98,11 +99,16 @@ class CustomModel:
                 raise InputError(f"{self.user} must name its entries in plain text, not {name!r}")
             with at(name):
                 values = real_numbers(self.user, given, (channels.draws,))
-                if name in QUANTITIES and (is_bad := (values < 0) | np.isinf(values)).any():
+                is_bad = np.isinf(values) | ((values < 0) & (name in QUANTITIES))
+                if self.is_silent and is_bad.any():
+                    values = np.where(is_bad, np.nan, values)
+                elif name in QUANTITIES and is_bad.any():
                     raise InputError(
                         f"{self.user} gives {values[is_bad][0]:.3g}, but it must be finite, and "
                         "not negative"
                     )
+                elif is_bad.any():
+                    raise InputError(f"{self.user} gives infinity; give a number, or NaN for none")
                 if name == "feasible" and not ((values == 0) | (values == 1)).all():
                     raise InputError(f"{self.user} must give true or false")
             is_flag = values.dtype == bool and name not in QUANTITIES
@@ -157,7 +163,11 @@ class CustomModel:
 
         If no draw has a design, the shapes of a custom scheme's own variables are unknown.
         """
-        model = replace(self, is_checked=False) if exists(design).any() else self
+        if not draws.any():
+            return None
+        model = replace(
+            self, is_silent=True, is_checked=self.is_checked and not exists(design).any()
+        )
         try:
             with at("where ST is silent, with every variable zero"), np.errstate(all="ignore"):
                 return model.rates(channels[draws], system, silence(design[draws]))

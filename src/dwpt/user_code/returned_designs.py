@@ -177,7 +177,8 @@ def draw_by_draw(
     for draw, one in enumerate(channels):
         try:
             given, report = solve(draw, one)
-            _add_report(reported, report, slice(draw, draw + 1), count)
+            if report:
+                _add_report(reported, report, slice(draw, draw + 1), count)
             if given is None:
                 continue
             design = _read_one(one, given)

@@ -39,8 +39,11 @@ NODE = np.dtype(
 )
 
 
+NODE_RECORD = np.dtype((np.record, NODE))
+
+
 def new_nodes() -> Array:
-    return np.empty(MAX_NODES, (np.record, NODE))
+    return np.empty(MAX_NODES, NODE_RECORD)
 
 
 @hot
