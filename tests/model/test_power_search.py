@@ -301,3 +301,15 @@ def test_scaling_all_powers_and_noises_changes_no_rate(name, decibels):
         return after_fitting(RATES[name], system, designed("matched", system)).su_rate
 
     np.testing.assert_allclose(su_rate(decibels), su_rate(0), rtol=1e-7)
+
+
+def test_a_random_model_is_fitted_for_the_numbers_that_score_each_draw():
+    def model(channels, system, design):
+        sinr = dwpt.evaluate(channels, system, design).pu_sinr
+        gain = np.random.default_rng().uniform(0.5, 2, len(channels))
+        return {"pu_rate": np.log2(1 + gain * sinr)}
+
+    keys = {"signal_model": model, "draws": 12}
+    (series,) = dwpt.sweep("min_pu_rate", [1], {"fit_powers": True}, **keys).values()
+    assert (series.status == "ok").sum() >= 10
+    assert series.pu_rate[series.status == "ok"] == pytest.approx(1, rel=1e-9)
