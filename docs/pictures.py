@@ -14,7 +14,7 @@ GUIDE = [ROOT / "docs/guide.md", *sorted(ROOT.glob("docs/guide/*.md"))]
 def snippets(page: str | Path) -> dict[str, str]:
     """The files that a page tells its reader to save, by name."""
     text = (ROOT / page).read_text(encoding="utf-8")
-    return dict(re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL))
+    return dict(re.findall(r"`(\w+\.\w+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL))
 
 
 def draw_studies(folder: Path, pages: list[Path]) -> None:

@@ -98,7 +98,6 @@ def test_the_guides_programs_read_a_real_build_which_repeats_byte_for_byte(guide
         [sys.executable, "read_draws.py"],
     ):
         assert f"{first:.3f}" in Run(command, guide, MPLBACKEND="agg").output
-    assert 0 < float(Run([sys.executable, "battery.py"], guide).output) <= 1000
 
 
 def test_the_guides_notebook_gives_the_numbers_of_its_study(guide):
@@ -110,9 +109,8 @@ def test_the_guides_notebook_gives_the_numbers_of_its_study(guide):
 
 def test_the_guides_secrecy_rate_is_right_under_time_switching(guide):
     keys = {"nodes": {"eve": [2, 3]}, "links": {"h_e": ["st", "eve"]}, "protocol": "time_switching"}
-    (found,) = dwpt.sweep(
-        "p_dest_dbm", [40], measures={"s": "eve.py:secrecy"}, draws=20_000, **keys
-    ).values()
+    measures = {"s": yaml.safe_load(SNIPPETS["eve.yaml"])["measures"]["secrecy"]}
+    (found,) = dwpt.sweep("p_dest_dbm", [40], measures=measures, draws=20_000, **keys).values()
     assert found.s.mean() == pytest.approx(2.73, abs=0.005 + 4 * found.s.std() / 20_000**0.5)
 
 

@@ -2,7 +2,7 @@
 #
 #   dwpt run --configfile study.yaml
 #
-# Put any target before --configfile. `dwpt solve --help` lists the system's parameters.
+# To build one file, name it before --configfile. `dwpt solve --help` lists the system's parameters.
 
 paper_figures: false        # leave out the paper's figures, so that names such as fig4 are free
 draws: 500                  # you can increase this later: finished draws are kept
@@ -22,9 +22,9 @@ seed: 1
 
 # Your own additions to the model, which your functions read from `system` and `channels`:
 # parameters: {block_length: 200}
-# nodes: {eve: [2, 3]}      # it also declares eve_x and eve_y
+# nodes: {eve: [2, 3]}      # this also creates the parameters eve_x and eve_y
 # links: {h_e: [st, eve]}
-# measures: {secrecy: "my_measures.py:secrecy"}
+# measures: {secrecy: {function: "my_measures.py:secrecy", in_outage: 0}}
 # signal_model: "my_model.py:rates"   # from (channels, system, design) to rates and powers
 
 figures:
