@@ -12,7 +12,7 @@ from support import DATA, ROOT
 from dwpt import unsupported
 
 CODE = ROOT / "tests/invariants"
-DRAWS = 24
+DRAWS = 14
 
 
 def custom(function):

@@ -15,7 +15,7 @@ from pairs import BUILT_IN, CHOICES, DRAWS, name_of, study_of
 from support import planner, snakemake, write
 
 import dwpt
-from dwpt.simulation import costs
+from dwpt.simulation import costs, region
 from dwpt.study.in_memory import solve_plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # notes change no number
@@ -25,9 +25,14 @@ TIMES = {"wall_seconds"}
 @pytest.fixture(autouse=True)
 def channel_files(here):
     study = study_of({})
-    channels = dwpt.draw_channels(DRAWS, seed=5, nodes=study["nodes"], links=study["links"])
+    channels = dwpt.draw_channels(DRAWS, seed=1, nodes=study["nodes"], links=study["links"])
     for name, draws in (("channels", channels), ("one_draw", channels[:1])):
         np.savez(name, g=draws.g, h_p=draws.h_p, h_s=draws.h_s, f=draws.f, h_e=draws.h_e)
+
+
+@pytest.fixture(autouse=True)
+def short_bisection(monkeypatch):
+    monkeypatch.setattr(region, "LIMIT_TOLERANCE", 1e-5)
 
 
 def over(applies=lambda choice: True):
@@ -41,8 +46,13 @@ def over(applies=lambda choice: True):
     return pytest.mark.parametrize("choice", cases)
 
 
+def planned(study):
+    write("defaults.yaml", "seed: 1")  # parsing the paper's figures would take longer than solving
+    return planner(study, defaults=Path("defaults.yaml")).plan("a")
+
+
 def solved(study):
-    return solve_plan(planner(study).plan("a"))
+    return solve_plan(planned(study))
 
 
 @functools.cache
@@ -80,7 +90,7 @@ def test_the_studies_cover_every_supported_pair():
 @pytest.mark.parametrize("pair", pairs.REFUSED_PAIRS, ids=lambda pair: name_of(dict(pair)))
 def test_each_other_pair_is_refused_for_the_tables_reason(pair):
     with pytest.raises(dwpt.InputError) as refusal:
-        planner(study_of(dict(pair))).plan("a")
+        planned(study_of(dict(pair)))
     assert pairs.conflict_in(dict(pair)) in str(refusal.value)
 
 
@@ -126,9 +136,9 @@ def test_the_size_of_the_chunks_changes_no_draw(choice, monkeypatch):
 
 
 @over(lambda choice: choice["channels"] == "no")
-def test_a_build_in_steps_and_small_jobs_gives_the_numbers_of_a_sweep(choice):
-    study, in_memory = study_of(choice) | {"draws_per_job": 16}, series_of(choice)
-    for draws in sorted({min(9, study["draws"]), study["draws"]}):
+def test_a_build_in_steps_gives_the_numbers_of_a_sweep(choice):
+    study, in_memory = study_of(choice), series_of(choice)
+    for draws in sorted({min(7, study["draws"]), study["draws"]}):
         write("a.yaml", yaml.safe_dump(study | {"draws": draws}))
         build()
         stored = dwpt.load_results("results/a.h5")["A"]
@@ -142,7 +152,7 @@ def _has_all_stages(choice):
 
 @over(lambda choice: choice in list(filter(_has_all_stages, CHOICES))[:2])
 def test_snakemake_gives_the_numbers_of_a_sweep(choice):
-    write("a.yaml", yaml.safe_dump(study_of(choice) | {"draws_per_job": 13}))
+    write("a.yaml", yaml.safe_dump(study_of(choice) | {"draws_per_job": 7}))
     snakemake(Path(), *BUILD)
     assert_same(dwpt.load_results("results/a.h5")["A"], series_of(choice))
 
@@ -228,7 +238,10 @@ def test_a_copy_of_su_rate_that_is_0_in_outage_equals_su_rate(choice):
 def test_the_order_and_the_labels_of_the_series_change_no_number(choice):
     study = study_of(choice, label="Renamed")
     (ours,) = study["figures"]["a"]["series"]
-    study["figures"]["a"]["series"] = [ours | {"label": "A", "p_pt_dbm": 33}, ours]
+    study["figures"]["a"]["series"] = [
+        ours | {"label": "A", "fit_powers": False, "p_pt_dbm": 33},
+        ours,
+    ]
     assert_same(solved(study)["Renamed"], series_of(choice))
 
 

@@ -21,7 +21,7 @@ ANTENNA_SECONDS = 3e-7  # to draw the channels of one antenna
 ENTRY_SECONDS = 1e-7  # to draw one entry of a user's link
 WORST_CASE_SECONDS = 2e-4  # to prove a design's worst case
 MEASURE_SECONDS = 5e-6  # also of one call of a signal model
-FITTING_CALLS = 15  # of a signal model, to fit powers
+FITTING_CALLS = 40  # of a signal model, to fit powers
 
 JOB_SECONDS = 30  # a job's start-up is then a few per cent of it
 SHARED_JOB_SECONDS = 4  # series of one scheme share a job while together they cost less

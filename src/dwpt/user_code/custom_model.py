@@ -193,11 +193,12 @@ class CustomModel:
             raise InputError(
                 f"fit_powers scales F and w, but this design has {', '.join(variables(design))}"
             )
-        with np.errstate(all="ignore"):  # the search also tries F = 0 and w = 0
+        with self.user.in_place(), np.errstate(all="ignore"):  # it also tries F = 0 and w = 0
             model = self._for_a_search(channels, system, design)
             return power_search.fitted(model, channels, system, design)
 
     def affordable(self, channels: Channels, system: System, design: Design) -> Design:
         """The designs with F and w scaled down by one factor, where they would overspend."""
         model = self._for_a_search(channels, system, design)
-        return power_search.affordable(model, channels, system, design)
+        with self.user.in_place():
+            return power_search.affordable(model, channels, system, design)

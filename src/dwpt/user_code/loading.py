@@ -67,6 +67,7 @@ class PythonFile:
         path = Path(file).absolute()
         self.folder = path.resolve().parent
         self.directory = Path.cwd()
+        self.is_running = False
         self.path = [str(self.folder)]
         self.beside = {each.stem for each in self.folder.iterdir()} | {path.stem}
         self.beside -= {*sys.stdlib_module_names, "__main__", "dwpt"}
@@ -93,6 +94,9 @@ class PythonFile:
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
         """Put its modules, path and directory in place, and afterwards take them away again."""
+        if self.is_running:
+            yield
+            return
         alike = [n for n in sys.modules if n.partition(".")[0] in self.beside or n in self.modules]
         set_aside = {name: sys.modules.pop(name) for name in alike if _origin(sys.modules[name])}
         other_modules, other_path = set(sys.modules), list(sys.path)
@@ -104,8 +108,10 @@ class PythonFile:
         other_arguments, sys.argv = sys.argv, [self.module.__file__ or ""]  # ours are not its own
         with contextlib.chdir(self.directory):
             try:
+                self.is_running = True
                 yield
             finally:
+                self.is_running = False
                 sys.argv = other_arguments
                 sys.meta_path.remove(_FromSource)
                 added = [each for each in sys.path if each not in (*other_path, *first_on_path)]
@@ -170,6 +176,10 @@ class UserFunction:
             raise InputError(f"{self.file}: {unknown('function', self.function, others)}")
         return names[self.function]
 
+    def in_place(self) -> contextlib.AbstractContextManager[None]:
+        """Keep its modules in place in this block, which saves time if it is loaded many times."""
+        return self._program.running() if self.file else contextlib.nullcontext()
+
     @contextlib.contextmanager
     def loaded(self) -> Iterator[Callable[..., Any]]:
         """The function, to be called inside this block, where its modules are in place.
@@ -177,9 +187,8 @@ class UserFunction:
         Any warning in the block is counted in the function's `history`, and is not shown.
         """
         function = self.load()
-        surroundings = self._program.running() if self.file else contextlib.nullcontext()
         counting = self.history.warnings.counting(self)
-        with guard.listening(self.sources), surroundings, refusals_stop(str(self)), counting:
+        with guard.listening(self.sources), self.in_place(), refusals_stop(str(self)), counting:
             yield function
 
     def options_for_a_call(self, options: Mapping[str, Any]) -> Mapping[str, Any]:
