@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from own_code import DESIGN, build, study
 from support import write
 
 import dwpt
+from dwpt.pipeline.stamps import failure_list
 
 FRAGILE = """
 RHO = 0.2
@@ -22,8 +24,8 @@ def lines(here):
     assert 1 < (dwpt.draw_channels(12).g[:, 0].real < 0).sum() < 12
     write("s.py", DESIGN + FRAGILE)
     build(study({"scheme": "s.py:fragile"}, draws=12))
-    (causes,) = Path().glob("results/failed/*/*.txt")
-    return causes.read_text().splitlines()
+    (solved,) = Path().glob("results/blocks/*/*.h5")
+    return failure_list(Path(), solved).read_text().splitlines()
 
 
 def test_it_begins_with_each_cause_once_in_one_line(lines):
@@ -31,6 +33,6 @@ def test_it_begins_with_each_cause_once_in_one_line(lines):
 
 
 def test_it_has_the_logged_message_and_one_traceback(lines):
-    assert "draw" in lines[2]
+    assert lines[2].startswith(f"draw {np.argmax(dwpt.draw_channels(12).g[:, 0].real < 0)} ")
     assert lines.count("Traceback (most recent call last):") == 1
     assert '    raise RuntimeError("no licence")' in lines

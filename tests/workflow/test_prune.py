@@ -95,7 +95,7 @@ def test_a_study_in_another_folder_that_shares_the_results_keeps_its_blocks(here
         version(rho)
     both = blocks()
     assert main(["prune"]) == 0
-    assert blocks() == both and len(both) == 2
+    assert blocks() == both and len(both) == 4  # each study has solved and measured one
 
 
 def test_it_judges_a_moved_study_from_anywhere(here):
