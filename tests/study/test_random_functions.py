@@ -130,7 +130,7 @@ def test_each_distinct_warning_is_one_note_with_the_series_and_a_count(recwarn):
     assert gap.endswith(f"({positive} times)")
 
 
-def test_a_warning_that_the_users_code_filters_out_is_no_note(recwarn):
+def test_a_warning_that_the_custom_code_filters_out_is_no_note(recwarn):
     def quiet(channels, system, result):
         with warnings.catch_warnings(action="ignore"):
             return np.fmax(np.log(result.su_rate), 0)

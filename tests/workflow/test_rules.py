@@ -16,7 +16,7 @@ from dwpt.pipeline.stages import SOLVING
 pytestmark = pytest.mark.usefixtures("here")
 
 
-def test_the_users_code_files_and_channels_are_among_the_inputs(here):
+def test_the_custom_code_files_and_channels_are_among_the_inputs(here):
     write("s.py", "from helper import RHO" + DESIGN)
     write("helper.py", "RHO = 0.2")
     write("m.py", "def m(channels, system, result): return result.rho")

@@ -101,7 +101,7 @@ class DrawSettings:
         return bool(self.relay_positions or self.relay_area)
 
     @property
-    def has_users_rule(self) -> bool:
+    def has_custom_selection(self) -> bool:
         """Whether a function of the user's chooses the relay."""
         return not isinstance(self.selection, str)
 

@@ -18,7 +18,7 @@ def draw_features(settings: DrawSettings, propagation: Propagation | None = None
         "relays": settings.candidates > 1,
         "relay_positions": settings.relay_positions,
         "relay_area": settings.relay_area,
-        SELECTION_RULE: settings.has_users_rule,
+        SELECTION_RULE: settings.has_custom_selection,
         "csi_error": settings.csi_error,
         "eps_coverage": settings.eps_coverage is not None,
         "sampling: deep": settings.sampling == "deep",

@@ -80,10 +80,10 @@ def _can_share_a_job(first: MissingDraws, second: MissingDraws) -> bool:
     A series whose designs come from the user's code keeps its own jobs, since that code may be far
     slower than our estimate.
     """
-    has_users_code = any(each.task.points[0].design_functions for each in (first, second))
+    has_custom_code = any(each.task.points[0].design_functions for each in (first, second))
     return (
         first.task.channels_copy == second.task.channels_copy  # None for random channels
-        and (first.task is second.task or not has_users_code)
+        and (first.task is second.task or not has_custom_code)
         and first.seconds + second.seconds <= SHARED_JOB_SECONDS
     )
 

@@ -145,7 +145,7 @@ class Job:
         """A context that raises if the user's code uses a file that the config does not list."""
         points = list(self.snakemake.params.plan.points.values())
         options, checked = {}, []
-        if (scheme := points[0].scheme.users_code) and scheme.sources:
+        if (scheme := points[0].scheme.custom_code) and scheme.sources:
             options[scheme.sources] = [point.scheme.options for point in points]
         if code.rules[-1] == "measure_block":  # `solve_block` has run the functions that design
             checked = [function.sources for function in points[0].design_functions]

@@ -38,7 +38,7 @@ class Scheme:
         return self.module is not None
 
     @property
-    def users_code(self) -> UserFunction | MatlabFile | None:
+    def custom_code(self) -> UserFunction | MatlabFile | None:
         """The user's function, in either language, or None for a built-in scheme."""
         return self.python or self.matlab
 
@@ -68,7 +68,7 @@ class Scheme:
         If a custom scheme `is_checked`, it is called again on a few draws. A batch scheme that
         mixes its draws is then refused, and a scheme that keeps state gets a note.
         """
-        if (code := self.users_code) is None:
+        if (code := self.custom_code) is None:
             module, began = clock.imported(str(self.module)), clock.wall()
             proposal = module.design(channels, system, **self.options)
             seconds = np.empty(len(proposal.failed), np.float32)

@@ -75,13 +75,15 @@ def chunk_size_and_threads(
     return max(1, min(fair_share, int(work / seconds))), threads
 
 
-def copies_of_a_design(scheme: Scheme, antennas: int, relays: int, is_seen_by_user: bool) -> int:
+def copies_of_a_design(
+    scheme: Scheme, antennas: int, relays: int, reaches_custom_code: bool
+) -> int:
     """How many times the memory of one design it takes to work on one draw.
 
     A relay that waits its turn holds under half the memory of one being solved. A measure may ask
     for the full matrix F, which our own schemes never build.
     """
-    return max(relays // 2, antennas if is_seen_by_user and scheme.built_in else 1)
+    return max(relays // 2, antennas if reaches_custom_code and scheme.built_in else 1)
 
 
 def chunks(

@@ -30,7 +30,7 @@ NO_RELAY = -1  # in the column `relay`, where a custom selection rule has ruled 
 RANK_OF_STATUS = np.argsort([OUTAGE, VIOLATED, OK, FAILED])
 
 
-def _systems_todesign_for(point: SweepPoint, position: Array) -> list[tuple[slice, System]]:
+def _systems_to_design_for(point: SweepPoint, position: Array) -> list[tuple[slice, System]]:
     """The system that the scheme designs for, in each run of draws over which it stays the same.
 
     There is usually one run. Under `eps_coverage`, the error radii follow the relay's `position`
@@ -57,7 +57,7 @@ def design_for(point: SweepPoint, chunk: Chunk, relay: RelayNumber) -> Solution:
     is_checked = chunk.is_first if scheme.batch else chunk.draws.start == 0
 
     parts = []
-    runs = _systems_todesign_for(point, candidate.position)
+    runs = _systems_to_design_for(point, candidate.position)
     for run, system in runs:
         channels = known if len(runs) == 1 else known[run]
         if not scheme.built_in:
@@ -66,7 +66,7 @@ def design_for(point: SweepPoint, chunk: Chunk, relay: RelayNumber) -> Solution:
             parts.append(run_scheme(scheme, channels, system, is_checked and run.start == 0))
 
     solution, settings = joined_solutions(parts), point.settings
-    if settings.candidates > 1 or settings.places_relays or settings.has_users_rule:
+    if settings.candidates > 1 or settings.places_relays or settings.has_custom_selection:
         solution.columns["relay"] = np.broadcast_to(relay, chunk.count).astype(np.int16)
         solution.columns["relay_x"], solution.columns["relay_y"] = candidate.position.T
     if candidate.weight is not None:
@@ -85,7 +85,7 @@ def _expected_outcome(
     model = model_of(point, chunk)
     channels, system = believed_conditions(point, chunk, relay)
     parts = []
-    runs = _systems_todesign_for(point, chunk.candidate(point, relay).position)
+    runs = _systems_to_design_for(point, chunk.candidate(point, relay).position)
     for run, designed_for in runs:
         here = channels, system
         if point.settings.eps_coverage is not None:
@@ -125,7 +125,7 @@ def _best_of_all(point: SweepPoint, chunk: Chunk) -> Solution:
 
 def _merit(point: SweepPoint, chunk: Chunk, relay: int) -> Array:
     """A candidate's merit (draws,) under the point's selection rule, built-in or custom."""
-    if not point.settings.has_users_rule:
+    if not point.settings.has_custom_selection:
         return chunk.merit(point, relay)
     return custom_merit(
         point.settings.selection,
@@ -152,7 +152,7 @@ def _without_relay(solution: Solution, draws: Array) -> Solution:
 def _design_for_selected(point: SweepPoint, chunk: Chunk) -> Solution:
     """The designs for the candidates that the point selects. A tie goes to the first."""
     settings = point.settings
-    if settings.candidates == 1 and not settings.has_users_rule:
+    if settings.candidates == 1 and not settings.has_custom_selection:
         return design_for(point, chunk, 0)
     if settings.selection == "best":
         return _best_of_all(point, chunk)

@@ -83,6 +83,6 @@ def design_given_draws(
         for part in in_order(design, chunks, threads):
             parts.append(part)
             progress(len(part.design))
-    if scheme.users_code:
-        scheme.users_code.history.warnings.reissue()
+    if scheme.custom_code:
+        scheme.custom_code.history.warnings.reissue()
     return joined_solutions(parts)

@@ -106,9 +106,9 @@ class SweepPoint:
         """The custom code that decides its designs: a scheme, a selection rule, a fading
         distribution, and a signal model if scores decide what is designed.
         """
-        rule = self.settings.selection if self.settings.has_users_rule else None
+        rule = self.settings.selection if self.settings.has_custom_selection else None
         model = self.signal_model if self.selects_by_scores else None
-        functions = self.scheme.users_code, rule, self.settings.fading, model
+        functions = self.scheme.custom_code, rule, self.settings.fading, model
         return [each for each in functions if each]
 
     @property

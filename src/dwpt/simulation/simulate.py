@@ -115,8 +115,8 @@ def chunks_of(
     """
     scheme, antennas = points[0].scheme, max(point.antennas for point in points)
     relays = max(point.settings.candidates for point in points)
-    is_seen_by_user = any(point.measures or point.signal_model for point in points)
-    copies = costs.copies_of_a_design(scheme, antennas, relays, is_seen_by_user)
+    reaches_custom_code = any(point.measures or point.signal_model for point in points)
+    copies = costs.copies_of_a_design(scheme, antennas, relays, reaches_custom_code)
     entries = max(design_entries, *(point.own.entries(point.antennas) for point in points))
     most = most or costs.CHUNK_SOLVES
     for part in costs.chunks(scheme, draws, antennas, most, threads, copies, entries):

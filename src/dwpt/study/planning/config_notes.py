@@ -29,7 +29,7 @@ def _without_effect(given: list[str], tasks: list[Task]) -> Iterator[str]:
     if not settings:
         return
     if "selection" in given:
-        if all(each.candidates == 1 and not each.has_users_rule for each in settings):
+        if all(each.candidates == 1 and not each.has_custom_selection for each in settings):
             yield "selection has no effect on one relay"
         if any(each.selection == "nearest" and not each.places_relays for each in settings):
             yield "all candidates are equally near without relay_positions or relay_area"
@@ -69,8 +69,8 @@ def _top_level_note(study: Study, figure: Plot, tasks: list[Task], key: str) -> 
     labels_by_cause = defaultdict(list)
     for series, task in zip(figure.solved, tasks, strict=True):
         first = task.points[0]
-        seeds_users_code = key == "seed" and first.functions
-        if first.channels and key in of_draws and not seeds_users_code:
+        seeds_custom_code = key == "seed" and first.functions
+        if first.channels and key in of_draws and not seeds_custom_code:
             labels_by_cause["has no effect on fixed `channels`"].append(series.name)
         elif _overrides(figure, series, key) and not _is_deliberate(study, figure, key):
             labels_by_cause["is overridden by the figure's own"].append(series.name)

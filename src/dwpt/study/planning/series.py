@@ -43,10 +43,10 @@ def _axis_options(scheme: Scheme, figure: Plot) -> tuple[str, ...]:
     """The options along a figure's axes that this scheme takes, as far as we can tell unrun."""
     taken = []
     for option in (axis.option for axis in figure.axes if axis.option):
-        if scheme.users_code is None:
+        if scheme.custom_code is None:
             if option in lookup(scheme.name).options:
                 taken.append(option)
-        elif scheme.users_code.plainly_lacks(option):
+        elif scheme.custom_code.plainly_lacks(option):
             warnings.warn(
                 f"{scheme.name} takes no option {option!r}, so it is constant", stacklevel=1
             )
@@ -125,7 +125,7 @@ def _without_links(figure: Plot, study: Study, local: Values, point: SweepPoint)
     for them. The user's measures are then left out, since any of them may ask for a link.
     """
     is_printed = figure.exact and "channels" in local
-    scheme_uses_one = point.scheme.users_code and point.uses & study.declared.links.keys()
+    scheme_uses_one = point.scheme.custom_code and point.uses & study.declared.links.keys()
     if (
         not is_printed
         or scheme_uses_one
