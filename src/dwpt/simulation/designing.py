@@ -1,12 +1,17 @@
 """Select a relay in each draw, and have the scheme design for it, at one point of a sweep.
 
 A *point* is one series at one value of its axis, and a *chunk* is a run of draws that is worked on
-at once. A study may offer several *candidate* relays in each draw. A selection rule picks one by
-its merit, except under `selection: best`, which designs for all of them and compares the results.
+at once. The relay is the secondary transmitter, ST, and a study may offer several *candidates* for
+it in each draw. A selection rule picks one by its merit, except under `selection: best`, which
+designs for all of them and compares the results.
+
+A custom scheme or selection rule sees only those custom links and parameters that its series lists
+under `uses`, which are `point.listed`.
 """
 
 import itertools
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,14 +25,15 @@ from dwpt.model.system import System
 from dwpt.simulation.chunk import FOR_SCHEME, FOR_SELECTION, Chunk, with_own_parameters
 from dwpt.simulation.conditions import believed_conditions, model_of
 from dwpt.simulation.point import SweepPoint
-from dwpt.simulation.scoring import Scoring, final_solution, run_scheme
+from dwpt.simulation.scoring import Scoring, final_solution, fixed_conditions, run_scheme
 from dwpt.user_code.custom_selection import custom_merit
 from dwpt.user_code.failures import describing_draws
 
 NO_RELAY = -1  # in the column `relay`, where a custom selection rule has ruled out every candidate
-# Under `best`, the rank of each status code, where a higher rank wins. A failure ranks highest so
-# that the whole draw fails, because the best candidate is then unknown.
-RANK_OF_STATUS = np.argsort([OUTAGE, VIOLATED, OK, FAILED])
+# Under `best`, a higher rank wins. A failure ranks highest so that the whole draw fails, because the
+# best candidate is then unknown.
+RANKS = {OUTAGE: 0, VIOLATED: 1, OK: 2, FAILED: 3}
+RANK_OF_STATUS = np.array([RANKS[code] for code in range(len(RANKS))])
 
 
 def _systems_to_design_for(point: SweepPoint, position: Array) -> list[tuple[slice, System]]:
@@ -53,7 +59,8 @@ def design_for(point: SweepPoint, chunk: Chunk, relay: RelayNumber) -> Solution:
     known = candidate.known
     if not scheme.built_in:
         known = chunk.known_channels(point, relay, point.listed, FOR_SCHEME)
-    # A batch scheme is checked in every job, and any other only in the job that has draw 0.
+    # A custom scheme is checked by extra calls. A batch scheme could mix its draws in any job, so
+    # each job checks its first chunk. For any other scheme, the chunk that has draw 0 is enough.
     is_checked = chunk.is_first if scheme.batch else chunk.draws.start == 0
 
     parts = []
@@ -87,25 +94,24 @@ def _expected_outcome(
     parts = []
     runs = _systems_to_design_for(point, chunk.candidate(point, relay).position)
     for run, designed_for in runs:
-        here = channels, system
+        conditions = channels, system
         if point.settings.eps_coverage is not None:
-            here = (
-                channels[run],
-                replace(system, eps_p=designed_for.eps_p, eps_s=designed_for.eps_s),
-            )
+            radii: dict[str, Any] = {"eps_p": designed_for.eps_p, "eps_s": designed_for.eps_s}
+            conditions = channels[run], replace(system, **radii)
         scoring = Scoring(
             model,
-            actual=lambda here=here: here,  # type: ignore[misc]
+            actual=fixed_conditions(*conditions),
             fit_powers=point.scheme.fit_powers,
             is_built_in=point.scheme.built_in,
         )
         parts.append(final_solution(designed.of_draws(run), scoring))
-    columns, design = joined_solutions(parts)
-    rate = columns["su_rate"]
-    if (is_violated := columns["status"] == VIOLATED).any():
-        nominal = model.rates(channels, replace(system, eps_p=0, eps_s=0), clipped(design))
+    expected = joined_solutions(parts)
+    status = expected.columns["status"]
+    rate = expected.columns["su_rate"]
+    if (is_violated := status == VIOLATED).any():
+        nominal = model.rates(channels, replace(system, eps_p=0, eps_s=0), clipped(expected.design))
         rate = np.where(is_violated, nominal.su_rate, rate)
-    return RANK_OF_STATUS[columns["status"]], np.nan_to_num(rate)
+    return RANK_OF_STATUS[status], np.nan_to_num(rate)
 
 
 def _best_of_all(point: SweepPoint, chunk: Chunk) -> Solution:

@@ -1,7 +1,9 @@
 """The one path from a scheme's designs to a series' final numbers.
 
-`final_solution` fits the powers, applies the signal model, and computes the custom measures. The
-workflow's two jobs, `dwpt.sweep`, `dwpt.solve` and `dwpt.score` all call it.
+`final_solution` takes three steps. With `fit_powers`, it scales the relay matrix F and the
+beamformer w to their best powers. It then applies the signal model, which gives each draw its rates
+and its status. Last, it computes the custom measures. The rules solve_block and measure_block call
+it, and so do `dwpt.sweep`, `dwpt.solve` and `dwpt.score`.
 """
 
 from collections.abc import Callable, Mapping
@@ -25,6 +27,11 @@ from dwpt.user_code.custom_measure import CustomMeasure
 Conditions = Callable[[], tuple[Channels, System]]
 
 
+def fixed_conditions(channels: Channels, system: System) -> Conditions:
+    """The conditions of channels that are already at hand."""
+    return lambda: (channels, system)
+
+
 class Scoring(NamedTuple):
     """Everything that decides the final numbers of some designs."""
 
@@ -40,17 +47,23 @@ class Scoring(NamedTuple):
 def run_scheme(
     scheme: Scheme, channels: Channels, system: System, is_checked: bool = False
 ) -> Solution:
-    """Have a scheme design for a batch of draws. `is_checked` is as for `Scheme.__call__`.
+    """Have a scheme design for a batch of draws.
+
+    If a custom scheme `is_checked`, extra calls test that it treats each draw alone.
 
     A built-in scheme guarantees the paper's constraints for the channels that it was given. So its
-    designs are verified at once by scoring them, and a design that breaks a constraint has failed.
+    designs are verified at once by scoring them, and a broken constraint is a solver failure.
     """
     designed = solution_of(scheme(channels, system, is_checked))
     if not scheme.built_in:
         return designed
-    # A scheme for perfect CSI guarantees nothing within an error radius.
+    # A scheme for perfect CSI guarantees nothing within an error radius, so there a broken
+    # constraint is only a violation.
     has_guarantee = scheme.robust or not has_error_radius(system)
-    verified = scored(designed, PAPER, channels, system, FAILED if has_guarantee else VIOLATED)
+    verified = scored(
+        designed, PAPER, channels, system, violation=FAILED if has_guarantee else VIOLATED
+    )
+    # Any later scoring replaces the status, but keeps these draws failed.
     verified.columns["failed"] = verified.columns["status"] == FAILED
     return verified
 
@@ -71,9 +84,10 @@ def _scored_as_sent(designed: Solution, scoring: Scoring) -> Solution:
 
 def final_solution(designed: Solution, scoring: Scoring) -> Solution:
     """Add to some designs their statuses, rates and powers, and the values of the measures."""
-    # Verifying a built-in scheme has computed these very scores, which for `robust` takes a proof.
-    is_as_verified = scoring.model is PAPER and not (scoring.fit_powers or scoring.believed)
-    if scoring.is_built_in and is_as_verified:
+    # `run_scheme` has already scored a built-in scheme under the paper's model. If nothing differs
+    # from that, its scores are kept, because finding the worst channel error again is slow.
+    is_plain = scoring.model is PAPER and not (scoring.fit_powers or scoring.believed)
+    if scoring.is_built_in and is_plain:
         solution = designed
     else:
         solution = _scored_as_sent(designed, scoring)

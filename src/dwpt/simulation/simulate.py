@@ -1,8 +1,9 @@
 """The loop over points and draws that the workflow's jobs and `dwpt.sweep` share.
 
-A *point* is one series at one value of its axis. A caller enters `simulating`, loads the custom
-functions of its points, cuts the draws into chunks with `chunks_of`, and gives each chunk to
-`simulate_chunk`.
+A *point* is one series at one value of its axis, and its *columns* are named arrays with one value
+per draw. A caller enters `simulating`, loads the custom functions of its points, cuts the draws
+into chunks with `chunks_of`, and gives each chunk to `simulate_chunk`. All the points of one caller
+have the same scheme.
 """
 
 import contextlib
@@ -40,7 +41,8 @@ def load_schemes(
 ) -> list[SweepPoint]:
     """Import the code that designs for these points, and return the points ready to solve.
 
-    An axis may set an option that a custom scheme turns out not to take. The points then lose it.
+    An axis may set an option that a custom scheme turns out not to take. That option is then
+    removed from the points.
     """
     first = points[0].scheme
     if first.python:
@@ -78,10 +80,11 @@ def sharing_a_design(points: Sequence[SweepPoint]) -> list[list[int]]:
 
 
 def sample_design_entries(points: Sequence[SweepPoint], draws: range, given: Given | None) -> int:
-    """The most entries that a design's own variables have in one draw, at any of these points.
+    """The most array entries that a design has in one draw, apart from F, w and ρ.
 
-    Only a call of the scheme can tell, so it designs for a few draws. That is done only if it could
-    have such variables, and there are enough draws for them to fill the memory.
+    Only a custom scheme under a custom signal model may have such further variables, and only a
+    call of the scheme shows their size. So it designs for a few draws of the first candidate relay.
+    They are the last ones, because the chunk with draw 0 would also make the scheme's extra checks.
     """
     if len(draws) <= costs.DRAWS_THAT_ALWAYS_FIT:
         return 0
@@ -110,11 +113,13 @@ def chunks_of(
 ) -> Iterator[Chunk]:
     """Cut the draws of some points of one scheme into chunks that fit in memory.
 
-    A chunk has at `most` so many draws. `design_entries` is the size of a design's own variables in
-    one draw, and `given` holds the user's channels if the draws are not random.
+    No chunk has more than `most` draws. `design_entries` comes from `sample_design_entries`, and
+    `given` holds the user's channels if the draws are not random. With several `threads`, the first
+    chunk is one draw, on which the scheme is compiled.
     """
     scheme, antennas = points[0].scheme, max(point.antennas for point in points)
     relays = max(point.settings.candidates for point in points)
+    # A custom function may ask for the full matrix F, which a built-in scheme stores in factors.
     reaches_custom_code = any(point.measures or point.signal_model for point in points)
     copies = costs.copies_of_a_design(scheme, antennas, relays, reaches_custom_code)
     entries = max(design_entries, *(point.own.entries(point.antennas) for point in points))
@@ -124,7 +129,7 @@ def chunks_of(
 
 
 def final_columns(point: SweepPoint, chunk: Chunk, designed: Solution) -> Columns:
-    """A point's columns for a chunk of draws, after fitting, scoring and measuring its designs."""
+    """A point's columns for a chunk of draws: statuses, rates, powers and custom measures."""
     return final_solution(designed, scoring_of(point, chunk, designed)).columns
 
 

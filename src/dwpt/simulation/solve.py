@@ -24,7 +24,7 @@ from dwpt.schemes.registry import SCHEMES, scheme_for
 from dwpt.schemes.scheme import Scheme
 from dwpt.simulation.given_draws import design_given_draws
 from dwpt.simulation.paper_model import PAPER
-from dwpt.simulation.scoring import Scoring, final_solution
+from dwpt.simulation.scoring import Scoring, final_solution, fixed_conditions
 from dwpt.unsupported import DEMAND_ARGUMENT, DEMAND_PER_DRAW, check_supported
 from dwpt.user_code.calling import with_default_seeds
 from dwpt.user_code.custom_model import CustomModel
@@ -101,7 +101,7 @@ def result_of(
 
     def scored(designs: Solution, signal_model: SignalModel, batch: Channels) -> Solution:
         scoring = Scoring(
-            signal_model, lambda: (batch, system), fit_powers=fits, is_built_in=is_built_in
+            signal_model, fixed_conditions(batch, system), fit_powers=fits, is_built_in=is_built_in
         )
         return final_solution(designs, scoring)
 

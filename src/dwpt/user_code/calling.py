@@ -1,12 +1,12 @@
-"""Call custom Python functions: seed them, give them copies, and check that they treat draws alone.
+"""Call custom Python functions: seed them, give them copies, and check their results.
 
 Measures, signal models, selection rules and batch schemes get many draws at once, and all four go
-through `BatchCall`. A curve or a fading distribution gets no draws of its own, and uses `call`.
+through `BatchCall`. Their result for one draw must not depend on the other draws in the call.
+A curve or a fading distribution gets no draws of its own, and uses `call`.
 """
 
 import contextlib
 import copy
-import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -59,8 +59,9 @@ def with_default_seeds(channels: Channels) -> Channels:
 class BatchCall(Generic[Output]):
     """A loaded function with its arguments, which can be called on any subset of the draws.
 
-    The function gets (channels, system), then what `third_argument` gives for the indices of the
-    draws, and then the `options`. `read` checks and converts what it returns for those channels.
+    The function gets (channels, system), any third argument, and the `options`. The third argument
+    is a measure's result, a model's design or a selection rule's position, and `third_argument`
+    gives it for the indices of some draws. `read` checks and converts what the function returns.
     """
 
     user: UserFunction
@@ -73,9 +74,9 @@ class BatchCall(Generic[Output]):
     seconds: float = 0.0  # the wall time of the last call
 
     def __call__(self, draws: Array, factor: float = 1, seed: int | None = None) -> Output:
-        """Call it on copies of these draws, with every channel multiplied by a `factor`.
+        """Call it on copies of these draws, by default with the seed of the first of them.
 
-        The seed is by default that of the first of these draws.
+        Every channel is multiplied by `factor`, which the checks use to measure rounding errors.
         """
         channels = self.channels[draws]
         if factor != 1:
@@ -98,7 +99,11 @@ class BatchCall(Generic[Output]):
         return int(seeds[draw])
 
     def attempt(self, draws: Array, factor: float = 1, seed: int | None = None) -> Output | None:
-        """An extra call, or None if it raises. A function may need a served draw, for example."""
+        """An extra call for a check, or None if it raises.
+
+        An honest function may fail on a few draws alone, for example if all of them are outages.
+        But reading a link or a file that the study does not list for it is always an error.
+        """
         try:
             return self(draws, factor, seed)
         except (UnlistedError, MemoryError):
@@ -136,7 +141,8 @@ def _check_follows_our_seed(batch: BatchCall[Columns], draw: Array) -> None:
     for seed in (1, 2):
         batch.attempt(draw, seed=seed)
         numbers.append(batch.user.history.generators.next_numbers())
-    if numbers[0].items() & numbers[1].items():
+    first, second = numbers  # the next number of each generator, by the generator's name
+    if any(second.get(name) == number for name, number in first.items()):
         raise StoppingError(
             f"{batch.user} sets a random seed, which would give every draw the same random "
             "numbers; remove that line, since dwpt seeds the generators for each draw"
@@ -160,10 +166,14 @@ def call_on_draws(
     """
     draws, history = np.arange(channels.draws) if draws is None else draws, user.history
     with user.loaded() as function:
-        stopping = _stopping_on_exceptions(user)(functools.partial(function))
+
+        def stopping(*arguments: object) -> Any:
+            with _stopping_on_exceptions(user):
+                return function(*arguments)
+
         batch = BatchCall(user, stopping, channels, system, read, third_argument)
         if not history.is_random:
-            warned = dict(history.warnings.counts)
+            warned = dict(history.warnings.counts)  # a discarded call must not add to the counts
             try:
                 return _all_at_once(batch, draws, is_checked)
             except _DrewRandomNumbers:
