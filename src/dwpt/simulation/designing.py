@@ -30,8 +30,8 @@ from dwpt.user_code.custom_selection import custom_merit
 from dwpt.user_code.failures import describing_draws
 
 NO_RELAY = -1  # in the column `relay`, where a custom selection rule has ruled out every candidate
-# Under `best`, a higher rank wins. A failure ranks highest so that the whole draw fails, because the
-# best candidate is then unknown.
+# Under `best`, a higher rank wins. A failure ranks highest so that the whole draw fails, because
+# the best candidate is then unknown.
 RANKS = {OUTAGE: 0, VIOLATED: 1, OK: 2, FAILED: 3}
 RANK_OF_STATUS = np.array([RANKS[code] for code in range(len(RANKS))])
 

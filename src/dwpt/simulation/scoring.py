@@ -87,10 +87,8 @@ def final_solution(designed: Solution, scoring: Scoring) -> Solution:
     # `run_scheme` has already scored a built-in scheme under the paper's model. If nothing differs
     # from that, its scores are kept, because finding the worst channel error again is slow.
     is_plain = scoring.model is PAPER and not (scoring.fit_powers or scoring.believed)
-    if scoring.is_built_in and is_plain:
-        solution = designed
-    else:
-        solution = _scored_as_sent(designed, scoring)
+    is_scored = scoring.is_built_in and is_plain
+    solution = designed if is_scored else _scored_as_sent(designed, scoring)
     if not scoring.measures:
         return solution
 

@@ -17,12 +17,13 @@ from dwpt.model.channels import Array
 FEW = 5  # the draws in an extra call
 # The relative differences that are allowed, so that single precision and iterative methods pass.
 NUMBER_TOLERANCE = 1e-4
-DESIGN_TOLERANCE = 1e-2  # of the norm of a variable
+DESIGN_TOLERANCE = 1e-2  # of the norm of a scheme's variable, such as a beamformer
 NUDGE = 1e-6  # a relative change of the channels that is just visible in single precision
 
 Values = Mapping[str, Array]  # by name, each (draws, ...)
 # Calls the function on the draws with these indices, with all channels multiplied by a factor.
-# It returns no values if the function raised an exception, which says nothing about mixing.
+# A batch scheme gets the same seed in every such call. If the function raises an exception, which
+# says nothing about mixing, there are no values.
 CallAgain = Callable[[Array, float], Values]
 
 
@@ -31,6 +32,19 @@ class Difference(NamedTuple):
 
     name: str
     row: int
+
+
+class Replacement(NamedTuple):
+    """What happened when some draws of a batch were replaced by copies of one that was kept."""
+
+    is_repeatable: bool  # two equal calls gave equal designs
+    changed: Difference | None  # in the designs of the draws that were kept
+    copies_differ: bool  # equal draws got different designs, which only a random scheme gives
+
+
+def _count_of(values: Values) -> int:
+    """The number of draws."""
+    return len(next(iter(values.values())))
 
 
 def _norms(values: Array) -> Array:
@@ -86,12 +100,14 @@ def _small_batches(values: Values) -> list[Array]:
     """The last few draws that have a value, and the few with the largest values.
 
     The largest ones expose a comparison with the other draws, such as `gain > np.median(gain)`.
+    The first named array decides, and NaN there marks a draw with no value, such as an outage.
     """
     first = next(iter(values.values()))
     few = min(FEW, len(first) // 2)
     has_value = np.isfinite(first).reshape(len(first), -1).all(axis=1)
     size = np.nan_to_num(first.real.astype(float)) if first.ndim == 1 else _norms(first)
-    last, largest = np.argsort(has_value, kind="stable"), np.lexsort((size, has_value))
+    last = np.argsort(has_value, kind="stable")  # both orders put the draws with a value last
+    largest = np.lexsort((size, has_value))
     return [np.sort(order[-few:]) for order in (last, largest)] if few else []
 
 
@@ -124,42 +140,48 @@ def check_independent(function: object, values: Values, call: CallAgain) -> None
         )
 
 
+def _replacement_test(values: Values, call: CallAgain) -> Replacement:
+    """Call a scheme on the draws [a b c x y z], and then on [a b c c c c]."""
+    kept = _small_batches(values)[0]
+    others = np.setdiff1d(np.arange(_count_of(values)), kept)[: len(kept)]
+    original, replaced = np.r_[kept, others], np.r_[kept, np.full(len(others), kept[-1])]
+    first, second = call(original, 1), call(replaced, 1)
+
+    abc_first, abc_second = rows_of(first, slice(len(kept))), rows_of(second, slice(len(kept)))
+    changed, is_repeatable = find_difference(abc_first, abc_second, DESIGN_TOLERANCE), True
+    if changed:
+        is_repeatable = find_difference(first, call(original, 1), DESIGN_TOLERANCE) is None
+        noise = _rounding_noise(call, original, first)
+        changed = find_difference(abc_first, abc_second, DESIGN_TOLERANCE, noise)
+
+    copies = rows_of(second, slice(len(kept) - 1, None))
+    each, the_next = rows_of(copies, slice(-1)), rows_of(copies, slice(1, None))
+    copies_differ = find_difference(each, the_next, DESIGN_TOLERANCE) is not None
+    return Replacement(is_repeatable, changed, copies_differ)
+
+
 def check_batch_scheme(scheme: object, values: Values, call: CallAgain, is_random: bool) -> bool:
     """Raise if a batch scheme that has given these `values` mixes its draws.
 
-    A random scheme's design may depend on its position in the batch. So such a scheme is called
-    twice with one seed, with some draws replaced the second time, and the other draws must keep
-    their designs. Returns False if two equal calls differ, so that nothing could be checked.
+    A deterministic scheme must give the same designs in a smaller batch. A random scheme's design
+    may depend on its position in the batch, so it must only keep its designs when other draws are
+    replaced. Returns False if two equal calls differ, so that nothing could be checked.
     """
-    mixing = None if is_random else find_mixing(values, call, DESIGN_TOLERANCE)
-    batches = _small_batches(values)
-    if not batches or not (is_random or mixing):
+    if _count_of(values) < 2:
         return True
-    kept = batches[0]
-    others = np.setdiff1d(np.arange(len(next(iter(values.values())))), kept)[: len(kept)]
-    original, replaced = np.r_[kept, others], np.r_[kept, np.full(len(others), kept[-1])]
-    first, second = call(original, 1), call(replaced, 1)
-    head = slice(len(kept))
-
-    if find_difference(rows_of(first, head), rows_of(second, head), DESIGN_TOLERANCE):
-        if find_difference(first, call(original, 1), DESIGN_TOLERANCE):
-            return False
-        noise = _rounding_noise(call, original, first)
-        changed = find_difference(
-            rows_of(first, head), rows_of(second, head), DESIGN_TOLERANCE, noise
-        )
-        mixing = changed and f"a draw's {changed.name} changes when other draws are replaced"
-    else:
-        # Copies of one draw get different designs only from a random scheme, whatever generator
-        # it uses. That explains a difference in a smaller batch.
-        copies = rows_of(second, slice(len(kept) - 1, None))
-        earlier, later = rows_of(copies, slice(-1)), rows_of(copies, slice(1, None))
-        if find_difference(earlier, later, DESIGN_TOLERANCE):
-            mixing = None
-    if mixing:
-        raise InputError(
-            f"{scheme} must treat each draw alone, but {mixing}. Look for a sum, norm or np.vdot "
-            "over all draws, or a network in training mode (call its .eval()). Or drop "
-            "`batch: true`, so that the scheme gets one draw at a time"
-        )
-    return True
+    mixing = None if is_random else find_mixing(values, call, DESIGN_TOLERANCE)
+    if not is_random and mixing is None:
+        return True
+    # A scheme that seems to mix may instead use a random generator that dwpt does not track.
+    replacement = _replacement_test(values, call)
+    if not replacement.is_repeatable:
+        return False
+    if replacement.changed:
+        mixing = f"a draw's {replacement.changed.name} changes when other draws are replaced"
+    elif is_random or replacement.copies_differ:
+        return True
+    raise InputError(
+        f"{scheme} must treat each draw alone, but {mixing}. Look for a sum, norm or np.vdot over "
+        "all draws, or a network in training mode (call its .eval()). Or drop `batch: true`, so "
+        "that the scheme gets one draw at a time"
+    )
