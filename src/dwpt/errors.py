@@ -64,7 +64,7 @@ def noting() -> Iterator[list[str]]:
 def logging_each_cause_once() -> Iterator[None]:
     """Drop from both logs each record whose `cause` has been logged before in this block.
 
-    One slip in a scheme fails every draw alike, and one message is enough.
+    One mistake in a scheme fails every draw alike, and one message is enough.
     """
     seen = set()
 

@@ -13,8 +13,8 @@ from dwpt.model.parameters import Choice, Count, Number, OrNull, Pair, parameter
 from dwpt.model.propagation import SAME_PLACE, Position, Propagation
 
 MAX_RELAYS = 256
-RULES = ("best", "nearest", "max_min", "random")
-SHARE = Number(0, 1, open_high=True)
+SELECTION_RULES = ("best", "nearest", "max_min", "random")
+FRACTION = Number(0, 1, open_high=True)
 USERS_FUNCTION = "FILE.py:FUNCTION"
 
 
@@ -72,12 +72,16 @@ class DrawSettings:
         OrNull(PositionList(2, 2)),
         "Two corners of a rectangle, in which each draw places the candidates anew.",
     )
-    selection: Any = parameter("best", NameOrFunction(RULES), "How one candidate is chosen.")
+    selection: Any = parameter(
+        "best", NameOrFunction(SELECTION_RULES), "How one candidate is chosen."
+    )
     csi_error: float = parameter(
-        0.0, SHARE, "τ², the variance of ST's error in h_p and h_s, as a share of their scattering."
+        0.0,
+        FRACTION,
+        "τ², the variance of ST's error in h_p and h_s, as a share of their scattering.",
     )
     eps_coverage: float | None = parameter(
-        None, OrNull(SHARE), "Design for the radii that hold both errors with this probability."
+        None, OrNull(FRACTION), "Design for the radii that hold both errors with this probability."
     )
     sampling: str = parameter(
         "plain", Choice(("plain", "deep")), "`deep` draws many deep fades, and weights each draw."

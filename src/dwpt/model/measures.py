@@ -13,7 +13,7 @@ ColumnReader = Callable[[str], Array]  # returns the stored column of that name,
 
 # Weighted draws never fade deeper than a chance of about 1e-35, so they miss much of any share
 # that comes near that. Below this one, only an upper bound is reported.
-SMALLEST_SHARE = 1e-30
+SMALLEST_PROBABILITY = 1e-30
 
 
 class Measure(NamedTuple):
@@ -22,7 +22,7 @@ class Measure(NamedTuple):
     label: str
     # Its value in each draw, where NaN leaves the draw out. By default, the column of its name.
     value: Callable[[ColumnReader], Array] | None = None
-    is_share: bool = False  # each value is 0 or 1, so the mean is a share of the draws
+    is_probability: bool = False  # each value is 0 or 1, so the mean is a share of the draws
     from_zero: bool = False  # a linear axis starts at 0
     maximum: float = math.inf  # no value can be higher
 
@@ -47,7 +47,9 @@ MEASURES = {
     "su_rate_served": Measure(
         "SU rate of served draws (bit/s/Hz)", _su_rate_served, from_zero=True
     ),
-    "outage": Measure("PU outage probability", _outage, is_share=True, from_zero=True, maximum=1.0),
+    "outage": Measure(
+        "PU outage probability", _outage, is_probability=True, from_zero=True, maximum=1.0
+    ),
     "pu_rate": Measure("PU rate (bit/s/Hz)"),
     "rho": Measure(r"Power split $\rho$", maximum=1.0),
     "relay_power": Measure("Relaying power (mW)"),

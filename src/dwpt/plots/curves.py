@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from dwpt.model.channels import Array
-from dwpt.model.measures import MEASURES, SMALLEST_SHARE
+from dwpt.model.measures import MEASURES, SMALLEST_PROBABILITY
 from dwpt.plots import intervals
 from dwpt.plots.appearance import Appearance, Keywords, Row, SeriesStyle
 from dwpt.plots.canvas import Canvas, LegendEntry
@@ -128,7 +128,7 @@ def _color_tells_series(bounds: Sequence[UpperLimit], styles: Sequence[Keywords]
 
 def _bound_key(bounds: Sequence[UpperLimit]) -> Line2D:
     """The legend's entry that says what the arrows below these bounds mean."""
-    if any(bound.high <= SMALLEST_SHARE for bound in bounds):
+    if any(bound.high <= SMALLEST_PROBABILITY for bound in bounds):
         return intervals.arrow_key(GREY, "Upper bound")
     return intervals.arrow_key(GREY, "None seen: 95% bound")
 

@@ -70,9 +70,9 @@ def chunk_size_and_threads(
     threads = _thread_count(threads)
     if not is_thread_safe or draws * seconds < 0.01:
         threads = 1
-    fair_share = draws if threads == 1 else math.ceil(draws / (4 * threads))
+    even_split = draws if threads == 1 else math.ceil(draws / (4 * threads))
     work = max(CHUNK_SECONDS, calls * CALL_SECONDS)
-    return max(1, min(fair_share, int(work / seconds))), threads
+    return max(1, min(even_split, int(work / seconds))), threads
 
 
 def copies_of_a_design(

@@ -16,7 +16,7 @@ from dwpt.user_code.loading import UserFunction
 LEAST_DRAWS = 30  # from which a mean power can be judged
 
 
-def _likely_slip(faded: Array, weight: Array | None) -> str | None:
+def _likely_mistake(faded: Array, weight: Array | None) -> str | None:
     """What suggests that a law's output (draws, ...) is not complex fading of mean power 1.
 
     `weight` (draws,) undoes the deep fades of `sampling: deep`.
@@ -27,11 +27,11 @@ def _likely_slip(faded: Array, weight: Array | None) -> str | None:
             "phase; multiply magnitudes by x / abs(x)"
         )
     power = np.mean(abs(faded.reshape(len(faded), -1)) ** 2, axis=1)
-    share = np.full(len(power), 1 / len(power)) if weight is None else weight / weight.sum()
-    if 1 / np.sum(share**2) < LEAST_DRAWS:
+    normalised = np.full(len(power), 1 / len(power)) if weight is None else weight / weight.sum()
+    if 1 / np.sum(normalised**2) < LEAST_DRAWS:
         return None
-    mean = share @ power
-    standard_error = np.linalg.norm(share * (power - mean))
+    mean = normalised @ power
+    standard_error = np.linalg.norm(normalised * (power - mean))
     # The margin is a factor, since a law with a heavy tail falls short of its mean in most samples.
     if mean == 0 or abs(np.log(mean)) > 0.1 + 7 * standard_error / mean:
         return f"has a mean power of {mean:.2g} and not 1, which changes the link's path loss"
@@ -63,9 +63,9 @@ class CustomFading:
             if not np.isfinite(faded).all():
                 raise InputError(f"{self.user} gives NaN or infinity for {link}")
         is_first_run = draws.start == 0 and relay == 0
-        if is_first_run and (slip := _likely_slip(faded, weight)):
+        if is_first_run and (mistake := _likely_mistake(faded, weight)):
             console.warning(
-                f"Note: fading: what {self.user} returns for {link} {slip}.",
-                extra={"cause": f"a slip in {self.user}"},
+                f"Note: fading: what {self.user} returns for {link} {mistake}.",
+                extra={"cause": f"a mistake in {self.user}"},
             )
         return faded

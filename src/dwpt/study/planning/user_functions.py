@@ -5,7 +5,7 @@ from typing import Any
 
 from dwpt.errors import at
 from dwpt.io.harvester_table import read_harvester_table
-from dwpt.model.draw_settings import RULES
+from dwpt.model.draw_settings import SELECTION_RULES
 from dwpt.schemes.registry import (
     is_file_scheme,
     lookup,
@@ -52,7 +52,7 @@ def with_files_resolved(study: Study, values: Values) -> Values:
         if isinstance(given, dict):  # a signal model with files of its own
             given, files = given["function"], given["files"]
             owner = f"its `{key}` entry"
-        if given not in (None, *RULES):
+        if given not in (None, *SELECTION_RULES):
             with at(key):
                 function = UserFunction.named(given, study.locate)
             values[key] = with_sources(study, function, files, owner)

@@ -12,7 +12,7 @@ from dwpt.study.results.per_draw import FigureResults, SeriesResults
 from dwpt.study.tables.estimate_notes import FEW_WEIGHTED, SeriesNotes
 from dwpt.study.tables.samples import PointDraws, Sample, value_range
 from dwpt.study.tables.statistics import (
-    SMALLEST_SHARE,
+    SMALLEST_PROBABILITY,
     Moments,
     StandardError,
     cdf_half_width,
@@ -28,7 +28,7 @@ def _kept_steps(proportions: Array) -> Array:
     if len(proportions) <= MOST_STEPS:
         return np.arange(len(proportions))
     smallest = min(proportions[0], 1 - proportions[-2], 0.01)
-    lower_tail = np.geomspace(max(smallest, SMALLEST_SHARE), 0.05, MOST_STEPS // 4)
+    lower_tail = np.geomspace(max(smallest, SMALLEST_PROBABILITY), 0.05, MOST_STEPS // 4)
     upper_tail = 1 - np.geomspace(max(smallest, 1e-15), 0.05, MOST_STEPS // 4)  # 1 − 1e-16 is 1
     levels = np.r_[np.linspace(0, 1, MOST_STEPS // 2), lower_tail, upper_tail]
     return np.unique(np.searchsorted(proportions, levels).clip(max=len(proportions) - 1))
@@ -127,7 +127,7 @@ def _steps(sample: Sample, notes: SeriesNotes) -> Array:
             notes.add_rough_cdf("every x")
         elif is_first_a_jump and _effective_draws(w[: counts[0]]) < FEW_WEIGHTED:
             notes.add_rough_cdf(f"x = {x[0]:g}")
-    y = np.where(proportions[kept] < SMALLEST_SHARE, 0.0, proportions[kept])
+    y = np.where(proportions[kept] < SMALLEST_PROBABILITY, 0.0, proportions[kept])
     return np.c_[x[counts[kept] - 1], y, low, high]
 
 

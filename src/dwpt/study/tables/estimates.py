@@ -18,7 +18,7 @@ from dwpt.study.tables.estimate_notes import SeriesNotes
 from dwpt.study.tables.samples import Sample, paired
 from dwpt.study.tables.statistics import (
     CONFIDENCE,
-    SMALLEST_SHARE,
+    SMALLEST_PROBABILITY,
     Interval,
     Moments,
     StandardError,
@@ -97,7 +97,7 @@ def _of_mean(sample: Sample) -> Intervals:
     # A custom measure may be negative in unseen draws, so only built-in ones are cut off at 0.
     is_cut_off = sample.measure in MEASURES or moments.max_y == 0
     # As for a proportion, weighted draws do not resolve a mean that is this far below the values.
-    resolution = SMALLEST_SHARE * moments.max_y if minimum == 0 else -math.inf
+    resolution = SMALLEST_PROBABILITY * moments.max_y if minimum == 0 else -math.inf
 
     def interval(confidence: float) -> Interval:
         """Student's interval, widened on few events, and kept within what the measure allows."""
@@ -145,7 +145,7 @@ def _of_difference(terms: Sequence[Term]) -> Intervals:
 
     if any(sample.draws.is_weighted for sample in samples):
         # The standard error is useless if a proportion is only bounded, or if they always agree.
-        if error.size == 0 or any(sample.moments.mean < SMALLEST_SHARE for sample in samples):
+        if error.size == 0 or any(sample.moments.mean < SMALLEST_PROBABILITY for sample in samples):
             return _from_separate_ends(terms)
         unlimited: Intervals = of_means
     else:

@@ -15,7 +15,7 @@ from dwpt.study.tables.estimates import Mean
 from dwpt.study.tables.quantiles import Quantile
 from dwpt.study.tables.ratios import Ratio
 from dwpt.study.tables.samples import CHUNK, PointDraws, Sample, has_values, value_range
-from dwpt.study.tables.statistics import SMALLEST_SHARE, Interval, Moments, weighted_mean
+from dwpt.study.tables.statistics import SMALLEST_PROBABILITY, Interval, Moments, weighted_mean
 from dwpt.unsupported import check_supported
 
 Quantity = Mean | Ratio | Quantile  # what one point of a series shows
@@ -69,7 +69,7 @@ def _averages(quantity: Quantity, exact: bool) -> Row:
     row["y"], row["y_low"], row["y_high"] = _estimate(quantity, exact)
     for measure in ALWAYS_AVERAGED:
         row[measure] = weighted_mean(sample.draws.chunks(measure))
-    if row["outage"] < SMALLEST_SHARE:  # weighted draws do not resolve it
+    if row["outage"] < SMALLEST_PROBABILITY:  # weighted draws do not resolve it
         row["outage"] = 0.0
     row["draws"] = sample.draws.count
     row["violated"] = sample.violated

@@ -71,7 +71,7 @@ class ValueRange(NamedTuple):
 
 def built_in_range(measure: str) -> ValueRange:
     """The range of a built-in measure."""
-    return ValueRange(0.0, MEASURES[measure].maximum, MEASURES[measure].is_share)
+    return ValueRange(0.0, MEASURES[measure].maximum, MEASURES[measure].is_probability)
 
 
 def value_range(series: SeriesResults, measure: str) -> ValueRange:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dwpt.model.channels import Array
-from dwpt.model.measures import SMALLEST_SHARE
+from dwpt.model.measures import SMALLEST_PROBABILITY
 
 CONFIDENCE = 0.95
 ENOUGH_EVENTS = 20  # an interval that rests on fewer effective events allows for unseen ones
@@ -196,17 +196,17 @@ def weighted_proportion_interval(
     """The interval of a proportion of weighted draws, of which at least one is an event.
 
     The weights have a long tail, so this is Student's interval on the log scale. A value below
-    `SMALLEST_SHARE` is given as 0, with an upper bound.
+    `SMALLEST_PROBABILITY` is given as 0, with an upper bound.
     """
     proportion = moments.mean
     if math.isnan(error.size):
-        return Interval(proportion if proportion >= SMALLEST_SHARE else 0.0, 0.0, 1.0)
+        return Interval(proportion if proportion >= SMALLEST_PROBABILITY else 0.0, 0.0, 1.0)
     log_half_width = critical_value(confidence, error.freedom) * error.size / proportion
     low = proportion * math.exp(-log_half_width)
     high = math.exp(min(math.log(proportion) + log_half_width, 0.0))
     _, low, high = with_unseen_draws(Interval(proportion, low, high), moments, minimum=0, maximum=1)
-    if proportion < SMALLEST_SHARE:
-        return Interval(0.0, 0.0, max(high, SMALLEST_SHARE))
+    if proportion < SMALLEST_PROBABILITY:
+        return Interval(0.0, 0.0, max(high, SMALLEST_PROBABILITY))
     if proportion > 0.5:  # the draws that are no event may be a few heavy ones, or none so far
         plain = proportion_interval(proportion, math.ceil(moments.effective), confidence)
         low, high = min(low, plain.low), max(high, plain.high)
