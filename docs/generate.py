@@ -243,8 +243,9 @@ def headline() -> str:
         "if every link is 3 dB stronger.** That would be so if the authors drew fading with "
         "variance 2, as we [infer](docs/reproduction.md#readings-of-the-set-up). To see it, run "
         f"`snakemake claims --config reading=variance_2 draws={stronger[0]['draws']}`.\n"
-        f"- **The last fails by our threshold.** In Fig. 3, relaying takes up to "
-        f"{last['turns_at']:.1%} of the power, and our limit for *tiny* is {paper.TINY_SHARE:.0%}."
+        "- **The last claim depends on a threshold that we chose.** The paper says that relaying "
+        f"takes a tiny part of the power in Fig. 3. It takes up to {last['turns_at']:.1%}, and we "
+        f"count at most {paper.TINY_SHARE:.0%} as tiny."
     )
 
 
@@ -263,8 +264,8 @@ def proved() -> str:
             findings[proof_summary.OPTIMUM],
             findings[proof_summary.CONSTRAINTS],
             findings[proof_summary.ROBUST_OUTAGE],
-            "Still unproved are the results of `zf`, and the optimality of the robust designs "
-            "outside a [sample](docs/proofs.md).",
+            "These counts do not include the zero-forcing scheme, which has no proofs. The robust "
+            "designs are proved optimal only for a [sample](docs/proofs.md).",
         ]
     )
 

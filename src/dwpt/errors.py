@@ -1,4 +1,4 @@
-"""The error that bad input raises, the wording that its messages share, and the loggers."""
+"""The errors for bad input, helpers that word their messages, and the two loggers."""
 
 import contextlib
 import difflib

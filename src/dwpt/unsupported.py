@@ -10,8 +10,8 @@ from typing import NamedTuple
 from dwpt.errors import InputError
 
 # Features that are not a single key of a study.
-DESIGN_RADIUS = "a radius from eps_coverage or assume"
-BEST_WITHIN_RADIUS = "selection: best with a radius from eps_coverage or assume"
+DESIGN_RADIUS = "an error radius set by `eps_coverage` or `assume`"
+BEST_WITHIN_RADIUS = f"`selection: best` with {DESIGN_RADIUS}"
 ROBUST_WITHOUT_RADIUS = "a robust scheme that has no radius"
 DEMAND_PER_DRAW = "a min_pu_rate for each draw"
 DEMAND_ARGUMENT = "the min_pu_rate argument of solve"
@@ -194,7 +194,7 @@ def as_markdown() -> str:
     def cell(features: tuple[str, ...]) -> str:
         is_phrase = (len(each.replace(": ", ":").split()) > 1 for each in features)
         pairs = zip(features, is_phrase, strict=True)
-        return ", ".join(each if phrase else f"`{each}`" for each, phrase in pairs)
+        return "; ".join(each if phrase else f"`{each}`" for each, phrase in pairs)
 
     rows = [
         f"| {cell(features)} | {cell(others)} | {reason} |"

@@ -105,6 +105,6 @@ def package_digest(*modules: str) -> str:
 
 @functools.cache
 def script_digest(rule: str, *modules: str) -> str:
-    """The hash of a rule's script, of all that it imports, and of further `modules` of ours."""
+    """The hash of a rule's script, of all that it imports, and of further dwpt `modules`."""
     own, imports = _parse_ours((WORKFLOW / f"scripts/{rule}.py").read_bytes())
     return fingerprint([own, package_digest(*imports, *modules)])

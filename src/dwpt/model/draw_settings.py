@@ -1,6 +1,6 @@
-"""How each draw is made: which relays it offers, how well ST knows them, and how it is sampled.
+"""The config keys that decide how each draw is made: its candidate relays, errors and sampling.
 
-The paper has one relay, known exactly, in plain draws. All else here is ours.
+The paper has one relay, perfect CSI and plain sampling, which are the defaults here.
 """
 
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ USERS_FUNCTION = "FILE.py:FUNCTION"
 
 @dataclass(frozen=True)
 class PositionList:
-    """The reader of a list of positions, which has from `least` to `most` of them."""
+    """The validator of a list of positions, which has from `least` to `most` of them."""
 
     least: int
     most: int
@@ -39,7 +39,7 @@ class PositionList:
 
 @dataclass(frozen=True)
 class NameOrFunction:
-    """The reader of one of our `names`, or of a function of the user's."""
+    """The validator of one of the built-in `names`, or of a custom function."""
 
     names: tuple[str, ...] = ()
 
@@ -78,7 +78,7 @@ class DrawSettings:
     csi_error: float = parameter(
         0.0,
         FRACTION,
-        "τ², the variance of ST's error in h_p and h_s, as a share of their scattering.",
+        "τ², the variance of ST's error in h_p and h_s, relative to their scattered power.",
     )
     eps_coverage: float | None = parameter(
         None, OrNull(FRACTION), "Design for the radii that hold both errors with this probability."
@@ -89,7 +89,7 @@ class DrawSettings:
     fading: Any = parameter(
         None,
         OrNull(NameOrFunction()),
-        "A fading law of your own, from (x, link, parameters) to a new x.",
+        "A custom fading function, from (x, link, parameters) to a new x.",
     )
 
     @property

@@ -11,8 +11,8 @@ from dwpt.model.columns import OK
 
 ColumnReader = Callable[[str], Array]  # returns the stored column of that name, as (draws,)
 
-# Weighted draws never fade deeper than a chance of about 1e-35, so they miss much of any share
-# that comes near that. Below this one, only an upper bound is reported.
+# Weighted draws never fade deeper than a probability of about 1e-35, so they underestimate any
+# probability near that. Below this one, only an upper bound is reported.
 SMALLEST_PROBABILITY = 1e-30
 
 
@@ -22,7 +22,7 @@ class Measure(NamedTuple):
     label: str
     # Its value in each draw, where NaN leaves the draw out. By default, the column of its name.
     value: Callable[[ColumnReader], Array] | None = None
-    is_probability: bool = False  # each value is 0 or 1, so the mean is a share of the draws
+    is_probability: bool = False  # each value is 0 or 1, so the mean is a probability
     from_zero: bool = False  # a linear axis starts at 0
     maximum: float = math.inf  # no value can be higher
 

@@ -1,4 +1,8 @@
-"""What a study adds to the paper's model: parameters, nodes and links under the user's names."""
+"""The parameters, nodes and links that a study adds to the paper's model.
+
+A custom scheme may see only those that its series lists under `uses`. The dicts here raise an error
+if it asks for any other.
+"""
 
 import contextlib
 import math

@@ -1,4 +1,4 @@
-"""A signal model is what turns a design into rates and powers. The paper's is one such model."""
+"""The interface of a signal model, which turns designs into rates and powers."""
 
 from collections.abc import Mapping
 from types import MappingProxyType

@@ -132,7 +132,7 @@ class System:
     protocol: str = parameter(
         "power_splitting",
         Choice(("power_splitting", "time_switching")),
-        "How ST shares what it receives.",
+        "How ST divides what it receives between information and energy.",
     )
     fixed_rho: float | None = parameter(
         None, OrNull(Number(0, 1)), "The split ρ. Unset, each scheme chooses."

@@ -60,7 +60,7 @@ class BlockCode:
 
 
 def our_digest(rules: tuple[str, ...], modules: tuple[str, ...]) -> str:
-    """The hash of the scripts of some rules, and of some further modules of ours."""
+    """The hash of the scripts of some rules, and of some further modules of dwpt."""
     return fingerprint([script_digest(rule, *modules) for rule in rules])
 
 

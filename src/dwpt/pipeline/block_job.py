@@ -1,4 +1,4 @@
-"""What a job that solves or measures a block is told, and the points that it then works on."""
+"""The plan of a job that makes one block, which is a file of results for some points and draws."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence

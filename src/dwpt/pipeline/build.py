@@ -4,9 +4,10 @@ The functions in rule_inputs/ ask a `Build` for what Snakemake's rules need. It 
 answer when it is first asked, and remembers it. It only reads files, and runs none of the user's
 code.
 
-A figure's results are made in two stages, SOLVING and MEASURING. Each job of a stage writes one
-*block*: a file with the results for a range of channel draws, at some points of a sweep. A last job
-collects the figure's blocks into results/NAME.h5.
+A figure has a `Task` for each series (curve), with a *point* for each value of its axis. Its
+results are made in two stages: SOLVING runs the schemes, and MEASURING scores their designs. Each
+job of a stage writes one *block*: a file with the results for a range of channel draws, at some
+points. A last job collects the figure's blocks into results/NAME.h5.
 
 A *cache key* is a hash of everything that an output depends on. Each output has a *stamp*, which
 records the cache key that the output was made with. The output is current if the two keys agree.
@@ -47,6 +48,19 @@ def _block_stores(root: Path, forced_rules: Collection[str]) -> dict[Stage, Bloc
     generation = new_generation(folders) if forced_rules else 0
     solving = BlockStore(SOLVING, root, generation if "solve_block" in forced_rules else 0)
     return {SOLVING: solving, MEASURING: BlockStore(MEASURING, root, generation, designs=solving)}
+
+
+def _stored_contents(task: Task) -> dict[str, object]:
+    """Plain values that decide what the results file holds for one series."""
+    return {
+        "points": [point.key for point in task.points],  # all that decides each draw's numbers
+        "draws": task.draws,
+        "axis values": task.coordinates,
+        "options": task.scheme.options,
+        # These two only add columns, so the keys of the points leave them out.
+        "relays": [point.settings.relays for point in task.points],
+        "reported numbers": task.points[0].reported,  # the same at every point
+    }
 
 
 class Build:
@@ -149,13 +163,7 @@ class Build:
         """The cache key of results/NAME.h5. It does not depend on the size of the jobs."""
         if name not in self._results_keys:
             plan = self.plan(name)
-            series = [
-                [
-                    [(point.key, point.settings.relays) for point in task.points],
-                    [task.draws, task.coordinates, task.points[0].reported, task.scheme.options],
-                ]
-                for task in plan.tasks
-            ]
+            series = [_stored_contents(task) for task in plan.tasks]
             # The name of a block's folder is a hash of the code that makes the block.
             versions = [
                 (location.folder.name, location.generation)

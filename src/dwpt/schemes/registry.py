@@ -1,4 +1,4 @@
-"""The built-in schemes with their traits, and the way from a name or a file to a `Scheme`.
+"""List the built-in schemes, and turn a scheme's name, file or function into a `Scheme`.
 
 Nothing here compiles or runs a scheme.
 """

@@ -1,1 +1,1 @@
-"""Simulation: draw channels, select a relay, design, score, and measure."""
+"""Compute a series' numbers: draw channels, select a relay, run the scheme, score and measure."""

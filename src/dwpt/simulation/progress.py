@@ -1,4 +1,4 @@
-"""The progress bar of work in memory."""
+"""The progress bar that `dwpt.sweep` and `dwpt solve` show."""
 
 import warnings
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""A fading law of the user's: how it is called, and what it must return."""
+"""Call a custom fading function, and check what it returns."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +17,7 @@ LEAST_DRAWS = 30  # from which a mean power can be judged
 
 
 def _likely_mistake(faded: Array, weight: Array | None) -> str | None:
-    """What suggests that a law's output (draws, ...) is not complex fading of mean power 1.
+    """Any sign that a function's output (draws, ...) is not complex fading of mean power 1.
 
     `weight` (draws,) undoes the deep fades of `sampling: deep`.
     """
@@ -32,7 +32,7 @@ def _likely_mistake(faded: Array, weight: Array | None) -> str | None:
         return None
     mean = normalised @ power
     standard_error = np.linalg.norm(normalised * (power - mean))
-    # The margin is a factor, since a law with a heavy tail falls short of its mean in most samples.
+    # The margin is a factor, since most samples of a heavy-tailed distribution fall below its mean.
     if mean == 0 or abs(np.log(mean)) > 0.1 + 7 * standard_error / mean:
         return f"has a mean power of {mean:.2g} and not 1, which changes the link's path loss"
     return None

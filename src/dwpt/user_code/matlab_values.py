@@ -1,4 +1,4 @@
-"""Values on their way to MATLAB and back, as MAT files carry them."""
+"""Convert values between Python and MATLAB, in the forms that MAT files can hold."""
 
 import contextlib
 import re

@@ -26,7 +26,7 @@ def _complex_entries(link: str, values: Any) -> Any:
 
 
 class TableSource:
-    """The reader of `harvester_table`: rows, or a file's name, which planning will look for."""
+    """The validator of `harvester_table`: rows, or a file's name, which planning will look for."""
 
     def __str__(self) -> str:
         return "a [file](files.md#harvester-tables)"
@@ -36,7 +36,7 @@ class TableSource:
 
 
 class ChannelSource:
-    """The reader of `channels`: a file's name, or inline values, which become `Channels`."""
+    """The validator of `channels`: a file's name, or inline values, which become `Channels`."""
 
     def __str__(self) -> str:
         return "a file, or lists `g`, `h_p` and `h_s`"
@@ -64,7 +64,7 @@ class ChannelSource:
 
 
 class NameList:
-    """The reader of one name, or of a list of names."""
+    """The validator of one name, or of a list of names."""
 
     def __str__(self) -> str:
         return "a list of names"
@@ -77,7 +77,7 @@ class NameList:
 
 
 class FileList:
-    """The reader of one file's name, or of a list of them."""
+    """The validator of one file's name, or of a list of them."""
 
     def __str__(self) -> str:
         return "a list of files"
@@ -90,7 +90,7 @@ class FileList:
 
 
 class ModelSource:
-    """The reader of `signal_model`: a function, or {function, files} if it has its own files."""
+    """The validator of `signal_model`: a function, or {function, files} if it has its own files."""
 
     def __str__(self) -> str:
         return f"{NameOrFunction()}, or that as `function`, with `files`"
@@ -128,8 +128,8 @@ STUDY = {
     ),
     "uses": Parameter(
         OrNull(NameList()),
-        "Those of your parameters, nodes and links that a scheme, a rule or a fading law may see. "
-        "Under `sampling: deep`, these links get deep fades.",
+        "The custom parameters, nodes and links that a scheme, a selection rule or a fading "
+        "function may see. Under `sampling: deep`, these links get deep fades.",
     ),
     "estimated": Parameter(
         OrNull(NameList()),
@@ -138,7 +138,7 @@ STUDY = {
     ),
     "files": Parameter(
         OrNull(FileList()),
-        "The files, folders and patterns that a series' own functions read.",
+        "The files, folders and patterns that your custom functions read.",
     ),
     "draws_per_job": Parameter(
         OrNull(Count(1, MAX_DRAWS)),

@@ -1,1 +1,1 @@
-"""Planning: from a config entry to the points that must be simulated. It only reads."""
+"""Turn a figure's config entry into the points that must be simulated. This only reads files."""

@@ -1,4 +1,4 @@
-"""Notes on values that the user set, and that have no effect or not the one they expect."""
+"""Find the values in a config that have no effect, or probably not the intended one."""
 
 import math
 import warnings
@@ -36,7 +36,7 @@ def _without_effect(given: list[str], tasks: list[Task]) -> Iterator[str]:
     if "estimated" in given and not any(each.csi_error for each in settings):
         yield "estimated has no effect without csi_error"
     if "eps_coverage" in given and all(each.eps_coverage is None for each in settings):
-        yield "eps_coverage has no effect without csi_error, and `robust` or a scheme of yours"
+        yield "eps_coverage has no effect without csi_error, and `robust` or a custom scheme"
     if all(each.places_relays for each in settings):
         for key in ("st_position", "st_ratio", "st_x", "st_y"):
             if key in given:
@@ -134,7 +134,7 @@ def _sent_and_received(point: SweepPoint) -> tuple[float, float]:
     Of several candidates, the one that receives most counts. An area counts by its centre.
     """
     model, settings, system = point.propagation, point.settings, point.system
-    assert model, "given channels have no path loss of ours"
+    assert model, "given channels have no path-loss model"
     places = (settings.relay_positions or (model.st_position,))[: settings.candidates]
     if settings.relay_area:
         places = (tuple(np.mean(settings.relay_area, axis=0)),)
@@ -206,7 +206,7 @@ def note_scales(task: Task, given: Given | None) -> None:
         known = point.assumed or point.system
         if not (point.system.harvester == "table" or known.eps_p or known.eps_s):
             continue
-        plain = replace(point.settings, sampling="plain", fading=None)  # planning runs no law
+        plain = replace(point.settings, sampling="plain", fading=None)  # it runs no custom code
         channels = chunk.candidate(replace(point, settings=plain)).true
         if found := beyond_the_table(channels, point.system):
             outside.append(found)

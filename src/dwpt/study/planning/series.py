@@ -1,4 +1,7 @@
-"""From a series' config entry to its task. It only reads, and runs none of the user's code."""
+"""Plan one series: turn its config entry into the points to simulate, and check them.
+
+Planning only reads files, and runs none of the user's code.
+"""
 
 import functools
 import itertools

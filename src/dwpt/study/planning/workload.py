@@ -1,4 +1,4 @@
-"""What a point costs in time and disk space, roughly. It sizes jobs, and changes no number."""
+"""Estimate the time and the disk space of a point, to choose the size of jobs."""
 
 from dataclasses import replace
 
