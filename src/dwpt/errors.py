@@ -22,7 +22,11 @@ class UnlistedError(StoppingError):
     """A user's function took something that `uses` or `files` does not list."""
 
 
-class LackingError(InputError, AttributeError):
+class FunctionError(InputError):
+    """A custom function raised an exception."""
+
+
+class LackingError(FunctionError, AttributeError):
     """A design was asked for a variable that it does not have."""
 
 

@@ -98,3 +98,45 @@ def test_a_reported_boolean_that_is_never_true_has_an_upper_bound(source, chunk,
     }
     table = dwpt.sweep("seed", [1], keys[source], measures={"flag": {}}, y="flag").table()
     assert table["y_high"] == pytest.approx(0.0076, abs=5e-5)
+
+
+def test_fit_powers_passes_over_trial_powers_at_which_a_formula_breaks_down():
+    def short_blocks(channels, system, design):
+        e = dwpt.evaluate(channels, system, design)
+        penalty = 3 * np.sqrt((1 - (1 + e.su_sinr) ** -2) / 2000)
+        return {"su_rate": e.su_rate - penalty, "sinr_db": 10 * np.log10(e.su_sinr)}
+
+    keys = {"signal_model": short_blocks, "measures": {"sinr_db": {}}, "min_pu_rate": 1}
+    series = [{"label": "Given"}, {"label": "Fitted", "fit_powers": True}]
+    given, fitted = dwpt.sweep("p_dest_dbm", [40], series, draws=50, **keys).values()
+    np.testing.assert_allclose(fitted.su_rate, given.su_rate, rtol=1e-5)
+
+
+def test_a_scheme_may_fit_its_powers_under_the_studys_model_with_its_listed_entries():
+    model = returning(su_rate="su_rate", leak="relay_power")
+
+    def fitting(channels, system):
+        return dwpt.fit_powers(channels, system, matched(channels, system), signal_model=model)
+
+    keys = {"signal_model": model, "measures": {"leak": {}}, "min_pu_rate": 0.5, "draws": 5}
+    (series,) = dwpt.sweep("seed", [1], fitting, **keys).values()
+    assert (series.status == "ok").all()
+
+
+def test_a_random_measure_with_in_outage_gets_only_served_draws():
+    def of_served(channels, system, result):
+        return np.random.default_rng().random(channels[result.status == "ok"].draws)
+
+    (series,) = dwpt.sweep(
+        "seed", [1], measures={"m": {"function": of_served, "in_outage": 0}}
+    ).values()
+    np.testing.assert_array_equal(series.m > 0, series.status == "ok")
+
+
+@pytest.mark.filterwarnings("ignore:.*no design")
+def test_a_reported_boolean_reaches_a_measure_in_double_precision():
+    measures = {"m": lambda c, s, result: result.reported["flag"] * 1e-50}
+    series = dwpt.sweep(
+        "seed", [1], lambda c, s: (None, {"flag": True}), measures=measures, draws=2
+    )
+    assert (next(iter(series.values())).m == 1e-50).all()

@@ -71,11 +71,44 @@ def by_batch_size(channels, system):
     return outer(channels), channels.h_s, 0.2 + 0.5 / np.sqrt(channels.draws)
 
 
-@pytest.mark.parametrize(
-    "scheme",
-    [vdot_over_all_draws, network(True), network(True, drops_out=True), by_batch_size],
-    ids=["vdot", "batch normalisation", "with dropout too", "batch size"],
-)
+def running_total(channels, system):
+    level = np.cumsum(norm(channels.g, axis=1) ** 2)
+    return outer(channels), channels.h_s, 0.9 - 0.8 * np.exp(-level / 5)
+
+
+def outdated_csi(channels, system):
+    return outer(channels), np.roll(channels.h_s, 1, axis=0), 0.3
+
+
+def by_the_maximum(channels, system):
+    gain = norm(channels.g, axis=1)
+    return outer(channels), channels.h_s, 0.6 * gain / gain.max()
+
+
+def random_where_strong(channels, system):
+    is_strong, w = norm(channels.g, axis=1) > 0.4, channels.h_s.copy()
+    real, imaginary = np.random.default_rng().normal(size=(2, is_strong.sum(), 4))
+    w[is_strong] += 0.1 * (real + 1j * imaginary)
+    return outer(channels), w, 0.3
+
+
+def best_of_random_splits(channels, system):
+    splits = np.random.default_rng(0).choice([0.1, 0.3, 0.5, 0.7], (channels.draws, 6))
+    return outer(channels), channels.h_s, splits.max(axis=1)
+
+
+MIXING = {
+    "vdot": vdot_over_all_draws,
+    "batch normalisation": network(True),
+    "with dropout too": network(True, drops_out=True),
+    "batch size": by_batch_size,
+    "running total": running_total,
+    "outdated CSI": outdated_csi,
+    "maximum": by_the_maximum,
+}
+
+
+@pytest.mark.parametrize("scheme", MIXING.values(), ids=MIXING)
 def test_a_batch_scheme_that_mixes_draws_is_refused(scheme):
     with pytest.raises(dwpt.InputError, match=f"{MIXES}.*drop `batch: true`"):
         run_batch(scheme)
@@ -90,12 +123,37 @@ def test_a_batch_scheme_that_mixes_draws_is_refused(scheme):
         random_start(lambda: np.random.default_rng()),
         random_start(lambda: np.random.default_rng(0)),
         random_start(lambda: np.random),
+        random_start(lambda: np.random.RandomState(0)),
+        random_where_strong,
+        best_of_random_splits,
     ],
-    ids=["float32", "dropout", "iteration", "random start", "own seed", "global generator"],
 )
 def test_an_honest_batch_scheme_passes_without_a_note(scheme, recwarn):
     assert "ok" in run_batch(scheme).status
     assert not recwarn
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-5])
+@pytest.mark.parametrize("is_random", [False, True])
+def test_an_iteration_on_a_flat_objective_that_stops_for_all_draws_passes(tolerance, is_random):
+    def alternating(c, system):
+        A, gain = c.H * c.t[:, None, :], 0
+        theta = np.exp(6j * np.random.default_rng().random(c.t.shape)) if is_random else c.t * 0 + 1
+        while True:
+            g = c.g + np.einsum("dmn,dn->dm", A, theta)
+            theta = np.exp(-1j * np.angle(np.einsum("dm,dmn->dn", g.conj(), A)))
+            gain, earlier = norm(g, axis=1) ** 2, gain
+            if np.all(abs(gain - earlier) < tolerance * gain):
+                return dwpt.solve(c.with_links(g=g), system).with_variables(theta=theta)
+
+    def model(c, system, design):
+        g = c.g + np.einsum("dmn,dn->dm", c.H, design.theta * c.t)
+        return dwpt.evaluate(c.with_links(g=g), system, design)
+
+    series = {"scheme": alternating, "batch": True, "uses": ["t", "H"], "signal_model": model}
+    keys = {"nodes": {"ris": {"position": [-3, 3], "antennas": 8}}, "draws": 200}
+    keys["links"] = {"t": ["pt", "ris"], "H": ["st", "ris"]}
+    assert (dwpt.sweep("ris_antennas", [8, 32, 64], series, **keys).table()["y"] > 2).all()
 
 
 def test_a_random_batch_scheme_stays_batched():

@@ -150,3 +150,54 @@ def test_designs_of_the_largest_size_are_worked_on_a_few_draws_at_a_time(batch):
     series = {"scheme": large, "batch": batch}
     dwpt.sweep("seed", [1], series, signal_model=model, draws=100)
     assert max(sizes) <= costs.BATCH_ENTRIES
+
+
+def normalising(c, s, design):
+    np.linalg.inv(np.einsum("dm,dm->d", design.v.conj(), design.v)[:, None, None])
+    return decoding(c, s, design)
+
+
+def test_a_model_that_cannot_take_zeros_gives_outages_if_pr_hears_only_st():
+    keys = {"nodes": {"ris": [2, 3]}, "links": {"t": ["pt", "ris"]}, "destination_aided": False}
+    found, expected = (decoded(model=each, **keys)["A"] for each in (normalising, decoding))
+    assert "outage" in expected.status
+    np.testing.assert_array_equal(found.status, expected.status)
+
+
+def test_a_model_that_cannot_take_zeros_is_stopped_beside_a_direct_link():
+    with pytest.raises(dwpt.InputError, match=r"Singular matrix.*must accept a design of zeros"):
+        decoded(model=normalising, **DIRECT)
+
+
+def test_a_direct_path_that_is_no_link_gives_no_false_outage():
+    def constant_path(c, s, design):
+        rates = decoding(c, s, design)
+        return rates | {"pu_rate": np.log2(2 ** rates["pu_rate"] + 10)}
+
+    series = {"scheme": zero_forcing, "signal_model": constant_path}
+    with pytest.raises(dwpt.InputError, match=r"could not score 50 draws.*hasattr"):
+        dwpt.sweep("p_pt_dbm", [10, 28], series, draws=50, destination_aided=False)
+
+
+def test_an_entry_needs_in_outage_if_the_model_could_not_score_a_silent_draw(monkeypatch):
+    def with_sum(c, s, design):
+        rates = decoding(c, s, design)
+        return rates | {"total": rates["pu_rate"] + rates["su_rate"]}
+
+    monkeypatch.setattr(costs, "CHUNK_SOLVES", 1)
+    keys = {"measures": {"total": {}}, "y": "total", "destination_aided": False, "draws": 9}
+    with pytest.raises(dwpt.InputError, match="in_outage"):
+        decoded(model=with_sum, **keys)
+
+
+def test_an_integer_variable_stays_an_integer_in_the_served_draws():
+    def with_index(c, s):
+        return (design := zero_forcing(c, s)) and design | {"k": 2}
+
+    def picked(c, s, result):
+        return abs(c.g[np.arange(len(c)), result.design.k])
+
+    measures = {"m": {"function": picked, "in_outage": 0}}
+    with pytest.warns(UserWarning, match="does not read the design's k"):
+        series = decoded(scheme=with_index, measures=measures, **DIRECT)["A"]
+    np.testing.assert_array_equal(series.m > 0, series.status == "ok")

@@ -31,6 +31,7 @@ BOOKKEEPING = {
     "dwpt.unsupported",
     "dwpt.model.features",
     "dwpt.user_code.independence",
+    "dwpt.user_code.batch_independence",
     "dwpt.user_code.warning_counts",
     "dwpt.user_code.dependencies.guard",
     "dwpt.cache.hashes",

@@ -150,17 +150,11 @@ def silence(like: Design) -> Design:
 
 
 def silenced(design: Design, draws: Array) -> Design:
-    """A design whose variables have the values of `silence` in the marked `draws`.
-
-    Those draws still count as having no design.
-    """
+    """A design that is replaced by `silence` in the marked `draws`."""
     if not draws.any():
         return design
-    # Integers and booleans become floats, which can be NaN in the other draws without a design.
-    whole_numbers = [n for n in variables(design) if design._arrays[n].dtype.kind in "bi"]
-    design = changed(design, **{name: design[name] for name in whole_numbers})
-    values = dict.fromkeys([*variables(design), BASIS], 0.0) | {"rho": 1.0}
-    return filled(design, draws, **values)
+    quiet = silence(design[:1])._arrays
+    return Design({n: np.where(by_draw(draws, x), quiet[n], x) for n, x in design._arrays.items()})
 
 
 def expanded(design: Design) -> Design:

@@ -168,7 +168,7 @@ def as_result(solution: Solution, is_single: bool = False) -> Result:
     for column, values in columns.items():
         if column.startswith((FROM_SCHEME, FROM_MODEL)):
             name = column.partition(": ")[2]
-            reported[name] = values[0] if is_single else values
+            reported[name] = float(values[0]) if is_single else values.astype(float, copy=False)
     if is_single:
         numbers = {name: values.item() for name, values in numbers.items()}
     return Result(**numbers, design=Design(arrays_of(design), is_single), reported=reported)

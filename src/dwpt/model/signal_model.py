@@ -18,7 +18,7 @@ class Rates(NamedTuple):
     spent_power: Array
     harvested_power: Array
     feasible: Array | bool = True  # it meets any constraint beyond the demand and the budget
-    proved: Array | bool = True  # a worst case may not be
+    proved: Array | bool = True  # a worst case may not be, nor the outage of a silent ST
     reported: Mapping[str, Array] = MappingProxyType({})  # further numbers, by name
 
 

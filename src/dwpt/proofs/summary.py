@@ -53,7 +53,9 @@ def findings(rows: Sequence[Row]) -> dict[str, str]:
     templates = {
         OPTIMUM: "With perfect CSI, {} results are proved optimal.",
         CONSTRAINTS: "With CSI errors, {} robust designs are proved safe at every error.",
-        ROBUST_OUTAGE: "In {} draws where the robust scheme finds no design, it is proved that none exists.",
+        ROBUST_OUTAGE: (
+            "In {} draws where the robust scheme finds no design, it is proved that none exists."
+        ),
         ROBUST_OPTIMUM: "In a sample, {} robust designs are proved optimal.",
     }
     sentences = {}

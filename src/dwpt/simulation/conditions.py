@@ -25,13 +25,13 @@ def model_of(point: SweepPoint, chunk: Chunk) -> SignalModel:
     """The point's signal model: the paper's, or the custom one."""
     if point.signal_model is None:
         return PAPER
-    every_link_ends_at_st = all("st" in ends for ends in point.own.links.values())
-    needs_silent_values = any(point.in_outage.get(name) == "keep" for name in point.reported)
     return CustomModel(
         point.signal_model,
         listed=[*point.reported, *point.measures],
         is_checked=chunk.is_first,
-        silence_is_outage=every_link_ends_at_st and not needs_silent_values,
+        has_other_path_to_pr=any(
+            "pr" in ends and "st" not in ends for ends in point.own.links.values()
+        ),
     )
 
 

@@ -30,7 +30,7 @@ from dwpt.user_code.calling import with_default_seeds
 from dwpt.user_code.custom_model import CustomModel
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.returned_designs import proposal_of
-from dwpt.user_code.seeding import borrowed_generators
+from dwpt.user_code.seeding import are_borrowed, borrowed_generators
 
 # A signal model as a user gives it: a function, "FILE.py:FUNCTION", or None for the paper's.
 GivenModel = Callable[..., Any] | str | None
@@ -79,7 +79,9 @@ def _model_by_chunk(
 ) -> Iterator[Iterator[tuple[SignalModel, slice, Channels]]]:
     """Cut the draws into chunks, each with the custom model and with its seeded channels."""
     # The ends of custom links are unknown here, so any such link might reach PR while ST is silent.
-    model = CustomModel(function, silence_is_outage=not channels.own_links)
+    # If a study's scheme is the caller, the study checks the model's entries against `measures`.
+    listed = None if are_borrowed() else ()
+    model = CustomModel(function, listed, has_other_path_to_pr=bool(channels.own_links))
     seeded = with_default_seeds(channels)
     with borrowed_generators():
         yield (

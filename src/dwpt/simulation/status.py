@@ -84,7 +84,8 @@ def _silent_columns(rates: Rates, system: System) -> Columns:
         spent_power=zero,
         harvested_power=zero + np.nan,
     )
-    return _columns(np.where(is_served, OK, OUTAGE).astype(np.uint8), rates, rho=np.nan)
+    columns = _columns(np.where(is_served, OK, OUTAGE).astype(np.uint8), rates, rho=np.nan)
+    return columns if rates.proved else columns | {"assumed_outage": ~is_served}
 
 
 def scored(

@@ -101,6 +101,7 @@ def sweep(
         with the keys of a study's series, such as `label`, `scheme`, `options` and any parameter.
     threads : int, optional
         The number of threads for built-in schemes. The default is DWPT_THREADS, or else all cores.
+        Ctrl-C waits for the running threads, which can take several seconds in a large sweep.
     y : str, optional
         The measure, ratio or quantile to show. The default is "su_rate". Bars take a list.
     y_label, y_scale : str, optional

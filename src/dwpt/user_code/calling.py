@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from dwpt import clock
-from dwpt.errors import InputError, LackingError, StoppingError, UnlistedError, log
+from dwpt.errors import FunctionError, InputError, LackingError, StoppingError, UnlistedError, log
 from dwpt.model.channels import LINKS, Array, Channels, batched, complex_array, seeds_of
 from dwpt.model.columns import Columns, joined_columns
 from dwpt.model.given_design import ROUNDING
@@ -35,7 +35,7 @@ def _stopping_on_exceptions(user: UserFunction) -> Iterator[None]:
         raise
     except (Exception, SystemExit) as error:
         log.info("%s raised:", user, exc_info=True)
-        kind = LackingError if isinstance(error, LackingError) else InputError
+        kind = LackingError if isinstance(error, LackingError) else FunctionError
         raise kind(f"{user} raised {described(error)}") from None
 
 
@@ -179,7 +179,13 @@ def call_on_draws(
             except _DrewRandomNumbers:
                 _check_follows_our_seed(batch, draws[:1])
                 history.is_random, history.warnings.counts = True, warned
-        parts = [batch(draw) for draw in draws[:, np.newaxis]]
+        try:
+            parts = [batch(draw) for draw in draws[:, np.newaxis]]
+        except FunctionError as error:
+            raise type(error)(
+                f"{error}. It draws random numbers, so it gets one draw at a time, which may be an "
+                "outage; a measure with `in_outage: 0` or `omit` gets only draws that are `ok`"
+            ) from None
     return joined_columns(parts, [1] * len(parts))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.errors import InputError, LackingError
+from dwpt.errors import FunctionError, InputError, LackingError
 from dwpt.model.channels import Array, Channels
 from dwpt.model.columns import Columns, InOutage, with_outage_value
 from dwpt.model.design import exists
@@ -28,22 +28,31 @@ class CustomMeasure:
         return {"value": real_numbers(self.user, returned, (channels.draws,))}
 
     def __call__(self, channels: Channels, system: System, result: Result) -> Array:
-        """The measure's value in each draw, as (draws,)."""
+        """The measure's value in each draw, as (draws,).
+
+        If `in_outage` is a number or `omit`, the function gets only the draws that are `ok`.
+        """
+        is_ok, is_replaced = result.status == "ok", self.in_outage not in (None, "keep")
+        # With no such draw it still gets the others, which shows the type of its values.
+        draws = np.flatnonzero(is_ok) if is_replaced and is_ok.any() else np.arange(len(result))
         seeded = channels.extended(seeds=self.seeds)
         try:
-            (values,) = call_on_draws(
-                self.user, seeded, system, result.__getitem__, self._read, self.is_checked
+            (given,) = call_on_draws(
+                self.user, seeded, system, result.__getitem__, self._read, self.is_checked, draws
             ).values()
-        except LackingError:
-            if exists(result.design).any():
-                raise
-            if self.in_outage in (None, "keep") or (result.status == "ok").any():
+        except FunctionError as error:
+            if is_replaced and not is_ok.any():
+                given = np.zeros(len(draws), bool)
+            elif isinstance(error, LackingError) and not exists(result.design).any():
                 raise InputError(
                     f"{self.user} reads a variable of the design, but none of the {len(result):,} "
                     "draws in this call has a design that shows the variable's shape. Ask "
-                    "hasattr(result.design, NAME) first, and return what such draws are worth"
+                    "hasattr(result.design, NAME) first, or give the measure `in_outage`"
                 ) from None
-            values = np.zeros(len(result), bool)  # `in_outage` replaces them all
+            else:
+                raise
+        values = np.full(len(result), np.nan if given.dtype.kind == "f" else 0, given.dtype)
+        values[draws] = given
         is_unserved = (result.status == "outage") | (result.status == "violated")
         values = with_outage_value(values, is_unserved, self.in_outage)
         if np.isinf(values).any():

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from dwpt.errors import InputError, LackingError, at
+from dwpt.errors import FunctionError, InputError, LackingError, at
 from dwpt.model import power_search
 from dwpt.model.channels import Array, Channels
 from dwpt.model.columns import OPTIONAL_BOOL, Columns
@@ -64,15 +64,19 @@ class CustomModel:
     """
 
     user: UserFunction
-    listed: Collection[str] = ()  # the names that the study lists under `measures`
+    # The names that the study lists under `measures`. None accepts any name.
+    listed: Collection[str] | None = ()
     is_checked: bool = False  # whether `rates` also checks that it treats each draw alone
-    # Whether a silent draw is surely an outage, and nothing else about it is needed. That is so if
-    # every link ends at ST, since PR then hears nothing while ST is silent.
-    silence_is_outage: bool = False
-    is_silent: bool = False  # it is being called with zeros, where a formula may well divide by 0
+    # Whether a custom link could bring a signal to PR while ST is silent.
+    has_other_path_to_pr: bool = True
+    # Whether dwpt made up the designs: zeros for a silent ST, or the trial powers of a search. A
+    # formula may then well give infinity or a negative rate, which is no error.
+    is_probing: bool = False
 
     def _check_known(self, names: Collection[str]) -> None:
         """Raise if an unknown entry may have been meant as a standard entry that is left out."""
+        if self.listed is None:
+            return
         known = {*QUANTITIES, "feasible", *self.listed}
         unknown = [name for name in names if name not in known]
         left_out = [name for name in STANDARD_ENTRIES if name not in names]
@@ -80,9 +84,27 @@ class CustomModel:
             raise InputError(
                 f"{self.user} returns the unknown entry {unknown[0]}, and leaves "
                 f"{', '.join(left_out)} to the paper's model. If {unknown[0]} is one of those, "
-                "rename it. If it is a further number, list it under `measures`, or return all of "
-                f"{', '.join(STANDARD_ENTRIES)}"
+                f"rename it. If it is an extra entry, return all of {', '.join(STANDARD_ENTRIES)}"
+                ", or in a study list it under `measures`"
             )
+
+    def _checked_values(self, name: str, values: Array) -> Array:
+        """One entry as floats. No rate or power may be negative, and nothing may be infinite."""
+        if name == "feasible" and not ((values == 0) | (values == 1)).all():
+            raise InputError(f"{self.user} must give true or false")
+        if values.dtype == bool and name not in QUANTITIES:
+            return values.astype(OPTIONAL_BOOL)
+        values = values.astype(float, copy=False)
+        is_negative = (values < 0) & (name in QUANTITIES)
+        if not (is_bad := is_negative | np.isinf(values)).any():
+            return values
+        if self.is_probing:
+            return np.where(is_bad, np.where(is_negative, 0, np.nan), values)
+        if name not in QUANTITIES:
+            raise InputError(f"{self.user} gives infinity; give a number, or NaN for none")
+        raise InputError(
+            f"{self.user} gives {values[is_bad][0]:.3g}, but it must be finite, and not negative"
+        )
 
     def _read(self, returned: Any, channels: Channels) -> Columns:
         """The entries that the function returned, each as (draws,)."""
@@ -99,20 +121,7 @@ class CustomModel:
                 raise InputError(f"{self.user} must name its entries in plain text, not {name!r}")
             with at(name):
                 values = real_numbers(self.user, given, (channels.draws,))
-                is_bad = np.isinf(values) | ((values < 0) & (name in QUANTITIES))
-                if self.is_silent and is_bad.any():
-                    values = np.where(is_bad, np.nan, values)
-                elif name in QUANTITIES and is_bad.any():
-                    raise InputError(
-                        f"{self.user} gives {values[is_bad][0]:.3g}, but it must be finite, and "
-                        "not negative"
-                    )
-                elif is_bad.any():
-                    raise InputError(f"{self.user} gives infinity; give a number, or NaN for none")
-                if name == "feasible" and not ((values == 0) | (values == 1)).all():
-                    raise InputError(f"{self.user} must give true or false")
-            is_flag = values.dtype == bool and name not in QUANTITIES
-            entries[name] = values.astype(OPTIONAL_BOOL if is_flag else float, copy=False)
+                entries[name] = self._checked_values(name, values)
         self._check_known(entries)
         return entries
 
@@ -161,21 +170,25 @@ class CustomModel:
     ) -> Rates | None:
         """The rates of the marked `draws` when each variable of the design is zero, and ρ is 1.
 
-        If no draw has a design, the shapes of a custom scheme's own variables are unknown.
+        The model may be unable to say. It may divide by a zero variable, or read one whose shape is
+        unknown because no draw has a design. If PR can hear only ST, the draws are then assumed to
+        be outages, and their rates are marked as not `proved`.
         """
         if not draws.any():
             return None
-        model = replace(
-            self, is_silent=True, is_checked=self.is_checked and not exists(design).any()
-        )
+        is_checked = self.is_checked and not exists(design).any()
+        model = replace(self, is_probing=True, is_checked=is_checked)
         try:
             with at("where ST is silent, with every variable zero"), np.errstate(all="ignore"):
                 return model.rates(channels[draws], system, silence(design[draws]))
-        except LackingError as error:
-            if exists(design).any():
-                raise
-            if self.silence_is_outage:
-                return None
+        except FunctionError as error:
+            # A model that fails on the paper's own variables has a mistake, which must be shown.
+            has_own = own_variables(design) or isinstance(error, LackingError)
+            if has_own and not self.has_other_path_to_pr:
+                unknown = np.full(draws.sum(), np.nan)
+                return Rates(unknown, unknown, unknown, unknown, unknown, proved=False)
+            if not isinstance(error, LackingError):
+                raise InputError(f"{error}. The model must accept a design of zeros") from None
             raise InputError(
                 f"{error}. None of the {len(design):,} draws in this call has a design that shows "
                 "the variable's shape, so the model must say what happens without it"
@@ -185,7 +198,7 @@ class CustomModel:
         """The model without its checks, which are made once here before the many calls."""
         if self.is_checked:
             self.rates(channels, system, clipped(design))
-        return replace(self, is_checked=False)
+        return replace(self, is_checked=False, is_probing=True)
 
     def fitted(self, channels: Channels, system: System, design: Design) -> Design:
         """The designs with the powers of F and w that give the highest SU rate."""

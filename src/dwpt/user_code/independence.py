@@ -3,7 +3,7 @@
 Measures, signal models, selection rules and batch schemes get many draws in one call, and the size
 of the jobs decides which draws those are. If a function mixed its draws, as a median or a missing
 `axis=1` does, its results would depend on the job size. Each check here calls the function again on
-a few draws, and compares the values.
+a few draws, and compares the values. batch_independence.py adds what a batch scheme needs.
 """
 
 from collections.abc import Callable, Mapping
@@ -34,20 +34,12 @@ class Difference(NamedTuple):
     row: int
 
 
-class Replacement(NamedTuple):
-    """What happened when some draws of a batch were replaced by copies of one that was kept."""
-
-    is_repeatable: bool  # two equal calls gave equal designs
-    changed: Difference | None  # in the designs of the draws that were kept
-    copies_differ: bool  # equal draws got different designs, which only a random scheme gives
-
-
-def _count_of(values: Values) -> int:
+def count_of(values: Values) -> int:
     """The number of draws."""
     return len(next(iter(values.values())))
 
 
-def _norms(values: Array) -> Array:
+def norms(values: Array) -> Array:
     """The norm of each draw's entries, (draws,). Entries that are not finite count as 0."""
     entries = np.where(np.isfinite(values), abs(values), 0).reshape(len(values), -1)
     return np.hypot.reduce(entries.astype(float), axis=1, initial=0)
@@ -61,7 +53,7 @@ def _distances(first: Array, second: Array) -> Array:
     is_same = (first == second) | (np.isnan(first) & np.isnan(second))
     with np.errstate(invalid="ignore"):
         gaps = np.where(is_same, 0, abs(first - second)).reshape(len(first), -1)
-    return np.where(np.isfinite(gaps).all(axis=1), _norms(gaps), np.inf)
+    return np.where(np.isfinite(gaps).all(axis=1), norms(gaps), np.inf)
 
 
 def rows_of(values: Values, rows: Array | slice) -> Values:
@@ -74,13 +66,13 @@ def find_difference(
 ) -> Difference | None:
     """The first value that differs by more than a relative `tolerance`, plus its `noise`."""
     for name in (name for name in first if name in second):
-        allowed = tolerance * _norms(first[name]) + (noise or {}).get(name, 0)
+        allowed = tolerance * norms(first[name]) + (noise or {}).get(name, 0)
         if (differs := _distances(first[name], second[name]) > allowed).any():
             return Difference(name, int(differs.argmax()))
     return None
 
 
-def _rounding_noise(call: CallAgain, draws: Array, values: Values) -> dict[str, float]:
+def rounding_noise(call: CallAgain, draws: Array, values: Values) -> dict[str, float]:
     """For each value, ten times the change that a tiny change of the channels causes.
 
     A value such as the leakage into a perfect null consists of nothing but rounding errors. It may
@@ -96,7 +88,7 @@ def _rounding_noise(call: CallAgain, draws: Array, values: Values) -> dict[str, 
     return noise
 
 
-def _small_batches(values: Values) -> list[Array]:
+def small_batches(values: Values) -> list[Array]:
     """The last few draws that have a value, and the few with the largest values.
 
     The largest ones expose a comparison with the other draws, such as `gain > np.median(gain)`.
@@ -105,7 +97,7 @@ def _small_batches(values: Values) -> list[Array]:
     first = next(iter(values.values()))
     few = min(FEW, len(first) // 2)
     has_value = np.isfinite(first).reshape(len(first), -1).all(axis=1)
-    size = np.nan_to_num(first.real.astype(float)) if first.ndim == 1 else _norms(first)
+    size = np.nan_to_num(first.real.astype(float)) if first.ndim == 1 else norms(first)
     last = np.argsort(has_value, kind="stable")  # both orders put the draws with a value last
     largest = np.lexsort((size, has_value))
     return [np.sort(order[-few:]) for order in (last, largest)] if few else []
@@ -113,11 +105,11 @@ def _small_batches(values: Values) -> list[Array]:
 
 def find_mixing(values: Values, call: CallAgain, tolerance: float) -> str | None:
     """Describe how a draw's value changes in a smaller batch, or return None if no value does."""
-    for draws in _small_batches(values) if values else ():
+    for draws in small_batches(values) if values else ():
         among_all, among_few = rows_of(values, draws), call(draws, 1)
         if find_difference(among_all, among_few, tolerance) is None:
             continue
-        noise = _rounding_noise(call, draws, among_few)
+        noise = rounding_noise(call, draws, among_few)
         if difference := find_difference(among_all, among_few, tolerance, noise):
             name, row = difference
             before, after, count = among_all[name][row], among_few[name][row], len(values[name])
@@ -138,50 +130,3 @@ def check_independent(function: object, values: Values, call: CallAgain) -> None
             "without axis=1. For random numbers, create the generator inside the function, with "
             "np.random.default_rng() and no seed"
         )
-
-
-def _replacement_test(values: Values, call: CallAgain) -> Replacement:
-    """Call a scheme on the draws [a b c x y z], and then on [a b c c c c]."""
-    kept = _small_batches(values)[0]
-    others = np.setdiff1d(np.arange(_count_of(values)), kept)[: len(kept)]
-    original, replaced = np.r_[kept, others], np.r_[kept, np.full(len(others), kept[-1])]
-    first, second = call(original, 1), call(replaced, 1)
-
-    abc_first, abc_second = rows_of(first, slice(len(kept))), rows_of(second, slice(len(kept)))
-    changed, is_repeatable = find_difference(abc_first, abc_second, DESIGN_TOLERANCE), True
-    if changed:
-        is_repeatable = find_difference(first, call(original, 1), DESIGN_TOLERANCE) is None
-        noise = _rounding_noise(call, original, first)
-        changed = find_difference(abc_first, abc_second, DESIGN_TOLERANCE, noise)
-
-    copies = rows_of(second, slice(len(kept) - 1, None))
-    each, the_next = rows_of(copies, slice(-1)), rows_of(copies, slice(1, None))
-    copies_differ = find_difference(each, the_next, DESIGN_TOLERANCE) is not None
-    return Replacement(is_repeatable, changed, copies_differ)
-
-
-def check_batch_scheme(scheme: object, values: Values, call: CallAgain, is_random: bool) -> bool:
-    """Raise if a batch scheme that has given these `values` mixes its draws.
-
-    A deterministic scheme must give the same designs in a smaller batch. A random scheme's design
-    may depend on its position in the batch, so it must only keep its designs when other draws are
-    replaced. Returns False if two equal calls differ, so that nothing could be checked.
-    """
-    if _count_of(values) < 2:
-        return True
-    mixing = None if is_random else find_mixing(values, call, DESIGN_TOLERANCE)
-    if not is_random and mixing is None:
-        return True
-    # A scheme that seems to mix may instead use a random generator that dwpt does not track.
-    replacement = _replacement_test(values, call)
-    if not replacement.is_repeatable:
-        return False
-    if replacement.changed:
-        mixing = f"a draw's {replacement.changed.name} changes when other draws are replaced"
-    elif is_random or replacement.copies_differ:
-        return True
-    raise InputError(
-        f"{scheme} must treat each draw alone, but {mixing}. Look for a sum, norm or np.vdot over "
-        "all draws, or a network in training mode (call its .eval()). Or drop `batch: true`, so "
-        "that the scheme gets one draw at a time"
-    )

@@ -14,10 +14,15 @@ from dwpt.model.channels import Array, Channels, seeds_of
 from dwpt.model.design import is_papers, no_design, refuse_variables, variables
 from dwpt.model.proposal import Proposal
 from dwpt.model.system import System
+from dwpt.user_code.batch_independence import (
+    NotRepeatableError,
+    SchemeUnderTest,
+    check_batch_scheme,
+)
 from dwpt.user_code.calling import BatchCall
 from dwpt.user_code.dependencies import guard
 from dwpt.user_code.failures import log_failure
-from dwpt.user_code.independence import Values, check_batch_scheme
+from dwpt.user_code.independence import Values
 from dwpt.user_code.loading import UserFunction
 from dwpt.user_code.repeatability import NOT_REPEATABLE, comparable
 from dwpt.user_code.returned_designs import Returned, draw_by_draw, read_batch, split_returned
@@ -92,9 +97,16 @@ def design_batch(
             return comparable(again) if again else {}
 
         if is_checked and history.seconds_left_to_check > 0:
-            is_random, values = history.generators.were_used(), comparable(proposal)
-            with history.checking():
-                is_repeatable = check_batch_scheme(user, values, call_again, is_random)
+            generators = history.generators
+            is_random = bool(generators.recent) or generators.were_used()
+            scheme = SchemeUnderTest(
+                comparable(proposal), call_again, is_random, generators.progress
+            )
+            try:
+                with history.checking():
+                    check_batch_scheme(user, scheme)
+            except NotRepeatableError:
+                is_repeatable = False
     if not is_repeatable:
         warnings.warn(f"{user} {NOT_REPEATABLE}", stacklevel=1)
     return proposal

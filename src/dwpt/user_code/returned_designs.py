@@ -114,10 +114,13 @@ def proposal_of(
 def _from_solve(channels: Channels, found: Design | Result) -> Proposal:
     """The designs that a scheme got from `dwpt.solve`. A draw that failed there fails here too."""
     proposal = proposal_of(channels, expanded(found if isinstance(found, Design) else found.design))
-    if isinstance(found, Result) and (failed := np.atleast_1d(found.status) == "failed").any():
+    if isinstance(found, Design):
+        return proposal
+    if (failed := np.atleast_1d(found.status) == "failed").any():
         log.warning("dwpt.solve failed in a draw, inside the scheme")
-        return Proposal(dropped(proposal.design, failed), proposal.failed | failed)
-    return proposal
+    # A result shows zeros where a silent ST serves the PU, but such a draw has no design.
+    has_none = np.isnan(np.atleast_1d(found.harvested_power))
+    return Proposal(dropped(proposal.design, has_none), proposal.failed | failed)
 
 
 def _check_draws_first(given: Mapping[str, Any], draws: int, M: int) -> None:

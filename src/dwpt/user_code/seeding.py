@@ -18,6 +18,7 @@ import numpy as np
 from numpy.random import PCG64, Generator, RandomState, SeedSequence, default_rng
 
 IMPORT_SEED = 0  # for numbers that a file draws while it is imported, the same in every job
+MAX_RECENT = 100  # generators of one call that are kept, to see how far they advanced
 NEW, SURVIVING, GLOBAL_VARIABLE = range(3)  # the first word of each kind of stream's spawn key
 
 
@@ -58,6 +59,7 @@ class Generators:
     def __init__(self) -> None:
         self.seed = IMPORT_SEED
         self.unseeded_count = 0  # the calls of `default_rng()` without a seed, since `restart`
+        self.recent: list[Generator] = []  # what `default_rng` has created since `restart`
         self.creations = itertools.count()
         # What `default_rng` has created and is still in use, by the order of creation.
         self.created: weakref.WeakValueDictionary[int, _TrackedGenerator]
@@ -71,7 +73,7 @@ class Generators:
         random.seed(seed)
         if torch := sys.modules.get("torch"):
             torch.manual_seed(seed)
-        self.seed, self.unseeded_count, self.survivors = seed, 0, []
+        self.seed, self.unseeded_count, self.survivors, self.recent = seed, 0, [], []
         for rank, (number, each) in enumerate(list(self.created.items()) if self.created else ()):
             _reseed(each, SeedSequence(seed, spawn_key=(SURVIVING, rank, each.own_seed)))
             self.survivors.append(number)
@@ -90,6 +92,8 @@ class Generators:
             if isinstance(stream := generator.bit_generator.seed_seq, SeedSequence):  # type: ignore[assignment]
                 generator.own_seed = int(stream.generate_state(1)[0])
         self.created[next(self.creations)] = generator
+        if len(self.recent) < MAX_RECENT:
+            self.recent.append(generator)
         return generator
 
     def adopt(self, global_variables: Iterable[object]) -> None:
@@ -112,6 +116,10 @@ class Generators:
         for rank, generator in enumerate(self.in_globals):
             numbers["global variable", rank] = _next_number(generator)
         return numbers
+
+    def progress(self) -> list[float]:
+        """Numbers that are equal after two calls with one seed if both drew equally many."""
+        return [*self.next_numbers().values(), *map(_next_number, self.recent)]
 
     def were_used(self) -> bool:
         """Whether the call since `restart` drew any random numbers. Ask once, after the call.

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from dwpt.errors import first_few
+from dwpt.errors import InputError, first_few
 from dwpt.model.channels import Array
 from dwpt.model.columns import (
     FAILED,
     FROM_MEASURE,
     FROM_MODEL,
     FROM_SCHEME,
+    OK,
     OUTAGE,
     QUANTITIES,
     VIOLATED,
@@ -42,6 +43,8 @@ class SeriesCollector:
         self.points, self.allocate = points, allocate
         self.arrays: dict[str, Any] = {}
         self.solves = self.failures = self.designs = 0
+        self.served_in_silence = 0  # draws in which the PU is served although ST is silent
+        self.assumed_outages = 0  # draws in which the model could not say what a silent ST achieves
         self.seconds = 0.0  # of processor time, in which a design that points share counts once
         self.warnings = WarningCounts()
         # The names of the further numbers that the scheme and the model gave.
@@ -71,6 +74,10 @@ class SeriesCollector:
         self.solves += draws
         self.failures += int(np.count_nonzero(columns["status"] == FAILED))
         self.designs += int(np.count_nonzero(columns["has_design"]))
+        if point.signal_model:
+            is_silent = (columns["status"] == OK) & np.isnan(columns["harvested_power"])
+            self.served_in_silence += int(is_silent.sum())
+            self.assumed_outages += int(np.nansum(columns.get("assumed_outage", 0)))
         if place in self._solved_points:
             self.seconds += float(columns["processor_seconds"].sum())
 
@@ -106,7 +113,15 @@ class SeriesCollector:
         return [name for name in self.points[0].reported if name not in given]
 
     def finish(self) -> None:
-        """Make each number that was never given NaN throughout, whatever `in_outage` says."""
+        """Check the series as a whole, and leave each number that was never given as NaN."""
+        first = self.points[0]
+        keeps_values = any(first.in_outage.get(name) == "keep" for name in self.given[FROM_MODEL])
+        if self.assumed_outages and (self.served_in_silence or keeps_values):
+            raise InputError(
+                f"{first.signal_model} could not score {self.assumed_outages:,} draws in which ST "
+                "is silent, and they matter in this study. The model must accept a design of "
+                "zeros, and ask hasattr(design, NAME) before it reads a custom variable"
+            )
         for name in self._never_given:
             self.arrays[name] = self.allocate(name, np.dtype(float))
 
@@ -122,7 +137,7 @@ class SeriesCollector:
             for name, kinds in self.unserved_values.items()
             if name in self.given[FROM_MODEL]
             and name not in self.points[0].in_outage
-            and kinds not in (set(), {"zero"}, {"NaN"})
+            and (self.assumed_outages or kinds not in (set(), {"zero"}, {"NaN"}))
         )
 
     def notes(self, label: str) -> list[str]:
