@@ -264,8 +264,9 @@ def proved() -> str:
             findings[proof_summary.OPTIMUM],
             findings[proof_summary.CONSTRAINTS],
             findings[proof_summary.ROBUST_OUTAGE],
-            "These counts do not include the zero-forcing scheme, which has no proofs. The robust "
-            "designs are proved optimal only for a [sample](docs/proofs.md).",
+            "These counts do not include the zero-forcing scheme, which has no proofs.",
+            "Proving that a robust design is also optimal is slow, so we do that only for "
+            "[some of the draws](docs/proofs.md).",
         ]
     )
 

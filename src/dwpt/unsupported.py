@@ -19,7 +19,7 @@ MATLAB_SCHEME = "a MATLAB scheme"
 BUILT_IN_SCHEME = "a built-in scheme"
 PYTHON_SCHEME = "a Python scheme"
 SELECTION_RULE = "a custom selection rule"
-NESTED_STATISTIC = "a statistic as its input"
+NESTED_STATISTIC = "a ratio or a quantile as its input"
 
 RELAYS = ("relays", "relay_positions", "relay_area")
 RADII = ("eps", DESIGN_RADIUS)
@@ -129,8 +129,8 @@ CONFLICTS = (
     Conflict(
         (DEMAND_ARGUMENT,),
         ("signal_model",),
-        "it could be the demand to design for or the one to score by; solve first, and then call "
-        "dwpt.score with the model",
+        "dwpt cannot tell whether the model should also check this rate; call dwpt.solve without "
+        "the model, and then dwpt.score with it",
     ),
     Conflict(
         ("curve",),
@@ -158,9 +158,14 @@ CONFLICTS = (
         "a CDF has no mean from which to take a difference",
     ),
     Conflict(
-        ("kind: cdf", NESTED_STATISTIC),
+        ("kind: cdf",),
         ("ratio", "quantile"),
-        "a statistic is one number for all draws, and has no value in a single draw",
+        "a CDF needs a value in each draw, but a ratio or a quantile is one number for all draws",
+    ),
+    Conflict(
+        ("ratio", "quantile"),
+        (NESTED_STATISTIC,),
+        "its input needs a value in each draw",
     ),
     Conflict(
         ("quantile",),

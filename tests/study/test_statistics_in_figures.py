@@ -88,7 +88,11 @@ def test_a_figure_shows_the_inputs_of_its_statistics():
         ({"ratio": ["rho", "rho"], "quantile": 0.5, "of": "rho"}, {}, "either a `ratio` or a"),
         ({"ratio": ["rho", "rho"], "function": "m.py:f"}, {}, "takes no `function`"),
         ({"ratio": ["rho", "rho"], "in_outage": 0}, {}, "takes no `in_outage`"),
-        ({"ratio": ["median", "rho"]}, {}, "a statistic as its input is not supported with ratio"),
+        (
+            {"ratio": ["median", "rho"]},
+            {},
+            "ratio is not supported with a ratio or a quantile as its",
+        ),
         ({"quantile": 0.5, "of": "s"}, {}, "as its input is not supported with quantile"),
         ({}, {**CDF, "x": None, "y": "median"}, "median: kind: cdf is not supported with quantile"),
         ({}, {**CDF, "x": None, "y": "per_outage"}, "kind: cdf is not supported with ratio"),

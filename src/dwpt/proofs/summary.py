@@ -15,7 +15,10 @@ CONSTRAINTS = "robust constraints"
 ROBUST_OPTIMUM = "robust optimum"
 ROBUST_OUTAGE = "robust outage"
 
-WHAT_A_PROOF_IS = "A proof is a bound that a separate checker verifies, up to rounding."
+WHAT_A_PROOF_IS = (
+    "dwpt proves its results draw by draw, and a separate"
+    " checker verifies each proof up to rounding."
+)
 KEY = (
     "With perfect CSI, an optimum is proved if the checker accepts a design that has all the "
     f"stored values, and no design can exceed its rate by more than {GAP:g} bit/s/Hz. An outage is "
@@ -52,7 +55,10 @@ def findings(rows: Sequence[Row]) -> dict[str, str]:
     """A sentence on how many draws were proved, for each claim that was tried on any."""
     templates = {
         OPTIMUM: "With perfect CSI, {} results are proved optimal.",
-        CONSTRAINTS: "With CSI errors, {} robust designs are proved safe at every error.",
+        CONSTRAINTS: (
+            "With CSI errors, {} robust designs are proved to meet both constraints for the worst "
+            "channel error."
+        ),
         ROBUST_OUTAGE: (
             "In {} draws where the robust scheme finds no design, it is proved that none exists."
         ),
