@@ -237,15 +237,15 @@ def headline() -> str:
         raise SystemExit("The verdicts have changed, so rewrite headline() in docs/generate.py.")
     (last,) = unexplained
     return (
-        f"- **{len(as_printed) - len(others)} of the paper's {len(as_printed)} claims hold** as "
-        "printed.\n"
+        f"- **{len(as_printed) - len(others)} of the paper's {len(as_printed)} claims hold** "
+        "with the parameters that it states.\n"
         f"- **{in_words(len(others) - 1).capitalize()} of the other {in_words(len(others))} hold "
         "if every link is 3 dB stronger.** That would be so if the authors drew fading with "
         "variance 2, as we [infer](docs/reproduction.md#readings-of-the-set-up). To see it, run "
         f"`snakemake claims --config reading=variance_2 draws={stronger[0]['draws']}`.\n"
-        "- **The last claim depends on a threshold that we chose.** The paper says that relaying "
-        f"takes a tiny part of the power in Fig. 3. It takes up to {last['turns_at']:.1%}, and we "
-        f"count at most {paper.TINY_SHARE:.0%} as tiny."
+        "- **One claim fails, by a threshold that we chose.** The paper says that relaying takes a "
+        f"tiny part of the power in Fig. 3. We find up to {last['turns_at']:.1%}, which is above "
+        f'our limit of {paper.TINY_SHARE:.0%} for "tiny".'
     )
 
 

@@ -19,7 +19,7 @@ MATLAB_SCHEME = "a MATLAB scheme"
 BUILT_IN_SCHEME = "a built-in scheme"
 PYTHON_SCHEME = "a Python scheme"
 SELECTION_RULE = "a custom selection rule"
-NESTED_STATISTIC = "a ratio or a quantile as its input"
+NESTED_STATISTIC = "another statistic as input"
 
 RELAYS = ("relays", "relay_positions", "relay_area")
 RADII = ("eps", DESIGN_RADIUS)
@@ -57,10 +57,14 @@ CONFLICTS = (
         "the powers are fitted to known channels, and not to the worst channel error",
     ),
     Conflict(
-        ("eps", BEST_WITHIN_RADIUS),
+        ("eps",),
         ("signal_model",),
-        "the worst channel error can be found only for the paper's model; use csi_error in place "
-        "of eps, or another selection",
+        "the worst channel error can be found only for the paper's model; use csi_error instead",
+    ),
+    Conflict(
+        (BEST_WITHIN_RADIUS,),
+        ("signal_model",),
+        "ranking the relays would need your model's worst channel error; use another selection",
     ),
     Conflict(
         ("eps",),
@@ -165,7 +169,7 @@ CONFLICTS = (
     Conflict(
         ("ratio", "quantile"),
         (NESTED_STATISTIC,),
-        "its input needs a value in each draw",
+        "a statistic is computed from a measure that has a value in each draw",
     ),
     Conflict(
         ("quantile",),

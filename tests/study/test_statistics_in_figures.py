@@ -91,7 +91,7 @@ def test_a_figure_shows_the_inputs_of_its_statistics():
         (
             {"ratio": ["median", "rho"]},
             {},
-            "ratio is not supported with a ratio or a quantile as its",
+            "ratio is not supported with another statistic as input",
         ),
         ({"quantile": 0.5, "of": "s"}, {}, "as its input is not supported with quantile"),
         ({}, {**CDF, "x": None, "y": "median"}, "median: kind: cdf is not supported with quantile"),
