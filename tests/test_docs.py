@@ -3,6 +3,7 @@ import runpy
 import shutil
 import sys
 
+import numpy as np
 import pytest
 import yaml
 from support import ROOT, Run, drawn, snakemake, table, write
@@ -112,6 +113,18 @@ def test_the_guides_secrecy_rate_is_right_under_time_switching(guide):
     measures = {"s": yaml.safe_load(SNIPPETS["eve.yaml"])["measures"]["secrecy"]}
     (found,) = dwpt.sweep("p_dest_dbm", [40], measures=measures, draws=20_000, **keys).values()
     assert found.s.mean() == pytest.approx(2.73, abs=0.005 + 4 * found.s.std() / 20_000**0.5)
+
+
+def test_the_guides_power_control_has_the_efficiency_of_a_search_in_numpy(guide):
+    ours = drawn("control", guide / "control.yaml", draws=300).table()["y"][2]
+    channels, levels = dwpt.draw_channels(300), [15, 20, 25, 30]
+    rate, watts = np.zeros(300), np.ones(300)
+    for dbm in reversed(levels):
+        result = dwpt.solve(channels, dwpt.System(p_pr_dbm=dbm, p_sr_dbm=dbm))
+        served = result.status == "ok"
+        rate[served], watts[served] = result.su_rate[served], 1 + 2 * 10 ** (dbm / 10 - 3)
+    assert 0 < np.mean(rate == 0) < 0.5
+    assert ours == pytest.approx(rate.mean() / watts.mean())
 
 
 def test_the_readmes_python_runs(tmp_path):

@@ -41,7 +41,7 @@ def test_the_battery_follows_its_markov_chain_from_an_empty_start(episodes):
 def test_the_steady_state_and_the_bias_are_as_the_page_says(episodes):
     results, chances = episodes
     page = (ROOT / "docs/guide/recipes.md").read_text(encoding="utf-8")
-    steady, bias = map(float, re.search(r"state is (\S+), .*?about (\S+) / T", page, re.S).groups())
+    steady, bias = map(float, re.search(r"only about (\S+) − (\S+) / T", page).groups())
     curve = results.table()["y"][-1]
     assert curve == pytest.approx(chances[-1]) == pytest.approx(steady, abs=0.0005)
     for slots in (20, 200):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from dwpt.errors import InputError
 
 # Features that are not a single key of a study.
-DESIGN_RADIUS = "an error radius set by `eps_coverage` or `assume`"
-BEST_WITHIN_RADIUS = f"`selection: best` with {DESIGN_RADIUS}"
+DESIGN_RADIUS = "a CSI error radius set by `eps_coverage` or `assume`"
+BEST_WITHIN_RADIUS = f"`selection: best` if there is {DESIGN_RADIUS}"
 ROBUST_WITHOUT_RADIUS = "a robust scheme that has no radius"
 DEMAND_PER_DRAW = "a min_pu_rate for each draw"
 DEMAND_ARGUMENT = "the min_pu_rate argument of solve"
@@ -112,8 +112,8 @@ CONFLICTS = (
     Conflict(
         ("certify",),
         (*CHANGED_DRAWS, SELECTION_RULE, "assume", "signal_model", "protocol: time_switching"),
-        "the proofs cover only the paper's problem; in a study, `default: false` leaves a figure "
-        "out",
+        "the proofs cover only the paper's problem; to certify the other figures of a study, give "
+        "this figure `default: false`",
     ),
     Conflict(
         ("batch",),

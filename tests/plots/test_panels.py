@@ -33,6 +33,23 @@ def test_panels_are_lettered_and_share_a_legend_if_their_series_agree(second, le
     assert (len(canvas.figure.legends), sum(bool(each.get_legend()) for each in axes)) == legends
 
 
+def test_only_a_label_that_is_too_long_for_its_panel_gets_two_lines():
+    long = {"label": "Energy efficiency of all nodes (bit/s/Hz/W)", "ratio": ["su_rate", "rho"]}
+    one = {"x": {"parameter": "p_pt_dbm", "values": [50, 60]}, "series": [{"label": "A"}]}
+    three = {"kind": "panels", "panels": [*"abc"], "columns": 3}
+    config = study(a=one | {"y": "long"}, b=one | {"y": "outage"}, c=one, three=three)
+    build = planner(config | {"measures": {"long": long}})
+    job = rule_inputs.figure_job(build, "three")
+    results = {name: solve_plan(build.plan(name)) for name in job.results_keys}
+    figure = assembled("three", job.plans, results)
+    with drawing({}) as canvas:
+        a, b, _ = Panels.draw(
+            canvas, figure.appearance, figure, Panels.table(figure, figure.appearance)
+        )
+    assert a.get_ylabel() == "Energy efficiency of all nodes\n(bit/s/Hz/W)"
+    assert (b.get_xlabel(), b.get_ylabel()) == ("PT power (dBm)", "PU outage probability")
+
+
 def test_failed_draws_in_one_panel_leave_the_legend_shared():
     series = [{"label": "A"}, {"label": "B", "scheme": "zf"}]
     one = {"x": X, "series": series}

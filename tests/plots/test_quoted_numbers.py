@@ -37,6 +37,15 @@ def test_a_number_is_the_mean_as_the_table_rounds_it_and_a_gain_is_in_per_cent()
         assert float(text) == pytest.approx(value, rel=0.03)
 
 
+def test_an_outage_that_was_never_seen_is_quoted_as_its_bound_beside_a_rate():
+    served = {"x": X, "series": TWO, "set": {"p_pt_dbm": 60}}
+    build({"a": served, "b": served | {"y": "outage"}})
+    assert {row["outage"] for row in table("figures/a.csv")} == {"0"}
+    commands = r"\dwpt[outage]{a}{Base}{30}", r"\dwpt{b}{Base}{30}"
+    beside, alone = quoted(*commands, preamble=r"\input{figures/b.numbers}")
+    assert beside == alone == "<0.019"  # Wilson's bound for 0 of 200
+
+
 def test_x_is_matched_as_a_person_would_type_it():
     build({"a": SWEEP})
     typed = {"30": "30", "30.0": "30", "3E1": "30", " +30 ": "30", r"\power": "30", ".50": "0.5"}

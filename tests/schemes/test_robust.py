@@ -130,7 +130,7 @@ def test_randomisation_rescues_a_solution_that_is_not_rank_one():
     signal = np.einsum("i,ijn,j->n", channels.h_p.conj(), forms.relay_basis, channels.g).conj()
     junk = np.linalg.qr(np.c_[f, signal, gaussian(np.random.default_rng(0), len(f))])[0][:, 2]
     mixed = F + 1.5 * np.trace(F).real * sdp.outer(junk)
-    solution = robust_sdr.Solution(2.0, logit(0.1), forms, mixed, W)
+    solution = robust_sdr.SdpSolution(2.0, logit(0.1), forms, mixed, W)
 
     assert robust_sdr.extract(channels, c, solution, randomisations=0) is None
     design = robust_sdr.extract(channels, c, solution, randomisations=100)

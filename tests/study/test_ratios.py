@@ -49,7 +49,16 @@ def test_a_draw_that_lacks_one_measure_is_left_out_of_both_and_counted_in_a_note
     series = one(RATES, power=np.where(np.arange(200) < 50, np.nan, POWERS))
     assert estimate(series) == pytest.approx(estimate(one(RATES[50:], power=POWERS[50:])))
     (note,) = notes_of(statistic, RATIO, series)
-    assert note == "su_rate or power is NaN in 50 draws of 'A', which are left out of s"
+    assert note.startswith("su_rate or power is NaN in 50 draws of 'A', which are left out of s")
+
+
+def test_the_note_says_how_many_of_the_draws_left_out_are_outages():
+    rates = np.r_[np.zeros(30), RATES[30:] + 1]
+    series = one(rates, power=np.where(np.arange(200) < 50, np.nan, POWERS))
+    (note,) = notes_of(statistic, RATIO, series)
+    assert "30 of them are outages" in note
+    (note,) = notes_of(statistic, RATIO, one(rates + 1, power=series.power[0]))
+    assert "outages" not in note
 
 
 def test_a_difference_of_ratios_is_paired():

@@ -155,7 +155,7 @@ def test_a_number_that_looks_like_an_entry_may_be_listed_as_a_measure():
         ({"eps": 0.01}, "eps is not supported with signal_model"),
         (
             {"scheme": "robust", "csi_error": 0.01, "eps_coverage": 0.9, "relays": 2},
-            "selection: best` with an error radius .* not supported with signal_model",
+            "selection: best` if there is a CSI error radius .* not supported with signal_model",
         ),
     ],
 )

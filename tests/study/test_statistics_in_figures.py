@@ -93,7 +93,7 @@ def test_a_figure_shows_the_inputs_of_its_statistics():
             {},
             "ratio is not supported with another statistic as input",
         ),
-        ({"quantile": 0.5, "of": "s"}, {}, "as its input is not supported with quantile"),
+        ({"quantile": 0.5, "of": "s"}, {}, "quantile is not supported with another statistic"),
         ({}, {**CDF, "x": None, "y": "median"}, "median: kind: cdf is not supported with quantile"),
         ({}, {**CDF, "x": None, "y": "per_outage"}, "kind: cdf is not supported with ratio"),
         ({}, {"y": "median", "set": {"sampling": "deep"}}, "quantile is not .* sampling: deep"),

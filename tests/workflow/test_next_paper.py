@@ -37,8 +37,12 @@ def protocols(monkeypatch):
     del sys.modules["direct_link"]
 
 
+def design_of(protocol, channels, pr):
+    return sys.modules["direct_link"].as_arrays(protocol.optimum(channels, SYSTEM, pr))
+
+
 def optimum(protocol, channels, pr):
-    design = protocol.optimum(channels, SYSTEM, pr)
+    design = design_of(protocol, channels, pr)
     return dwpt.score(channels, SYSTEM, design, signal_model=protocol.rates)
 
 
@@ -115,7 +119,7 @@ def test_choosing_gets_the_better_option_and_never_the_benefits_of_both(protocol
     either_serves = (sends.status == "ok") | (listens.status == "ok")
     assert np.array_equal(chooses.status == "ok", either_serves)
     for pr in ("sends", "listens"):  # each design needs what the other choice takes away
-        design = protocol.optimum(channels, SYSTEM, pr)
+        design = design_of(protocol, channels, pr)
         design["listens"] = ~design["listens"]
         assert "ok" not in dwpt.score(channels, SYSTEM, design, signal_model=protocol.rates).status
 

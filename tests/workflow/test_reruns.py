@@ -127,10 +127,10 @@ def test_only_an_edit_to_our_source_that_can_change_a_design_solves_again(here):
     edit(source / "plots/series_styles.py", "#0072B2", "#0072B3")
     edit(source / "simulation/costs.py", "JOB_SECONDS = 30", "JOB_SECONDS = 0.001")
     edit(source / "schemes/zf.py", "COLLINEAR = 1e-26", "COLLINEAR = 1e-25")
-    edit(source / "simulation/measuring.py", "len(points) > 1", "len(points) > 2")
+    edit(source / "pipeline/collecting.py", "needs_in_outage:", "needs_in_outage != ():")
     assert built()[:2] == (0, 0.5)
     edit(source / "simulation/costs.py", "JOB_SECONDS = 0.001", "JOB_SECONDS = 30")
-    edit(source / "simulation/status.py", '"rho": rho + blank', '"rho": rho + blank + 1')
+    edit(source / "simulation/status.py", '"rho": rho + kept', '"rho": rho + kept + 1')
     solves, value, output = built()
     assert (solves, value) == (1, 2.5)
     assert "Solving 's.py:design' again: dwpt's source changed." in output

@@ -209,7 +209,10 @@ class System:
         """
         for name in own:
             if name in (*dir(ExtendedSystem), *SHORTHANDS, "own_parameters"):
-                raise InputError(f"the name {name!r} is taken")
+                raise InputError(
+                    f"the name {name!r} is taken; with_parameters adds custom parameters, and "
+                    "dataclasses.replace(system, NAME=VALUE) changes one of the paper's"
+                )
             number_array(name, own[name])  # raises for text and other objects
         built_in = {key: getattr(self, key) for key in declared(System)}
         before = vars(self).get("own_parameters", Visible({}))

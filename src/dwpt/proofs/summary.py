@@ -16,8 +16,8 @@ ROBUST_OPTIMUM = "robust optimum"
 ROBUST_OUTAGE = "robust outage"
 
 WHAT_A_PROOF_IS = (
-    "dwpt proves its result for each random channel in the figures. A separate checker verifies "
-    "each proof, up to rounding."
+    "For each random channel in the figures, dwpt proves that the designs of the paper's optimal "
+    "and robust schemes are correct. A separate checker verifies each proof, up to rounding."
 )
 KEY = (
     "With perfect CSI, an optimum is proved if the checker accepts a design that has all the "

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from dwpt.plots.canvas import Canvas
 
 PAGE = 516 / 252  # the width of IEEEtran's text, in columns
-NARROW = 0.7  # of a column; a narrower panel has its x label on two lines
+MARGIN_INCHES = 0.55  # of a panel's width or height, that its ticks, labels and letter take
 
 
 class Panel(NamedTuple):
@@ -45,9 +45,12 @@ def _panels(figure: FigureResults, rows: list[Row]) -> Iterator[Panel]:
         yield Panel(letter, kind(results.kind), results, own)
 
 
-def _on_two_lines(label: str) -> str:
-    """An axis label with its symbol and unit on a second line."""
-    return re.sub(r"^([^$]*?) (?=[$(])", "\\1\n", label)
+def _break_long_labels(axes: "Axes", panel_inches: tuple[float, float]) -> None:
+    """Move the symbol and unit of an axis label to a second line, if the label is too long."""
+    for axis, inches in zip((axes.xaxis, axes.yaxis), panel_inches, strict=True):
+        length = max(axis.label.get_window_extent().size) / axes.figure.dpi
+        if length > inches - MARGIN_INCHES:
+            axis.label.set_text(re.sub(r"^([^$]*?) (?=[$(])", "\\1\n", axis.label.get_text()))
 
 
 class Panels(Figure):
@@ -133,9 +136,8 @@ class Panels(Figure):
             part = canvas.part(grid[index], panel.results.appearance.style)
             panel.kind.draw(part, panel.results.appearance, panel.results, panel.rows)
             part.axes[0].set_title(f"({panel.letter})", loc="left")
-            if panel_width < NARROW:
-                for axes in part.axes:
-                    axes.set_xlabel(_on_two_lines(axes.get_xlabel()))
+            for axes in part.axes:
+                _break_long_labels(axes, (part.width, figure.get_figheight() / grid_rows))
             part.finish()
             parts[panel.letter] = part
         canvas.share_legend(parts)

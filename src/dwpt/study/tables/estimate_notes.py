@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from dwpt.model.columns import OUTAGE
 from dwpt.model.measures import MEASURES
 from dwpt.study.results.per_draw import SeriesResults
 from dwpt.study.tables.samples import Sample
@@ -34,6 +35,7 @@ class SeriesNotes:
     failed: int = 0
     violated: int = 0
     missing: int = 0  # solved draws in which an input is NaN
+    missing_outages: int = 0  # those of them that are outages
     # For each remark that is true only of some points, the places of those points.
     places: dict[str, list[str]] = field(default_factory=dict)
 
@@ -43,6 +45,8 @@ class SeriesNotes:
         self.failed += sample.failed
         self.violated += sample.violated
         self.missing += sample.missing
+        if sample.missing:
+            self.missing_outages += sample.missing_with_status(OUTAGE)
 
     def add(self, place: str, remark: str) -> None:
         """Record a remark that completes the sentence "At PLACE, ...", for a place like "x = 3"."""
@@ -77,6 +81,15 @@ class SeriesNotes:
         few = f"fewer than {FEW_WEIGHTED} effective draws"
         self.add(place, f"the CDF of {self.series.label!r} has {few}, {ROUGH}")
 
+    def _about_outages(self) -> str:
+        """What to add to the note on missing values, if some of those draws are outages."""
+        if not self.missing_outages or self.measure in self.inputs:
+            return ""
+        return (
+            f"; {self.missing_outages:,} of them are outages, in which a design is NaN. To count "
+            "them, return a number there, or set the measure's `in_outage`"
+        )
+
     def warn(self) -> None:
         """Issue each note as a warning."""
         label, notes = self.series.label, []
@@ -91,7 +104,7 @@ class SeriesNotes:
             of_statistic = "" if self.measure in self.inputs else f" of {self.measure}"
             notes.append(
                 f"{' or '.join(self.inputs)} is NaN in {self.missing:,} draws of {label!r}, which "
-                f"are left out{of_statistic}"
+                f"are left out{of_statistic}{self._about_outages()}"
             )
         notes += [f"{_at(places)}, {remark}" for remark, places in self.places.items()]
         for note in notes:

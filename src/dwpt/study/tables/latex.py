@@ -125,9 +125,8 @@ def _table(
     `alignment` has a letter for each column: l, c or r.
     """
     notes = _failure_notes(rows, len(alignment))
-    has_stacked_errors = any("^{+" in cell for cells in body for cell in cells)
     tabular = [
-        *([r"\def\arraystretch{1.4}%"] if has_stacked_errors else []),
+        r"\def\arraystretch{1.3}%",  # the IEEE's row spacing, which leaves room for stacked errors
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\hline",
         *(" & ".join(cells) + r" \\" for cells in head),

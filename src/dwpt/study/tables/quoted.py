@@ -27,6 +27,7 @@ from dwpt.study.tables.rounding import (
     upper_bound,
     with_decimals,
 )
+from dwpt.study.tables.statistics import proportion_interval
 
 ESTIMATES = ("y", "against", "difference")  # the columns that have a `_low` and a `_high`
 COUNTS = ("draws", "violated", "failed")
@@ -100,6 +101,12 @@ def _as_given(value: Any) -> str:
     return ""
 
 
+def _outage_bound(row: Row) -> str:
+    """The upper bound on the outage of a point that saw none. A failed draw may have been one."""
+    high = proportion_interval(row["failed"] / row["draws"], row["draws"]).high
+    return rf"\dwptbelow{{{upper_bound(high)}}}"
+
+
 def _cells(row: Row, reference: Row | None, decimals: int | None) -> dict[str, str]:
     """Each number of a row, and its gain. A mean with no interval has 3 digits."""
     cells = {"gain": _gain(row, reference, decimals)}
@@ -108,6 +115,8 @@ def _cells(row: Row, reference: Row | None, decimals: int | None) -> dict[str, s
             cells |= _estimate(row, column, decimals)
         elif column in (*COUNTS, "x", "x2", "scheme", "measure"):
             cells[column] = _as_given(value)
+        elif column == "outage" and value == 0 and row["draws"] > 1:
+            cells[column] = _outage_bound(row)
         elif column not in cells and not isinstance(value, str):
             cells[column] = _rounded(value, None, decimals, digits=3)
     return cells

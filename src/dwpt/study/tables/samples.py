@@ -150,6 +150,13 @@ class Sample:
         """The number of draws that were solved, and in which the measure is NaN."""
         return self.draws.count - self.failed - self.moments.count
 
+    def missing_with_status(self, status: int) -> int:
+        """The number of draws that have this status code, and in which the measure is NaN."""
+        return sum(
+            int(np.sum(np.isnan(self.chunk(part)[0])[self.draws.column("status", part) == status]))
+            for part in self.draws.parts
+        )
+
     @functools.cached_property
     def is_timed_in_batches(self) -> bool:
         """Whether the values are times, and most draws were timed together with others.
