@@ -21,9 +21,13 @@ SLOW_PREFIXES = (
     "tests/proofs/test_audit.py",
     "tests/proofs/test_guarantee.py",
     "tests/proofs/test_robust_outages.py",
+    "tests/schemes/test_perfect.py::test_algorithm_1",
     "tests/schemes/test_robust.py",
+    "tests/study/test_deep_links.py",
     "tests/study/test_few_events.py",
     "tests/study/test_readings.py",
+    "tests/study/test_reference_models.py",
+    "tests/study/test_restated_model.py",
 )
 
 
