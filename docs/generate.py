@@ -244,7 +244,7 @@ def headline() -> str:
         "[infer](docs/reproduction.md#readings-of-the-set-up) that the authors simulated fading "
         "with variance 2, which gives those 3 dB. To see it, run "
         f"`snakemake claims --config reading=variance_2 draws={stronger[0]['draws']}`.\n"
-        "- **One claim fails, by a threshold that we chose.** The paper says that relaying takes a "
+        "- **One claim fails a test that we defined.** The paper says that relaying takes a "
         f"tiny part of the power in Fig. 3. We find up to {last['turns_at']:.1%}, which is above "
         f'our limit of {paper.TINY_SHARE:.0%} for "tiny".'
     )

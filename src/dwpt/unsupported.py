@@ -69,8 +69,9 @@ CONFLICTS = (
     Conflict(
         ("eps",),
         ("csi_error",),
-        "eps scores the worst error and csi_error a random one, so keep one of them; to design for "
-        "a radius under csi_error, give the series eps_coverage or `assume: {eps: ...}`",
+        "eps means the worst channel error up to a given size, but csi_error means a random error, "
+        "so keep one of them; for a robust design under csi_error, give the series eps_coverage or "
+        "`assume: {eps: ...}`",
     ),
     Conflict(
         (ROBUST_WITHOUT_RADIUS,),
@@ -149,7 +150,7 @@ CONFLICTS = (
     Conflict(
         ("targets",),
         ("against",),
-        "a crossing is a value of x, which such a figure does not show",
+        "a target is reached at some value of x, and such a figure does not show x",
     ),
     Conflict(
         ("kind: cdf",),

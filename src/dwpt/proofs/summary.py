@@ -16,8 +16,8 @@ ROBUST_OPTIMUM = "robust optimum"
 ROBUST_OUTAGE = "robust outage"
 
 WHAT_A_PROOF_IS = (
-    "For each random channel in the figures, dwpt proves that the designs of the paper's optimal "
-    "and robust schemes are correct. A separate checker verifies each proof, up to rounding."
+    "The figures average over random channels, called draws. dwpt proves its results draw by draw, "
+    "and a separate checker verifies each proof, up to rounding."
 )
 KEY = (
     "With perfect CSI, an optimum is proved if the checker accepts a design that has all the "
@@ -56,8 +56,8 @@ def findings(rows: Sequence[Row]) -> dict[str, str]:
     templates = {
         OPTIMUM: "With perfect CSI, {} results are proved optimal.",
         CONSTRAINTS: (
-            "With CSI errors, {} robust designs are proved to meet both constraints for the worst "
-            "channel error."
+            "With CSI errors, {} robust designs are proved to meet the rate and energy constraints "
+            "for the worst channel error."
         ),
         ROBUST_OUTAGE: (
             "In {} draws where the robust scheme finds no design, it is proved that none exists."
