@@ -113,8 +113,8 @@ CONFLICTS = (
     Conflict(
         ("certify",),
         (*CHANGED_DRAWS, SELECTION_RULE, "assume", "signal_model", "protocol: time_switching"),
-        "the proofs cover only the paper's problem; to certify the other figures of a study, give "
-        "this figure `default: false`",
+        "the proofs cover only the paper's problem; certify skips a figure that has "
+        "`default: false`",
     ),
     Conflict(
         ("batch",),

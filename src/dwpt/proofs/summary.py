@@ -16,8 +16,9 @@ ROBUST_OPTIMUM = "robust optimum"
 ROBUST_OUTAGE = "robust outage"
 
 WHAT_A_PROOF_IS = (
-    "The figures average over random channels, called draws. dwpt proves its results draw by draw, "
-    "and a separate checker verifies each proof, up to rounding."
+    "The figures average over random channels, called draws. Each draw is one optimisation "
+    "problem. dwpt proves its solution, and a separate program checks that proof in "
+    "floating-point arithmetic."
 )
 KEY = (
     "With perfect CSI, an optimum is proved if the checker accepts a design that has all the "
