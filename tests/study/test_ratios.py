@@ -59,6 +59,8 @@ def test_the_note_says_how_many_of_the_draws_left_out_are_outages():
     assert "30 of them are outages" in note
     (note,) = notes_of(statistic, RATIO, one(rates + 1, power=series.power[0]))
     assert "outages" not in note
+    (note,) = notes_of(statistic, {"ratio": ["su_rate", "rho"]}, series)
+    assert "in_outage" not in note  # a built-in measure has no such key
 
 
 def test_a_difference_of_ratios_is_paired():

@@ -83,7 +83,8 @@ class SeriesNotes:
 
     def _about_outages(self) -> str:
         """What to add to the note on missing values, if some of those draws are outages."""
-        if not self.missing_outages or self.measure in self.inputs:
+        has_custom_input = any(name not in MEASURES for name in self.inputs)
+        if not (self.missing_outages and has_custom_input) or self.measure in self.inputs:
             return ""
         return (
             f"; {self.missing_outages:,} of them are outages, in which a design is NaN. To count "
